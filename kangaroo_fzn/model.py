@@ -5,16 +5,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+Ranges = tuple[tuple[int, int], ...]
 
-@dataclass(frozen=True, slots=True)
+
+@dataclass(slots=True, unsafe_hash=True)  # never changed, but freezing would make it slow to create
 class IntSet:
-    """A set of integers, as sorted closed ranges with gaps between them."""
+    """A set of integers: `lower..upper`, or if it has gaps, the sorted closed ranges in `parts`."""
 
-    ranges: tuple[tuple[int, int], ...] = ()
+    lower: int = 1
+    upper: int = 0
+    parts: Ranges = ()
 
     @staticmethod
     def span(lower: int, upper: int) -> "IntSet":
-        return IntSet(((lower, upper),) if lower <= upper else ())
+        return IntSet(lower, upper) if lower <= upper else IntSet()
 
     @staticmethod
     def of(values: Iterable[int]) -> "IntSet":
@@ -30,39 +34,46 @@ class IntSet:
                 merged[-1] = (merged[-1][0], max(upper, merged[-1][1]))
             else:
                 merged.append((lower, upper))
-        return IntSet(tuple(merged))
+        return IntSet._of_disjoint(merged)
+
+    @staticmethod
+    def _of_disjoint(ranges: list[tuple[int, int]]) -> "IntSet":
+        return IntSet(ranges[0][0], ranges[-1][1], tuple(ranges) if len(ranges) > 1 else ()) if ranges else IntSet()
 
     @property
-    def lower(self) -> int:
-        return self.ranges[0][0]
+    def ranges(self) -> Ranges:
+        return self.parts or (((self.lower, self.upper),) if self else ())
 
     @property
-    def upper(self) -> int:
-        return self.ranges[-1][1]
+    def has_gaps(self) -> bool:
+        return bool(self.parts)
 
     @property
     def size(self) -> int:
         return sum(upper - lower + 1 for lower, upper in self.ranges)
 
     def __bool__(self) -> bool:
-        return bool(self.ranges)
+        return self.lower <= self.upper
 
     def __iter__(self) -> Iterator[int]:
         for lower, upper in self.ranges:
             yield from range(lower, upper + 1)
 
     def __contains__(self, value: int) -> bool:
-        place = bisect_right(self.ranges, value, key=lambda span: span[0])
-        return place > 0 and value <= self.ranges[place - 1][1]
+        if not self.lower <= value <= self.upper:
+            return False
+        return not self.parts or value <= self.parts[bisect_right(self.parts, value, key=lambda span: span[0]) - 1][1]
 
     def __and__(self, other: "IntSet") -> "IntSet":
-        common, mine, theirs = [], 0, 0
-        while mine < len(self.ranges) and theirs < len(other.ranges):
-            (a, b), (c, d) = self.ranges[mine], other.ranges[theirs]
+        if not (self.parts or other.parts):
+            return IntSet.span(max(self.lower, other.lower), min(self.upper, other.upper))
+        common, left, right, mine, theirs = [], self.ranges, other.ranges, 0, 0
+        while mine < len(left) and theirs < len(right):
+            (a, b), (c, d) = left[mine], right[theirs]
             if max(a, c) <= min(b, d):
                 common.append((max(a, c), min(b, d)))
             mine, theirs = mine + (b <= d), theirs + (d <= b)
-        return IntSet(tuple(common))
+        return IntSet._of_disjoint(common)
 
     def __sub__(self, other: "IntSet") -> "IntSet":
         if not self or not other:
@@ -140,8 +151,9 @@ class Model:
     def add_variable(
         self, name: str, type: VariableType, domain: IntSet | FloatSet | None = None, introduced: bool = False
     ) -> Variable:
-        self.variables.append(Variable(len(self.variables), name, type, domain, introduced))
-        return self.variables[-1]
+        variable = Variable(len(self.variables), name, type, domain, introduced)
+        self.variables.append(variable)
+        return variable
 
     def post(self, predicate: str, *arguments: Any) -> None:
         self.constraints.append(Constraint(predicate, arguments))

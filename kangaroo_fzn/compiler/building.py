@@ -87,7 +87,7 @@ class Builder:
             reach = self.radius if is_bounded else max(MIN_GUESSED_REACH, self._reach)
             window = self._window(domain, min(self.radius, reach))
             scope.is_exact &= window == domain
-            is_listed = len(window.ranges) == 1 or window.size <= MAX_LISTED_VALUES
+            is_listed = not window.has_gaps or window.size <= MAX_LISTED_VALUES
             term = scope.pool.variable(window if is_listed else IntSet.span(window.lower, window.upper))
             scope.sums[variable] = of_term(scope.pool, term)
             if not is_listed:
@@ -116,17 +116,18 @@ class Builder:
         """Let a variable stand for a value, which must then be in its domain."""
         scope, pool, domain = self.scope, self.scope.pool, self.network.domains[variable]
         least, most = bounds(pool, value)
-        if max(-least, most) > TAME and most - least > self.radius:
+        is_wild = least < -TAME or most > TAME
+        if is_wild and most - least > self.radius:
             window = self._window(domain & IntSet.span(least, most) or domain, max(self.radius, TAME))
             scope.is_exact &= window.size >= (domain & IntSet.span(least, most)).size
             domain = window
-        is_implied = len(domain.ranges) == 1 and domain.lower <= least and most <= domain.upper
+        is_implied = domain.lower <= least and most <= domain.upper and not domain.has_gaps
         readers = self._mentions[variable] - 1
         if readers > 1 or (readers == 1 and (len(value.summands) > MAX_INLINED or not is_implied)):
             value = as_view(pool, value)
         if not is_implied:
             self._require_in(variable, value, domain)
-            if max(-least, most) > TAME:
+            if is_wild:
                 ends = max(least, min(most, domain.lower)), min(most, max(least, domain.upper))
                 value = of_term(pool, linear.linear(pool, *value, linear.CLAMP, *ends))
         scope.sums[variable] = value
@@ -135,7 +136,7 @@ class Builder:
         scope, pool = self.scope, self.scope.pool
         scope.origin = self.network.restricted_by.get(variable, scope.origin)
         atom = next(iter(value.summands), None)
-        if len(domain.ranges) > 1 and value == ({atom: 1}, 0) and isinstance(atom, int):
+        if domain.has_gaps and value == ({atom: 1}, 0) and isinstance(atom, int):
             draft = pool.drafts[atom]
             if draft.kind == LOOKUP and self._looks_up_only(draft.data, draft.constant, draft.params[0], domain):
                 return
@@ -173,7 +174,10 @@ class Builder:
 
 
 def _solved_for(scope: Scope, relation: Relation, variable: int) -> Sum:
-    factors, constant = relation.data.coefficients, relation.data.low
-    sign = factors[relation.operands.index(variable)]
-    others = [(-sign * c, scope.sum(x)) for c, x in zip(factors, relation.operands, strict=True) if x != variable]
+    operands, factors, constant = relation.operands, relation.data.coefficients, relation.data.low
+    slot = operands.index(variable)
+    sign = factors[slot]
+    if len(operands) == 2:  # the commonest case, which can share the summands of the other side
+        return scope.sum(operands[1 - slot]).scaled(-sign * factors[1 - slot], sign * constant)
+    others = [(-sign * c, scope.sum(x)) for c, x in zip(factors, operands, strict=True) if x != variable]
     return combine(others, sign * constant)

@@ -41,9 +41,9 @@ def _compare(kind: str, network: Network, of: Operands, left: Any, right: Any, c
 
 def _linear(kind: str, network: Network, of: Operands, factors: Any, xs: Any, bound: Any, control: Any = True) -> None:
     low, high, inside = COMPARISONS[kind]
-    summands = list(zip(factors, map(of.one, xs), strict=True))
     if type(bound) is Variable:
-        summands, bound = [*summands, (-1, of.one(bound))], 0
+        factors, xs, bound = [*factors, -1], [*xs, bound], 0
+    summands = zip(factors, [*map(of.one, xs)], strict=True)
     network.add_linear(of.one(control), summands, low + bound, high + bound, inside)
 
 

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.channels import permutations_of
-from kangaroo_fzn.compiler.network import INFINITE, NOTHING, TRUE, Linear, Network, Relation
+from kangaroo_fzn.compiler.network import BOOLEANS, INFINITE, NOTHING, TRUE, Linear, Network, Relation
 from kangaroo_fzn.model import IntSet
 
 HINTED, FUNCTIONAL, SOLVED, INVENTED = range(4)
@@ -165,7 +165,7 @@ def _one_hot_size(network: Network, definitions: Definitions, relation: Relation
         low, high = -high, -low
     if not inside or high != 1 or abs(factors[0]) != 1 or len(set(factors)) > 1:
         return 0
-    if any(x in definitions or network.domains[x].ranges != ((0, 1),) for x in relation.operands):
+    if any(x in definitions or network.domains[x] != BOOLEANS for x in relation.operands):
         return 0
     return len(factors) if low == 1 else len(factors) + 1 if len(factors) > 2 and low < -INFINITE // 2 else 0
 

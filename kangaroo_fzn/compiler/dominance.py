@@ -34,9 +34,7 @@ def define_dominated(network: Network, definitions: Definitions) -> None:
         if len(pushed) == 1:  # A limit that several variables could meet is a real choice.
             floors[pushed[0]].append(limit)
     for variable, limits in floors.items():
-        is_simple = len(network.domains[variable].ranges) == 1 and all(
-            abs(each.factors[variable]) == 1 for each in limits
-        )
+        is_simple = not network.domains[variable].has_gaps and all(abs(each.factors[variable]) == 1 for each in limits)
         if is_simple and mentions[variable] == len(limits) and network.is_open(variable):
             _define_extremum(network, definitions, variable, senses[variable], limits)
 
@@ -79,7 +77,7 @@ def _may_fall_freely(network: Network, total: int, sense: int, factors: dict[int
         c * (network.domains[x].lower if c > 0 else network.domains[x].upper) for x, c in factors.items()
     )
     end = domain.lower if sense > 0 else -domain.upper
-    return len(domain.ranges) == 1 and (end <= least or end == -INFINITE)
+    return not domain.has_gaps and (end <= least or end == -INFINITE)
 
 
 def _define_extremum(

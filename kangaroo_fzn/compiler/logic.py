@@ -93,7 +93,7 @@ class Logic:
     def member(self, value: Sum, members: IntSet, is_graded: bool = True) -> Condition:
         least, most = bounds(self.pool, value)
         members &= IntSet.span(least, most)
-        if len(members.ranges) <= 1:
+        if not members.has_gaps:
             return self.within(value, members.lower, members.upper, is_graded) if members else NEVER
         missing = IntSet.span(least, most) - members
         if len(missing.ranges) == 1:

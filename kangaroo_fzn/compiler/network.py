@@ -55,9 +55,10 @@ class Network:
         self.constant(0), self.constant(1)
 
     def variable(self, domain: IntSet = ALL_INTEGERS) -> int:
-        self.domains.append(domain or BOOLEANS)
-        variable = len(self.domains) - 1
-        if not domain:
+        variable = len(self.domains)
+        self.domains.append(domain)
+        if domain.lower > domain.upper:
+            self.domains[variable] = BOOLEANS
             self.fail()
         elif domain.lower == domain.upper:
             self.fixed[variable] = domain.lower
@@ -131,8 +132,8 @@ class Network:
         return [relation for relation in self.relations if relation.operator in operators and self.must_hold(relation)]
 
     def width(self, variable: int) -> int:
-        ranges = self.domains[variable].ranges
-        return ranges[-1][1] - ranges[0][0]
+        domain = self.domains[variable]
+        return domain.upper - domain.lower
 
     def mentions(self) -> Counter[int]:
         """How often each variable occurs in the relations."""

@@ -26,8 +26,19 @@ class Ordering:
         roots = list(definitions)[::-1]
         while roots:
             root = roots.pop()
-            if root in definitions and root not in self._done:
+            if root not in definitions or root in self._done:
+                continue
+            if self._is_ready(root):
+                self._done.add(root)
+                self.order.append(root)
+            else:
                 self._visit(root, roots)
+
+    def _is_ready(self, variable: int) -> bool:
+        """Whether all that it reads is in the order. Most models define before they use, which spares a search."""
+        relation = self._relation(variable)
+        waiting = [x for x in relation.operands if x in self.definitions and x not in self._done]
+        return waiting == ([] if variable == relation.result else [variable])
 
     def _relation(self, variable: int) -> Relation:
         return self.network.relations[self.definitions[variable].relation]

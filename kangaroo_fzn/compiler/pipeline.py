@@ -1,5 +1,7 @@
 """The compiler's phases, in order."""
 
+import numpy as np
+
 from kangaroo_fzn.compiler.building import Builder
 from kangaroo_fzn.compiler.cases import define_by_cases
 from kangaroo_fzn.compiler.channels import open_channels
@@ -29,38 +31,44 @@ RADII = (1 << 60, 1 << 54, 1 << 44, 1 << 29, 1 << 19, 1 << 10)  # tried in turn,
 
 
 def compile_model(original: Model, settings: Settings) -> Problem:
-    presolves = "presolve" not in settings.without
-    enumerates = settings.all_solutions and original.goal == "satisfy"
-    model, restore_sets = without_sets(original)
-    ordering = _define(model, presolves, enumerates)
-    scope, objective, readout, overflow = _build(model, ordering, settings)
-    hints = Hints(scope, model, not settings.free_search, printed_variables(model) if enumerates else ())
-
-    scope.pool.constant(0)  # A graph needs one term at least.
-    scope.close()
-    graph, index = lay_out(scope.pool, [*scope.constraints], [*hints.terms(), *objective.terms()])
-    readout.renumber(index)
-    guide = new_guide(graph, index, objective, hints)
-    is_refuted = presolves and not tighten(graph, guide)
-    if is_refuted and overflow:
+    problem, relaxable, overflow = _translate(original, settings)
+    graph, guide = problem.graph, problem.guide
+    problem.is_refuted = "presolve" not in settings.without and not tighten(graph, guide)
+    if problem.is_refuted and overflow:
         raise overflow
-    find_roles(graph, guide, index[hints.relaxable])
+    find_roles(graph, guide, relaxable)
     if "structure" not in settings.without:
         find_groups(graph, guide)
     find_leanings(graph, guide)
+    return problem
 
-    return Problem(
+
+def _translate(original: Model, settings: Settings) -> tuple[Problem, np.ndarray, ModelError | None]:
+    """The phases that work on Python objects, each of which is freed as soon as it has served."""
+    enumerates = settings.all_solutions and original.goal == "satisfy"
+    model, restore_sets = without_sets(original)
+    ordering = _define(model, "presolve" not in settings.without, enumerates)
+    scope, objective, readout, overflow = _build(model, ordering, settings)
+    hints = Hints(scope, model, not settings.free_search, printed_variables(model) if enumerates else ())
+    scope.pool.constant(0)  # A graph needs one term at least.
+    defined = len(ordering.definitions)
+    del ordering
+    scope.close()
+
+    graph, index = lay_out(scope.pool, [*scope.constraints], [*hints.terms(), *objective.terms()])
+    readout.renumber(index)
+    problem = Problem(
         graph=graph,
-        guide=guide,
+        guide=new_guide(graph, index, objective, hints),
         objective=objective,
         readout=readout,
         restore_sets=restore_sets,
         sources={int(index[term]): model.constraints[at] for term, at in scope.constraints.items() if at >= 0},
         warm_start={int(index[term]): value for term, value in hints.warm_start.items()},
-        defined=len(ordering.definitions),
+        defined=defined,
         is_exact=scope.is_exact,
-        is_refuted=is_refuted,
     )
+    return problem, index[hints.relaxable], overflow
 
 
 def _define(model: Model, presolves: bool, enumerates: bool) -> Ordering:

@@ -41,7 +41,7 @@ class Readout:
     """Each variable is offset + scale * term, or offset + scale * [term = match]."""
 
     def __init__(self, scope: Scope, model: Model) -> None:
-        self.rows = np.array([_row(scope, variable) for variable in scope.network.of_model], ROW)
+        self.rows = np.fromiter((_row(scope, variable) for variable in scope.network.of_model), ROW)
         types = np.array([variable.type[0] for variable in model.variables], "U1")
         self.booleans, self.floats = np.flatnonzero(types == "b"), np.flatnonzero(types == "f")
 

@@ -59,6 +59,7 @@ class Scope:
 
     def close(self) -> None:
         """Forget what only building needs, so that the layout can reuse its memory."""
-        for table in self.sums, self.conditions, self._terms, self.network.relations:
+        for table in self.sums, self.conditions, self._terms:
             table.clear()
+        del self.network
         self.pool.close()

@@ -79,4 +79,4 @@ def matches(pool: Pool, value: Sum, wanted: int) -> Sum:
     if isinstance(atom, tuple) or high - low == 1:
         return Sum({atom: 1}, -low) if target == high else Sum({atom: -1}, high)
     domain = pool.domains.get(atom)
-    return ZERO if domain and len(domain.ranges) > 1 and target not in domain else Sum({(atom, target): 1})
+    return ZERO if domain and domain.has_gaps and target not in domain else Sum({(atom, target): 1})

@@ -1,8 +1,8 @@
 """Lays a pool of terms out as a graph's flat tables."""
 
 from collections.abc import Mapping, Sequence
-from itertools import chain, zip_longest
-from typing import Any
+from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 
@@ -25,27 +25,27 @@ class Outline(Record):
 
 def lay_out(pool: Pool, constraints: Sequence[int], also_live: Sequence[int] = ()) -> tuple[Graph, np.ndarray]:
     """Returns the graph and each pool term's index in it."""
-    columns = dict(zip_longest(Draft._fields, zip(*pool.drafts, strict=True), fillvalue=()))
-    arities = _lengths(columns["params"])
-    params = _joined(columns["params"], arities)
+    drafts = pool.drafts
+    arities = _lengths(drafts, "params")
+    params = _joined(drafts, "params", arities)
     outline = Outline(ends=np.cumsum(arities), params=params, live=len(arities), stack=len(arities))
     outline.live[[*constraints, *also_live]] = 1
     _spread_life(outline)
-    rank = np.where(np.array(columns["kind"]) == VARIABLE, 0, 2 - outline.live[:])
+    rank = np.where(_column(drafts, "kind") == VARIABLE, 0, 2 - outline.live[:])
     order = np.argsort(rank, kind="stable")
     index = np.empty_like(order)
     index[order] = np.arange(len(order))
 
     graph = Graph(data=pool.data, constraints=index[list(constraints)], live=np.count_nonzero(rank < 2))
-    graph.terms = _terms(columns, arities)[order]
-    graph.edges = _edges(columns, arities, index[params])
-    graph.scratch_size = max((MIN_SCRATCH, *columns["scratch"]))
-    graph.memory_size = len(params) + sum(columns["memory"])
+    graph.terms = _terms(drafts, arities)[order]
+    graph.edges = _edges(drafts, arities, index[params])
+    graph.scratch_size = _column(drafts, "scratch").max(initial=MIN_SCRATCH)
+    graph.memory_size = len(params) + _column(drafts, "memory").sum()
     graph.bounds = len(order)
     graph.bounds["lower"] = graph.bounds["least"] = np.array(pool.lower)[order]
     graph.bounds["upper"] = graph.bounds["most"] = np.array(pool.upper)[order]
     variables = graph.bounds[: len(pool.domains)]
-    listed = {int(index[term]): list(domain) for term, domain in pool.domains.items() if len(domain.ranges) > 1}
+    listed = {int(index[term]): list(domain) for term, domain in pool.domains.items() if domain.has_gaps}
     set_domains(graph, variables["lower"], variables["upper"], listed)
     _link_uses(graph, np.repeat(index, arities))
     _find_cycles(graph)
@@ -53,32 +53,36 @@ def lay_out(pool: Pool, constraints: Sequence[int], also_live: Sequence[int] = (
     return graph, index
 
 
-def _lengths(rows: Sequence[Sequence[int]]) -> np.ndarray:
-    return np.fromiter(map(len, rows), np.int64, len(rows))
+def _column(drafts: list[Draft], field: str) -> np.ndarray:
+    return np.fromiter(map(attrgetter(field), drafts), np.int64, len(drafts))
 
 
-def _joined(rows: Sequence[Sequence[int]], lengths: np.ndarray) -> np.ndarray:
-    return np.fromiter(chain.from_iterable(rows), np.int64, int(lengths.sum()))
+def _lengths(drafts: list[Draft], field: str) -> np.ndarray:
+    return np.fromiter(map(len, map(attrgetter(field), drafts)), np.int64, len(drafts))
 
 
-def _terms(columns: dict[Any, tuple], arities: np.ndarray) -> np.ndarray:
-    terms = zeros(len(arities), Term)
-    for name in ("kind", "shape", "is_float", "data", "low", "high", "constant"):
-        terms[name] = columns[name]
+def _joined(drafts: list[Draft], field: str, lengths: np.ndarray) -> np.ndarray:
+    return np.fromiter(chain.from_iterable(map(attrgetter(field), drafts)), np.int64, int(lengths.sum()))
+
+
+def _terms(drafts: list[Draft], arities: np.ndarray) -> np.ndarray:
+    terms, memories = zeros(len(arities), Term), _column(drafts, "memory")
+    for field in ("kind", "shape", "is_float", "data", "low", "high", "constant"):
+        terms[field] = _column(drafts, field)
     terms["end"] = np.cumsum(arities)
     terms["first"] = terms["end"] - arities
-    terms["split"] = terms["end"] - _lengths(columns["matches"])
-    terms["memory"] = arities.sum() + np.cumsum(columns["memory"]) - columns["memory"]
+    terms["split"] = terms["end"] - _lengths(drafts, "matches")
+    terms["memory"] = arities.sum() + np.cumsum(memories) - memories
     return terms
 
 
-def _edges(columns: dict[Any, tuple], arities: np.ndarray, params: np.ndarray) -> np.ndarray:
+def _edges(drafts: list[Draft], arities: np.ndarray, params: np.ndarray) -> np.ndarray:
     edges = zeros(len(params), Edge)
     edges["param"] = params
     from_end = np.repeat(np.cumsum(arities), arities) - np.arange(len(params))
-    for field, column in (("coefficient", "coefficients"), ("match", "matches")):
-        lengths = _lengths(columns[column])
-        edges[field][from_end <= np.repeat(lengths, arities)] = _joined(columns[column], lengths)
+    for column, field in (("coefficient", "coefficients"), ("match", "matches")):
+        lengths = _lengths(drafts, field)
+        edges[column][from_end <= np.repeat(lengths, arities)] = _joined(drafts, field, lengths)
     return edges
 
 

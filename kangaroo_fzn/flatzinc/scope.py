@@ -8,6 +8,7 @@ from kangaroo_fzn.flatzinc.signatures import Type
 from kangaroo_fzn.model import IntSet, Variable
 
 _SHORT_INTEGER = re.compile(r"-?[0-9]{1,18}")
+_LONGEST_SHARED = 40  # characters of an array of constants, such as [1,-1], that is likely to recur
 _CONSTANT_CLASSES = {"bool": bool, "int": int, "float": float, "set": IntSet}
 
 
@@ -59,7 +60,10 @@ class Table(dict[str, Any]):
 
     def __missing__(self, text: str) -> Any:
         if self._elements is not None and text.startswith("["):
-            return list(map(self._elements.__getitem__, members(text)))
+            value: Any = [*map(self._elements.__getitem__, members(text))][:]  # The copy has no spare room.
+            if not self._type.var and len(text) <= _LONGEST_SHARED:
+                self[text] = value
+            return value
         if self._takes_integers and _SHORT_INTEGER.fullmatch(text):
             value = int(text)
         else:

@@ -1,6 +1,7 @@
 """The two local strategies: when each restarts, from where, and with which settings."""
 
 from collections.abc import Callable
+from math import inf
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from kangaroo_fzn.search.strategy import UNLIMITED, Board, Effort, Solution, Str
 from kangaroo_fzn.search.tabu import Tabu, run_tabu, tighten_bound, weigh
 
 RESTART_UNIT, FIRST_COOLING = Effort(10_000_000, 200), Effort(2_000_000, 30)
+FIRST_DESCENT = Effort(0, 400)
 COOLING_GROWTH = 1.4
 
 
@@ -58,6 +60,8 @@ class TabuSearch(LocalStrategy):
         self._tabu = Tabu(searcher=self.searcher)
         self._runs = self._restart_at = self._patience = 0
         self._is_optimising = False
+        self.is_descending = True  # Every slice so far has lowered the violation.
+        self._violation = inf  # of all constraints together, after the last slice
 
     def run(self, work: int) -> Solution | None:
         searcher, board = self.searcher, self.board
@@ -71,10 +75,17 @@ class TabuSearch(LocalStrategy):
             self._restart()
         keep_groups_that_hold(searcher)
         run_tabu(self._tabu, self.work + work, searcher.iterations + board.iterations_left)
+        self._watch_descent()
         if searcher.has_improved:
             self._restart_at = self.work + self._patience
         board.latest = self.values
         return self._report()
+
+    def _watch_descent(self) -> None:
+        if self.is_descending:
+            state, earlier = self.state, self._violation
+            self._violation = state.cells["value"][state.violated[: state.violated_count]].sum(dtype=float)
+            self.is_descending = 0 < self._violation < earlier and self.work < FIRST_DESCENT.on(self.board.problem)
 
     def _restart(self) -> None:
         board, problem, random = self.board, self.board.problem, self.board.random

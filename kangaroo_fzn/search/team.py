@@ -59,7 +59,7 @@ class Team:
     def advance(self) -> Solution | None:
         """Run one slice."""
         board, before = self.board, self._work_of_strategies()
-        member = min(filter(self._prior, self._members), key=lambda member: member.due)
+        member = self._next_member()
         solution = member.started().run(self._slice)
         self._slice = min(LONGEST_SLICE.on(board.problem), self._slice + self._slice // 4)
         spent = max(self._work_of_strategies() - before, LEAST_SPENT)
@@ -84,6 +84,17 @@ class Team:
         for strategy in self._strategies():
             totals.update(strategy.statistics())
         return totals
+
+    def _next_member(self) -> Member:
+        """One descent solves many large satisfaction problems, which are then spared the memory of the dives."""
+        first = self._members[0]
+        if (
+            isinstance(first.strategy, TabuSearch)
+            and first.strategy.is_descending
+            and not self.board.problem.is_optimisation
+        ):
+            return first
+        return min(filter(self._prior, self._members), key=lambda member: member.due)
 
     def _prior(self, member: Member) -> float:
         return member.priors[self.board.problem.is_optimisation and self.board.best is not None]

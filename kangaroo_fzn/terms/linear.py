@@ -15,6 +15,7 @@ from kangaroo_fzn.native.kernels import inline, kernel
 # Shapes: the sum clamped to low..high, its distance from that range, 1 if inside it, 1 if outside.
 CLAMP, DISTANCE, INSIDE, OUTSIDE = range(4)
 FAR = 3 * LIMIT  # beyond every sum, yet safe to subtract one from
+_OPEN = -LIMIT
 MAX_CHANNEL = 256  # the widest range whose holes are copied through a sum
 
 Atom = int | tuple[int, int]  # a term, or (term, value) for [term = value]
@@ -36,16 +37,27 @@ def linear(
     pool: Pool, summands: Summands, constant: int = 0, shape: int = CLAMP, low: int = -LIMIT, high: int = LIMIT
 ) -> int:
     lower, upper = total_bounds(pool, summands, constant)
-    plain = sorted(atom for atom in summands if not isinstance(atom, tuple))
-    matching = sorted(atom for atom in summands if isinstance(atom, tuple)) if len(plain) < len(summands) else []
-    coefficients = tuple([summands[atom] for atom in plain] + [summands[atom] for atom in matching])
-    reach = sum([abs(summands[atom]) * (pool.magnitude(atom) or 1) for atom in plain])
-    if abs(constant) + reach + sum(map(abs, coefficients[len(plain) :])) > LIMIT or low > LIMIT or high < -LIMIT:
+    params: list[int] = []
+    matching: list[tuple[int, int]] = []
+    reach = abs(constant)  # bounds every partial sum
+    for atom, coefficient in summands.items():
+        if isinstance(atom, tuple):
+            matching.append(atom)
+            reach += abs(coefficient)
+        else:
+            params.append(atom)
+            reach += abs(coefficient) * max(-pool.lower[atom], pool.upper[atom], 1)
+    if reach > LIMIT or low > LIMIT or high < -LIMIT:
         raise Overflow
+    params.sort()
+    coefficients, matches = list(map(summands.__getitem__, params)), []
+    for atom in sorted(matching):
+        params.append(atom[0])
+        matches.append(atom[1])
+        coefficients.append(summands[atom])
     # An end that the sum cannot pass is left open, which tells `invert` not to try that side.
-    low, high = -LIMIT if low <= lower else low, LIMIT if high >= upper else high
-    params = (*plain, *[term for term, _ in matching])
-    draft = Draft(LINEAR, params, shape, coefficients, tuple([value for _, value in matching]), low, high, constant)
+    low, high = _OPEN if low <= lower else low, LIMIT if high >= upper else high
+    draft = Draft(LINEAR, tuple(params), shape, tuple(coefficients), tuple(matches), low, high, constant)
     if shape == CLAMP:
         return pool.add(draft, clamp(lower, low, high), clamp(upper, low, high))
     if shape == DISTANCE:
