@@ -3,7 +3,8 @@
 from pytest import approx
 
 from kangaroo_fzn.core.state import FRESH, new_state
-from kangaroo_fzn.engine.blocks import new_block, simulate_values
+from kangaroo_fzn.engine.blocks import simulate_values
+from kangaroo_fzn.engine.candidates import new_block
 from kangaroo_fzn.engine.execution import (
     begin,
     commit,

@@ -4,7 +4,8 @@ import pytest
 from paper_problems import queens, started
 
 from kangaroo_fzn.core.pool import Pool
-from kangaroo_fzn.engine.blocks import new_block, simulate_values
+from kangaroo_fzn.engine.blocks import simulate_values
+from kangaroo_fzn.engine.candidates import new_block
 from kangaroo_fzn.engine.execution import begin, commit, compute_outputs, request, set_requisite
 from kangaroo_fzn.engine.propagation import assign, propagate
 from kangaroo_fzn.model import IntSet

@@ -7,8 +7,10 @@ import pytest
 from solving import LOCAL_SEARCH, best, solve
 
 from kangaroo_fzn.compiler import predicates
+from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.model import IntSet, Model
-from kangaroo_fzn.settings import TECHNIQUES
+from kangaroo_fzn.search.walk import Walk
+from kangaroo_fzn.settings import TECHNIQUES, Settings
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -112,6 +114,16 @@ def test_a_variable_that_is_defined_by_cases_keeps_its_optimum(seed):
     ]
     solutions, proven = solve(model)
     assert (best(model, solutions), proven) == (min(totals, default=None), True)
+
+
+def test_a_model_that_one_descent_solves_needs_no_dive():
+    model = Model()
+    xs = [integer(model, IntSet.span(1, 100)) for _ in range(4000)]
+    for x, y in zip(xs[::2], xs[1::2], strict=True):
+        model.post("int_lt", x, y)
+    walk = Walk(compile_model(model, Settings()), Settings())
+    slices = next(count for count in range(1, 100) if walk.advance())
+    assert (slices > 1, walk.statistics()["nodes"]) == (True, 0)
 
 
 def test_a_warm_start_is_the_first_assignment():

@@ -13,11 +13,11 @@ from kangaroo_fzn.compiler.predicates import PREDICATES, compare
 from kangaroo_fzn.compiler.scope import Scope
 from kangaroo_fzn.compiler.sums import Sum, as_view, bounds, combine, minus, number, of_term
 from kangaroo_fzn.core.graph import LOOKUP
+from kangaroo_fzn.core.pool import MAX_LISTED_VALUES
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.terms import element, linear
 
 MAX_INLINED = 64  # summands of a definition that is copied into its only reader
-MAX_LISTED_VALUES = 1 << 20  # of a searched variable with gaps; beyond that the gaps are a constraint
 MIN_GUESSED_REACH = 2**31 - 2  # the limit that MiniZinc's users know from its bundled solver
 MIN_FLOAT_REACH = 4e6
 TAME = 1 << 44  # A definition that can exceed this is clamped to its domain before others read it.
@@ -90,7 +90,7 @@ class Builder:
             is_listed = not window.has_gaps or window.size <= MAX_LISTED_VALUES
             term = scope.pool.variable(window if is_listed else IntSet.span(window.lower, window.upper))
             scope.sums[variable] = of_term(scope.pool, term)
-            if not is_listed:
+            if not is_listed:  # The gaps become a constraint.
                 scope.origin = self.network.restricted_by.get(variable, NOTHING)
                 scope.require(scope.logic.member(scope.sums[variable], window))
 

@@ -75,20 +75,17 @@ def _unknown_of(
     is_float = relation.operator == "float_linear"
     factors = relation.data[1] if is_float else relation.data.coefficients
     free = [
-        (
-            variable == network.cost,
-            variable not in network.annotated,
-            uses[variable] == 1,
-            network.width(variable),
-            variable,
-        )
+        variable
         for variable, factor in zip(relation.operands, factors, strict=True)
         if variable not in definitions and (factor if is_float else abs(factor) == 1) and network.is_open(variable)
         if variable not in kept or len(factors) == 2
     ]
     if not free:
         return NOTHING
-    is_cost, is_auxiliary, _, width, variable = max(free)
+    variable = max(
+        free, key=lambda x: (x == network.cost, x not in network.annotated, uses[x] == 1, network.width(x), x)
+    )
+    is_cost, is_auxiliary, width = variable == network.cost, variable not in network.annotated, network.width(variable)
     if is_float:
         return variable if relation.operands.count(variable) == 1 else NOTHING
     if is_cost or len(factors) == 2:
@@ -145,15 +142,10 @@ def _sum_literals(network: Network, definitions: Definitions, unused: list[int],
         is_covered = domain.size <= len(tied) and all(value in tied for value in domain)
         if is_covered and variable not in definitions and variable not in kept and network.is_open(variable):
             values = [value for value in domain if value]
-            data = Linear((-1, *values), 0, 0)
-            if len({tied[value] for value in values}) == len(values):
-                define(
-                    network,
-                    definitions,
-                    variable,
-                    INVENTED,
-                    Relation("linear", TRUE, (variable, *(tied[value] for value in values)), data),
-                )
+            booleans = [tied[value] for value in values]
+            if len(set(booleans)) == len(values):
+                equation = Relation("linear", TRUE, (variable, *booleans), Linear((-1, *values), 0, 0))
+                define(network, definitions, variable, INVENTED, equation)
 
 
 def _one_hot_size(network: Network, definitions: Definitions, relation: Relation) -> int:
@@ -178,10 +170,5 @@ def _merge_one_hot_rows(network: Network, definitions: Definitions, unused: list
             choice = network.variable(IntSet.span(len(row.operands) - size + 1, len(row.operands)))
             network.drop(place)
             for value, member in enumerate(row.operands, 1):
-                define(
-                    network,
-                    definitions,
-                    member,
-                    INVENTED,
-                    Relation("linear", member, (choice,), Linear((1,), value, value)),
-                )
+                is_chosen = Relation("linear", member, (choice,), Linear((1,), value, value))
+                define(network, definitions, member, INVENTED, is_chosen)

@@ -42,17 +42,22 @@ def find_roles(graph: Graph, guide: Guide, relaxable: np.ndarray) -> None:
     guide.movable = np.flatnonzero(is_read & (graph.domains["size"] > 1))
 
 
-def find_groups(graph: Graph, guide: Guide) -> None:
-    """Circuits, then the longest all_different constraints, over variables that are not yet taken."""
+def _keepable(graph: Graph) -> list[int]:
+    """The constraints that moves might keep: circuits, then the longest all_different constraints."""
     constraints = graph.constraints[:]
     rows = graph.terms[constraints]
     is_distinct = (rows["kind"] == ALL_DIFFERENT) & (rows["constant"] == 0)
     is_candidate = (rows["kind"] == CIRCUIT) | is_distinct
     ranking = np.lexsort((rows["first"] - rows["end"], is_distinct))
+    return list(constraints[ranking[is_candidate[ranking]]].tolist())
+
+
+def find_groups(graph: Graph, guide: Guide) -> None:
+    """Each variable joins one group at most."""
     groups: list[tuple[int, ...]] = []
     members: list[int] = []
     kept: list[list[int]] = []
-    for constraint in constraints[ranking[is_candidate[ranking]]].tolist():
+    for constraint in _keepable(graph):
         term = graph.terms[[constraint]][0]
         params = graph.edges["param"][term["first"] : term["end"]]
         if params.max() >= len(graph.domains) or len(set(params.tolist())) < len(params):

@@ -8,7 +8,7 @@ from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.native.kernels import as_bits
 
 Ints = tuple[int, ...]
-MAX_LISTED_VALUES = 1 << 20
+MAX_LISTED_VALUES = 1 << 20  # of a variable whose domain has gaps
 
 
 class Draft(NamedTuple):

@@ -17,7 +17,7 @@ from kangaroo_fzn.core.guide import (
     SMALLEST,
 )
 from kangaroo_fzn.core.ranges import allows, is_fixed
-from kangaroo_fzn.core.sorting import sort_pairs
+from kangaroo_fzn.core.sorting import item_at, key_at, set_key, set_pair, sort_pairs
 from kangaroo_fzn.dive.diver import AS_ANNOTATED, NO_PHASE, Diver, back_to, decide
 from kangaroo_fzn.native.kernels import as_bits, kernel
 
@@ -27,6 +27,7 @@ MAX_PROBES = 12
 MAX_ENUMERATED = 64  # A wider range is halved once a single value has failed.
 FAILURE_GROWTH = 1.02
 MAX_BLAMED = 24
+RULE_BITS = 8
 
 
 @kernel
@@ -51,20 +52,17 @@ def append_all(diver: Diver) -> None:
 
 @kernel
 def sort_order(diver: Diver, first: int, variable_rule: int) -> None:
-    """Make one section of the order from `first` on, sorted by the even entries of `diver.keys`."""
+    """Make one section of the order from `first` on, sorted by the keys that were set in `diver.keys`."""
     count = diver.order_count - first
     for rank in range(count):
-        diver.keys[2 * rank + 1] = (diver.order[first + rank].term << 8) | diver.order[first + rank].value_rule
+        branch = diver.order[first + rank]
+        set_pair(diver.keys, rank, key_at(diver.keys, rank), (branch.term << RULE_BITS) | branch.value_rule)
     sort_pairs(diver.keys, count)
     diver.ranges.work += 20 * count
     for rank in range(count):
-        branch, packed = diver.order[first + rank], diver.keys[2 * rank + 1]
-        branch.term, branch.section, branch.variable_rule, branch.value_rule = (
-            packed >> 8,
-            NONE,
-            variable_rule,
-            packed & 255,
-        )
+        branch, packed = diver.order[first + rank], item_at(diver.keys, rank)
+        branch.term, branch.value_rule = packed >> RULE_BITS, packed & ((1 << RULE_BITS) - 1)
+        branch.section, branch.variable_rule = NONE, variable_rule
 
 
 @kernel
@@ -84,11 +82,11 @@ def arrange(diver: Diver) -> None:
         for rank in range(diver.order_count):
             term = diver.order[rank].term
             if diver.variable_rule == MOST_FAILED:
-                diver.keys[2 * rank] = as_bits(_score(diver, term, MOST_FAILED)) + rank
+                set_key(diver.keys, rank, as_bits(_score(diver, term, MOST_FAILED)) + rank)
             elif diver.variable_rule == INPUT_ORDER:
-                diver.keys[2 * rank] = below(diver.state, 1 << 20)
+                set_key(diver.keys, rank, below(diver.state, 1 << 20))
             else:
-                diver.keys[2 * rank] = int(_score(diver, term, diver.variable_rule))
+                set_key(diver.keys, rank, int(_score(diver, term, diver.variable_rule)))
         sort_order(diver, 0, diver.variable_rule)
 
 

@@ -35,7 +35,7 @@ class Diver(Record):
     order: Table[Branch]
     order_count: I64
     cursor: I64  # all earlier terms of the order are fixed
-    keys: Table[I64]  # for sorting the order
+    keys: Table[I64]  # pairs, for sorting the order
     variable_rule: I64
     value_rule: I64
     noise: F64  # the chance of a random value

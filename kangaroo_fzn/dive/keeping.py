@@ -5,16 +5,14 @@ disjunction holds, so that a schedule can close up.
 """
 
 from kangaroo_fzn.core.chance import below, between, shuffle
-from kangaroo_fzn.core.graph import EXTREMUM, LINEAR, NONE, VARIABLE
+from kangaroo_fzn.core.graph import EXTREMUM, LIMIT, LINEAR, NONE, VARIABLE
 from kangaroo_fzn.core.guide import INPUT_ORDER, LOWEST, MOST_FAILED, RANDOM
 from kangaroo_fzn.core.ranges import allows, is_fixed, restrict
+from kangaroo_fzn.core.sorting import set_key
 from kangaroo_fzn.dive.branching import append, append_all, arrange, sort_order
 from kangaroo_fzn.dive.diver import AS_ANNOTATED, Diver, back_to, decide, has_room, holds, work_done
 from kangaroo_fzn.dive.narrowing import work_limit
-from kangaroo_fzn.dive.neighbourhoods import (
-    Repairer,
-    is_free,
-)
+from kangaroo_fzn.dive.neighbourhoods import Repairer, is_free
 from kangaroo_fzn.dive.tree import assume
 from kangaroo_fzn.native.kernels import kernel
 from kangaroo_fzn.terms.extremum import MINIMUM
@@ -24,6 +22,7 @@ from kangaroo_fzn.terms.linear import INSIDE
 KEEP_VALUES, KEEP_DECISIONS, KEEP_UNRELAXED, KEEP_WHAT_FITS, KEEP_ORDER, KEEP_SIDES = range(6)
 KEEPINGS = 6
 MIN_TIME_SPAN = 16
+BEYOND_TIME = 2 * LIMIT
 
 
 @kernel
@@ -103,14 +102,16 @@ def _order_by_time(repairer: Repairer) -> None:
         branch = diver.order[rank]
         variable, known = branch.term, diver.ranges.of[branch.term]
         if diver.graph.terms[variable].kind != VARIABLE:
-            diver.keys[2 * rank] = 1 << 61
+            set_key(diver.keys, rank, BEYOND_TIME)
         elif is_time(diver, variable):
             time = repairer.base[variable]
             if is_free(repairer, variable):
                 time += (between(diver.state, known.low, known.high) - time) // reach
-            diver.keys[2 * rank], branch.value_rule = time, LOWEST
+            set_key(diver.keys, rank, time)
+            branch.value_rule = LOWEST
         else:
-            diver.keys[2 * rank], branch.value_rule = -(1 << 61) + below(diver.state, 1 << 20), RANDOM
+            set_key(diver.keys, rank, -BEYOND_TIME + below(diver.state, 1 << 20))
+            branch.value_rule = RANDOM
     sort_order(diver, 0, INPUT_ORDER)
     diver.value_rule, diver.noise, diver.follows_phase, diver.follows_conflicts = AS_ANNOTATED, 0.0, 0, 1
 

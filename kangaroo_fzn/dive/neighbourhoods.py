@@ -4,7 +4,7 @@ from kangaroo_fzn.core.chance import below, one_in
 from kangaroo_fzn.core.choosing import Chooser
 from kangaroo_fzn.core.graph import LIMIT, NONE
 from kangaroo_fzn.core.guide import PERMUTATION
-from kangaroo_fzn.core.sorting import sort_pairs
+from kangaroo_fzn.core.sorting import item_at, set_pair, sort_pairs
 from kangaroo_fzn.core.wishes import wish
 from kangaroo_fzn.dive.diver import Diver
 from kangaroo_fzn.native.kernels import kernel
@@ -31,7 +31,6 @@ class Repairer(Record):
     tries: Table[I64]
     ways: Chooser
     rules: Chooser
-    repairs: I64
 
 
 @kernel
@@ -129,11 +128,11 @@ def _free_by_value(repairer: Repairer, size: int) -> None:
     for place in range(count):
         value = repairer.base[repairer.scope[place]]
         distance = min(min(abs(value - one), abs(value - other)), 1 << 40)
-        diver.keys[2 * place], diver.keys[2 * place + 1] = (distance << 16) + below(diver.state, 1 << 16), place
+        set_pair(diver.keys, place, (distance << 16) + below(diver.state, 1 << 16), place)
     sort_pairs(diver.keys, count)
     diver.ranges.work += 20 * count
     for rank in range(size):
-        _free(repairer, repairer.scope[diver.keys[2 * rank + 1]])
+        _free(repairer, repairer.scope[item_at(diver.keys, rank)])
 
 
 @kernel

@@ -19,7 +19,7 @@ from kangaroo_fzn.dive.neighbourhoods import (
 from kangaroo_fzn.dive.tree import EXHAUSTED, SOLVED, bound_cost_for_good, dive, load_values
 from kangaroo_fzn.native.kernels import entry, kernel
 
-# How it completes the rest.
+# How a repair completes the rest.
 ANNOTATED, GREEDY, PROBING, RANDOMLY, NEARBY = range(5)
 COMPLETIONS = 5
 
@@ -119,4 +119,3 @@ def repair(repairer: Repairer, until: int) -> None:
         diver.ranges.work += 50 + len(repairer.base)
         credit(repairer.ways, way, gain, work_done(diver) - started)
         credit(repairer.rules, completion, gain, work_done(diver) - started)
-        repairer.repairs += 1

@@ -5,7 +5,7 @@ import numpy as np
 from kangaroo_fzn.core.choosing import Chooser, new_chooser
 from kangaroo_fzn.core.graph import LINEAR, Graph
 from kangaroo_fzn.core.state import new_state
-from kangaroo_fzn.engine.blocks import new_block
+from kangaroo_fzn.engine.candidates import new_block
 from kangaroo_fzn.engine.swaps import new_swaps
 from kangaroo_fzn.search.proposals import MAX_VALUES
 from kangaroo_fzn.search.searcher import Move, Searcher

@@ -6,16 +6,13 @@ from math import inf
 import numpy as np
 
 from kangaroo_fzn.search.annealing import RISES, Annealer, run_annealing
-from kangaroo_fzn.search.equipment import (
-    first_units,
-    new_searcher,
-)
+from kangaroo_fzn.search.equipment import first_units, new_searcher
 from kangaroo_fzn.search.starts import keep_groups_that_hold, randomise, start, suggest
 from kangaroo_fzn.search.strategy import UNLIMITED, Board, Effort, Solution, Strategy, luby
 from kangaroo_fzn.search.tabu import Tabu, run_tabu, tighten_bound, weigh
 
 RESTART_UNIT, FIRST_COOLING = Effort(10_000_000, 200), Effort(2_000_000, 30)
-FIRST_DESCENT = Effort(0, 400)
+FIRST_DESCENT = Effort(0, 400)  # at most; it takes less time than loading the model
 COOLING_GROWTH = 1.4
 
 

@@ -21,7 +21,7 @@ from kangaroo_fzn.search.shapes import (
     run_length,
     source_of,
 )
-from kangaroo_fzn.search.tours import stage_tour_move
+from kangaroo_fzn.search.tours import NODE_SHAPES, stage_tour_move
 from kangaroo_fzn.search.values import MAX_NARROW, other_value
 
 MAX_SHIFTED = 400
@@ -41,7 +41,7 @@ def put(searcher: Searcher, variable: int, value: int) -> bool:
     if group.kind == PERMUTATION:
         stage_exchange(searcher, group, variable, value)
     else:
-        stage_tour_move(searcher, group, role.slot, value - group.low, below(searcher.state, 3))
+        stage_tour_move(searcher, group, role.slot, value - group.low, below(searcher.state, NODE_SHAPES))
     return apply(searcher, searcher.staged)
 
 

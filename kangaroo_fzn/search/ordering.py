@@ -5,7 +5,7 @@ worst variable is drawn without bias among ties. A tabu variable sits out until 
 """
 
 from kangaroo_fzn.core.chance import below
-from kangaroo_fzn.core.graph import NONE, Graph
+from kangaroo_fzn.core.graph import LIMIT, NONE, Graph
 from kangaroo_fzn.core.state import State
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import I32, I64, Record, Table
@@ -32,7 +32,7 @@ class Ordering(Record):
 def new_ordering(graph: Graph, tenure: int) -> Ordering:
     count = len(graph.domains)
     leaves = 1 << max(count - 1, 0).bit_length()
-    return Ordering(scores=count, nodes=2 * leaves, tabu_until=count, tabu=count, tenure=min(tenure, 1 << 60))
+    return Ordering(scores=count, nodes=2 * leaves, tabu_until=count, tabu=count, tenure=min(tenure, LIMIT))
 
 
 @inline

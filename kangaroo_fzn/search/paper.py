@@ -49,7 +49,7 @@ MIN_RESTART_PERIOD = 1000
 RESTART_PERIOD_PER_VARIABLE = 10
 
 
-class Tabu(Record):
+class PaperTabu(Record):
     ordering: Ordering
     shares: Shares
     selector: Selector
@@ -75,7 +75,7 @@ class PaperSearch:
         ordering = new_ordering(graph, _tenure(graph, settings.tenure, 2 if kept else 1))
         constants = np.flatnonzero(graph.terms["kind"][: graph.live] == CONSTANT)
         period = settings.restart_every or max(MIN_RESTART_PERIOD, RESTART_PERIOD_PER_VARIABLE * len(graph.domains))
-        self._tabu = Tabu(
+        self._tabu = PaperTabu(
             ordering=ordering,
             shares=new_shares(graph, ordering),
             selector=new_selector(graph, use_caches),
@@ -122,7 +122,7 @@ def _tenure(graph: Graph, wanted: int, moved_at_once: int) -> int:
 
 
 @entry
-def _refresh(graph: Graph, state: State, tabu: Tabu) -> None:
+def _refresh(graph: Graph, state: State, tabu: PaperTabu) -> None:
     begin(graph, state)
     tabu.next_group = tabu.next_rank = 0
     start_selection(tabu.selector)
@@ -133,7 +133,7 @@ def _refresh(graph: Graph, state: State, tabu: Tabu) -> None:
 
 
 @kernel
-def _recompute_under_bound(graph: Graph, state: State, tabu: Tabu) -> None:
+def _recompute_under_bound(graph: Graph, state: State, tabu: PaperTabu) -> None:
     """A recomputation resets the constants, of which one may hold the bound on the objective."""
     for place in range(len(tabu.constants)):
         tabu.constant_values[place] = state.cells[tabu.constants[place]].value
@@ -145,7 +145,7 @@ def _recompute_under_bound(graph: Graph, state: State, tabu: Tabu) -> None:
 
 
 @entry
-def _randomise(graph: Graph, state: State, tabu: Tabu) -> None:
+def _randomise(graph: Graph, state: State, tabu: PaperTabu) -> None:
     arrangement = tabu.arrangement
     for place in range(len(arrangement.free)):
         variable = arrangement.free[place]
@@ -159,7 +159,7 @@ def _randomise(graph: Graph, state: State, tabu: Tabu) -> None:
 
 
 @kernel
-def _offer_spare_values(graph: Graph, state: State, tabu: Tabu, group: Group, variable: int) -> None:
+def _offer_spare_values(graph: Graph, state: State, tabu: PaperTabu, group: Group, variable: int) -> None:
     count = 0
     for place in range(group.spare, group.end):
         value = tabu.selector.block.values[count] = tabu.arrangement.values[place]
@@ -170,7 +170,7 @@ def _offer_spare_values(graph: Graph, state: State, tabu: Tabu, group: Group, va
 
 
 @kernel
-def _select_swap(graph: Graph, state: State, tabu: Tabu, work_limit: int) -> bool:
+def _select_swap(graph: Graph, state: State, tabu: PaperTabu, work_limit: int) -> bool:
     """False if the work ran out first."""
     arrangement, selector = tabu.arrangement, tabu.selector
     while tabu.next_group < len(arrangement.groups):
@@ -196,7 +196,7 @@ def _select_swap(graph: Graph, state: State, tabu: Tabu, work_limit: int) -> boo
 
 
 @kernel
-def _execute_selection(graph: Graph, state: State, tabu: Tabu) -> None:
+def _execute_selection(graph: Graph, state: State, tabu: PaperTabu) -> None:
     selector = tabu.selector
     begin(graph, state)
     assign(graph, state, selector.variable, selector.value)
@@ -214,7 +214,7 @@ def _execute_selection(graph: Graph, state: State, tabu: Tabu) -> None:
 
 
 @entry
-def _run(graph: Graph, state: State, tabu: Tabu, work: int, iterations: int) -> bool:
+def _run(graph: Graph, state: State, tabu: PaperTabu, work: int, iterations: int) -> bool:
     ordering, selector = tabu.ordering, tabu.selector
     work_limit, iteration_limit = state.work + work, ordering.iteration + iterations
     while state.violated_count > 0 and state.work < work_limit and ordering.iteration < iteration_limit:

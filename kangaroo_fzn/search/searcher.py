@@ -4,7 +4,7 @@ from kangaroo_fzn.core.choosing import Chooser
 from kangaroo_fzn.core.graph import NONE, Graph, in_domain
 from kangaroo_fzn.core.guide import Group, Guide
 from kangaroo_fzn.core.state import State, read, value_of, write
-from kangaroo_fzn.engine.blocks import Block
+from kangaroo_fzn.engine.candidates import Block
 from kangaroo_fzn.engine.execution import begin, commit, set_requisite
 from kangaroo_fzn.engine.propagation import assign, propagate
 from kangaroo_fzn.engine.swaps import Swaps, find_flat_variables

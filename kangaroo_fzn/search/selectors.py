@@ -9,7 +9,8 @@ import math
 from kangaroo_fzn.core.chance import below
 from kangaroo_fzn.core.graph import NONE, Graph, in_domain, value_at
 from kangaroo_fzn.core.state import State
-from kangaroo_fzn.engine.blocks import Block, new_block, simulate_values
+from kangaroo_fzn.engine.blocks import simulate_values
+from kangaroo_fzn.engine.candidates import Block, new_block
 from kangaroo_fzn.engine.swap_rows import SwapRows, fill_rows, new_swap_rows, simulate_row_swaps
 from kangaroo_fzn.engine.swaps import Swaps, new_swaps, simulate_swaps
 from kangaroo_fzn.native.kernels import as_bits, inline, kernel

@@ -10,6 +10,7 @@ from kangaroo_fzn.search.searcher import Searcher, member, note_change, record_i
 
 MAX_UNIFORM_SIZE = 1 << 20  # A wider domain is drawn from near zero.
 FREE_VALUE_TRIES = 64
+FORCED_ARCS, PRESENT_ARCS, ANY_ARCS = range(3)
 
 
 @entry
@@ -65,9 +66,8 @@ def _match(searcher: Searcher, group: Group) -> None:
         if count == 0:
             break
         slot = waiting[count - 1]
-        value = state.cells[member(searcher, group, slot)].value = _free_value(
-            searcher, group, member(searcher, group, slot)
-        )
+        variable = member(searcher, group, slot)
+        value = state.cells[variable].value = _free_value(searcher, group, variable)
         holder = state.memory[_holder(group, value)]
         waiting[count - 1], count, holder.value = holder.value - 1, count - (holder.value == 0), slot + 1
 
@@ -98,13 +98,13 @@ def _make_tour(searcher: Searcher, group: Group) -> None:
         scratch[node], scratch[count + node], state.memory[group.holders + node].value = node, is_out, is_out
         if is_out:
             state.cells[member(searcher, group, node)].value, missing = group.low + node, missing - 1
-    for stage in range(3):
+    for arcs in range(FORCED_ARCS, ANY_ARCS + 1):
         for node in range(count):
             variable = member(searcher, group, node)
-            if scratch[count + node] or (stage == 0 and searcher.graph.domains[variable].size > 1):
+            if scratch[count + node] or (arcs == FORCED_ARCS and searcher.graph.domains[variable].size > 1):
                 continue
-            following = state.cells[variable].value - group.low if stage < 2 else below(state, count)
-            for _ in range(count if stage == 2 else 1):
+            following = state.cells[variable].value - group.low if arcs <= PRESENT_ARCS else below(state, count)
+            for _ in range(count if arcs == ANY_ARCS else 1):
                 if _join(searcher, group, node, following, missing == 1):
                     missing -= 1
                     break

@@ -40,13 +40,11 @@ class Team:
     def _recruit(self) -> list[Member]:
         board, problem = self.board, self.board.problem
         if board.settings.search != "default":
-            from kangaroo_fzn.search.original import OriginalSearch
+            from kangaroo_fzn.search.paper_strategy import PaperStrategy
 
-            return [Member(lambda: OriginalSearch(board), (1.0, 1.0))]
-        enumerates, can_move = (
-            board.settings.all_solutions and not problem.is_optimisation,
-            len(problem.guide.movable) > 0,
-        )
+            return [Member(lambda: PaperStrategy(board), (1.0, 1.0))]
+        enumerates = board.settings.all_solutions and not problem.is_optimisation
+        can_move = len(problem.guide.movable) > 0
         members = [Member(lambda: TabuSearch(board, self._construct), (1.0, 1.0))]
         if board.uses("dives") or not can_move:
             members.append(Member(lambda: Enumeration(board) if enumerates else Dives(board), (0.8, 0.3)))
@@ -88,11 +86,8 @@ class Team:
     def _next_member(self) -> Member:
         """One descent solves many large satisfaction problems, which are then spared the memory of the dives."""
         first = self._members[0]
-        if (
-            isinstance(first.strategy, TabuSearch)
-            and first.strategy.is_descending
-            and not self.board.problem.is_optimisation
-        ):
+        is_descending = isinstance(first.strategy, TabuSearch) and first.strategy.is_descending
+        if is_descending and not self.board.problem.is_optimisation:
             return first
         return min(filter(self._prior, self._members), key=lambda member: member.due)
 

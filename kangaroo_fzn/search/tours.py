@@ -7,6 +7,7 @@ from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.search.searcher import Searcher, holder_of, member, stage
 
 FETCH_NODE, SEND_NODE, EXCHANGE_NODES, FETCH_STRETCH, REVERSE_STRETCH, EXCHANGE_STRETCHES = range(6)
+NODE_SHAPES = 3  # the first ones, which move single nodes
 MAX_STRETCH = 30
 MAX_REVERSED = 120
 

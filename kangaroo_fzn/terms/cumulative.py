@@ -8,7 +8,7 @@ from kangaroo_fzn.core.chance import below, one_in
 from kangaroo_fzn.core.graph import CUMULATIVE, LIMIT, NONE, Graph, Term, param_at
 from kangaroo_fzn.core.pool import Draft, Ints, Pool
 from kangaroo_fzn.core.ranges import Ranges, restrict
-from kangaroo_fzn.core.sorting import sort_pairs
+from kangaroo_fzn.core.sorting import item_at, key_at, set_pair, sort_pairs
 from kangaroo_fzn.core.state import State, seen
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish, wish_any_param
 from kangaroo_fzn.native.kernels import inline, kernel
@@ -44,8 +44,9 @@ def _gather(state: State, term: Term, begin: int, end: int, skipped: int) -> int
             continue
         start, finish = max(start, begin), min(start + _seen(state, term, DURATION, task), end)
         if start < finish and _seen(state, term, DEMAND, task) > 0:
-            events[2 * count], events[2 * count + 1] = start, _seen(state, term, DEMAND, task)
-            events[2 * count + 2], events[2 * count + 3] = finish, -events[2 * count + 1]
+            demand = _seen(state, term, DEMAND, task)
+            set_pair(events, count, start, demand)
+            set_pair(events, count + 1, finish, -demand)
             count += 2
     state.work += (term.constant >> 1) + 3 * count
     sort_pairs(events, count)
@@ -56,8 +57,8 @@ def _gather(state: State, term: Term, begin: int, end: int, skipped: int) -> int
 def _overload(state: State, count: int, begin: int, end: int, room: int) -> int:
     area, load, time = 0, 0, begin
     for event in range(count):
-        area += (state.scratch[2 * event] - time) * max(0, load - room)
-        time, load = state.scratch[2 * event], load + state.scratch[2 * event + 1]
+        area += (key_at(state.scratch, event) - time) * max(0, load - room)
+        time, load = key_at(state.scratch, event), load + item_at(state.scratch, event)
     return area + (end - time) * max(0, -room)
 
 
@@ -91,11 +92,11 @@ def _overloaded_time(state: State, term: Term) -> tuple[int, int]:
     count = _gather(state, term, -HORIZON, HORIZON, NONE)
     load, found, time, peak = 0, 0, 0, 0
     for event in range(count - 1):
-        load += state.scratch[2 * event + 1]
-        if load > _capacity(state, term) and state.scratch[2 * event + 2] > state.scratch[2 * event]:
+        load += item_at(state.scratch, event)
+        if load > _capacity(state, term) and key_at(state.scratch, event + 1) > key_at(state.scratch, event):
             found += 1
             if one_in(state, found):
-                time, peak = state.scratch[2 * event], load
+                time, peak = key_at(state.scratch, event), load
     return time, peak
 
 
@@ -155,16 +156,16 @@ def _profile(graph: Graph, ranges: Ranges, term: Term) -> tuple[int, int]:
         own = _own_part(term, task)
         steps[own], steps[own + 1], steps[own + 2] = start.high, finish, max(0, demand)
         if start.high < finish and demand > 0:
-            steps[2 * count], steps[2 * count + 1] = start.high, demand
-            steps[2 * count + 2], steps[2 * count + 3] = finish, -demand
+            set_pair(steps, count, start.high, demand)
+            set_pair(steps, count + 1, finish, -demand)
             count += 2
     sort_pairs(steps, count)
     ranges.work += term.constant + 4 * count
     load, peak, kept = 0, 0, 0
     for event in range(count):
-        load += steps[2 * event + 1]
-        if event + 1 == count or steps[2 * event + 2] > steps[2 * event]:
-            steps[2 * kept], steps[2 * kept + 1] = steps[2 * event], load
+        load += item_at(steps, event)
+        if event + 1 == count or key_at(steps, event + 1) > key_at(steps, event):
+            set_pair(steps, kept, key_at(steps, event), load)
             peak, kept = max(peak, load), kept + 1
     return kept, peak
 
@@ -179,13 +180,13 @@ def _narrow_task(graph: Graph, ranges: Ranges, term: Term, task: int, count: int
     own_start, own_end, own_load = steps[own], steps[own + 1], steps[own + 2]
     ranges.work += count
     for step in range(count - 1):
-        begin, load, end = steps[2 * step], steps[2 * step + 1], steps[2 * step + 2]
+        begin, load, end = key_at(steps, step), item_at(steps, step), key_at(steps, step + 1)
         if begin < own_end and end > own_start and own_start < own_end:
             most = min(most, room - load + own_load)
         elif load + demand.low > room and end > earliest and begin < earliest + length:
             earliest = end
     for step in range(count - 2, -1, -1):
-        begin, load, end = steps[2 * step], steps[2 * step + 1], steps[2 * step + 2]
+        begin, load, end = key_at(steps, step), item_at(steps, step), key_at(steps, step + 1)
         is_own = begin < own_end and end > own_start and own_start < own_end
         if not is_own and load + demand.low > room and end > latest and begin < latest + length:
             latest = begin - length

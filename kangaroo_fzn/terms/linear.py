@@ -6,7 +6,7 @@ and absolute value. A matching edge is notified only when its parameter takes or
 
 from kangaroo_fzn.core.chance import one_in
 from kangaroo_fzn.core.graph import LIMIT, LINEAR, NONE, Graph, Term, arity, ceil_divide, clamp
-from kangaroo_fzn.core.pool import Draft, Overflow, Pool
+from kangaroo_fzn.core.pool import Draft, Ints, Overflow, Pool
 from kangaroo_fzn.core.ranges import Ranges, allows, is_fixed, remove, remove_between, restrict
 from kangaroo_fzn.core.state import State, total_of, value_of
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish, wish_other
@@ -15,7 +15,7 @@ from kangaroo_fzn.native.kernels import inline, kernel
 # Shapes: the sum clamped to low..high, its distance from that range, 1 if inside it, 1 if outside.
 CLAMP, DISTANCE, INSIDE, OUTSIDE = range(4)
 FAR = 3 * LIMIT  # beyond every sum, yet safe to subtract one from
-_OPEN = -LIMIT
+OPEN_BELOW = -LIMIT  # named, so that all drafts share one object
 MAX_CHANNEL = 256  # the widest range whose holes are copied through a sum
 
 Atom = int | tuple[int, int]  # a term, or (term, value) for [term = value]
@@ -33,10 +33,8 @@ def total_bounds(pool: Pool, summands: Summands, constant: int) -> tuple[int, in
     return lower, upper
 
 
-def linear(
-    pool: Pool, summands: Summands, constant: int = 0, shape: int = CLAMP, low: int = -LIMIT, high: int = LIMIT
-) -> int:
-    lower, upper = total_bounds(pool, summands, constant)
+def _edges(pool: Pool, summands: Summands, constant: int) -> tuple[Ints, Ints, Ints]:
+    """The parameters, with those that match last; their coefficients; and the values to match."""
     params: list[int] = []
     matching: list[tuple[int, int]] = []
     reach = abs(constant)  # bounds every partial sum
@@ -47,17 +45,27 @@ def linear(
         else:
             params.append(atom)
             reach += abs(coefficient) * max(-pool.lower[atom], pool.upper[atom], 1)
-    if reach > LIMIT or low > LIMIT or high < -LIMIT:
+    if reach > LIMIT:
         raise Overflow
     params.sort()
     coefficients, matches = list(map(summands.__getitem__, params)), []
-    for atom in sorted(matching):
-        params.append(atom[0])
-        matches.append(atom[1])
-        coefficients.append(summands[atom])
+    for param, match in sorted(matching):
+        params.append(param)
+        matches.append(match)
+        coefficients.append(summands[param, match])
+    return tuple(params), tuple(coefficients), tuple(matches)
+
+
+def linear(
+    pool: Pool, summands: Summands, constant: int = 0, shape: int = CLAMP, low: int = -LIMIT, high: int = LIMIT
+) -> int:
+    if low > LIMIT or high < -LIMIT:
+        raise Overflow
+    lower, upper = total_bounds(pool, summands, constant)
+    params, coefficients, matches = _edges(pool, summands, constant)
     # An end that the sum cannot pass is left open, which tells `invert` not to try that side.
-    low, high = _OPEN if low <= lower else low, LIMIT if high >= upper else high
-    draft = Draft(LINEAR, tuple(params), shape, tuple(coefficients), tuple(matches), low, high, constant)
+    low, high = OPEN_BELOW if low <= lower else low, LIMIT if high >= upper else high
+    draft = Draft(LINEAR, params, shape, coefficients, matches, low, high, constant)
     if shape == CLAMP:
         return pool.add(draft, clamp(lower, low, high), clamp(upper, low, high))
     if shape == DISTANCE:

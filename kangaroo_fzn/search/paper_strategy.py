@@ -9,7 +9,7 @@ from kangaroo_fzn.search.paper import PaperSearch
 from kangaroo_fzn.search.strategy import Board, Solution, Strategy, enforce_everything
 
 
-class OriginalSearch(Strategy):
+class PaperStrategy(Strategy):
     def __init__(self, board: Board) -> None:
         super().__init__(board)
         self._graph, self._guide = graph, guide = board.problem.graph, board.problem.guide
