@@ -1,7 +1,8 @@
 """Simulation = execution = from scratch, for every kind of term."""
 
 import pytest
-from random_graphs import KINDS, RandomGraph
+from random_graphs import RandomGraph
+from random_terms import KINDS
 from random_walks import RandomWalk
 
 BLOCK_KINDS = ["linear", "offset", "position", "extremum", "lookup", "arithmetic", "all_different"]

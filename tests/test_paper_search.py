@@ -6,7 +6,8 @@ from collections import Counter
 
 import pytest
 from paper_problems import magic_lines, magic_square, queens, started
-from random_graphs import KINDS, RandomGraph
+from random_graphs import RandomGraph
+from random_terms import KINDS
 from random_walks import RandomWalk
 
 from kangaroo_fzn.core.graph import CONSTANT

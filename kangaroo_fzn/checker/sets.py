@@ -11,8 +11,7 @@ def _union(a: IntSet, b: IntSet) -> IntSet:
     return IntSet.union(a.ranges + b.ranges)
 
 
-def _difference(a: IntSet, b: IntSet) -> IntSet:
-    """The members of one set only."""
+def _symmetric_difference(a: IntSet, b: IntSet) -> IntSet:
     return _union(a - b, b - a)
 
 
@@ -20,7 +19,7 @@ def _precedes(a: IntSet, b: IntSet) -> bool:
     """Sets are ordered as their sorted lists of members: {} < {1} < {1,2,3} < {1,3} < {2}."""
     if a == b:
         return False
-    first = _difference(a, b).lower
+    first = _symmetric_difference(a, b).lower
     if first in a:
         return bool(b) and b.upper > first
     return not a or a.upper < first
@@ -38,7 +37,7 @@ DEFINITIONS: dict[str, Callable[..., bool]] = {
     "set_union": lambda a, b, result: _union(a, b) == result,
     "set_intersect": lambda a, b, result: a & b == result,
     "set_diff": lambda a, b, result: a - b == result,
-    "set_symdiff": lambda a, b, result: _difference(a, b) == result,
+    "set_symdiff": lambda a, b, result: _symmetric_difference(a, b) == result,
     "array_set_element": element,
     "array_var_set_element": element,
 }

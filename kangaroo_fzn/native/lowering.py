@@ -22,6 +22,7 @@ from kangaroo_fzn.native.target import checks_bounds
 
 WORD = ir.IntType(64)
 ADDRESS = ir.IntType(8).as_pointer()
+LENGTH_OFFSET = WORD(8)  # in bytes: a table's length follows its address
 
 
 class RecordType(types.Type):
@@ -145,7 +146,7 @@ def set_field(context: Any, builder: Any, signature: Any, arguments: Any, name: 
 
 @lower_builtin(len, TableType)
 def table_length(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return _load_fixed(builder, builder.gep(arguments[0], [WORD(8)]), WORD)
+    return _load_fixed(builder, builder.gep(arguments[0], [LENGTH_OFFSET]), WORD)
 
 
 def trap(builder: Any) -> None:
