@@ -29,7 +29,7 @@ def sample(name: str, options: Options, results: Results) -> list[Row]:
 
 
 def fit(runs: list[Row]) -> tuple[float, float]:
-    """The shift, and the mean beyond it. The shift is the least time, which if anything understates the speed-up."""
+    """The shift, which is the least time, and the mean beyond it."""
     shift = min(run["solveTime"] for run in runs if run["solved"])
     return shift, sum(max(0, run["solveTime"] - shift) for run in runs) / sum(run["solved"] for run in runs)
 
@@ -75,10 +75,10 @@ def plot(samples: dict[str, list[Row]], options: Options) -> None:
 
 def main() -> None:
     parser = new_parser(__doc__, jobs=2)
-    hard = ["golomb/10-60", "all_interval/20"]
+    hard = ["golomb/11-72", "all_interval/25"]
     parser.add_argument("instances", nargs="*", default=hard, help=f"satisfaction problems (default: {' '.join(hard)})")
     parser.add_argument("--runs", type=int, default=50, help="seeds for each instance (default: %(default)s)")
-    parser.add_argument("--seconds", type=float, default=30, help="for each run (default: %(default)s)")
+    parser.add_argument("--seconds", type=float, default=60, help="for each run (default: %(default)s)")
     options = parser.parse_args()
     results = Results(options, "run-times")
     samples = {name: sample(name, options, results) for name in options.instances}
