@@ -1,7 +1,7 @@
 """Sets up a fresh clone and does one thing in it. Needs only Python.
 
 python3 .ci/do.py example [NAME]   solve one of examples/
-python3 .ci/do.py test [ARGS]      run pytest
+python3 .ci/do.py test [ARGS]      run pytest; without ARGS, also the reader's tests on the system's Python
 python3 .ci/do.py lint             run ruff and mypy
 """
 
@@ -15,6 +15,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+SYSTEM_PYTHON = Path("/usr/bin/python3")
+READER_TESTS, READER_PACKAGES = "tests/test_reader.py", ("lark", "numpy", "pytest")
 COMPILE_KERNELS = "from kangaroo_fzn.native.build import compile_missing; compile_missing(print)"
 
 
@@ -78,11 +80,32 @@ def example(name: str = "routing") -> None:
     run(PYTHON, "-m", "kangaroo_fzn", "-t", 5000, model, model.with_suffix(".dzn"))
 
 
+def version_of(python: Path) -> tuple[int, ...]:
+    printed = subprocess.check_output([python, "-c", "import sys; print(*sys.version_info[:3])"])
+    return tuple(map(int, printed.split()))
+
+
+def test_reader_on_system_python() -> None:
+    """The reader leans on regular expressions, which a distribution's older Python may match differently."""
+    version = version_of(SYSTEM_PYTHON) if SYSTEM_PYTHON.exists() else ()
+    if version < (3, 11) or version == version_of(PYTHON):
+        return
+    name = ".".join(map(str, version))
+    announce(f"Testing the reader on the system's Python {name}")
+    packages = ENVIRONMENT / f"packages-for-{name}"
+    if not packages.exists():
+        pip = (PYTHON, "-m", "pip", "--python", SYSTEM_PYTHON, "--quiet", "--disable-pip-version-check")
+        run(*pip, "install", "--target", packages, *READER_PACKAGES)
+    run(SYSTEM_PYTHON, "-S", "-m", "pytest", "-q", READER_TESTS, PYTHONPATH=str(packages))
+
+
 def test(*arguments: str) -> None:
     install_minizinc(with_gecode=True)
     install_package("[dev]")
     run(PYTHON, "-u", "-c", COMPILE_KERNELS, KANGAROO_CHECK_BOUNDS="1")
     run(PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", 8, *arguments)
+    if not arguments:
+        test_reader_on_system_python()
 
 
 def lint() -> None:

@@ -14,7 +14,7 @@ DEEPEST_NESTING = 100
 LARGEST_INTEGER = 2**63 - 1
 
 _INTEGER = re.compile(r"[-+]?(?:[0-9]+|0x[0-9a-fA-F]+|0o[0-7]+)")
-_SHORT_INTEGERS = re.compile(r"\{-?[0-9]{1,18}(?:,-?[0-9]{1,18})*+\}")
+_SHORT_INTEGERS = re.compile(r"\{-?[0-9]{1,18}(?>,-?[0-9]{1,18})*+\}")
 _FLOAT = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
 _MEMBERS = re.compile(r"\{[^}]*\}|'[^']*'|[^,]+")
 _ESCAPES = {"n": "\n", "t": "\t"}

@@ -8,11 +8,11 @@ from kangaroo_fzn.flatzinc.expressions import Call, Expression
 
 # The lexer has checked the syntax, so these patterns only have to find the joints.
 _DECLARATION = re.compile(
-    r'(?:array \[1\.\.(\d++)\] of )?([^:]++): (\w++)((?:[^=;"]++|"(?:[^"\\]++|\\.)*+")*+)(?:= ([^;]++))?;\n'
+    r'(?:array \[1\.\.(\d++)\] of )?([^:]++): (\w++)((?>[^=;"]++|"(?>[^"\\]++|\\.)*+")*+)(?:= ([^;]++))?;\n'
 )
-_CONSTRAINT = re.compile(r"constraint (\w++)\(([^)]++)\)(?::: \w++(?=[:;]))*+(?::: defines_var\((\w++)\))?(.*);\n")
+_CONSTRAINT = re.compile(r"constraint (\w++)\(([^)]++)\)(?>:: \w++(?=[:;]))*+(?::: defines_var\((\w++)\))?(.*);\n")
 _ARGUMENT = re.compile(r"\[[^\]]*+\]|\{[^}]*+\}|[^,]++")
-_ANNOTATION = re.compile(r':: ?(\w++)(?:\(("(?:[^"\\]++|\\.)*+"|[^)]++)\))?')
+_ANNOTATION = re.compile(r':: ?(\w++)(?:\(("(?>[^"\\]++|\\.)*+"|[^)]++)\))?')
 
 
 def read_declarations(run: str, first_line: int, builder: Builder) -> None:
