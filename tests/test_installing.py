@@ -8,10 +8,13 @@ import sysconfig
 import venv
 from pathlib import Path
 
+import minizinc
 import pytest
 from command import ROOT, SEPARATOR, kangaroo, posix_only, run
 
-from kangaroo_fzn.cli.configuration import configuration
+import kangaroo_fzn
+from kangaroo_fzn.cli import driver
+from kangaroo_fzn.cli.configuration import REGISTERED_ID, configuration
 from kangaroo_fzn.native import cache
 
 QUEENS = (ROOT / "examples/queens.mzn", "-D", "n=8")
@@ -50,7 +53,7 @@ def test_install_then_uninstall(home, private_cache):
 def test_the_doctor_finds_a_bad_registration(home):
     assert "--install" in problems(kangaroo("--doctor"))[0]
     kangaroo("--install")
-    (home / REGISTRATION).write_text(json.dumps(configuration() | {"executable": "/moved/fzn-kangaroo"}))
+    (home / REGISTRATION).write_text(json.dumps(configuration(REGISTERED_ID) | {"executable": "/moved/fzn-kangaroo"}))
     assert "another installation" in problems(kangaroo("--doctor"))[0]
     (home / REGISTRATION).write_text("{")
     assert "cannot be read" in problems(kangaroo("--doctor"))[0]
@@ -76,13 +79,49 @@ def test_without_minizinc(home, monkeypatch):
     assert "minizinc.org" in kangaroo(*QUEENS).stderr
 
 
-def test_the_checkouts_configuration_is_current():
-    expected = configuration() | {"executable": "./fzn-kangaroo", "mznlib": "../mznlib"}
-    assert json.loads((ROOT / "solvers/kangaroo.msc").read_text()) == expected
+def test_minizinc_is_sought_wherever_its_python_package_looks():
+    theirs = minizinc.driver.MAC_LOCATIONS + minizinc.driver.WIN_LOCATIONS
+    assert set(map(Path, theirs)) <= set(map(Path, driver.bundle_folders()))
 
 
 @posix_only
-def test_the_checkouts_configuration_works(home, monkeypatch):
+def test_minizinc_is_found_in_the_users_own_applications(home, monkeypatch):
+    folder = home / "Applications/MiniZincIDE.app/Contents/Resources/bin"
+    folder.mkdir(parents=True)
+    (folder / "minizinc").symlink_to(driver.require())
+    monkeypatch.setenv("PATH", str(home))
+    assert kangaroo(*QUEENS).stdout.endswith(SEPARATOR)
+
+
+def test_the_checkouts_configuration_is_current():
+    expected = configuration("org.kangaroo-fzn.checkout.kangaroo") | {
+        "executable": "./fzn-kangaroo",
+        "mznlib": "../mznlib",
+    }
+    assert json.loads((ROOT / "solvers/kangaroo.msc").read_text()) == expected
+
+
+@pytest.fixture
+def impostor(home):
+    """Another installation of this version is registered, and fails whenever it is run."""
+    (home / REGISTRATION).parent.mkdir(parents=True)
+    broken = configuration(REGISTERED_ID) | {"executable": [sys.executable, "-c", "raise SystemExit('impostor')"]}
+    (home / REGISTRATION).write_text(json.dumps(broken))
+    assert "impostor" in run("minizinc", "--solver", "kangaroo", *QUEENS).stderr
+
+
+def test_the_command_runs_itself_whatever_is_registered(impostor):
+    assert kangaroo(*QUEENS).stdout.endswith(SEPARATOR)
+
+
+def test_python_runs_this_installation_whatever_is_registered(impostor):
+    instance = minizinc.Instance(kangaroo_fzn.solver(), minizinc.Model(QUEENS[0]))
+    instance["n"] = 8
+    assert instance.solve().status == minizinc.Status.SATISFIED
+
+
+@posix_only
+def test_the_checkouts_configuration_works_whatever_is_registered(home, impostor, monkeypatch):
     monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
     assert run("minizinc", "--solver", ROOT / "solvers/kangaroo.msc", *QUEENS, cwd=home).stdout.endswith(SEPARATOR)
 

@@ -10,7 +10,7 @@ import pytest
 from command import EXECUTABLE, FOREVER, ROOT, SEPARATOR, kangaroo, posix_only, read_until, run, started
 
 import kangaroo_fzn
-from kangaroo_fzn.cli.configuration import write_configuration
+from kangaroo_fzn.cli.configuration import UNREGISTERED_ID, write_configuration
 
 pytestmark = pytest.mark.usefixtures("home")
 
@@ -23,7 +23,8 @@ TARGETS = {"routing": 1200, "scheduling": 46, "rostering": 15}
 def test_an_example_is_solved_and_gecode_agrees(name, tmp_path):
     files = (EXAMPLES / f"{name}.mzn", EXAMPLES / f"{name}.dzn")
     flags = ("--output-mode", "dzn", "--soln-sep", "", "--search-complete-msg", "", "--target", TARGETS.get(name, 0))
-    answer = run("minizinc", "--solver", write_configuration(tmp_path), *FOREVER, *flags, *files, check=True).stdout
+    solver = write_configuration(tmp_path, UNREGISTERED_ID)
+    answer = run("minizinc", "--solver", solver, *FOREVER, *flags, *files, check=True).stdout
     assert " = " in answer
     (tmp_path / "answer.dzn").write_text(answer)
     verdict = run("minizinc", "--solver", "gecode", "-G", "std", *files, tmp_path / "answer.dzn").stdout
@@ -35,6 +36,14 @@ def test_an_example_is_solved_and_gecode_agrees(name, tmp_path):
 def test_the_command_flattens_a_model_and_passes_its_flags_on():
     done = kangaroo("-a", "-s", "-r", 3, "--without", "chains,weights", EXAMPLES / "queens.mzn", "-D", "n=5")
     assert done.returncode == 0 and done.stdout.count(SEPARATOR) == 10 and "mzn-stat: solutions=10" in done.stdout
+
+
+@pytest.mark.parametrize("goal", ["satisfy", "minimize mark[m]"])
+@pytest.mark.parametrize("count", [1, 2])
+def test_the_command_stops_after_so_many_solutions(goal, count, save):
+    model = re.sub(r"solve[^;]*;", f"solve {goal};", (EXAMPLES / "golomb.mzn").read_text())
+    done = kangaroo("-n", count, "--iterations", 20_000, save(model, "ruler.mzn"), "-D", "m=14; longest=1000")
+    assert done.stdout.count(SEPARATOR) == count
 
 
 def test_an_error_in_a_model_is_minizincs_to_report(save):

@@ -4,7 +4,7 @@ import json
 
 import minizinc
 
-from kangaroo_fzn.cli.configuration import configuration
+from kangaroo_fzn.cli.configuration import UNREGISTERED_ID, configuration
 
 
 class _Solver(minizinc.Solver):
@@ -14,7 +14,7 @@ class _Solver(minizinc.Solver):
 
 
 def solver() -> minizinc.Solver:
-    """A solver for `minizinc.Instance`. It works whether or not `fzn-kangaroo --install` was run."""
-    fields = configuration()
+    """A solver for `minizinc.Instance`. It runs this installation, whichever is registered, if any."""
+    fields = configuration(UNREGISTERED_ID)
     del fields["description"]
     return _Solver(**fields, needsSolns2Out=True)  # MiniZinc's default, but not this package's

@@ -13,7 +13,10 @@ from typing import Any
 from kangaroo_fzn import __version__
 from kangaroo_fzn.cli.flags import EXTRA_FLAGS, STANDARD_FLAGS
 
-SOLVER_ID = "org.kangaroo-fzn.kangaroo"
+NAME = "Kangaroo"
+REGISTERED_ID = "org.kangaroo-fzn.kangaroo"
+# Given a .msc file, MiniZinc looks its id and version up, and prefers a registered solver that has the same.
+UNREGISTERED_ID = "org.kangaroo-fzn.unregistered.kangaroo"
 FILE_NAME = "kangaroo.msc"
 PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -32,11 +35,11 @@ def executable() -> str | list[str]:
     return [sys.executable, "-m", PACKAGE.name]
 
 
-def configuration() -> dict[str, Any]:
+def configuration(solver_id: str) -> dict[str, Any]:
     """This installation, by absolute paths, so that its environment need not be active."""
     return {
-        "id": SOLVER_ID,
-        "name": "Kangaroo",
+        "id": solver_id,
+        "name": NAME,
         "description": "Constraint-based local search with lazy propagation",
         "version": __version__,
         "executable": executable(),
@@ -47,13 +50,13 @@ def configuration() -> dict[str, Any]:
     }
 
 
-def write_configuration(folder: Path) -> Path:
-    # MiniZinc reads UTF-8 but not JSON's \u escapes.
-    (folder / FILE_NAME).write_text(json.dumps(configuration(), indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+def write_configuration(folder: Path, solver_id: str) -> Path:
+    text = json.dumps(configuration(solver_id), indent=2, ensure_ascii=False)  # MiniZinc does not read \u escapes
+    (folder / FILE_NAME).write_text(text + "\n", encoding="utf-8")
     return folder / FILE_NAME
 
 
 @contextmanager
 def temporary_configuration() -> Iterator[Path]:
     with TemporaryDirectory(prefix="kangaroo-") as folder:
-        yield write_configuration(Path(folder))
+        yield write_configuration(Path(folder), UNREGISTERED_ID)

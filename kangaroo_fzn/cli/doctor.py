@@ -7,13 +7,14 @@ from pathlib import Path
 
 from kangaroo_fzn import __version__
 from kangaroo_fzn.cli import driver
-from kangaroo_fzn.cli.configuration import FILE_NAME, SOLVER_ID, configuration
+from kangaroo_fzn.cli.configuration import FILE_NAME, NAME, REGISTERED_ID, configuration
 from kangaroo_fzn.errors import KangarooError
 from kangaroo_fzn.native import cache
 from kangaroo_fzn.run import console, process
 
 OLDEST_MINIZINC = (2, 6)
 REINSTALL = "run `fzn-kangaroo --install`"
+ESSENTIAL_FIELDS = ("id", "executable", "mznlib", "stdFlags")  # in the others, an earlier version may differ
 TRIAL_MODEL = """include "alldifferent.mzn";
 array [1..3] of var 1..3: x;
 constraint alldifferent(x) /\\ x[1] > x[2] /\\ x[2] > x[3];
@@ -53,13 +54,14 @@ def _registration() -> str:
         raise KangarooError(f"{path} does not exist: {REINSTALL}") from None
     except (OSError, ValueError):
         raise KangarooError(f"{path} cannot be read: {REINSTALL}") from None
-    if registered != configuration():
-        raise KangarooError(f"{path} is for another installation or version than this {__version__}: {REINSTALL}")
+    ours = configuration(REGISTERED_ID)
+    if not isinstance(registered, dict) or any(registered.get(key) != ours[key] for key in ESSENTIAL_FIELDS):
+        raise KangarooError(f"{path} is for another installation: {REINSTALL}")
     for solver in driver.known_solvers() if driver.find() else []:
         other = Path(solver.get("extraInfo", {}).get("configFile", path))
-        if solver["id"] == SOLVER_ID and other.resolve() != path.resolve():
+        if solver.get("name") == NAME and other.resolve() != path.resolve():
             raise KangarooError(f"MiniZinc also finds {other}: remove it, or take its folder off MZN_SOLVER_PATH")
-    return str(path)
+    return str(path) if registered == ours else f"{path}; to have it list version {__version__}, {REINSTALL}"
 
 
 def _kernels() -> str:

@@ -10,12 +10,19 @@ from typing import Any
 from kangaroo_fzn.errors import KangarooError
 
 HOW_TO_GET = "install it from https://www.minizinc.org or your system's packages, and put `minizinc` on the PATH"
-BUNDLE_FOLDERS = ("/Applications/MiniZincIDE.app/Contents/Resources", r"C:\Program Files\MiniZinc")
 ANSWER_SECONDS = 120
 
 
+def bundle_folders() -> list[str]:
+    """Where MiniZinc's installers put it. The `minizinc` package looks there too, but is slow to import."""
+    apps = [os.path.expanduser(f"{root}/Applications/MiniZincIDE.app/Contents/Resources") for root in ("", "~")]
+    windows = [f"c:/Program Files{bits}/MiniZinc{kind}" for bits in ("", " (x86)") for kind in ("", " IDE (bundled)")]
+    return [app + inner for app in apps for inner in ("", "/bin")] + windows
+
+
 def find() -> str | None:
-    return shutil.which("minizinc") or shutil.which("minizinc", path=os.pathsep.join(BUNDLE_FOLDERS))
+    folders = filter(os.path.isabs, bundle_folders())  # c:/ is a relative path on other systems
+    return shutil.which("minizinc") or shutil.which("minizinc", path=os.pathsep.join(folders))
 
 
 def require() -> str:

@@ -1,6 +1,7 @@
 """Solves a .mzn model by handing it to MiniZinc, which flattens it and calls us back."""
 
 import subprocess
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,6 +12,7 @@ from kangaroo_fzn.cli.flags import EXTRA_FLAGS, STANDARD_FLAGS
 from kangaroo_fzn.run import process
 
 TICK = 0.02
+PRINT_SECONDS = 5  # for MiniZinc to print the last solution after Ctrl-C on Windows
 # MiniZinc's -t would leave out the flattening, and its -v would bury our lines in the compiler's.
 MINIZINC_NAMES = {"-t": "--time-limit", "-v": "--verbose-solving", "-s": "--solver-statistics"}
 
@@ -22,15 +24,27 @@ def solve_through_minizinc(options: Namespace) -> int:
         while minizinc.poll() is None and process.signalled_at() is None:
             with suppress(subprocess.TimeoutExpired):
                 minizinc.wait(TICK)
-        minizinc.terminate()  # If it still runs, it passes the signal on and prints our best solution.
+        _stop(minizinc)
         failed = minizinc.wait() > 0 and process.signalled_at() is None
     return process.BAD_INPUT if failed else process.ANSWERED
+
+
+def _stop(minizinc: subprocess.Popen[bytes]) -> None:
+    """If MiniZinc still runs, it passes a signal on and prints our best solution."""
+    if sys.platform == "win32":  # There `terminate` kills outright, but the console has sent MiniZinc the Ctrl-C too.
+        with suppress(subprocess.TimeoutExpired):
+            minizinc.wait(PRINT_SECONDS)
+    minizinc.terminate()
 
 
 def _arguments(options: Namespace) -> Iterator[str]:
     for flag in STANDARD_FLAGS + EXTRA_FLAGS:
         value = getattr(options, flag.key)
-        if value is not None and value is not False:
+        if value is None or value is False:
+            continue
+        if flag.name == "-n":  # MiniZinc would pass its own -n on only for a satisfaction problem.
+            yield from ("--fzn-flags", f"-n {value}")
+        else:
             yield MINIZINC_NAMES.get(flag.name, flag.name)
             if flag.value:
                 yield ",".join(sorted(value)) if isinstance(value, frozenset) else str(value)

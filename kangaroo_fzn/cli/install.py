@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from kangaroo_fzn.cli import driver
-from kangaroo_fzn.cli.configuration import FILE_NAME, write_configuration
+from kangaroo_fzn.cli.configuration import FILE_NAME, REGISTERED_ID, write_configuration
 from kangaroo_fzn.errors import KangarooError
 from kangaroo_fzn.native import build, cache
 from kangaroo_fzn.run import console, process
@@ -17,7 +17,7 @@ def install() -> int:
     folder = driver.user_solver_folder()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        _tell(f"Registered Kangaroo in {write_configuration(folder)}.")
+        _tell(f"Registered Kangaroo in {write_configuration(folder, REGISTERED_ID)}.")
     except OSError as error:
         raise KangarooError(f"cannot register Kangaroo in {folder}: {error.strerror}") from None
     if driver.find():

@@ -1,6 +1,8 @@
 """Unbuffered output: answers on stdout, everything else on stderr."""
 
+import errno
 import os
+import sys
 import threading
 from contextlib import suppress
 
@@ -19,6 +21,8 @@ def answer(text: str) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL:  # how Windows reports a closed pipe
+            raise BrokenPipeError from None
         raise KangarooError(f"cannot write the answer: {error.strerror}") from None
 
 
