@@ -7,7 +7,7 @@ from random_models import brute_force, show
 from kangaroo_fzn.checker import Checker
 from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.model import Variable
-from kangaroo_fzn.search.walk import Walk
+from kangaroo_fzn.search.confirming import ConfirmingWalk
 from kangaroo_fzn.settings import Settings
 
 ITERATIONS = 50_000  # far more than a small model needs; it keeps a fault from hanging the tests
@@ -22,11 +22,11 @@ class Outcome(NamedTuple):
 def solve(model, iterations=ITERATIONS, **options):
     settings = Settings(iterations=iterations, **options)
     problem = compile_model(model, settings)
-    walk, checker, solutions = Walk(problem, settings), Checker(model), []
+    walk, checker, solutions = ConfirmingWalk(problem, settings), Checker(model), []
     wants_one = model.goal == "satisfy" and not settings.all_solutions
     while not walk.finished and not (wants_one and solutions):
         if (solution := walk.advance()) is not None:
-            assignment = problem.assignment(solution.values)
+            assignment = problem.assignment(solution.values, solution.is_read_out)
             assert checker.failure(assignment) is None, f"{assignment}\n{show(model)}"
             solutions.append(tuple(assignment))
     return Outcome(solutions, walk.proven)

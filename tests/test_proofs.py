@@ -149,7 +149,7 @@ def add_objective(maker):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_proofs(family, goal):
     proofs = sum(assert_solved_exactly(random_model(family, goal, seed), seed=seed) for seed in range(MODELS))
-    assert proofs >= MODELS * (0.2 if family is element_cycles else 0.9)  # a cycle of definitions rules out a proof
+    assert proofs >= MODELS * 0.9
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -62,9 +62,10 @@ def test_times_along_a_route_are_defined_and_the_optimum_is_kept(seed, relation,
     distances = [[random.randint(1, 50) for _ in range(NODES)] for _ in range(NODES)]
     opening = [random.randint(0, 60) for _ in range(NODES)]
     model = route(distances, opening, relation, with_predecessors)
-    assert searched(model) <= NODES - 1
     optimum = min(arrival_times(distances, opening, relation == "int_lin_le"), default=None)
-    assert best(model, solve(model).solutions) == optimum
+    assert searched(model) <= NODES - 1 or optimum is None  # A refuted model is compiled again, without definitions.
+    solutions, proven = solve(model)
+    assert proven and best(model, solutions) == optimum
 
 
 @pytest.mark.parametrize(("least_total", "expected", "count"), [(0, 8, 2), (12, 12, 3)])

@@ -26,7 +26,7 @@ def define_dominated(network: Network, definitions: Definitions) -> None:
         return
     mentions = network.mentions()
     mentions.subtract(network.harmless_mentions)
-    senses = dict.fromkeys(network.along_routes - definitions.keys(), 1) | _costly(network, definitions, mentions)
+    senses = _senses(network, definitions, mentions)
     floors: dict[int, list[Limit]] = defaultdict(list)
     for limit in _limits(network, senses):
         pushed = [x for x, factor in limit.factors.items() if factor * senses.get(x, 0) < 0]
@@ -48,15 +48,24 @@ def _limits(network: Network, senses: Senses) -> Iterator[Limit]:
             )
 
 
-def _costly(network: Network, definitions: Definitions, mentions: Counter[int]) -> Senses:
-    """The free variables that sums add up to the cost. Their mentions in those sums are taken off."""
-    senses, waiting = Senses(), [(network.cost, network.sense)]
+def _senses(network: Network, definitions: Definitions, mentions: Counter[int]) -> Senses:
+    """The free variables along routes, and those that sums add up to the cost, whose mentions there are taken off.
+
+    A variable that is pulled both ways gets endless mentions, so it is neither expanded nor defined.
+    """
+    senses, waiting = dict.fromkeys(network.along_routes, 1), []
+
+    def pull(variable: int, sense: int) -> None:
+        if senses.setdefault(variable, sense) != sense:
+            mentions[variable] = INFINITE
+        waiting.append(variable)
+
+    pull(network.cost, network.sense)
     while waiting:
-        total, sense = waiting.pop()
+        total = waiting.pop()
         if total not in definitions:
-            if senses.setdefault(total, sense) != sense:
-                mentions[total] = INFINITE
             continue
+        sense = senses[total]
         relation = network.relations[definitions[total].relation]
         if mentions[total] != 1 or relation.operator != "linear" or not is_equation(network, relation):
             continue
@@ -66,8 +75,9 @@ def _costly(network: Network, definitions: Definitions, mentions: Counter[int]) 
             network, total, sense, {x: sign * c for x, c in factors.items()}, -sign * relation.data.low
         ):
             mentions.subtract(relation.operands)
-            waiting += [(variable, 1 if sign * factor > 0 else -1) for variable, factor in factors.items()]
-    return senses
+            for variable, factor in factors.items():
+                pull(variable, 1 if sign * factor > 0 else -1)
+    return {variable: sense for variable, sense in senses.items() if variable not in definitions}
 
 
 def _may_fall_freely(network: Network, total: int, sense: int, factors: dict[int, int], constant: int) -> bool:

@@ -3,9 +3,11 @@
 import math
 from typing import NamedTuple
 
+from kangaroo_fzn.compiler.inference import FINITE
 from kangaroo_fzn.compiler.scope import Scope
 from kangaroo_fzn.core.graph import CONSTANT, EXTREMUM, NONE
 from kangaroo_fzn.core.pool import Draft
+from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.terms import floats
 from kangaroo_fzn.terms.extremum import MAXIMUM
 from kangaroo_fzn.terms.linear import DISTANCE, linear
@@ -36,6 +38,14 @@ def build_objective(scope: Scope) -> Objective:
     parts = draft.params if draft.kind == EXTREMUM and draft.constant == MAXIMUM else (cost,)
     goals = tuple(linear(pool, {part: 1, bound: -1}, 0, DISTANCE, high=0) for part in parts)
     return Objective(cost, bound, goals, scale, offset)
+
+
+def declared_bound(domain: IntSet | None, sense: int) -> int | None:
+    """The best value in an integer objective's domain, if there is a best."""
+    if domain is None:
+        return None
+    end = domain.lower if sense > 0 else domain.upper
+    return end if abs(end) < FINITE else None
 
 
 def _integer_cost(scope: Scope) -> tuple[int, int, int]:

@@ -1,21 +1,17 @@
 """The compiler's phases, in order."""
 
+from functools import partial
+
 import numpy as np
 
 from kangaroo_fzn.compiler.building import Builder
-from kangaroo_fzn.compiler.cases import define_by_cases
-from kangaroo_fzn.compiler.channels import open_channels
-from kangaroo_fzn.compiler.definitions import propose
-from kangaroo_fzn.compiler.dominance import define_dominated
 from kangaroo_fzn.compiler.hints import Hints, printed_variables
-from kangaroo_fzn.compiler.inference import infer_bounds
-from kangaroo_fzn.compiler.inverses import solve_float_functions
 from kangaroo_fzn.compiler.lowering import lower
-from kangaroo_fzn.compiler.objective import Objective, build_objective
+from kangaroo_fzn.compiler.objective import Objective, build_objective, declared_bound
 from kangaroo_fzn.compiler.ordering import Ordering
-from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.compiler.problem import Problem, Recompilation
 from kangaroo_fzn.compiler.readout import Readout
-from kangaroo_fzn.compiler.routes import look_back
+from kangaroo_fzn.compiler.rewrites import Rewriting
 from kangaroo_fzn.compiler.scope import Scope
 from kangaroo_fzn.compiler.sets import without_sets
 from kangaroo_fzn.compiler.structure import find_groups, find_roles, new_guide
@@ -30,10 +26,14 @@ from kangaroo_fzn.settings import Settings
 RADII = (1 << 60, 1 << 54, 1 << 44, 1 << 29, 1 << 19, 1 << 10)  # tried in turn, until no term overflows
 
 
-def compile_model(original: Model, settings: Settings) -> Problem:
-    problem, relaxable, overflow = _translate(original, settings)
+def compile_model(original: Model, settings: Settings, may_drop_solutions: bool = True) -> Problem:
+    problem, relaxable, overflow = _translate(original, settings, may_drop_solutions)
     graph, guide = problem.graph, problem.guide
     problem.is_refuted = "presolve" not in settings.without and not tighten(graph, guide)
+    if problem.lossy_rewrites:
+        problem.recompilation = Recompilation(partial(compile_model, original, settings, may_drop_solutions=False))
+        if problem.is_refuted:
+            return problem.recompilation.compile()
     if problem.is_refuted and overflow:
         raise overflow
     find_roles(graph, guide, relaxable)
@@ -43,11 +43,13 @@ def compile_model(original: Model, settings: Settings) -> Problem:
     return problem
 
 
-def _translate(original: Model, settings: Settings) -> tuple[Problem, np.ndarray, ModelError | None]:
+def _translate(
+    original: Model, settings: Settings, may_drop_solutions: bool
+) -> tuple[Problem, np.ndarray, ModelError | None]:
     """The phases that work on Python objects, each of which is freed as soon as it has served."""
     enumerates = settings.all_solutions and original.goal == "satisfy"
     model, restore_sets = without_sets(original)
-    ordering = _define(model, "presolve" not in settings.without, enumerates)
+    ordering, lossy, bound = _define(model, "presolve" not in settings.without, may_drop_solutions and not enumerates)
     scope, objective, readout, overflow = _build(model, ordering, settings)
     hints = Hints(scope, model, not settings.free_search, printed_variables(model) if enumerates else ())
     scope.pool.constant(0)  # A graph needs one term at least.
@@ -67,22 +69,20 @@ def _translate(original: Model, settings: Settings) -> tuple[Problem, np.ndarray
         warm_start={int(index[term]): value for term, value in hints.warm_start.items()},
         defined=defined,
         is_exact=scope.is_exact,
+        lossy_rewrites=lossy,
+        declared_bound=bound,
     )
     return problem, index[hints.relaxable], overflow
 
 
-def _define(model: Model, presolves: bool, enumerates: bool) -> Ordering:
+def _define(model: Model, presolves: bool, may_drop_solutions: bool) -> tuple[Ordering, list[str], int | None]:
+    """Also returns the steps that may have dropped solutions, and a bound on the objective that rests on none."""
     network = lower(model)
-    open_channels(network)
-    infer_bounds(network)
-    if presolves:
-        look_back(network)
-    definitions = propose(network, presolves)
-    solve_float_functions(network, definitions)
-    if presolves:
-        define_dominated(network, definitions)
-        define_by_cases(network, definitions, {network.of_model[x.index] for x in model.variables if x.introduced})
-    return Ordering(network, definitions, keeps_cycles=presolves and not enumerates)
+    rewriting = Rewriting(network, {network.of_model[x.index] for x in model.variables if x.introduced}, presolves)
+    rewriting.run(may_drop_solutions)
+    ordering = Ordering(network, rewriting.definitions, keeps_cycles=presolves and may_drop_solutions)
+    lossy = rewriting.lossy + ["cycles"] * bool(ordering.cyclic)
+    return ordering, lossy, declared_bound(rewriting.cost_domain, network.sense)
 
 
 def _build(model: Model, ordering: Ordering, settings: Settings) -> tuple[Scope, Objective, Readout, ModelError | None]:

@@ -1,7 +1,8 @@
 """A compiled model: all that a walk needs, and the way back to the model's own terms."""
 
+import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,24 @@ from kangaroo_fzn.compiler.readout import Readout
 from kangaroo_fzn.core.graph import NONE, Graph
 from kangaroo_fzn.core.guide import PERMUTATION, Guide
 from kangaroo_fzn.core.state import State, new_state
-from kangaroo_fzn.engine.execution import compute_outputs, recompute
+from kangaroo_fzn.engine.execution import compute_outputs, recompute, request
+from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Constraint
+
+_compiling = threading.Lock()
+
+
+@dataclass
+class Recompilation:
+    """Compiles when first asked, once for all the threads of a process."""
+
+    compile: Callable[[], "Problem"]
+    _problem: "Problem | None" = None
+
+    def result(self) -> "Problem":
+        with _compiling:
+            self._problem = self._problem or self.compile()
+            return self._problem
 
 
 @dataclass
@@ -26,7 +43,10 @@ class Problem:
     sources: dict[int, Constraint]  # the model's constraint behind each of the graph's
     warm_start: dict[int, int]  # values, by term
     defined: int
-    is_exact: bool  # whether the graph holds every solution that matters, so that proofs are valid
+    is_exact: bool  # whether the terms cover all of the rewritten model: no grid of floats, no guessed bounds
+    lossy_rewrites: list[str]  # those that fired and may have dropped solutions
+    declared_bound: int | None  # on the objective, from before those rewrites
+    recompilation: Recompilation | None = None  # without them
     is_refuted: bool = False  # by propagation alone
     _state: State | None = field(default=None, repr=False)
 
@@ -43,22 +63,77 @@ class Problem:
         return int(self.graph.bounds["least"][self.guide.cost]) if self.is_optimisation else 0
 
     @property
+    def can_prove(self) -> bool:
+        """Whether the graph holds every solution of the model."""
+        return self.is_exact and not self.lossy_rewrites
+
+    @property
     def objective_bound(self) -> int | float | None:
-        is_known = self.is_optimisation and self.is_exact and not self.is_refuted
-        return self.objective_of(self.least_cost) if is_known else None
+        if not self.is_optimisation or not self.is_exact or self.is_refuted:
+            return None
+        return self.objective_of(self.least_cost) if self.can_prove else self.declared_bound
 
     def objective_of(self, cost: int) -> int | float:
         return self.objective.offset + self.objective.scale * cost
 
-    def assignment(self, values: np.ndarray) -> list[Any]:
-        """The value of each of the model's variables, given those of the graph's."""
-        state = self._state = self._state or new_state(self.graph)
-        state.cells["value"][: len(values)] = values
-        recompute(self.graph, state)
+    def rank_of(self, cost: int) -> int | float:
+        """The objective, negated if it is maximised. Unlike a cost, it means the same in every graph of a model."""
+        return self.objective_of(cost) if self.objective.scale > 0 else -self.objective_of(cost)
+
+    def lossless(self) -> "Problem | None":
+        """The model compiled without the lossy rewrites, unless only they kept its numbers in range."""
+        try:
+            return self.recompilation.result() if self.recompilation else self
+        except ModelError:
+            return None
+
+    def for_another_thread(self) -> "Problem":
+        """The methods that evaluate the graph share a state, so each thread needs a copy."""
+        return replace(self, _state=None)
+
+    def assignment(self, values: np.ndarray, is_read_out: bool = False) -> list[Any]:
+        """The value of each of the model's variables, given those of the graph's or what `read_out` made of them."""
+        return self.restore_sets(self.readout.assignment(values if is_read_out else self.read_out(values)))
+
+    def read_out(self, values: np.ndarray) -> np.ndarray:
+        """A number for each of the model's variables. These mean the same in every graph of the model."""
+        state = self._evaluate(values)
         if len(self.readout.floats):
             polish(self.graph, state)
         compute_outputs(self.graph, state)
-        return self.restore_sets(self.readout.assignment(state.cells["value"]))
+        return self.readout.numbers(state.cells["value"])
+
+    def values_behind(self, numbers: np.ndarray) -> dict[int, int]:
+        """The reverse of `read_out`, for those of the graph's variables that show in it."""
+        count = len(self.graph.domains)
+        return {term: value for term, value in self.readout.term_values(numbers).items() if 0 <= term < count}
+
+    def completed(self, known: dict[int, int]) -> np.ndarray:
+        values = self.graph.domains["lower"].copy()
+        values[list(known)] = list(known.values())
+        return values
+
+    def cost_if_solution(self, values: np.ndarray) -> int | None:
+        graph = self.graph
+        if not self._are_in_domains(values):
+            return None
+        state = self._evaluate(values)
+        if any(request(graph, state, constraint) for constraint in graph.constraints[:].tolist()):
+            return None
+        return request(graph, state, self.guide.cost) if self.is_optimisation else 0
+
+    def _are_in_domains(self, values: np.ndarray) -> bool:
+        domains, listed = self.graph.domains[:], self.graph.domain_values
+        return bool(((domains["lower"] <= values) & (values <= domains["upper"])).all()) and all(
+            values[variable] in listed[domains["first"][variable] :][: domains["size"][variable]]
+            for variable in np.flatnonzero(domains["first"] != NONE)
+        )
+
+    def _evaluate(self, values: np.ndarray) -> State:
+        state = self._state = self._state or new_state(self.graph)
+        state.cells["value"][: len(values)] = values
+        recompute(self.graph, state)
+        return state
 
     def summary(self) -> dict[str, int | str]:
         kinds = set(self.guide.groups["kind"].tolist())

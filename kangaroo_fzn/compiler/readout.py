@@ -48,10 +48,21 @@ class Readout:
     def renumber(self, index: np.ndarray) -> None:
         self.rows["term"] = index[self.rows["term"]]
 
-    def assignment(self, term_values: np.ndarray) -> list[Any]:
+    def numbers(self, term_values: np.ndarray) -> np.ndarray:
+        """One for each variable; a float is given as its bits."""
         rows = self.rows
         read = term_values[rows["term"]]
-        numbers = rows["offset"] + rows["scale"] * np.where(rows["is_match"], read == rows["match"], read)
+        return np.asarray(rows["offset"] + rows["scale"] * np.where(rows["is_match"], read == rows["match"], read))
+
+    def term_values(self, numbers: np.ndarray) -> dict[int, int]:
+        """What the numbers tell of the terms that they are read from."""
+        rows, shifted = self.rows, numbers - self.rows["offset"]
+        tells = (rows["scale"] != 0) & (~rows["is_match"] | (shifted != 0))
+        rows, shifted = rows[tells], shifted[tells]
+        values = np.where(rows["is_match"], rows["match"], shifted // rows["scale"])
+        return dict(zip(rows["term"].tolist(), values.tolist(), strict=True))
+
+    def assignment(self, numbers: np.ndarray) -> list[Any]:
         values = numbers.astype(object)
         values[self.booleans] = numbers[self.booleans].astype(bool).astype(object)
         values[self.floats] = numbers[self.floats].view(np.float64).astype(object)

@@ -25,7 +25,7 @@ class Answers:
         self.count = 0  # of solutions that passed
         self.failures = 0
         self.objective: int | float | None = None  # of the best that passed
-        self.cost: int | None = None  # the same, as the search measures it
+        self.rank: int | float | None = None  # the same, as the search measures it
         self.check_seconds: float | None = None  # how long the last check took
         self.busy_seconds = 0.0  # spent on checking and printing, in all
         self._target = request.target
@@ -54,7 +54,7 @@ class Answers:
     def _check_and_accept(self, solution: Solution) -> bool:
         self._checker = self._checker or Checker(self.model)
         started = process.age()
-        assignment = self.problem.assignment(solution.values)
+        assignment = self.problem.assignment(solution.values, solution.is_read_out)
         text, objective = format_solution(self.model, assignment), self._objective(assignment)
         digest = blake2b(text.encode(), digest_size=16).digest()
         if not self._is_new(digest, objective):
@@ -66,7 +66,7 @@ class Answers:
             return False
         if not self.optimising:
             self._seen.add(digest)
-        self._accept(text, objective, solution.cost)
+        self._accept(text, objective, solution.rank)
         return True
 
     def describe(self, values: Any) -> str:
@@ -94,7 +94,7 @@ class Answers:
             return digest not in self._seen
         return self.objective is None or self._better(objective, self.objective)
 
-    def _accept(self, text: str, objective: int | float | None, cost: int) -> None:
+    def _accept(self, text: str, objective: int | float | None, rank: int | float) -> None:
         with self._printing:
             if self._closed:
                 return
@@ -102,7 +102,7 @@ class Answers:
                 console.answer(text + SEPARATOR)
             else:
                 self._held = text + SEPARATOR
-            self.count, self.objective, self.cost = self.count + 1, objective, cost
+            self.count, self.objective, self.rank = self.count + 1, objective, rank
 
     def _report(self, failure: str) -> None:
         self.failures += 1

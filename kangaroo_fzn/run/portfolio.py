@@ -26,7 +26,7 @@ class Portfolio:
         self.first_move_at: float | None = None
         size = problem.size + len(model.variables) + len(model.constraints)
         self._throttle = Throttle(size)
-        self._patience = Patience(request, size, self.answers.optimising and problem.objective_bound is None)
+        self._patience = Patience(request, size, self.answers.optimising and not problem.is_exact)
         self._work = 0.0  # of an average walk
         self._walking: set[int] = set()
         self._reports: dict[int, Report] = {}
@@ -57,7 +57,7 @@ class Portfolio:
                 return
             self._count(report)
         if self.answers.optimising:
-            self._check_best_if_due()
+            self._check_best_if_due(report.is_urgent)
         else:
             self._check_each(report.solutions)
         with self._counting:
@@ -81,7 +81,7 @@ class Portfolio:
         answers = self.answers
         if not answers.count:
             return "=====UNSATISFIABLE=====\n" if self._proven and not self._found else "=====UNKNOWN=====\n"
-        complete = answers.cost == self.best.cost if self.best else not answers.enough
+        complete = answers.rank == self.best.rank if self.best else not answers.enough
         return "==========\n" if self._proven and complete and not answers.failures else ""
 
     def totals(self) -> dict[str, int]:
@@ -107,7 +107,7 @@ class Portfolio:
             self._patience.renew(self._work)
         if self.answers.optimising and report.solutions:
             latest = report.solutions[-1]
-            if self.best is None or latest.cost < self.best.cost:
+            if self.best is None or latest.rank < self.best.rank:
                 self.best = latest
                 self._patience.renew(self._work)
 
@@ -120,10 +120,11 @@ class Portfolio:
                 if is_new:
                     self._patience.renew(self._work)
 
-    def _check_best_if_due(self) -> None:
+    def _check_best_if_due(self, is_urgent: bool) -> None:
         if self.best is None or self.best is self._submitted:
             return
-        due = self._throttle.is_due(self._work) or self.answers.on_target(self.problem.objective_of(self.best.cost))
+        objective = -self.best.rank if self.answers.model.goal == "maximize" else self.best.rank
+        due = is_urgent or self._throttle.is_due(self._work) or self.answers.on_target(objective)
         if due and self._checking.acquire(blocking=False):  # While one walk checks, the others search on.
             try:
                 self._throttle.spend(self._work)

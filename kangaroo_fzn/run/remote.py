@@ -24,5 +24,5 @@ def search(walker: Walker, pickled_best: bytes, seconds: float, wanted: int | No
     while True:
         report = walker.step(best)
         solutions = solutions + report.solutions if wanted else report.solutions or solutions
-        if report.finished or monotonic() >= deadline or (wanted and len(solutions) >= wanted):
+        if report.finished or report.is_urgent or monotonic() >= deadline or (wanted and len(solutions) >= wanted):
             return report._replace(solutions=solutions), walker.diagnose() if report.violation else None

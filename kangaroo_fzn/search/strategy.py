@@ -19,6 +19,10 @@ UNLIMITED = 1 << 62
 class Solution(NamedTuple):
     cost: int  # lower is better; 0 in a satisfaction problem
     values: np.ndarray  # of the graph's variables
+    rank: int | float = 0  # once it leaves a walk: see `Problem.rank_of`
+    is_read_out: bool = (
+        False  # The values are those of `Problem.read_out` instead, since they come from a second graph.
+    )
 
 
 class Effort(NamedTuple):

@@ -29,7 +29,16 @@ class Walk:
         self._scout: Team | None = None
         self._retired = Counter[str]()  # the statistics of earlier scouts
         self._is_scouts_turn = False
-        self.work = 0
+        self.problem, self.work = problem, 0
+        self.iterations_elsewhere = 0  # which count towards the limit too
+
+    @property
+    def best(self) -> Solution | None:
+        return self._board.best
+
+    @property
+    def is_exhausted(self) -> bool:
+        return self._board.is_exhausted
 
     @property
     def finished(self) -> bool:
@@ -37,7 +46,7 @@ class Walk:
 
     @property
     def proven(self) -> bool:
-        return self._board.is_exhausted and self._board.problem.is_exact
+        return self._board.is_exhausted and self.problem.can_prove
 
     @property
     def violation(self) -> int:
@@ -81,7 +90,7 @@ class Walk:
 
     def _iterations_left(self) -> int:
         limit = self._board.settings.iterations
-        return UNLIMITED if limit is None else limit - self.statistics()["iterations"]
+        return UNLIMITED if limit is None else limit - self.iterations_elsewhere - self.statistics()["iterations"]
 
     def statistics(self) -> dict[str, int]:
         totals = self._team.statistics()
