@@ -2,11 +2,14 @@
 
 import math
 
+import numpy as np
 import pytest
 from solving import solve
 
+from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.flatzinc.reader import parse_model
+from kangaroo_fzn.settings import Settings
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -69,3 +72,42 @@ def test_a_model_that_needs_only_small_values_of_huge_domains_is_solved_without_
     declarations = "".join(f"var 0..{10**18}: {name};" for name in "abc")
     solutions, proven = solve(model_of(declarations, ["int_lin_le([-1, -1, -1], [a, b, c], -7)"], "minimize a"))
     assert (solutions[-1][0], proven) == (0, False)
+
+
+@pytest.mark.parametrize("size", [1e-6, 1.0, 1e9, 1e10, 1e15, 1e100])
+@pytest.mark.parametrize("domain", ["float", "-1e200..1e200"])
+@pytest.mark.parametrize(("goal", "end"), [("maximize", 7.0), ("minimize", -3.0)])
+def test_a_float_objective_of_any_size_is_optimised(size, domain, goal, end):
+    declarations = f"var -3.0..7.0: x; var {domain}: y;"
+    model = model_of(declarations, [f"float_lin_eq([{size:.1e}, -1.0], [x, y], 0.0)"], f"{goal} y")
+    assert solve(model, iterations=2000).solutions[-1][1] == pytest.approx(end * size, rel=1e-6)
+
+
+def equations_of(matrix, sides):
+    names = ", ".join(f"x{column}" for column in range(matrix.shape[1]))
+    return [f"float_lin_eq({row.tolist()}, [{names}], {side})" for row, side in zip(matrix, sides, strict=True)]
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("rows", "columns"), [(3, 3), (12, 12), (14, 9), (6, 10)])
+def test_coupled_equations_are_solved_together(rows, columns, seed):
+    """With more equations than unknowns, some follow from the others. With fewer, the rest is searched."""
+    random = np.random.default_rng(seed)
+    matrix = random.integers(-9, 10, (rows, columns)) / 10
+    point = random.integers(-2, 3, columns) / 3
+    model = model_of("".join(f"var -50.0..50.0: x{c};" for c in range(columns)), equations_of(matrix, matrix @ point))
+    assert compile_model(model, Settings()).summary()["searchedVariables"] == max(0, columns - rows)
+    [solution] = solve(model).solutions
+    assert matrix @ solution == pytest.approx(matrix @ point, abs=1e-7)
+
+
+def test_coupled_equations_follow_a_decision():
+    declarations = "var 1..9: n; var float: f; var float: x; var 0.0..1.0: y;"
+    equations = ["float_lin_eq([3.0, 2.0, -1.0], [x, y, f], 0.0)", "float_lin_eq([1.0, -7.0], [x, y], -5.0)"]
+    model = model_of(declarations, ["int2float(n, f)", *equations], "maximize n")
+    assert solve(model, iterations=2000).solutions[-1] == pytest.approx((8, 8.0, 2.0, 1.0))
+
+
+def test_equations_that_contradict_each_other_give_neither_a_solution_nor_a_proof():
+    equations = ["float_lin_eq([1.0, 2.0], [x, y], 1.0)", "float_lin_eq([2.0, 4.0], [x, y], 3.0)"]
+    assert solve(model_of("var -9.0..9.0: x; var -9.0..9.0: y;", equations), iterations=200) == ([], False)

@@ -13,6 +13,9 @@ from kangaroo_fzn.terms.extremum import MAXIMUM
 from kangaroo_fzn.terms.linear import DISTANCE, linear
 
 MAX_FLOAT_RESOLUTION = 1e9  # steps of cost for each unit of a float objective
+MAX_EVEN_SIZE = 1e9  # Even steps over a wider range would be too coarse for small values.
+COMPRESSED_RESOLUTION = floats.MAX_ROUNDED / 1024  # The asinh of every float is less than 1024.
+MAX_ASINH = 710.0  # whose sinh is still a float
 
 
 class Objective(NamedTuple):
@@ -21,6 +24,11 @@ class Objective(NamedTuple):
     goals: tuple[int, ...] = ()
     scale: int | float = 0  # objective = offset + scale * cost
     offset: int = 0
+    is_compressed: bool = False  # The cost measures the objective's asinh, so that no float is beyond it.
+
+    def value_at(self, cost: int) -> int | float:
+        value = self.offset + self.scale * cost
+        return math.sinh(min(max(value, -MAX_ASINH), MAX_ASINH)) if self.is_compressed else value
 
     def terms(self) -> list[int]:
         return [self.cost, self.bound, *self.goals] if self.goals else []
@@ -30,14 +38,15 @@ def build_objective(scope: Scope) -> Objective:
     if scope.network.cost < 0:
         return Objective()
     pool = scope.pool
-    cost, scale, offset = _float_cost(scope) if scope.network.cost in scope.floats else _integer_cost(scope)
+    objective = _float_cost(scope) if scope.network.cost in scope.floats else _integer_cost(scope)
+    cost = objective.cost
     lower, upper = pool.lower[cost], pool.upper[cost]
     bound = pool.add_unshared(Draft(CONSTANT, constant=upper), lower - 1, upper)
     # Bounding each part of a maximum shows the search every part that is too large.
     draft = pool.drafts[cost]
     parts = draft.params if draft.kind == EXTREMUM and draft.constant == MAXIMUM else (cost,)
     goals = tuple(linear(pool, {part: 1, bound: -1}, 0, DISTANCE, high=0) for part in parts)
-    return Objective(cost, bound, goals, scale, offset)
+    return objective._replace(bound=bound, goals=goals)
 
 
 def declared_bound(domain: IntSet | None, sense: int) -> int | None:
@@ -48,21 +57,24 @@ def declared_bound(domain: IntSet | None, sense: int) -> int | None:
     return end if abs(end) < FINITE else None
 
 
-def _integer_cost(scope: Scope) -> tuple[int, int, int]:
+def _integer_cost(scope: Scope) -> Objective:
     pool, sense = scope.pool, scope.network.sense
     summands, constant = scope.sum(scope.network.cost).scaled(sense)
     divisor = math.gcd(*summands.values()) or 1
     summands = {atom: coefficient // divisor for atom, coefficient in summands.items()}
     atom = next(iter(summands), None)
-    if isinstance(atom, int) and summands == {atom: 1} and pool.drafts[atom].kind > CONSTANT:
-        return atom, sense * divisor, sense * constant
-    return linear(pool, summands), sense * divisor, sense * constant
+    if not isinstance(atom, int) or summands != {atom: 1} or pool.drafts[atom].kind <= CONSTANT:
+        atom = linear(pool, summands)
+    return Objective(atom, scale=sense * divisor, offset=sense * constant)
 
 
-def _float_cost(scope: Scope) -> tuple[int, float, int]:
-    size = max(map(abs, scope.network.float_bounds[scope.network.cost]))
-    resolution = 1e6 if math.isinf(size) else floats.MAX_ROUNDED / 16 / max(size, 1e-200)
-    resolution = min(resolution, MAX_FLOAT_RESOLUTION / min(1.0, max(size, 1e-200)))
+def _float_cost(scope: Scope) -> Objective:
+    pool, term = scope.pool, scope.term(scope.network.cost)
+    size = max(*map(abs, scope.network.float_bounds[scope.network.cost]), 1e-200)
+    if is_compressed := size > MAX_EVEN_SIZE:
+        term, resolution = floats.function(pool, floats.ASINH, term), COMPRESSED_RESOLUTION
+    else:
+        resolution = min(floats.MAX_ROUNDED / 16 / size, MAX_FLOAT_RESOLUTION / min(1.0, size))
     factor = scope.network.sense * resolution
-    scaled = floats.weighted_sum(scope.pool, floats.SUM, [factor], (scope.term(scope.network.cost),), 0.0)
-    return floats.rounded(scope.pool, floats.ROUND, scaled), 1 / factor, 0
+    cost = floats.rounded(pool, floats.ROUND, floats.weighted_sum(pool, floats.SUM, [factor], (term,), 0.0))
+    return Objective(cost, scale=1 / factor, is_compressed=is_compressed)

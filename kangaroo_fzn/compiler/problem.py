@@ -74,7 +74,7 @@ class Problem:
         return self.objective_of(self.least_cost) if self.can_prove else self.declared_bound
 
     def objective_of(self, cost: int) -> int | float:
-        return self.objective.offset + self.objective.scale * cost
+        return self.objective.value_at(cost)
 
     def rank_of(self, cost: int) -> int | float:
         """The objective, negated if it is maximised. Unlike a cost, it means the same in every graph of a model."""

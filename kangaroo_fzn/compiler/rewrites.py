@@ -12,6 +12,7 @@ from kangaroo_fzn.compiler.cases import define_by_cases
 from kangaroo_fzn.compiler.channels import open_channels
 from kangaroo_fzn.compiler.definitions import Definitions, propose
 from kangaroo_fzn.compiler.dominance import define_dominated
+from kangaroo_fzn.compiler.float_systems import solve_float_systems
 from kangaroo_fzn.compiler.inference import infer_bounds
 from kangaroo_fzn.compiler.inverses import solve_float_functions
 from kangaroo_fzn.compiler.network import Network
@@ -63,7 +64,8 @@ REWRITES = [
     Rewrite("bounds", lambda r: infer_bounds(r.network), keeps_solutions=True),
     Rewrite("routes", lambda r: look_back(r.network), keeps_solutions=False, is_presolve=True),
     Rewrite("definitions", lambda r: r.definitions.update(propose(r.network, r.presolves)), keeps_solutions=True),
-    # This one keeps them but for rounding, and no proof is claimed on floats anyway.
+    # These two keep them but for rounding, and no proof is claimed on floats anyway.
+    Rewrite("systems", lambda r: solve_float_systems(r.network, r.definitions), keeps_solutions=True),
     Rewrite("inverses", lambda r: solve_float_functions(r.network, r.definitions), keeps_solutions=True),
     Rewrite("dominance", lambda r: define_dominated(r.network, r.definitions), keeps_solutions=False, is_presolve=True),
     Rewrite(

@@ -23,6 +23,7 @@ EQUAL, UNEQUAL, AT_MOST, BELOW, FLOOR, CEILING, ROUND = range(26, 33)
 TOLERANCE = 5e-10  # of an equality, relative to its largest summand; half of what the checker allows
 VIOLATION_SCALE = 1024.0
 MAX_VIOLATION = 1 << 40
+MAX_EVEN_VIOLATION, VIOLATION_PER_DOUBLING = 1 << 39, 1 << 28  # Beyond the first, it grows with the gap's logarithm.
 MAX_ROUNDED = 1 << 53
 
 
@@ -85,7 +86,10 @@ def _compare(graph: Graph, state: State, term: Term) -> int:
     holds = gap <= slack if term.shape == EQUAL else total < bound or (term.shape == AT_MOST and total == bound)
     # The logarithm keeps a slope for the last digits of an equation.
     digits = math.log2(max(1.0, gap / max(slack, 1e-300))) if term.shape == EQUAL else 0.0
-    return 0 if holds else 1 + int(min(gap * VIOLATION_SCALE + digits, MAX_VIOLATION - 1.0))
+    size = gap * VIOLATION_SCALE + digits
+    if size > MAX_EVEN_VIOLATION:
+        size = MAX_EVEN_VIOLATION + VIOLATION_PER_DOUBLING * math.log2(size / MAX_EVEN_VIOLATION)
+    return 0 if holds else 1 + int(min(size, MAX_VIOLATION - 1.0))
 
 
 @kernel
