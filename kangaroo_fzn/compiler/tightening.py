@@ -10,6 +10,10 @@ from kangaroo_fzn.dive.narrowing import FAILED, impose_constraints, narrow_upwar
 from kangaroo_fzn.dive.setup import new_ranges
 from kangaroo_fzn.engine.layout import set_domains
 
+MAX_SPANNED_VALUES = 1 << 18  # Beyond this many in all, a domain that lost only a few inner values stays a range.
+MAX_ALWAYS_LISTED = 256
+FEW_LOST = 0.25  # of its values
+
 
 def tighten(graph: Graph, guide: Guide) -> bool:
     """False if there is no solution. The graph is then left alone, so that a search can show why."""
@@ -33,7 +37,12 @@ def tighten(graph: Graph, guide: Guide) -> bool:
 def _values_left(graph: Graph, ranges: Ranges) -> dict[int, list[int]]:
     """For the variables whose domains may have gaps."""
     known, old = ranges.of[: len(graph.domains)], graph.domains[:]
-    has_holes = (known["holes"] != NONE) & (known["size"] <= known["high"] - known["low"])
+    widths = known["high"] - known["low"] + 1
+    has_holes = (known["holes"] != NONE) & (known["size"] < widths)
+    is_nearly_whole = has_holes & (old["first"] == NONE) & (known["size"] > (1 - FEW_LOST) * widths)
+    is_nearly_whole &= widths > MAX_ALWAYS_LISTED
+    if widths[is_nearly_whole].sum() > MAX_SPANNED_VALUES:  # The constraints that took the values stay, to forbid them.
+        has_holes &= ~is_nearly_whole
     was_listed = (known["holes"] == NONE) & (old["first"] != NONE)
     left = {}
     for variable in np.flatnonzero(has_holes | was_listed).tolist():

@@ -163,6 +163,14 @@ def nearest_value(graph: Graph, variable: int, value: int) -> int:
     return value_at(graph, variable, index_of(graph, variable, value))
 
 
+@kernel
+def members_within(graph: Graph, variable: int, low: int, high: int) -> tuple[int, int]:
+    """The variable's first and last values in low..high. The first exceeds the last if there are none."""
+    last = index_of(graph, variable, high)
+    last -= last > 0 and value_at(graph, variable, last) > high
+    return max(low, nearest_value(graph, variable, low)), min(high, value_at(graph, variable, last))
+
+
 @inline
 def in_domain(graph: Graph, variable: int, value: int) -> bool:
     return nearest_value(graph, variable, value) == value

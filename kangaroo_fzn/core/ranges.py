@@ -3,7 +3,17 @@
 Every narrowing returns False when nothing is left. It is trailed, and wakes the terms concerned.
 """
 
-from kangaroo_fzn.core.graph import ALL_DIFFERENT, CIRCUIT, CONSTANT, LINEAR, NONE, POSITION, Graph, first_matching_use
+from kangaroo_fzn.core.graph import (
+    ALL_DIFFERENT,
+    CIRCUIT,
+    CONSTANT,
+    LINEAR,
+    NONE,
+    POSITION,
+    Graph,
+    first_matching_use,
+    members_within,
+)
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
 
@@ -156,6 +166,8 @@ def _count_values(graph: Graph, ranges: Ranges, term: int, low: int, high: int) 
 @kernel
 def _shrink(graph: Graph, ranges: Ranges, term: int, low: int, high: int) -> bool:
     known, row = ranges.of[term], graph.terms[term]
+    if known.holes == NONE and term < len(graph.domains) and graph.domains[term].first != NONE:
+        low, high = members_within(graph, term, low, high)
     while low <= high and not allows(graph, ranges, term, low):
         low += 1
     while low <= high and not allows(graph, ranges, term, high):

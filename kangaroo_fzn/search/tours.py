@@ -1,7 +1,7 @@
 """Moves that keep a circuit or subcircuit. Each makes `target` the successor of `node`."""
 
 from kangaroo_fzn.core.chance import below, one_in, stride
-from kangaroo_fzn.core.guide import Group
+from kangaroo_fzn.core.guide import PARTIAL_TOUR, Group
 from kangaroo_fzn.core.state import value_of
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.search.searcher import Searcher, holder_of, member, stage
@@ -110,7 +110,7 @@ def _visit_somewhere(searcher: Searcher, group: Group, newcomer: int, replaces: 
 def stage_tour_move(searcher: Searcher, group: Group, node: int, target: int, shape: int) -> None:
     state, replaces = searcher.state, shape == EXCHANGE_NODES
     is_out, target_is_out = _after(searcher, group, node) == node, _after(searcher, group, target) == target
-    if target == _after(searcher, group, node):
+    if target == _after(searcher, group, node) or (target == node and group.kind != PARTIAL_TOUR):
         return
     if target == node:
         _drop(searcher, group, node)
