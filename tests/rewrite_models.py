@@ -1,0 +1,218 @@
+"""A family of random models for each rewrite, large enough to set it off."""
+
+from itertools import product
+
+from kangaroo_fzn.model import Constraint, IntSet, Model, Output
+
+LEAST_NODES = 6  # Shorter routes are not rewritten.
+
+
+class Maker:
+    def __init__(self, random):
+        self.random, self.model = random, Model()
+        self.valued = []  # the variables that an objective may weigh
+
+    def integer(self, low=None, high=None, valued=True, holes=0.0):
+        domain = None if low is None else IntSet.span(low, high)
+        if self.random.random() < holes and high - low > 1:
+            domain -= IntSet.of([self.random.randint(low + 1, high - 1)])
+        variable = self._add("int", domain)
+        self.valued += [variable] * valued
+        return variable
+
+    def integers(self, count, low, high, **options):
+        return [self.integer(low, high, **options) for _ in range(count)]
+
+    def boolean(self):
+        return self._add("bool", None)
+
+    def _add(self, base, domain):
+        variable = self.model.add_variable(f"v{len(self.model.variables)}", base, domain, introduced=True)
+        self.model.outputs.append(Output(variable.name, variable))
+        return variable
+
+    def post(self, predicate, *arguments, defines=None):
+        self.model.constraints.append(Constraint(predicate, arguments, defines))
+
+    def numbers(self, count, low, high):
+        return [self.random.randint(low, high) for _ in range(count)]
+
+    def weights(self, count):
+        return self.random.choices([-3, -2, -1, 1, 1, 2, 4], k=count)
+
+    def total(self, parts, weights=None):
+        """A variable for a weighted sum, whose domain sometimes cuts it short."""
+        ends = self.random.choice([(), (), (-2000, 2000), (self.random.randint(-20, 5), self.random.randint(6, 60))])
+        total = self.integer(*ends, valued=False)
+        hint = total if self.random.random() < 0.7 else None
+        self.post("int_lin_eq", [*(weights or self.weights(len(parts))), -1], [*parts, total], 0, defines=hint)
+        return total
+
+    def some(self, variables, most):
+        return self.random.sample(variables, self.random.randint(1, min(most, len(variables))))
+
+    def side_constraints(self):
+        for _ in range(self.random.choice([0, 0, 1, 2])):
+            parts = self.some(self.valued, 3)
+            predicate = self.random.choice(["int_lin_le", "int_lin_le", "int_lin_ne"])
+            self.post(predicate, self.weights(len(parts)), parts, self.random.randint(0, 12))
+
+    def finish(self, goal):
+        self.side_constraints()
+        self.model.goal = goal
+        if goal != "satisfy" and self.model.objective is None:
+            self.model.objective = self.total(self.some(self.valued, 6))
+        self.random.shuffle(self.model.constraints)
+        return self.model
+
+
+def makespans(maker):
+    """Variables with floors, ceilings or both, some of which are each other."""
+    random = maker.random
+    bases, ends = maker.integers(3, 0, 3), maker.integers(random.randint(1, 3), random.randint(-2, 2), 9, holes=0.1)
+    for end in ends:
+        side = random.choice([1, -1])
+        for other in maker.some([each for each in bases + ends if each is not end], 3):
+            sign = side if random.random() < 0.8 else -side
+            maker.post("int_lin_le", [sign * random.randint(1, 2), -sign], [other, end], random.randint(-2, 3))
+
+
+def subtotals(maker):
+    """The objective adds up sums that share subtotals, with any signs."""
+    makespans(maker)
+    sums = [maker.total(maker.some(maker.valued, 3))]
+    for _ in range(maker.random.randint(1, 3)):
+        sums.append(
+            maker.total([*maker.some(sums, 2), maker.random.choice(maker.valued)][: maker.random.randint(1, 3)])
+        )
+    maker.model.objective = maker.total(sums[-2:])
+
+
+def tour(maker):
+    count = maker.random.randint(LEAST_NODES, LEAST_NODES + 1)
+    following = maker.integers(count, 1, count, valued=False, holes=0.3)
+    maker.post(maker.random.choice(["kangaroo_circuit"] * 4 + ["kangaroo_subcircuit"]), following, 1)
+    return following
+
+
+def _route(maker, predicate, ends_at_first):
+    random, following = maker.random, tour(maker)
+    count, horizon, least_step = len(following), random.randint(8, 16), random.choice([0, 1, 1])
+    times = [maker.integer(random.choice([0, 0, random.randint(0, 5)]), horizon) for _ in following]
+    if ends_at_first:
+        maker.post("int_eq", following[-1], 1)
+    for node in range(count - 1) if ends_at_first else range(1, count):
+        step, arrival = maker.integer(0, 3, valued=False), maker.integer(0, horizon, valued=False)
+        maker.post("array_int_element", following[node], maker.numbers(count, least_step, 3), step, defines=step)
+        maker.post("array_var_int_element", following[node], times, arrival, defines=arrival)
+        maker.post(predicate, [1, 1, -1], [times[node], step, arrival], 0)
+    if random.random() < 0.5:
+        closing = maker.integer(0, horizon, valued=random.random() < 0.3)
+        for time in times:
+            maker.post("int_le", time, closing)
+    if random.random() < 0.6:
+        parts = maker.some(times, count)
+        maker.model.objective = maker.total(parts, [1] * len(parts))
+
+
+def route_times(maker):
+    _route(maker, "int_lin_le", maker.random.random() < 0.5)
+
+
+def route_loads(maker):
+    _route(maker, "int_lin_eq", True)
+
+
+def levels(maker):
+    """Each node is some steps below its parent, which may be itself. The steps of a loop may sum to zero."""
+    random, count = maker.random, LEAST_NODES
+    depths = [0, *maker.integers(count - 1, random.choice([0, -2]), 4)]
+    for depth in depths[1:]:
+        parent, above = maker.integer(1, count, holes=0.5), maker.integer(-2, 4, valued=False)
+        maker.post("array_var_int_element", parent, depths, above, defines=above)
+        maker.post("int_lin_eq", [1, -1], [depth, above], random.choice([-1, 0, 1, 1]), defines=depth)
+
+
+def chained_cells(maker):
+    """An equation defines what an element reads, though it could define the cell instead."""
+    cells = maker.integers(3, 0, 4, holes=0.2)
+    for cell in maker.some(cells, 2):
+        index, read = maker.integer(1, 3), maker.integer(0, 4)
+        maker.post("array_var_int_element", index, cells, read)
+        maker.post("int_lin_eq", [1, -1], [read, cell], maker.random.randint(-1, 1), defines=read)
+
+
+def inverses(maker):
+    count, (f_first, g_first) = maker.random.randint(2, 4), maker.numbers(2, 0, 2)
+    f, g = (maker.integers(count, first, first + count - 1, holes=0.3) for first in (g_first, f_first))
+    maker.post("kangaroo_inverse", f, f_first, g, g_first)
+
+
+def positions(maker):
+    count, first = maker.random.randint(3, 4), maker.random.randint(0, 2)
+    items = maker.integers(count, first, first + count - 1, holes=0.3)
+    maker.post("kangaroo_all_different", items)
+    for value in maker.some(range(first, first + count), count):
+        maker.post("array_var_int_element", maker.integer(0, count, holes=0.3), items, value)
+
+
+def mirrored_circuits(maker):
+    count = maker.random.randint(3, 5)
+    following, preceding = (maker.integers(count, 1, count, holes=0.2) for _ in range(2))
+    maker.post("kangaroo_circuit", following, 1)
+    maker.post("kangaroo_circuit", preceding, 1)
+    for node, before in enumerate(preceding, 1):
+        maker.post("array_var_int_element", before, following, node)
+
+
+def keyed_tables(maker):
+    keys = maker.random.randint(1, 2)
+    rows = [[*key, *maker.numbers(2, -1, 3)] for key in maker.some(list(product(range(-1, 3), repeat=keys)), 12)]
+    maker.post("kangaroo_table", maker.integers(keys + 2, -1, 3, holes=0.3), [cell for row in rows for cell in row])
+
+
+def unbounded(maker):
+    random, known = maker.random, maker.integers(3, -3, 3, holes=0.3)
+    for _ in range(random.randint(1, 3)):
+        (a, b), result = random.sample(known, 2), maker.integer()
+        predicate = random.choice(["int_times", "int_max", "int_min", "int_plus", "int_abs", "int_div", "int_lin_eq"])
+        special = {"int_abs": (a, result), "int_lin_eq": (maker.weights(3), [a, b, result], random.randint(-2, 2))}
+        maker.post(predicate, *special.get(predicate, (a, b, result)))
+        known.append(result)
+
+
+def equations(maker):
+    numbers = [maker.integer(maker.random.randint(-3, 0), maker.random.randint(1, 5), holes=0.3) for _ in range(4)]
+    for _ in range(maker.random.randint(1, 3)):
+        parts = maker.random.sample(numbers, maker.random.randint(2, 4))
+        maker.post("int_lin_eq", maker.weights(len(parts)), parts, maker.random.randint(-2, 4))
+
+
+def literals(maker):
+    """A number is tied, value by value, to Booleans that something else defines."""
+    random, number, others = maker.random, maker.integer(-1, 2, holes=0.4), maker.integers(2, 0, 4)
+    for value in number.domain:
+        flag = maker.boolean()
+        predicate = random.choice(["int_eq_reif"] * 3 + ["int_le_reif"])
+        maker.post(predicate, random.choice(others), random.randint(0, 4), flag, defines=flag)
+        maker.post("int_eq_reif", number, value, flag)
+
+
+def one_hot_rows(maker):
+    random = maker.random
+    grid = [maker.integers(3, 0, 1) for _ in range(3)]
+    for line in grid + [list(column) for column in zip(*grid, strict=True) if random.random() < 0.5]:
+        sign = random.choice([1, 1, -1])
+        maker.post(random.choice(["int_lin_eq", "int_lin_le"]), [sign] * 3, line, sign * random.choice([1, 1, 1, 2]))
+
+
+def cases(maker):
+    """Implications fix a variable. Their conditions may overlap, or leave it free."""
+    random, inputs, result = maker.random, maker.integers(3, 0, 2), maker.integer(-1, 4, holes=0.3)
+    for _ in range(random.randint(1, 3)):
+        condition, equation = maker.boolean(), maker.boolean()
+        predicate = random.choice(["int_eq_reif", "int_le_reif"])
+        maker.post(predicate, random.choice(inputs), random.randint(0, 2), condition, defines=condition)
+        factors, parts = [random.choice([1, -1]), *maker.weights(1)], [result, random.choice(inputs)]
+        maker.post("int_lin_eq_reif", factors, parts, random.randint(-1, 2), equation, defines=equation)
+        maker.post("bool_clause", *random.choice([([equation], [condition]), ([equation, condition], [])]))
