@@ -22,7 +22,10 @@ class IntSet:
 
     @staticmethod
     def of(values: Iterable[int]) -> "IntSet":
-        return IntSet.union((value, value) for value in values)
+        members = set(values)
+        lowers = sorted([value for value in members if value - 1 not in members])
+        uppers = sorted([value for value in members if value + 1 not in members])
+        return IntSet._of_disjoint(list(zip(lowers, uppers, strict=True)))
 
     @staticmethod
     def union(ranges: Iterable[tuple[int, int]]) -> "IntSet":

@@ -2,8 +2,9 @@
 
 import random
 
-from random_terms import KINDS, cell_formula, clamp
+from random_terms import KINDS, add_array, cell_formula, clamp
 
+from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.pool import Overflow, Pool
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.terms import element
@@ -21,6 +22,7 @@ class RandomGraph:
     def __init__(self, seed, kinds, size=25, cycles=0):
         self.random, self.pool = random.Random(seed), Pool()
         self.formulas, self.terms, self.twins = {}, [], {}
+        self.arrays, self.fallbacks = {}, {}
         self.variables = [self.add_variable() for _ in range(self.random.randint(3, 7))]
         self.add(self.pool.constant(2), lambda get: 2)
         events = ["open"] * cycles + ["close"] * cycles + ["term"] * size
@@ -74,9 +76,14 @@ class RandomGraph:
         term, index = self.unclosed.pop(self.random.randrange(len(self.unclosed)))
         cells = [*self.picks(2, 3), self.random.choice(self.variables)]
         self.random.shuffle(cells)
+        if self.arrays and self.random.random() < 0.3:
+            cells = self.random.choice(list(self.arrays.values()))
+        if self.random.random() < 0.5:
+            self.fallbacks[term] = self.random.choice(self.variables)
         read = cell_formula(index, cells)
         self.formulas[term] = lambda get: clamp(read(get), -3, 12)
-        self.twins[term] = self.add(element.close_element(self.pool, term, tuple(cells)), read)
+        twin = element.close_element(self.pool, term, add_array(self, cells), self.fallbacks.get(term, NONE))
+        self.twins[term] = self.add(twin, read)
 
     def evaluate(self, assignment):
         """From scratch: the value of every term that reads no loop."""

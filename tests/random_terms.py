@@ -3,17 +3,20 @@
 import itertools
 import math
 
+from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.native.kernels import as_bits, as_float
 from kangaroo_fzn.terms import (
     all_different,
     arithmetic,
+    array,
     circuit,
     cumulative,
     element,
     extremum,
     floats,
     in_set,
+    inverse,
     linear,
     no_overlap,
     position,
@@ -55,10 +58,22 @@ def make_offset(graph):
     return linear.linear(graph.pool, {param: 1}, offset), lambda get: get(param) + offset
 
 
+def position_formula(entries, value):
+    return strict(entries, lambda *xs: clamp(sum(i for i, x in enumerate(xs, 1) if x == value), 1, len(xs)))
+
+
 def make_position(graph):
-    array, value = graph.picks(1, 4), graph.random.randint(0, 3)
-    formula = strict(array, lambda *xs: clamp(sum(i for i, x in enumerate(xs, 1) if x == value), 1, len(xs)))
-    return position.position(graph.pool, array, value), formula
+    entries, value = graph.picks(1, 4), graph.random.randint(0, 3)
+    return position.position(graph.pool, entries, value), position_formula(entries, value)
+
+
+def make_shared_position(graph):
+    entries, value = (*graph.variables, graph.pool.constant(2), graph.variables[0]), graph.random.randint(-3, 4)
+    shared = inverse.inverse(graph.pool, entries)
+    if shared == NONE:
+        return make_position(graph)
+    graph.formulas[shared] = lambda get: 0
+    return position.shared_position(graph.pool, shared, value), position_formula(entries, value)
 
 
 def make_extremum(graph):
@@ -73,6 +88,19 @@ def make_extremum(graph):
 def make_element(graph):
     index, cells = graph.pick(), graph.picks(1, 4)
     return element.element(graph.pool, index, cells), cell_formula(index, cells)
+
+
+def add_array(graph, cells):
+    term = array.array(graph.pool, tuple(cells))
+    graph.formulas[term], graph.arrays[term] = (lambda get: 0), cells
+    return term
+
+
+def make_shared_element(graph):
+    if not graph.arrays or graph.random.random() < 0.3:
+        add_array(graph, graph.picks(1, 4))
+    index, (shared, cells) = graph.pick(), graph.random.choice(list(graph.arrays.items()))
+    return element.shared_element(graph.pool, index, shared), cell_formula(index, cells)
 
 
 def make_lookup(graph):
@@ -268,6 +296,8 @@ KINDS = {
     "position": make_position,
     "extremum": make_extremum,
     "element": make_element,
+    "shared_element": make_shared_element,
+    "shared_position": make_shared_position,
     "lookup": make_lookup,
     "arithmetic": make_arithmetic,
     "in_set": make_in_set,

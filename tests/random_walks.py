@@ -1,6 +1,7 @@
 """Takes a random graph through random engine operations, checking each against the formulas."""
 
 from pytest import approx
+from random_terms import clamp
 
 from kangaroo_fzn.core.state import FRESH, new_state
 from kangaroo_fzn.engine.blocks import simulate_values
@@ -138,7 +139,8 @@ class RandomWalk:
             if is_fresh[term] and term in self.expected:
                 assert values[term] == self.expected[term]
             elif is_fresh[term]:  # Above a loop, only an element that cuts it may break its formula.
-                is_cut = term in self.source.twins and values[term] == pool.lower[term]
+                own = values[self.source.fallbacks[term]] if term in self.source.fallbacks else pool.lower[term]
+                is_cut = term in self.source.twins and values[term] == clamp(own, pool.lower[term], pool.upper[term])
                 assert is_cut or values[term] == self.source.formulas[term](values.__getitem__)
         violated = self.state.violated[: self.state.violated_count]
         assert sorted(violated) == sorted(self.index[term] for term in self.weights if values[term] > 0)

@@ -21,7 +21,7 @@ def test_all_kinds_together(seed):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_terms_left_deferred_for_many_moves(seed):
-    walk = RandomWalk(RandomGraph(seed, [*KINDS, "element", "element"]), requisite_share=0.05)
+    walk = RandomWalk(RandomGraph(seed, [*KINDS, "element", "shared_element"]), requisite_share=0.05)
     for _ in range(3):
         for _ in range(30):
             walk.move()
@@ -40,7 +40,9 @@ def test_blocks_and_swaps(kinds):
 
 
 @pytest.mark.parametrize("cycles", [1, 2, 5])
-@pytest.mark.parametrize("kinds", [["offset", "extremum"], ["linear", "offset", "element"], list(KINDS)])
+@pytest.mark.parametrize(
+    "kinds", [["offset", "extremum"], ["linear", "offset", "element", "shared_element"], list(KINDS)]
+)
 def test_cycles_through_elements(kinds, cycles):
     steps_with_a_loop = steps = 0
     for seed in range(12):

@@ -9,6 +9,7 @@ from kangaroo_fzn.engine.candidates import new_block
 from kangaroo_fzn.engine.execution import begin, commit, compute_outputs, request, set_requisite
 from kangaroo_fzn.engine.propagation import assign, propagate
 from kangaroo_fzn.model import IntSet
+from kangaroo_fzn.terms.array import array
 from kangaroo_fzn.terms.element import close_element, element, open_element
 from kangaroo_fzn.terms.linear import DISTANCE, INSIDE, linear
 
@@ -109,7 +110,7 @@ def test_times_along_a_tour_are_exact_again_after_a_loop():
     before = [pool.variable(IntSet.span(1, 4)) for _ in range(3)]  # 1 is the depot, the others are stops
     arrivals = [open_element(pool, variable, 0, 99) for variable in before]
     departures = (pool.constant(0), *[linear(pool, {arrival: 1}, 10) for arrival in arrivals])
-    twins = [close_element(pool, arrival, departures) for arrival in arrivals]
+    twins = [close_element(pool, arrival, array(pool, departures)) for arrival in arrivals]
     gaps = [linear(pool, {one: 1, twin: -1}, 0, DISTANCE, 0, 0) for one, twin in zip(arrivals, twins, strict=True)]
     graph, state, index = started(pool, gaps)
     execute(graph, state, {0: 3, 1: 4, 2: 2})

@@ -12,7 +12,7 @@ from kangaroo_fzn.compiler.ordering import Ordering
 from kangaroo_fzn.compiler.predicates import PREDICATES, compare
 from kangaroo_fzn.compiler.scope import Scope
 from kangaroo_fzn.compiler.sums import Sum, as_view, bounds, combine, minus, number, of_term
-from kangaroo_fzn.core.graph import LOOKUP
+from kangaroo_fzn.core.graph import LOOKUP, NONE
 from kangaroo_fzn.core.pool import MAX_LISTED_VALUES
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.terms import element, linear
@@ -36,6 +36,7 @@ class Builder:
         self.scope = Scope(self.network)
         self.variable = NOTHING  # the one being built, for messages
         self._mentions = self.network.mentions()
+        self._looked_up: dict[tuple[int, int, IntSet], bool] = {}
 
     def build(self) -> Scope:
         network, scope = self.network, self.scope
@@ -45,8 +46,9 @@ class Builder:
                 self.variable = variable
                 self._search(variable)
         for variable in self.ordering.order:
-            self.variable = variable
-            self._define(variable, self._defining(variable))
+            if variable not in network.arrays:
+                self.variable = variable
+                self._define(variable, self._defining(variable))
         self.variable = NOTHING
         for variable in sorted(self.ordering.cyclic):
             self._close(variable, self._defining(variable))
@@ -144,14 +146,21 @@ class Builder:
 
     def _looks_up_only(self, data: int, length: int, index: int, domain: IntSet) -> bool:
         pool = self.scope.pool
-        first, last = (min(max(end, 1), length) for end in (pool.lower[index], pool.upper[index]))
-        return not IntSet.of(set(pool.data[data + first - 1 : data + last])) - domain
+        first, end = (data + offset for offset in element.reachable(pool, index, length))
+        if (answer := self._looked_up.get((first, end, domain))) is None:
+            values = IntSet.of(pool.data[first:end])
+            answer = self._looked_up[first, end, domain] = values == domain or not values - domain
+        return answer
 
     def _close(self, variable: int, relation: Relation) -> None:
-        scope, value = self.scope, self.scope.sum(variable)
-        twin = element.close_element(scope.pool, scope.term(variable), scope.terms(relation.operands[1:]))
+        scope, value, domain = self.scope, self.scope.sum(variable), self.network.domains[variable]
+        is_doubtful = variable in self.ordering.may_loop
+        fallback = scope.pool.variable(IntSet.span(domain.lower, domain.upper)) if is_doubtful else NONE
+        twin = element.close_element(
+            scope.pool, scope.term(variable), scope.cells(relation.operands[1]).array, fallback
+        )
         scope.require(scope.logic.within(minus(value, of_term(scope.pool, twin)), 0, 0))
-        self._require_in(variable, value, self.network.domains[variable])
+        self._require_in(variable, value, domain)
 
     def _post(self, relation: Relation) -> None:
         scope, result = self.scope, relation.result

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from kangaroo_fzn.compiler.network import ALL_INTEGERS, INFINITE, TRUE, Network
+from kangaroo_fzn.compiler.network import ALL_INTEGERS, INFINITE, NOTHING, TRUE, Network
 from kangaroo_fzn.compiler.operands import Operands
 from kangaroo_fzn.model import FloatSet, IntSet, Variable
 
@@ -94,19 +94,15 @@ def _extremum(operator: str, network: Network, of: Operands, result: Any, xs: An
 
 
 def _element(network: Network, of: Operands, index: Any, cells: Any, result: Any) -> None:
-    _select(network, of.one(index), of.all(cells), of.one(result))
+    _select(network, of, of.one(index), cells, result)
 
 
-def _select(network: Network, index: int, cells: tuple[int, ...], result: int) -> None:
+def _select(network: Network, of: Operands, index: int, cells: Any, result: Any) -> None:
     network.restrict(index, IntSet.span(1, len(cells)))
-    if cells:
-        network.add("element", result, (index, *cells))
-
-
-def _lookup(network: Network, of: Operands, index: Any, values: Any, result: Any) -> None:
-    network.restrict(of.one(index), IntSet.span(1, len(values)))
-    if values:
-        network.add("lookup", of.one(result), (of.one(index),), values)
+    if (array := of.array(cells)) != NOTHING:
+        network.add("element", of.one(result), (index, array))
+    elif cells:
+        network.add("lookup", of.one(result), (index,), cells)
 
 
 def _element_2d(network: Network, of: Operands, *arguments: Any) -> None:
@@ -114,14 +110,14 @@ def _element_2d(network: Network, of: Operands, *arguments: Any) -> None:
     network.restrict(of.one(row), IntSet.span(first_row, first_row + rows - 1))
     network.restrict(of.one(column), IntSet.span(first_column, first_column + columns - 1))
     index, offset = network.variable(), first_row * columns + first_column - 1
-    _select(network, index, of.all(cells), of.one(result))
+    _select(network, of, index, cells, result)
     network.hint = index
     network.add_linear(TRUE, ((columns, of.one(row)), (1, of.one(column)), (-1, index)), offset, offset)
 
 
 def _if_then_else(network: Network, of: Operands, conditions: Any, values: Any, result: Any) -> None:
     branch = network.variable()
-    _select(network, branch, of.all(values), of.one(result))
+    _select(network, of, branch, values, result)
     network.hint = branch
     network.add("arg_max", branch, (*of.all(conditions)[: len(values) - 1], TRUE))
 
@@ -235,8 +231,7 @@ _register(partial(_pair, False), "bool_or", reified=True)
 _register(partial(_junction, True), "array_bool_and")
 _register(partial(_junction, False), "array_bool_or")
 _register(partial(_global, "xor", 1, 0), "array_bool_xor", reified=True)
-_register(_lookup, "array_int_element", "array_bool_element")
-_register(_element, "array_float_element", *(f"array_var_{kind}_element" for kind in ("int", "bool", "float")))
+_register(_element, *(f"array_{var}{kind}_element" for var in ("", "var_") for kind in ("int", "bool", "float")))
 _register(_element_2d, "kangaroo_element_2d")
 _register(_if_then_else, *(f"kangaroo_if_then_else_{kind}" for kind in ("int", "bool", "float")))
 _register(_count, "kangaroo_count")

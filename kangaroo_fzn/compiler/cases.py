@@ -58,5 +58,5 @@ def _define(network: Network, definitions: Definitions, variable: int, cases: li
         cells.append(new(Relation("linear", TRUE, operands, equation.data), value))
     index = network.variable()
     new(Relation("max", index, tuple(places)), index)
-    choice = Relation("element", variable, (index, *cells), None, cases[0].clause.origin)
+    choice = Relation("element", variable, (index, network.array(cells)), None, cases[0].clause.origin)
     define(network, definitions, variable, INVENTED, choice)

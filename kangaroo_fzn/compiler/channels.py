@@ -36,8 +36,9 @@ def _split_inverse(network: Network, relation: Relation, in_circuit: set[int]) -
     for variable in f:
         network.restrict(variable, IntSet.span(g_first, g_first + length - 1))
     network.add("all_different", TRUE, f, ((length,),))
+    array = network.array(f)
     for value, variable in enumerate(g, g_first):
-        network.add("position", variable, f, (value, f_first))
+        network.add("position", variable, (array,), (value, f_first))
 
 
 def permutations_of(network: Network) -> dict[tuple[int, ...], int]:
@@ -52,7 +53,7 @@ def permutations_of(network: Network) -> dict[tuple[int, ...], int]:
 
 def _drop_mirrored_circuits(network: Network) -> None:
     """The predecessors on a circuit form one too, so they need not be searched."""
-    positions = {r.result: (r.operands, r.data) for r in network.relations if r.operator == "position"}
+    positions = {r.result: (network.cells_of(r), r.data) for r in network.relations if r.operator == "position"}
     circuits = {
         relation.operands: place
         for place, relation in enumerate(network.relations)
@@ -76,15 +77,17 @@ def _add_positions(network: Network) -> None:
     """array[index] = constant, in a permutation, makes the index a function of the array."""
     first_value = permutations_of(network)
     searched = {variable for operands in first_value for variable in operands}
-    taken: set[int] = set()
+    firsts = {array: first_value[cells] for array, cells in network.arrays.items() if cells in first_value}
+    taken: set[int] = set()  # the arrays that positions read, and their cells
     for place, relation in enumerate(network.relations):
         if relation.operator != "element" or relation.result not in network.fixed:
             continue
-        index, cells, value = relation.operands[0], relation.operands[1:], network.fixed[relation.result]
-        is_held = cells in first_value and 0 <= value - first_value[cells] < len(cells)
+        (index, array), cells, value = relation.operands, network.cells_of(relation), network.fixed[relation.result]
+        is_held = array in firsts and 0 <= value - firsts[array] < len(cells)
         if is_held and index not in taken and (index not in searched or index not in network.annotated):
-            network.relations[place] = Relation("position", index, cells, (value, 1), relation.origin)
-            taken.update(cells)
+            network.relations[place] = Relation("position", index, (array,), (value, 1), relation.origin)
+            if array not in taken:
+                taken.update(cells, [array])
 
 
 def _look_up_rows(network: Network, relation: Relation) -> bool:

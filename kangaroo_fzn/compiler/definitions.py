@@ -5,6 +5,7 @@ speculative; `ordering` then withdraws the weakest one on each cycle.
 """
 
 from collections import Counter, defaultdict
+from functools import cache
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.channels import permutations_of
@@ -110,6 +111,7 @@ def _free_elements(network: Network, definitions: Definitions, unused: list[int]
 
     This turns time[next[i]] = time[i] + travel into a definition of time[i].
     """
+    members = cache(lambda array: set(network.arrays[array]))
     for place in unused:
         relation = network.relations[place]
         if relation.operator != "element" or relation.result not in definitions:
@@ -117,7 +119,7 @@ def _free_elements(network: Network, definitions: Definitions, unused: list[int]
         rival = definitions[relation.result].relation
         if is_equation(network, network.relations[rival]):
             variable = _unknown_of(network, definitions, network.relations[rival], kept, Counter())
-            if variable != NOTHING and variable in relation.operands[1:]:
+            if variable != NOTHING and variable in members(relation.operands[1]):
                 definitions[relation.result] = Definition(place, FUNCTIONAL)
                 definitions[variable] = Definition(rival, SOLVED)
 

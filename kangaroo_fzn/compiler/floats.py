@@ -64,11 +64,11 @@ def rounding(scope: Scope, relation: Relation) -> Sum:
 
 
 def value(scope: Scope, relation: Relation) -> int:
+    if relation.operator == "element":
+        return element.element(scope.pool, scope.term(relation.operands[0]), scope.cells(relation.operands[1]).terms)
     pool, terms = scope.pool, scope.terms(relation.operands)
     if relation.operator == "int2float":
         return floats.grid(pool, terms[0], 1.0)
-    if relation.operator == "element":
-        return element.element(pool, terms[0], terms[1:])
     name = relation.operator.removeprefix("float_")
     shape = getattr(floats, RENAMED.get(name, name.upper()))
     if shape >= floats.ABS:

@@ -21,7 +21,7 @@ from kangaroo_fzn.compiler.sums import (
 )
 from kangaroo_fzn.core.graph import LIMIT
 from kangaroo_fzn.model import IntSet
-from kangaroo_fzn.terms import arithmetic, element, extremum, linear, position
+from kangaroo_fzn.terms import arithmetic, element, extremum, linear
 from kangaroo_fzn.terms.all_different import all_different
 
 MAX_MATCHES = 16  # A set of so few values is tested one value at a time.
@@ -62,13 +62,13 @@ def _extremum(sign: int, scope: Scope, relation: Relation) -> Sum:
 
 
 def _element(scope: Scope, relation: Relation) -> Sum:
-    pool, index, cells = scope.pool, scope.sum(relation.operands[0]), relation.operands[1:]
+    pool, index, variables = scope.pool, scope.sum(relation.operands[0]), scope.network.cells_of(relation)
     if not index.summands:
-        return scope.sum(cells[min(max(index.constant, 1), len(cells)) - 1])
-    terms = scope.terms(cells)
-    if all(pool.lower[term] == pool.upper[term] for term in terms):
-        return _look_up(scope, index, [pool.lower[term] for term in terms])
-    return of_term(pool, element.element(pool, to_term(pool, index), terms))
+        return scope.sum(variables[min(max(index.constant, 1), len(variables)) - 1])
+    cells = scope.cells(relation.operands[1])
+    if cells.constants is not None:
+        return _look_up(scope, index, cells.constants)
+    return of_term(pool, cells.element(to_term(pool, index)))
 
 
 def _look_up(scope: Scope, index: Sum, values: list[int]) -> Sum:
@@ -81,9 +81,7 @@ def _look_up(scope: Scope, index: Sum, values: list[int]) -> Sum:
 
 def _position(scope: Scope, relation: Relation) -> Sum:
     value, first = relation.data
-    return of_term(scope.pool, position.position(scope.pool, scope.terms(relation.operands), value)).scaled(
-        1, first - 1
-    )
+    return of_term(scope.pool, scope.cells(relation.operands[0]).position(value)).scaled(1, first - 1)
 
 
 def equals(scope: Scope, left: Sum, right: Sum) -> Sum:

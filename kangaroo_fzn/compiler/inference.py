@@ -14,11 +14,13 @@ Span = tuple[int, int]
 
 def infer_bounds(network: Network) -> None:
     unbounded = {x for x in range(len(network.domains)) if network.width(x) > FINITE and x not in network.float_bounds}
+    unbounded -= network.arrays.keys()
     relations = [r for r in network.relations if r.result in unbounded or not unbounded.isdisjoint(r.operands)]
     for _ in range(MAX_ROUNDS):
         before = len(unbounded), [network.domains[variable] for variable in unbounded]
+        hulls: dict[int, Span] = {}
         for relation in relations:
-            for variable, (low, high) in _implied(network, relation):
+            for variable, (low, high) in _implied(network, relation, hulls):
                 if variable in unbounded:
                     span = IntSet.span(low if low > -FINITE else -INFINITE, high if high < FINITE else INFINITE)
                     network.restrict(variable, span)
@@ -29,17 +31,29 @@ def infer_bounds(network: Network) -> None:
         _bound_float(network, relation)
 
 
-def _implied(network: Network, relation: Relation) -> Iterator[tuple[int, Span]]:
+def _hull(network: Network, relation: Relation, hulls: dict[int, Span]) -> Span:
+    """Of the cells of an element or a lookup. Many may share them, so `hulls` keeps it for the round."""
+    cells = relation.data if relation.operator == "lookup" else network.cells_of(relation)
+    if id(cells) not in hulls:
+        if relation.operator == "lookup":
+            hulls[id(cells)] = min(cells), max(cells)
+        else:
+            hulls[id(cells)] = (
+                min(network.domains[x].lower for x in cells),
+                max(network.domains[x].upper for x in cells),
+            )
+    return hulls[id(cells)]
+
+
+def _implied(network: Network, relation: Relation, hulls: dict[int, Span]) -> Iterator[tuple[int, Span]]:
     operator, result, operands = relation[:3]
     spans = [(network.domains[x].lower, network.domains[x].upper) for x in operands]
     lows, highs = [low for low, _ in spans], [high for _, high in spans]
     least, most = network.domains[result].lower, network.domains[result].upper
     if operator == "linear" and network.fixed.get(result) == relation.data.inside:
         yield from _implied_by_sum(relation, spans)
-    elif operator == "element" and result not in network.float_bounds:
-        yield result, (min(lows[1:]), max(highs[1:]))
-    elif operator == "lookup":
-        yield result, (min(relation.data), max(relation.data))
+    elif operator in ("element", "lookup") and result not in network.float_bounds:
+        yield result, _hull(network, relation, hulls)
     elif operator == "max":
         yield result, (max(lows), max(highs))
         yield from ((x, (-INFINITE, most)) for x in operands)

@@ -2,6 +2,9 @@
 
 A constant is a variable with one value, and a Boolean is an integer in 0..1. A constraint that must
 hold is a relation whose result is TRUE.
+
+An array of variables has a number like a variable, and is the result of one "array" relation over its
+cells. The operands of an "element" are an index and an array; that of a "position" is an array.
 """
 
 import math
@@ -43,6 +46,7 @@ class Network:
         self.float_bounds: dict[int, tuple[float, float]] = {}
         self.fixed: dict[int, int] = {}
         self.relations: list[Relation] = []
+        self.arrays: dict[int, tuple[int, ...]] = {}  # the cells of each
         self.of_model: list[int] = []  # the variable that stands for each of the model's
         self.restricted_by: dict[int, int] = {}  # the last constraint that cut a variable's domain
         self.annotated: set[int] = set()  # the variables of the search annotation
@@ -52,6 +56,7 @@ class Network:
         self.harmless_mentions: Counter[int] = Counter()  # those that do not mind this
         self.origin = self.hint = NOTHING  # of the relations that are being added
         self._constants: dict[int, int] = {}
+        self._arrays_by_cells: dict[tuple[int, ...], int] = {}
         self.constant(0), self.constant(1)
 
     def variable(self, domain: IntSet = ALL_INTEGERS) -> int:
@@ -74,6 +79,18 @@ class Network:
         if value not in self._constants:
             self._constants[value] = self.variable(IntSet.span(int(value), int(value)))
         return self._constants[value]
+
+    def array(self, cells: Iterable[int]) -> int:
+        cells = tuple(cells)
+        if cells not in self._arrays_by_cells:
+            array = self._arrays_by_cells[cells] = self.variable()
+            self.arrays[array] = cells
+            self.relations.append(Relation("array", array, cells, None, self.origin, array))
+        return self._arrays_by_cells[cells]
+
+    def cells_of(self, relation: Relation) -> tuple[int, ...]:
+        """Of an element or a position."""
+        return self.arrays[relation.operands[-1]]
 
     def add(self, operator: str, result: int, operands: Iterable[int], data: Any = None) -> None:
         self.relations.append(Relation(operator, result, tuple(operands), data, self.origin, self.hint))
@@ -136,8 +153,9 @@ class Network:
         return domain.upper - domain.lower
 
     def mentions(self) -> Counter[int]:
-        """How often each variable occurs in the relations."""
+        """How often each variable occurs in the relations. An array mentions its cells once, if it is read at all."""
         counts = Counter(chain.from_iterable(relation.operands for relation in self.relations))
+        counts.subtract(cell for array, cells in self.arrays.items() if array not in counts for cell in cells)
         counts.update(relation.result for relation in self.relations)
         return counts
 

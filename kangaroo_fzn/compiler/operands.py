@@ -2,14 +2,17 @@
 
 from typing import Any
 
-from kangaroo_fzn.compiler.network import BOOLEANS, Network
+from kangaroo_fzn.compiler.network import BOOLEANS, NOTHING, Network
 from kangaroo_fzn.model import Variable
+
+MIN_REMEMBERED = 8  # entries of an array; a shorter one is translated again sooner than it is looked up
 
 
 class Operands:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._arrays: dict[int, tuple[list[Any], tuple[int, ...]]] = {}
+        self._cells: dict[int, tuple[list[Any], int]] = {}
 
     def one(self, argument: Any) -> int:
         if type(argument) is Variable:
@@ -26,8 +29,15 @@ class Operands:
 
     def all(self, array: list[Any]) -> tuple[int, ...]:
         """A long array is translated once, however many constraints name it."""
-        if len(array) < 8:
+        if len(array) < MIN_REMEMBERED:
             return tuple(map(self.one, array))
         if id(array) not in self._arrays:
             self._arrays[id(array)] = (array, tuple(map(self.one, array)))
         return self._arrays[id(array)][1]
+
+    def array(self, cells: list[Any]) -> int:
+        """The network's array for an element's cells, or NOTHING if they are all integers."""
+        if id(cells) not in self._cells:
+            is_table = {int, bool}.issuperset(map(type, cells))
+            self._cells[id(cells)] = (cells, NOTHING if is_table else self._network.array(self.all(cells)))
+        return self._cells[id(cells)][1]

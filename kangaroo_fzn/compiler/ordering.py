@@ -6,7 +6,8 @@ kept: the engine evaluates it on demand. Any other cycle loses its most doubtful
 
 from collections.abc import Iterator
 
-from kangaroo_fzn.compiler.definitions import Definitions
+from kangaroo_fzn.compiler.definitions import HINTED, Definition, Definitions
+from kangaroo_fzn.compiler.loops import may_loop
 from kangaroo_fzn.compiler.network import Network, Relation
 
 MIN_CYCLIC_CELLS = 6  # Smaller models are better off searched, as proofs then remain possible.
@@ -19,9 +20,14 @@ class Ordering:
         self.order: list[int] = []
         self.cyclic: set[int] = set()  # results of elements that are built before their cells
         self._done: set[int] = set()
+        self._unvisited = {array: list(cells[::-1]) for array, cells in network.arrays.items()}
+        self._with_base_case: set[int] = set()
+        for place, relation in enumerate(network.relations):
+            if relation.operator == "array":  # A rewrite may have made it since definitions were proposed.
+                definitions[relation.result] = Definition(place, HINTED)
         self._steps = {variable for relation in network.required("circuit") for variable in relation.operands}
         self._steps.update(
-            r.result for r in network.relations if r.operator == "position" and r.operands[0] in self._steps
+            r.result for r in network.relations if r.operator == "position" and network.cells_of(r)[0] in self._steps
         )
         roots = list(definitions)[::-1]
         while roots:
@@ -33,6 +39,7 @@ class Ordering:
                 self.order.append(root)
             else:
                 self._visit(root, roots)
+        self.may_loop = may_loop(network, definitions, self.order, self.cyclic)
 
     def _is_ready(self, variable: int) -> bool:
         """Whether all that it reads is in the order. Most models define before they use, which spares a search."""
@@ -45,11 +52,20 @@ class Ordering:
 
     def _inputs(self, variable: int) -> Iterator[int]:
         relation = self._relation(variable)
+        if relation.operator == "array":
+            return self._cells_left(variable)
         if variable in self.cyclic:
             return iter(relation.operands[:1])
         return (
             iter(relation.operands) if variable == relation.result else (x for x in relation.operands if x != variable)
         )
+
+    def _cells_left(self, array: int) -> Iterator[int]:
+        """A visit that was abandoned at a cell goes on from that cell."""
+        cells = self._unvisited[array]
+        while cells:
+            yield cells[-1]
+            cells.pop()
 
     def _visit(self, root: int, roots: list[int]) -> None:
         path, inputs, depth_of = [root], [self._inputs(root)], {root: 0}
@@ -81,7 +97,8 @@ class Ordering:
                     self.cyclic.add(variable)
                     return variable
         network = self.network
-        weakest = max(cycle, key=lambda x: (x in network.annotated, self.definitions[x].doubt, -network.width(x)))
+        variables = [x for x in cycle if x not in network.arrays]
+        weakest = max(variables, key=lambda x: (x in network.annotated, self.definitions[x].doubt, -network.width(x)))
         self.cyclic.discard(weakest)
         del self.definitions[weakest]
         return weakest
@@ -91,9 +108,13 @@ class Ordering:
         relation = self._relation(variable)
         return relation.operator == "linear" or (relation.operator == "element" and relation.operands[0] in self._steps)
 
-    def _can_wait(self, variable: int, cell: int) -> bool:
+    def _can_wait(self, variable: int, following: int) -> bool:
         relation = self._relation(variable)
-        if relation.operator != "element" or len(relation.operands) <= MIN_CYCLIC_CELLS or cell == relation.operands[0]:
+        if relation.operator != "element" or following != relation.operands[1]:
             return False
-        has_base_case = any(x not in self.definitions or x in self._done for x in relation.operands[1:])
-        return has_base_case and 1 < self.network.width(variable) <= MAX_CYCLIC_WIDTH
+        array, cells = following, self.network.cells_of(relation)
+        if array not in self._with_base_case:
+            if len(cells) < MIN_CYCLIC_CELLS or all(x in self.definitions and x not in self._done for x in cells):
+                return False
+            self._with_base_case.add(array)
+        return 1 < self.network.width(variable) <= MAX_CYCLIC_WIDTH

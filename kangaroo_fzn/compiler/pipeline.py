@@ -53,7 +53,7 @@ def _translate(
     scope, objective, readout, overflow = _build(model, ordering, settings)
     hints = Hints(scope, model, not settings.free_search, printed_variables(model) if enumerates else ())
     scope.pool.constant(0)  # A graph needs one term at least.
-    defined = len(ordering.definitions)
+    defined = len(ordering.definitions) - len(ordering.network.arrays)
     del ordering
     scope.close()
 

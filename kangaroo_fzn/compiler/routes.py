@@ -20,33 +20,39 @@ def look_back(network: Network) -> None:
     permutations = [
         nodes for nodes, first in permutations_of(network).items() if first == 1 and len(nodes) >= MIN_NODES
     ]
-    slots = {variable: (nodes, slot) for nodes in permutations for slot, variable in enumerate(nodes)}
-    families: dict[tuple[Variables, Variables], Family] = defaultdict(dict)
+    slots = {
+        variable: (number, slot) for number, nodes in enumerate(permutations) for slot, variable in enumerate(nodes)
+    }
+    families: dict[tuple[int, int], Family] = defaultdict(dict)  # by permutation and array
     for place, relation in enumerate(network.relations if slots else ()):
         if (
             relation.operator == "element"
             and relation.operands[0] in slots
             and relation.result not in network.float_bounds
         ):
-            nodes, slot = slots[relation.operands[0]]
-            if len(relation.operands) == len(nodes) + 1:
-                families[nodes, relation.operands[1:]].setdefault(slot, place)
+            number, slot = slots[relation.operands[0]]
+            if len(network.cells_of(relation)) == len(permutations[number]):
+                families[number, relation.operands[1]].setdefault(slot, place)
     sums = defaultdict(list)
     for place, relation in enumerate(network.relations if families else ()):
         if relation.operator == "linear" and network.must_hold(relation) and relation.data.inside:
             for variable in relation.operands:
                 sums[variable].append(place)
-    for (nodes, cells), family in families.items():
+    for (number, array), family in families.items():
+        nodes, cells = permutations[number], network.arrays[array]
         if 2 * len(family) >= len(nodes) and not _gather_values(network, nodes, cells, family, sums):
-            _gather_bounds(network, nodes, cells, family, sums)
+            _gather_bounds(network, nodes, array, family, sums)
     network.origin = network.hint = NOTHING
 
 
-def _gather(network: Network, nodes: Variables, node: int, sources: list[int], result: int) -> None:
-    network.hint = previous = network.variable(IntSet.span(1, len(nodes)))
-    network.add("position", previous, nodes, (node, 1))
-    network.hint = result
-    network.add("element", result, (previous, *sources))
+def _gather(network: Network, nodes: Variables, sources: list[int], results: dict[int, int]) -> None:
+    """Each node's result is the source at the node before it."""
+    successors, array = network.array(nodes), network.array(sources)
+    for node, result in results.items():
+        network.hint = previous = network.variable(IntSet.span(1, len(nodes)))
+        network.add("position", previous, (successors,), (node, 1))
+        network.hint = result
+        network.add("element", result, (previous, array))
 
 
 def _gather_values(
@@ -66,15 +72,12 @@ def _gather_values(
     for place in family.values():
         network.origin = network.relations[place].origin
         network.drop(place)
-    for node, cell in enumerate(cells, 1):
-        if node not in unconstrained:
-            _gather(network, nodes, node, sources, cell)
+    _gather(network, nodes, sources, {node: cell for node, cell in enumerate(cells, 1) if node not in unconstrained})
     return True
 
 
-def _gather_bounds(
-    network: Network, nodes: Variables, cells: Variables, family: Family, sums: dict[int, list[int]]
-) -> None:
+def _gather_bounds(network: Network, nodes: Variables, array: int, family: Family, sums: dict[int, list[int]]) -> None:
+    cells = network.arrays[array]
     mentions, values = network.mentions(), IntSet.union(span for cell in cells for span in network.domains[cell].ranges)
     results = {slot: network.relations[place].result for slot, place in family.items()}
     if any(mentions[x] != 2 or len(sums[x]) != 1 or values - network.domains[x] for x in results.values()):
@@ -84,14 +87,18 @@ def _gather_bounds(
         or network.cost in results.values()
     ):
         return
-    floors = {slot: _floor(network, sums[result][0], result, cells) for slot, result in results.items()}
+    if len({sums[result][0] for result in results.values()}) < len(results):  # Neither cell alone must meet such a sum.
+        return
+    members = set(cells)
+    floors = {slot: _floor(network, sums[result][0], result, members) for slot, result in results.items()}
     least = min(values.lower, *(network.domains[floor].lower for floor in floors.values()))
     sources = [floors.get(slot, network.constant(least)) for slot in range(len(nodes))]
-    for node, cell in enumerate(cells, 1):
-        arrival = network.variable(IntSet.span(least, network.domains[cell].upper))
-        _gather(network, nodes, node, sources, arrival)
+    arrivals = [network.variable(IntSet.span(least, network.domains[cell].upper)) for cell in cells]
+    _gather(network, nodes, sources, dict(enumerate(arrivals, 1)))
+    for arrival, cell in zip(arrivals, cells, strict=True):
         network.add_linear(TRUE, ((1, arrival), (-1, cell)), -INFINITE, 0)
-    network.harmless_mentions.update(cells * len(family))  # The old elements now only feed the output.
+    if mentions[array] == 1 + len(family):  # The old elements now only feed the output, and nothing else reads it.
+        network.harmless_mentions.update(cells)
     network.along_routes.update(cells)
 
 
@@ -104,7 +111,7 @@ def _is_floor(network: Network, place: int, variable: int) -> bool:
     )
 
 
-def _floor(network: Network, place: int, variable: int, cells: Variables) -> int:
+def _floor(network: Network, place: int, variable: int, cells: set[int]) -> int:
     """Replace an inequality by a new variable that equals the lower bound it gave."""
     relation = network.relations[place]
     others = [(c, x) for c, x in zip(relation.data.coefficients, relation.operands, strict=True) if x != variable]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from kangaroo_fzn.compiler.cells import Cells
 from kangaroo_fzn.compiler.logic import ALWAYS, Condition, Junction, Logic
 from kangaroo_fzn.compiler.network import NOTHING, Network
 from kangaroo_fzn.compiler.sums import Sum, as_view, to_term
@@ -22,6 +23,7 @@ class Scope:
         self.is_exact = True  # False once a solution may have been left out of the graph
         self.pairs = 0  # of tasks or boxes that have a constraint of their own
         self._terms: dict[int, int] = {}
+        self._cells: dict[int, Cells] = {}
 
     def sum(self, variable: int) -> Sum:
         if variable not in self.sums:
@@ -44,6 +46,11 @@ class Scope:
     def terms(self, variables: Iterable[int]) -> Ints:
         return tuple(map(self.term, variables))
 
+    def cells(self, array: int) -> Cells:
+        if array not in self._cells:
+            self._cells[array] = Cells(self.pool, self.terms(self.network.arrays[array]))
+        return self._cells[array]
+
     def require(self, condition: Condition) -> None:
         """Each part of a conjunction becomes a constraint, with a weight of its own."""
         if isinstance(condition, Junction) and condition.is_and:
@@ -59,7 +66,7 @@ class Scope:
 
     def close(self) -> None:
         """Forget what only building needs, so that the layout can reuse its memory."""
-        for table in self.sums, self.conditions, self._terms:
+        for table in self.sums, self.conditions, self._terms, self._cells:
             table.clear()
         del self.network
         self.pool.close()

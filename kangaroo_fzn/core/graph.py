@@ -1,7 +1,7 @@
 """The term graph: read-only tables, shared by all walks.
 
 Every term has a 64-bit integer value; a float is held as its bits. A constraint is a term whose
-value is its violation. Terms are numbered so that parameters come first, except for the cells of
+value is its violation. Terms are numbered so that parameters come first, except for the array of
 an element that closes a cycle. Variables come before everything else.
 """
 
@@ -11,7 +11,7 @@ from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
 NONE = -1
 LIMIT = 1 << 60  # No sum or product exceeds this, which leaves room to subtract any two values.
 
-# Term kinds. Those from ALL_DIFFERENT on keep a memory, which they update by undo and redo.
+# Term kinds. From ARRAY on, a term's value is its total. From ALL_DIFFERENT on, that is updated by undo and redo.
 (
     VARIABLE,
     CONSTANT,
@@ -24,12 +24,14 @@ LIMIT = 1 << 60  # No sum or product exceeds this, which leaves room to subtract
     IN_SET,
     CIRCUIT,
     FLOAT,
+    ARRAY,
+    INVERSE,
     ALL_DIFFERENT,
     CUMULATIVE,
     NO_OVERLAP,
     TABLE,
     REGULAR,
-) = range(16)
+) = range(18)
 
 
 class Term(Record):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from kangaroo_fzn.core.extremes import Extremes
 from kangaroo_fzn.core.graph import CONSTANT, LIMIT, VARIABLE
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.native.kernels import as_bits
@@ -28,6 +29,14 @@ class Draft(NamedTuple):
     is_float: bool = False
 
 
+class Stored(NamedTuple):
+    """Constants in Graph.data."""
+
+    numbers: Sequence[int]
+    start: int
+    extremes: Extremes
+
+
 class Overflow(Exception):
     """A term's value may not fit in 64 bits."""
 
@@ -41,6 +50,8 @@ class Pool:
         self.data: list[int] = []
         self._terms: dict[Draft, int] = {}
         self._stored: dict[Ints, int] = {}
+        self._tables: dict[int, Stored] = {}
+        self._extremes: dict[int, Extremes] = {}
 
     def add(self, draft: Draft, lower: int, upper: int) -> int:
         """The term for a draft whose value is always within lower..upper."""
@@ -79,10 +90,23 @@ class Pool:
             self.data += key
         return self._stored[key]
 
+    def table(self, numbers: Sequence[int]) -> Stored:
+        """Store a sequence that never changes. It is read once, however many terms look it up."""
+        if id(numbers) not in self._tables:
+            self._tables[id(numbers)] = Stored(numbers, self.store(numbers), Extremes(numbers, numbers))
+        return self._tables[id(numbers)]
+
+    def extremes(self, term: int) -> Extremes:
+        """Of the bounds of a term's parameters."""
+        if term not in self._extremes:
+            params = self.drafts[term].params
+            self._extremes[term] = Extremes([self.lower[x] for x in params], [self.upper[x] for x in params])
+        return self._extremes[term]
+
     def close(self) -> None:
         """Free the tables that find equal terms."""
-        self._terms.clear()
-        self._stored.clear()
+        for table in self._terms, self._stored, self._tables, self._extremes:
+            table.clear()
 
     def hull(self, terms: Sequence[int]) -> tuple[int, int]:
         return min(map(self.lower.__getitem__, terms)), max(map(self.upper.__getitem__, terms))

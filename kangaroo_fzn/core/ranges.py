@@ -7,15 +7,21 @@ from kangaroo_fzn.core.graph import (
     ALL_DIFFERENT,
     CIRCUIT,
     CONSTANT,
+    ELEMENT,
+    INVERSE,
     LINEAR,
     NONE,
     POSITION,
     Graph,
+    Term,
+    arity,
     first_matching_use,
     members_within,
 )
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
+
+MAX_LIGHT_BREADTH = 32
 
 
 class Range(Record):
@@ -119,11 +125,17 @@ def restore(ranges: Ranges, trail_count: int, gone_count: int) -> None:
 
 
 @inline
+def _breadth(row: Term) -> int:
+    """How many terms it is narrowed from, be they its own parameters or shared ones."""
+    return row.constant + 1 if row.kind == ELEMENT else row.high if row.kind == POSITION else arity(row)
+
+
+@inline
 def wake(graph: Graph, ranges: Ranges, term: int, cause: int) -> None:
     known, row = ranges.of[term], graph.terms[term]
     if not known.queued and row.kind > CONSTANT:
         known.queued, known.cause = 1, cause
-        is_heavy = row.kind >= ALL_DIFFERENT or row.kind == CIRCUIT or row.end - row.first > 32
+        is_heavy = row.kind >= ALL_DIFFERENT or row.kind == CIRCUIT or _breadth(row) > MAX_LIGHT_BREADTH
         queue = ranges.heavy if is_heavy else ranges.light
         place = queue.head + queue.count
         queue.terms[place if place < len(queue.terms) else place - len(queue.terms)] = term
@@ -151,6 +163,17 @@ def _decide_matches(graph: Graph, ranges: Ranges, term: int, low: int, high: int
         if allows(graph, ranges, term, use.match):
             _shift_total(ranges, use.term, use.coefficient, int(is_true), 1 - int(is_true))
             wake(graph, ranges, use.term, term)
+
+
+@kernel
+def _wake_positions(graph: Graph, ranges: Ranges, inverse: int, cause: int, low: int, high: int) -> None:
+    """An entry has lost or taken the values low..high."""
+    row = graph.terms[inverse]
+    for place in range(first_matching_use(graph, row, low), row.end_use):
+        if graph.uses[place].match > high:
+            break
+        ranges.work += 1
+        wake(graph, ranges, graph.uses[place].term, cause)
 
 
 @kernel
@@ -187,7 +210,11 @@ def _shrink(graph: Graph, ranges: Ranges, term: int, low: int, high: int) -> boo
         use = graph.uses[place]
         if graph.terms[use.term].kind == LINEAR or graph.terms[use.term].kind == POSITION:
             _shift_total(ranges, use.term, use.coefficient, raised, lowered)
-        wake(graph, ranges, use.term, term)
+        if graph.terms[use.term].kind == INVERSE:
+            _wake_positions(graph, ranges, use.term, term, low - raised, low if low == high else low - 1)
+            _wake_positions(graph, ranges, use.term, term, high + 1, high + lowered)
+        else:
+            wake(graph, ranges, use.term, term)
     wake(graph, ranges, term, known.cause)
     return True
 
@@ -214,8 +241,11 @@ def remove(graph: Graph, ranges: Ranges, term: int, value: int) -> bool:
     known.size -= 1
     ranges.work += 3 + ((row.first_match - row.first_use) >> 1)
     for place in range(row.first_use, row.first_match):
-        if ranges.of[graph.uses[place].term].reads_holes:
-            wake(graph, ranges, graph.uses[place].term, term)
+        reader = graph.uses[place].term
+        if graph.terms[reader].kind == INVERSE:
+            _wake_positions(graph, ranges, reader, term, value, value)
+        elif ranges.of[reader].reads_holes:
+            wake(graph, ranges, reader, term)
     if known.reads_holes:
         wake(graph, ranges, term, known.cause)
     return True

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kangaroo_fzn.core.graph import ELEMENT, EXTREMUM, LIMIT, LINEAR, NONE, Graph, Term
+from kangaroo_fzn.core.graph import ARRAY, ELEMENT, EXTREMUM, LIMIT, LINEAR, NONE, Graph, Term
 from kangaroo_fzn.core.guide import Guide
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, Record, Table
@@ -37,6 +37,6 @@ def _spread_slopes(graph: Graph, slopes: Slopes) -> None:
         if term.kind == LINEAR:
             for edge in range(term.first, term.split):
                 slopes.of[graph.edges[edge].param] += slope * _direction(term) * graph.edges[edge].coefficient
-        elif term.kind == EXTREMUM or term.kind == ELEMENT:
+        elif term.kind == EXTREMUM or term.kind == ELEMENT or term.kind == ARRAY:
             for edge in range(term.first + (term.kind == ELEMENT), term.end):
                 slopes.of[graph.edges[edge].param] += slope

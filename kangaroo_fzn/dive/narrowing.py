@@ -3,6 +3,7 @@
 from kangaroo_fzn.core.graph import (
     ALL_DIFFERENT,
     ARITHMETIC,
+    ARRAY,
     CIRCUIT,
     CONSTANT,
     CUMULATIVE,
@@ -10,6 +11,7 @@ from kangaroo_fzn.core.graph import (
     EXTREMUM,
     FLOAT,
     IN_SET,
+    INVERSE,
     LINEAR,
     LOOKUP,
     NO_OVERLAP,
@@ -26,6 +28,7 @@ from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.terms import (
     all_different,
     arithmetic,
+    array,
     circuit,
     cumulative,
     element,
@@ -93,6 +96,8 @@ def _narrow(graph: Graph, state: State, ranges: Ranges, index: int) -> bool:
         return position.narrow(graph, ranges, index)
     if kind == IN_SET:
         return in_set.narrow(graph, ranges, index)
+    if kind == ARRAY or kind == INVERSE:
+        return kind == INVERSE or array.narrow(graph, ranges, index)
     return _narrow_global(graph, ranges, index, kind) and _evaluate_if_fixed(graph, state, ranges, index)
 
 
@@ -135,7 +140,12 @@ def narrow_upwards(graph: Graph, state: State, ranges: Ranges) -> None:
         term = graph.terms[index]
         if term.kind == ELEMENT or term.kind == LOOKUP:
             selector = ranges.of[graph.edges[term.first].param]
-            if term.cyclic or selector.low < 1 or selector.high > element.cell_count(term):
+            if (
+                term.shape == element.OPEN
+                or term.cyclic
+                or selector.low < 1
+                or selector.high > element.cell_count(term)
+            ):
                 continue
         if term.kind != CONSTANT and term.kind != POSITION:
             _narrow(graph, state, ranges, index)

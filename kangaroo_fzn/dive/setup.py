@@ -2,10 +2,12 @@
 
 from kangaroo_fzn.core.graph import (
     ALL_DIFFERENT,
+    ARRAY,
     CIRCUIT,
     CONSTANT,
     ELEMENT,
     IN_SET,
+    INVERSE,
     LINEAR,
     LOOKUP,
     NONE,
@@ -54,6 +56,8 @@ def _reads_holes(term: Term, has_holes: bool) -> bool:
             and term.split == term.end
             and (has_holes if term.shape == CLAMP else term.low == term.high)
         )
+    if term.kind == ARRAY or term.kind == INVERSE:
+        return True
     is_selection = term.kind == ELEMENT or term.kind == LOOKUP or term.kind == POSITION or term.kind == IN_SET
     return (
         is_selection or term.kind == ALL_DIFFERENT or term.kind == CIRCUIT or term.kind == TABLE or term.kind == REGULAR
@@ -70,13 +74,14 @@ def _plan_holes(graph: Graph, ranges: Ranges) -> int:
         is_wanted = known.holes != 0 or term.first_match < term.end_use or term.kind == POSITION
         if index < len(graph.domains):
             is_wanted |= width < ALWAYS_WITH_HOLES or graph.domains[index].first != NONE
+        cells_need_holes = term.kind == ARRAY and known.holes != 0
         known.holes = NONE
         if is_wanted and 1 < width < MAX_WIDTH_WITH_HOLES and flags < MAX_FLAGS + len(graph.edges):
-            known.holes, flags = flags, flags + width + 1
+            known.holes, flags, cells_need_holes = flags, flags + width + 1, True
         known.reads_holes = _reads_holes(term, known.holes != NONE)
         for edge in range(term.first, term.end if known.reads_holes else term.first):
-            is_cell = term.kind == ELEMENT and edge > term.first
-            if graph.edges[edge].param < index and (known.holes != NONE or not is_cell):
+            is_cell = term.kind == ARRAY or (term.kind == ELEMENT and edge > term.first)
+            if graph.edges[edge].param < index and (cells_need_holes or not is_cell):
                 ranges.of[graph.edges[edge].param].holes = 1
     return flags
 

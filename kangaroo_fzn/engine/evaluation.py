@@ -3,11 +3,14 @@
 from kangaroo_fzn.core.graph import (
     ALL_DIFFERENT,
     ARITHMETIC,
+    ARRAY,
     CIRCUIT,
     CUMULATIVE,
     ELEMENT,
     EXTREMUM,
     IN_SET,
+    INVERSE,
+    LINEAR,
     LOOKUP,
     NO_OVERLAP,
     POSITION,
@@ -22,14 +25,17 @@ from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.terms import (
     all_different,
     arithmetic,
+    array,
     circuit,
     cumulative,
     element,
     extremum,
     floats,
     in_set,
+    inverse,
     linear,
     no_overlap,
+    position,
     regular,
     table,
 )
@@ -51,12 +57,18 @@ def from_params(graph: Graph, state: State, term: Term) -> int:
 
 @kernel
 def _total_anew(graph: Graph, state: State, term: Term) -> int:
-    if term.kind <= POSITION:
+    if term.kind <= LINEAR:
         return linear.anew(graph, state, term)
+    if term.kind == POSITION:
+        return position.anew(graph, state, term)
     if term.kind == EXTREMUM:
         return extremum.UNKNOWN
     if term.kind == ELEMENT:
         return element.chosen_edge(graph, state, term)
+    if term.kind == ARRAY:
+        array.forget_readers(state, term)
+    elif term.kind == INVERSE:
+        inverse.anew(graph, state, term)
     if term.kind < ALL_DIFFERENT:
         return 0
     for slot in range(arity(term)):
@@ -80,9 +92,8 @@ def result(graph: Graph, state: State, term: Term, cell: Cell) -> int:
             cell.trial_total = extremum.anew(graph, state, term)
         return term.constant * cell.trial_total
     if term.kind == ELEMENT:
-        cell.trial_total = element.chosen_edge(graph, state, term)
         return element.finish(term, value_of(state, graph.edges[cell.trial_total].param))
-    return cell.trial_total if term.kind >= ALL_DIFFERENT else from_params(graph, state, term)
+    return cell.trial_total if term.kind >= ARRAY else from_params(graph, state, term)
 
 
 @entry

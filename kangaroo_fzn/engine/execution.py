@@ -5,6 +5,7 @@ from kangaroo_fzn.core.state import END_OF_LIST, FRESH, UNLISTED, State, touch
 from kangaroo_fzn.engine import evaluation
 from kangaroo_fzn.engine.propagation import assign, outdate, propagate, refresh
 from kangaroo_fzn.native.kernels import entry, inline, kernel
+from kangaroo_fzn.terms import array, element
 
 
 @inline
@@ -126,6 +127,15 @@ def post_constraints(graph: Graph, state: State) -> None:
         set_requisite(graph, state, graph.constraints[place], 1)
 
 
+@kernel
+def _list_readers(graph: Graph, state: State) -> None:
+    """Fill the arrays' lists, which `anew` has emptied."""
+    for index in range(len(graph.domains), graph.live):
+        term = graph.terms[index]
+        if term.kind == ELEMENT and term.shape != element.PLAIN:
+            array.add_reader(graph, state, element.array_of(graph, term), state.cells[index].trial_total, index)
+
+
 @entry
 def recompute(graph: Graph, state: State) -> None:
     """Compute every term anew from the variables' committed values, as at a restart."""
@@ -139,6 +149,7 @@ def recompute(graph: Graph, state: State) -> None:
         term, cell = graph.terms[index], touch(state, index)
         cell.trial_status, cell.trial_pending = FRESH, END_OF_LIST
         cell.trial_value = term.constant if term.kind == CONSTANT else evaluation.anew(graph, state, index)
+    _list_readers(graph, state)
     state.evaluations += graph.live
     commit(state)
     # An element on a cycle may have read a cell that came later.

@@ -10,8 +10,10 @@ All of this happens in the trial buffers: it is a simulation until `execution.co
 
 from kangaroo_fzn.core.graph import (
     ALL_DIFFERENT,
+    ARRAY,
     ELEMENT,
     EXTREMUM,
+    INVERSE,
     NONE,
     POSITION,
     Graph,
@@ -38,7 +40,7 @@ from kangaroo_fzn.core.state import (
 )
 from kangaroo_fzn.engine import evaluation
 from kangaroo_fzn.native.kernels import entry, inline, kernel, lowest_bit
-from kangaroo_fzn.terms import element, extremum, linear
+from kangaroo_fzn.terms import array, element, extremum, inverse, linear
 
 
 @inline
@@ -61,7 +63,8 @@ def _list_edge(state: State, cell: Cell, edge: int) -> None:
 
 @inline
 def _is_unread_cell(state: State, term: Term, use: Use) -> bool:
-    return term.kind == ELEMENT and use.edge != term.first and use.edge != total_of(state, use.term)
+    is_plain = term.kind == ELEMENT and term.shape == element.PLAIN
+    return is_plain and use.edge != term.first and use.edge != total_of(state, use.term)
 
 
 @inline
@@ -71,6 +74,20 @@ def _outdate(state: State, index: int, term: Term, cell: Cell) -> bool:
     if cell.needs:
         _enqueue(state, index, term.level)
     return cell.needs == 0 or term.cyclic != 0
+
+
+@kernel
+def _mark_readers(graph: Graph, state: State, use: Use, count: int) -> int:
+    """Outdate the elements that read a cell of an array. Returns the new count of `state.marks`."""
+    reader = array.first_reader(state, graph.terms[use.term], use.edge)
+    while reader != NONE:
+        cell = touch(state, reader)
+        if cell.trial_status == FRESH and _outdate(state, reader, graph.terms[reader], cell):
+            state.marks[count] = reader
+            count += 1
+        reader = array.next_reader(graph, state, reader)
+        state.work += 2
+    return count
 
 
 @kernel
@@ -84,6 +101,9 @@ def _postpone(graph: Graph, state: State, start: int) -> None:
         for place in range(marked.first_use, marked.end_use):
             use = graph.uses[place]
             term = graph.terms[use.term]
+            if term.kind == ARRAY:
+                count = _mark_readers(graph, state, use, count)
+                continue
             if _is_unread_cell(state, term, use):
                 continue
             cell = touch(state, use.term)
@@ -107,16 +127,34 @@ def _is_unmoved(term: Term, cell: Cell) -> bool:
 
 
 @inline
-def _notify_matches(graph: Graph, state: State, changed: Term, value: int, sign: int, wakes: bool) -> None:
+def _notify_matches(graph: Graph, state: State, changed: Term, value: int, factor: int, wakes: bool) -> None:
     place = first_matching_use(graph, changed, value)
     while place < changed.end_use and graph.uses[place].match == value:
         use = graph.uses[place]
         cell = touch(state, use.term)
-        cell.trial_total += sign * use.coefficient
+        cell.trial_total += factor * use.coefficient
         if wakes and not _is_unmoved(graph.terms[use.term], cell):
             _wake(graph, state, use.term, cell)
         place += 1
         state.work += 1
+
+
+@kernel
+def _notify_through(graph: Graph, state: State, use: Use, old: int, new: int, wakes: bool) -> None:
+    """An array or an inverse passes a change on to those of its dependents that it concerns."""
+    term = graph.terms[use.term]
+    if term.kind == INVERSE:
+        state.work += 6
+        inverse.add_holder(state, term, old, -use.coefficient)
+        inverse.add_holder(state, term, new, use.coefficient)
+        _notify_matches(graph, state, term, old, -use.coefficient, wakes)
+        _notify_matches(graph, state, term, new, use.coefficient, wakes)
+    elif wakes:
+        reader = array.first_reader(state, term, use.edge)
+        while reader != NONE:
+            _wake(graph, state, reader, touch(state, reader))
+            reader = array.next_reader(graph, state, reader)
+            state.work += 1
 
 
 @inline
@@ -126,6 +164,9 @@ def _notify(graph: Graph, state: State, changed: Term, old: int, new: int, wakes
     for place in range(changed.first_use, changed.first_match):
         use = graph.uses[place]
         term = graph.terms[use.term]
+        if term.kind == ARRAY or term.kind == INVERSE:
+            _notify_through(graph, state, use, old, new, wakes)
+            continue
         if _is_unread_cell(state, term, use):
             continue
         cell = touch(state, use.term)
@@ -178,8 +219,7 @@ def _next_outdated(graph: Graph, state: State, index: int) -> int:
     if term.kind == ELEMENT:
         if status_of(state, param_at(graph, term, 0)) != FRESH:
             return param_at(graph, term, 0)
-        cell.trial_total = element.chosen_edge(graph, state, term)
-        chosen = graph.edges[cell.trial_total].param
+        chosen = element.follow_index(graph, state, index)
         return NONE if status_of(state, chosen) == FRESH else chosen
     while cell.trial_pending >= FIRST_LINK:
         edge = cell.trial_pending - FIRST_LINK
@@ -229,10 +269,10 @@ def _descend(graph: Graph, state: State, index: int, cuts: int) -> int:
         elif status_of(state, needed) != ACTIVE:
             depth = _activate(state, needed, depth)
             continue
-        else:  # The element takes its lower bound, and its twin reports any mismatch.
+        else:  # The element takes a value of its own, and its twin reports any mismatch.
             depth = _unwind_loop(graph, state, depth)
             top = state.stack[depth - 1]
-            value, state.cells[top].trial_status = graph.terms[top].low, FRESH
+            value, state.cells[top].trial_status = element.value_in_loop(graph, state, graph.terms[top]), FRESH
             cuts += 1
             state.stack[len(state.stack) - cuts] = graph.edges[state.cells[top].trial_total].param
         _publish(graph, state, top, value, state.cells[top].needs > 0 and not graph.terms[top].cyclic)

@@ -4,6 +4,8 @@ The index is the first parameter and the only one enforced; the cells are read o
 also makes this the paper's if-then-else. An index out of range reads the nearest cell, so the
 caller must require it to be in range. The result is clamped to low..high, which matters only on
 a cycle, where the cells' bounds are not known in advance.
+
+The cells are the element's other parameters, or else those of an `array` that it shares.
 """
 
 from collections.abc import Sequence
@@ -15,50 +17,104 @@ from kangaroo_fzn.core.ranges import Ranges, allows, is_fixed, keep_supported, r
 from kangaroo_fzn.core.state import State, argument, value_of
 from kangaroo_fzn.core.wishes import is_open, wish, wish_other
 from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.terms import array
 
-PLAIN, OPEN = range(2)  # only an open element may read a later term
+PLAIN, SHARED, OPEN = range(3)  # with edges to its cells; to an array; to an array that may be a later term
+INDEX_SLOT, ARRAY_SLOT, FALLBACK_SLOT = range(3)
+MIN_SHARED_CELLS = 32  # With fewer, passing over the elements that read other cells is cheaper than keeping lists.
 MAX_CELLS_TRIED = 48
 MAX_CELLS_SCANNED = 4096
 
 
-def _reachable(pool: Pool, index: int, cells: Sequence[int]) -> Sequence[int]:
-    return cells[clamp(pool.lower[index], 1, len(cells)) - 1 : clamp(pool.upper[index], 1, len(cells))]
+def reachable(pool: Pool, index: int, count: int) -> tuple[int, int]:
+    """The slice of `count` cells that an index can choose from."""
+    return clamp(pool.lower[index], 1, count) - 1, clamp(pool.upper[index], 1, count)
 
 
 def element(pool: Pool, index: int, cells: Ints) -> int:
-    draft = Draft(ELEMENT, (index, *cells), low=-LIMIT, high=LIMIT)
+    draft = Draft(ELEMENT, (index, *cells), low=-LIMIT, high=LIMIT, constant=len(cells))
     if pool.drafts[cells[0]].is_float:
         return pool.add_float(draft)
-    return pool.add(draft, *pool.hull(_reachable(pool, index, cells)))
+    return pool.add(draft, *pool.hull(cells[slice(*reachable(pool, index, len(cells)))]))
+
+
+def shared_element(pool: Pool, index: int, cells: int) -> int:
+    """`cells` is an array term of integers."""
+    count = len(pool.drafts[cells].params)
+    draft = Draft(ELEMENT, (index, cells), SHARED, low=-LIMIT, high=LIMIT, constant=count, memory=array.READER_MEMORY)
+    return pool.add(draft, *pool.extremes(cells).within(*reachable(pool, index, count)))
 
 
 def open_element(pool: Pool, index: int, lower: int, upper: int) -> int:
     """An element whose cells may depend on it. `close_element` supplies them."""
-    return pool.add_unshared(Draft(ELEMENT, (index,), OPEN, low=lower, high=upper), lower, upper)
+    draft = Draft(ELEMENT, (index,), OPEN, low=lower, high=upper, memory=array.READER_MEMORY)
+    return pool.add_unshared(draft, lower, upper)
 
 
-def close_element(pool: Pool, term: int, cells: Ints) -> int:
-    """Returns a twin off the cycle. The two are equal unless the cells that are read form a loop."""
+def close_element(pool: Pool, term: int, cells: int, fallback: int = NONE) -> int:
+    """Returns a twin off the cycle. The two are equal unless the cells that are read form a loop.
+
+    `cells` is an array term. `fallback` is a variable, whose value the element takes if it cuts such a loop.
+    """
     draft = pool.drafts[term]
-    pool.drafts[term] = draft._replace(params=(*draft.params, *cells))
-    return element(pool, draft.params[0], cells)
+    params = (*draft.params, cells) if fallback == NONE else (*draft.params, cells, fallback)
+    pool.drafts[term] = draft._replace(params=params, constant=len(pool.drafts[cells].params))
+    return shared_element(pool, draft.params[INDEX_SLOT], cells)
 
 
 def lookup(pool: Pool, index: int, values: Sequence[int]) -> int:
-    reachable = _reachable(pool, index, values)
-    draft = Draft(LOOKUP, (index,), constant=len(values), data=pool.store(values))
-    return pool.add(draft, min(reachable), max(reachable))
+    table = pool.table(values)
+    draft = Draft(LOOKUP, (index,), constant=len(values), data=table.start)
+    return pool.add(draft, *table.extremes.within(*reachable(pool, index, len(values))))
 
 
 @inline
 def cell_count(term: Term) -> int:
-    return term.constant if term.kind == LOOKUP else arity(term) - 1
+    return term.constant
+
+
+@inline
+def array_of(graph: Graph, term: Term) -> Term:
+    return graph.terms[param_at(graph, term, ARRAY_SLOT)]
+
+
+@inline
+def _edge_at(graph: Graph, term: Term, place: int) -> int:
+    return term.first + place if term.shape == PLAIN else array_of(graph, term).first + place - 1
+
+
+@inline
+def _cell_at(graph: Graph, term: Term, place: int) -> int:
+    return graph.edges[_edge_at(graph, term, place)].param
 
 
 @inline
 def chosen_edge(graph: Graph, state: State, term: Term) -> int:
     """An element keeps this as its total."""
-    return term.first + clamp(argument(graph, state, term, 0), 1, arity(term) - 1)
+    return _edge_at(graph, term, clamp(argument(graph, state, term, INDEX_SLOT), 1, cell_count(term)))
+
+
+@inline
+def follow_index(graph: Graph, state: State, index: int) -> int:
+    """Turn a touched element to the cell that its index now chooses. Returns that cell."""
+    term, cell = graph.terms[index], state.cells[index]
+    edge = chosen_edge(graph, state, term)
+    if term.shape != PLAIN and edge != cell.trial_total:
+        array.remove_reader(graph, state, index)
+        array.add_reader(graph, state, array_of(graph, term), edge, index)
+        state.work += 2
+    cell.trial_total = edge
+    return graph.edges[edge].param
+
+
+@inline
+def _has_fallback(term: Term) -> bool:
+    return term.shape == OPEN and arity(term) > FALLBACK_SLOT
+
+
+@inline
+def value_in_loop(graph: Graph, state: State, term: Term) -> int:
+    return clamp(argument(graph, state, term, FALLBACK_SLOT), term.low, term.high) if _has_fallback(term) else term.low
 
 
 @inline
@@ -83,7 +139,7 @@ def _closest_place(graph: Graph, state: State, term: Term, value: int) -> int:
     is_content = one_in(state, 2)
     for attempt in range(min(count, MAX_CELLS_TRIED)):
         place = first + ((start + attempt) % count if count <= MAX_CELLS_TRIED else below(state, count))
-        cell = look_up(graph, term, place) if term.kind == LOOKUP else argument(graph, state, term, place)
+        cell = look_up(graph, term, place) if term.kind == LOOKUP else value_of(state, _cell_at(graph, term, place))
         gap = abs(cell - clamp(cell, state.wish_low, state.wish_high))
         state.work += 1
         if gap < best_gap:
@@ -97,6 +153,8 @@ def _closest_place(graph: Graph, state: State, term: Term, value: int) -> int:
 def invert(graph: Graph, state: State, index: int) -> int:
     term = graph.terms[index]
     selector = param_at(graph, term, 0)
+    if _has_fallback(term) and value_of(state, index) == value_in_loop(graph, state, term) and one_in(state, 2):
+        return wish(graph, state, param_at(graph, term, FALLBACK_SLOT), state.wish_low, state.wish_high)
     cell = NONE if term.kind == LOOKUP else graph.edges[chosen_edge(graph, state, term)].param
     cell_is_open = cell != NONE and is_open(graph, state, cell)
     if is_open(graph, state, selector) and (not cell_is_open or one_in(state, 2)):
@@ -129,11 +187,19 @@ def _cell_range(graph: Graph, ranges: Ranges, index: int, place: int) -> tuple[i
     if term.kind == LOOKUP:
         low = high = look_up(graph, term, place)
     else:
-        cell = param_at(graph, term, place)
+        cell = _cell_at(graph, term, place)
         low, high = max(ranges.of[cell].low, known.low), min(ranges.of[cell].high, known.high)
         if low == high and not allows(graph, ranges, cell, low):
             return 1, 0
     return (1, 0) if low == high and not allows(graph, ranges, index, low) else (low, high)
+
+
+@kernel
+def _lead_fallback(graph: Graph, ranges: Ranges, index: int) -> None:
+    """A fallback may as well have the element's value. It need not, so this never fails."""
+    fallback, known = param_at(graph, graph.terms[index], FALLBACK_SLOT), ranges.of[index]
+    if max(known.low, ranges.of[fallback].low) <= min(known.high, ranges.of[fallback].high):
+        restrict(graph, ranges, fallback, known.low, known.high)
 
 
 @kernel
@@ -142,6 +208,8 @@ def narrow(graph: Graph, ranges: Ranges, index: int) -> bool:
     selector = param_at(graph, term, 0)
     if not restrict(graph, ranges, selector, 1, cell_count(term)):
         return False
+    if _has_fallback(term):
+        _lead_fallback(graph, ranges, index)
     first, last = ranges.of[selector].low, ranges.of[selector].high
     if last - first > MAX_CELLS_SCANNED:
         return True
@@ -157,7 +225,7 @@ def narrow(graph: Graph, ranges: Ranges, index: int) -> bool:
             elif not remove(graph, ranges, selector, place):
                 return False
     if term.kind == ELEMENT and is_fixed(ranges, selector):
-        cell = param_at(graph, term, ranges.of[selector].low)
+        cell = _cell_at(graph, term, ranges.of[selector].low)
         return _copy_range(graph, ranges, cell, index) and _copy_range(graph, ranges, index, cell)
     if all_fixed:
         return keep_supported(graph, ranges, index, least, most)
