@@ -33,7 +33,18 @@ from command import (
 )
 from distributed import Client
 
+from kangaroo_fzn.run import remote
+
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+UNMOVABLE_WALKS = """import os
+from kangaroo_fzn.run.walker import Walker
+Walker.__reduce_ex__ = lambda *_: os._exit(1)
+"""
+FAILING_WALKS = """from kangaroo_fzn.run.walker import Walker
+def fail(*_):
+    raise {}("the disk is full")
+Walker.step = fail
+"""
 
 
 def wait_for(condition):
@@ -82,6 +93,34 @@ def test_walks_run_on_every_thread_and_leave_nothing_behind(dask, save):
     done = kangaroo("--cluster", dask.address, "--iterations", 1000, save(HOPELESS))
     assert done.stdout == UNKNOWN and "Most often violated" in done.stderr
     wait_for(lambda: not any(dask.client.has_what().values()) and not any(dask.client.processing().values()))
+    wait_for(lambda: not any(dask.client.run(lambda: len(remote._hosts)).values()))
+
+
+def test_walks_stay_in_place_when_every_result_is_spilled(dask, save, monkeypatch):
+    for threshold, share in {"TARGET": "1e-9", "SPILL": "1e-9", "PAUSE": "False", "TERMINATE": "False"}.items():
+        monkeypatch.setenv(f"DASK_DISTRIBUTED__WORKER__MEMORY__{threshold}", share)
+    dask.add_worker("--memory-limit", "1GB", "--preload", save(UNMOVABLE_WALKS, "unmovable.py"), threads=2)
+    done = kangaroo("--cluster", dask.address, "-i", "-s", "--iterations", 3000, save(ENDLESS))
+    assert done.stderr == "" and ruler_lengths(done.stdout) and int(statistics(done.stdout)["iterations"]) >= 2 * 3000
+    [spills] = dask.client.run(lambda dask_worker: dict(dask_worker.data.cumulative_metrics)).values()
+    assert spills["disk-write", "count"] > 0
+
+
+@pytest.mark.parametrize("error", ["OSError", "TimeoutError"])
+def test_a_worker_whose_tasks_fail_is_left_out_with_the_cause(dask, save, error):
+    dask.add_worker("--preload", save(FAILING_WALKS.format(error), "failing.py"))
+    done = kangaroo("--cluster", dask.address, save(THREE_SOLUTIONS))
+    assert done.returncode == 1 and done.stderr.count("the disk is full") == 1 and "Traceback" not in done.stderr
+    dask.add_worker()
+    assert solutions(kangaroo("--cluster", dask.address, save(THREE_SOLUTIONS)).stdout)
+
+
+@posix_only
+def test_a_closed_pipe_is_not_taken_for_a_lost_worker(dask, save):
+    dask.add_worker()
+    with started(EXECUTABLE, "--cluster", dask.address, "-i", *FOREVER, save(ENDLESS)) as client:
+        client.stdout.close()
+        assert client.stderr.read() == "" and client.wait() == 0
 
 
 @posix_only

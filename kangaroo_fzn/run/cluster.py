@@ -1,10 +1,13 @@
 """Runs the walks on a Dask cluster: one for each thread of each worker, as a chain of short tasks."""
 
 import pickle
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from itertools import count
 from math import inf
 from typing import Any
+from uuid import uuid4
 
 import cloudpickle
 from distributed import KilledWorker
@@ -24,7 +27,13 @@ WAIT_FOR_WORKERS = 5
 WAIT_FOR_REPLACEMENT = 15  # when the last worker is lost
 WAIT_FOR_LOCAL_WORKERS = 60
 
-LOST = (CancelledError, KilledWorker, OSError)  # what Dask raises when a worker has gone
+
+class _Lost(Exception):
+    """A worker or the scheduler has gone."""
+
+
+class _Unfit(Exception):
+    """A task met a fault in its worker's set-up, such as a full disk, and would meet it again."""
 
 
 class Cluster:
@@ -53,9 +62,9 @@ class Cluster:
             if present.keys() - self._refused:
                 give_up_at = process.age() + WAIT_FOR_REPLACEMENT
             elif present and self._portfolio.first_move_at is None:
-                return self._give_up(f"{self._connection.name} has no worker with this version of Kangaroo")
+                return self._give_up(f"{self._connection.name} has no worker that can run this version of Kangaroo")
             elif process.age() > give_up_at:
-                return self._give_up(f"{self._connection.name} has no workers; start some with `dask worker`")
+                return self._give_up(f"{self._connection.name} has no workers to use; start some with `dask worker`")
             self._crew.over.wait(ROLL_CALL)
 
     def _give_up(self, reason: str) -> None:
@@ -68,38 +77,42 @@ class Cluster:
         try:
             if objection := self._connection.objection_to(worker):
                 return self._refuse(worker, objection)
-            [packed] = self._client.scatter([self._shipment], workers=[worker], hash=False)
-            shipment = self._submit(worker, pickle.loads, packed)
+            key = f"kangaroo-{uuid4().hex}"
+            [shipment] = self._client.scatter([self._shipment], workers=[worker], hash=False)
+            host = self._submit(worker, remote.Host, key.encode(), shipment, key=key, actor=True)
+            self._result(host, worker)
+        except _Lost:
+            return self._employed.discard(worker)
         except Exception as error:
             return self._refuse(worker, f"cannot send the model to worker {worker}: {error}")
         for _ in range(threads):
-            self._crew.start(self._walk, worker, shipment, next(self._numbers))
+            self._crew.start(self._walk, worker, host, next(self._numbers))
 
     def _refuse(self, worker: str, reason: str) -> None:
         console.complain(reason)
         self._refused.add(worker)
 
-    def _walk(self, worker: str, shipment: Any, number: int) -> None:
+    def _walk(self, worker: str, host: Any, number: int) -> None:
         self._portfolio.join(number)
         if self._portfolio.request.verbose:
             console.say(f"{process.age():7.2f} s  walk {number} starts on {worker}")
         try:
-            self._search_in_slices(worker, self._submit(worker, remote.start_walk, shipment, number), number)
-        except Exception as error:
-            if not isinstance(error, LOST) and self._client.status == "running":
-                raise
-            self._portfolio.leave(number)
+            return self._search_in_slices(worker, host, number)
+        except _Unfit as cause:
+            self._refuse(worker, f"walk {number} failed on worker {worker}: {cause}")
+        except _Lost:
             self._employed.discard(worker)
             if not self._crew.over.is_set():
                 console.complain(f"lost walk {number} on worker {worker}")
+        self._portfolio.leave(number)
 
-    def _search_in_slices(self, worker: str, walker: Any, number: int) -> None:
+    def _search_in_slices(self, worker: str, host: Any, number: int) -> None:
         portfolio, seconds = self._portfolio, 0.0
         wanted = remote.MOST_SOLUTIONS if portfolio.request.settings.all_solutions else 1
         while not self._crew.over.is_set():
             left = (portfolio.request.seconds or inf) - process.age() - portfolio.check_seconds() - LAST_SLICE_MARGIN
             limits = (min(seconds, max(left, FIRST_SLICE)), None if portfolio.answers.optimising else wanted)
-            task = self._submit(worker, remote.search, walker, pickle.dumps(portfolio.best), *limits)
+            task = self._submit(worker, remote.search, host.key.encode(), number, pickle.dumps(portfolio.best), *limits)
             report, self._diagnoses[number] = self._result(task, worker)
             portfolio.begin(number, lambda: self._diagnoses[number])
             portfolio.take(report)
@@ -107,14 +120,31 @@ class Cluster:
                 return
             seconds = min(max(2 * seconds, FIRST_SLICE), LONGEST_SLICE)
 
-    def _submit(self, worker: str, *call: Any) -> Any:
-        return self._client.submit(*call, workers=[worker], pure=False)
+    def _submit(self, worker: str, *call: Any, **options: Any) -> Any:
+        with self._noticing_loss():
+            return self._client.submit(*call, workers=[worker], pure=False, **options)
 
     def _result(self, task: Any, worker: str) -> Any:
+        """Dask reports lost connections as OSError, so what the task itself raised is fetched apart."""
+        raised = self._wait_for(task.exception, worker)
+        if raised is None:
+            return self._wait_for(task.result, worker)
+        if isinstance(raised, KilledWorker):
+            raise _Lost
+        raise _Unfit(raised) if isinstance(raised, OSError | KangarooError) else raised
+
+    def _wait_for(self, outcome: Callable[..., Any], worker: str) -> Any:
         """A task that is tied to a dead worker could wait for ever."""
         while worker in self._present:
-            try:
-                return task.result(timeout=4 * LONGEST_SLICE)
-            except TimeoutError:
-                continue
-        raise CancelledError
+            with self._noticing_loss(), suppress(TimeoutError):
+                return outcome(timeout=4 * LONGEST_SLICE)
+        raise _Lost
+
+    @contextmanager
+    def _noticing_loss(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, CancelledError | KilledWorker | OSError) or self._client.status != "running":
+                raise _Lost from None
+            raise

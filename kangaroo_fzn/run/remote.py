@@ -2,23 +2,42 @@
 
 import pickle
 from time import monotonic
+from weakref import WeakValueDictionary
 
-from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.run.diagnosis import Diagnosis
 from kangaroo_fzn.run.walker import Report, Walker
 from kangaroo_fzn.search.walk import Solution
-from kangaroo_fzn.settings import Settings
 
 MOST_SOLUTIONS = 500  # in one report, when all solutions are wanted
 
 
-def start_walk(shipment: tuple[Problem, Settings], number: int) -> Walker:
-    """The walker stays on its worker, as this task's result, until the client lets go of it or ends."""
-    return Walker(*shipment, number)
+class Host:
+    """A run's model and walks on one worker.
+
+    Kernels hold addresses into these, and Dask may pickle and move a task's result at any time. So this is an actor,
+    which Dask leaves in place until the client lets go of it or ends. An actor's methods would all share one thread,
+    so tasks find it by name instead: its key, as bytes, which Dask does not take for a reference to it.
+    """
+
+    def __init__(self, name: bytes, shipment: bytes) -> None:
+        self._problem, self._settings = pickle.loads(shipment)
+        self._walkers: dict[int, Walker] = {}
+        _hosts[name] = self
+
+    def walker(self, number: int) -> Walker:
+        if number not in self._walkers:
+            self._walkers[number] = Walker(self._problem, self._settings, number)
+        return self._walkers[number]
 
 
-def search(walker: Walker, pickled_best: bytes, seconds: float, wanted: int | None) -> tuple[Report, Diagnosis | None]:
+_hosts: WeakValueDictionary[bytes, Host] = WeakValueDictionary()
+
+
+def search(
+    host: bytes, number: int, pickled_best: bytes, seconds: float, wanted: int | None
+) -> tuple[Report, Diagnosis | None]:
     """Search for some seconds, or until `wanted` solutions are found. If that is None, only the best is kept."""
+    walker = _hosts[host].walker(number)
     best, deadline = pickle.loads(pickled_best), monotonic() + seconds
     solutions: list[Solution] = []
     while True:
