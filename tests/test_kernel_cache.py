@@ -6,10 +6,11 @@ import signal
 import subprocess
 import sys
 import time
+import tomllib
 
 import pytest
 
-from kangaroo_fzn.native import cache
+from kangaroo_fzn.native import cache, numba_check
 from kangaroo_fzn.native.lock import try_lock
 
 PIECE = """
@@ -27,6 +28,7 @@ def scaled(number: int, offset: int = 0) -> int:
 def answer(number: int) -> int:
     return scaled(number)
 """
+STRANGER = 54321  # a user and a group
 PROGRAM = "import sys; from kangaroo_fzn.core.small import answer; print(answer(21), 'numba' in sys.modules)"
 
 
@@ -143,6 +145,47 @@ def test_a_temporary_folder_that_others_can_write_is_refused(warm):
     spare.chmod(0o777)
     answer, notes = warm.run(KANGAROO_CACHE_DIR=str(warm.source / "cache"))
     assert answer == "" and "set KANGAROO_CACHE_DIR" in notes
+
+
+@pytest.mark.skipif(not hasattr(os, "getuid"), reason="needs file modes")
+@pytest.mark.parametrize("opening", ["mode", "owner", "group"])
+def test_no_code_is_loaded_from_a_cache_that_another_user_can_write(warm, opening):
+    if opening != "mode" and os.getuid():
+        pytest.skip("only the administrator can give a folder away")
+    os.chown(warm.cache, STRANGER if opening == "owner" else -1, STRANGER if opening == "group" else -1)
+    warm.cache.chmod({"mode": 0o757, "owner": 0o755, "group": 0o775}[opening])
+    for path in warm.files("*.o"):
+        cache.write(path, b"not code, but with the right checksum")
+    answer, notes = warm.run()
+    assert answer == "42 False\n" and "another user can write" in notes
+    assert warm.run() == ("42 False\n", "")
+
+
+def test_a_lock_file_that_cannot_be_opened_is_done_without(warm):
+    for path in warm.files("core*.o") + warm.files("compile.lock"):
+        path.unlink()
+    (warm.cache / "compile.lock").mkdir()  # which not even an administrator can open
+    assert warm.run()[0] == "42 False\n"
+
+
+@pytest.mark.parametrize(
+    ("numba", "finding"),
+    [
+        ("__version__ = '0.99.0'", "not made for numba 0.99.0"),
+        ("__version__ = '0.62.0'", "cannot import name"),
+        ("raise ImportError('numpy is too new')", "numpy is too new"),
+    ],
+)
+def test_a_numba_that_does_not_serve_is_named_with_what_to_install(warm, numba, finding):
+    (warm.root / "numba.py").write_text(numba)
+    shutil.rmtree(warm.cache)
+    last_line = warm.run()[1].splitlines()[-1]
+    assert finding in last_line and f'install --force-reinstall "{numba_check.REQUIREMENT}"' in last_line
+
+
+def test_the_numba_that_is_advised_is_the_one_required():
+    project = tomllib.loads((cache.PACKAGE.parent / "pyproject.toml").read_text())["project"]
+    assert numba_check.REQUIREMENT in project["dependencies"]
 
 
 def test_nothing_is_written_into_the_installation(first_runs):

@@ -66,8 +66,8 @@ def _registration() -> str:
 
 def _kernels() -> str:
     if missing := cache.missing():
-        raise KangarooError(f"{len(missing)} missing or damaged in {cache.folder()}: {REINSTALL}")
-    return f"compiled in {cache.folder()}"
+        raise KangarooError(f"{len(missing)} missing or damaged in {cache.folder_in_use()}: {REINSTALL}")
+    return f"compiled in {cache.folder_in_use()}"
 
 
 def _trial_run() -> str:

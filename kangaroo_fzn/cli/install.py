@@ -13,7 +13,7 @@ def install() -> int:
     if cache.missing():
         build.compile_missing(_tell)
     else:
-        _tell(f"The kernels in {cache.folder()} are up to date.")
+        _tell(f"The kernels in {cache.folder_in_use()} are up to date.")
     folder = driver.user_solver_folder()
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -29,8 +29,9 @@ def install() -> int:
 
 def uninstall() -> int:
     registration = driver.user_solver_folder() / FILE_NAME
+    folder = cache.folder_in_use()
     # The user may have chosen a folder that holds other things too.
-    kernels = [path for path in cache.folder().glob("*") if cache.CACHED_FILE.fullmatch(path.name)]
+    kernels = [path for path in folder.glob("*") if cache.CACHED_FILE.fullmatch(path.name)]
     report = f"Removed {registration}." if registration.exists() else "Kangaroo was not registered."
     try:
         for path in (registration, *kernels):
@@ -38,11 +39,11 @@ def uninstall() -> int:
     except OSError as error:
         raise KangarooError(f"cannot remove {error.filename}: {error.strerror}") from None
     with suppress(OSError):
-        (cache.folder() / "compile.lock").unlink(missing_ok=True)
-        cache.folder().rmdir()
+        (folder / "compile.lock").unlink(missing_ok=True)
+        folder.rmdir()
     _tell(report)
     if kernels:
-        _tell(f"Removed the kernels in {cache.folder()}.")
+        _tell(f"Removed the kernels in {folder}.")
     return process.ANSWERED
 
 

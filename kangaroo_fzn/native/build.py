@@ -10,11 +10,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from kangaroo_fzn.errors import KangarooError
-from kangaroo_fzn.native import cache
+from kangaroo_fzn.native import cache, numba_check
 from kangaroo_fzn.native.lock import try_lock
 
 POLL_SECONDS = 0.05
@@ -24,20 +25,22 @@ _builders: list[subprocess.Popen[bytes]] = []  # which may outlive the wait, and
 
 
 def _start_builder(folder: Path, log: IO[bytes]) -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-m", "kangaroo_fzn.native.builder", str(folder)]
-    windows_flags = getattr(subprocess, "DETACHED_PROCESS", 0) | getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
-    builder = subprocess.Popen(
-        command,
+    start: Callable[..., subprocess.Popen[Any]] = partial(
+        subprocess.Popen,
+        [sys.executable, "-m", "kangaroo_fzn.native.builder", str(folder)],
         stdin=subprocess.DEVNULL,
         stdout=log,  # not our pipes, whose reader would wait for it
         stderr=log,
         cwd=cache.PACKAGE.parent,
         env={**os.environ, "NUMBA_DISABLE_JIT": "0", "OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,
-        creationflags=windows_flags,
     )
-    _builders.append(builder)
-    return builder
+    if sys.platform == "win32":
+        detached = subprocess.DETACHED_PROCESS | subprocess.CREATE_NEW_PROCESS_GROUP
+        try:
+            return start(creationflags=detached | subprocess.CREATE_BREAKAWAY_FROM_JOB)
+        except PermissionError:  # The job that we run in forbids leaving. If it is killed, finished kernels are kept.
+            return start(creationflags=detached)
+    return start(start_new_session=True)
 
 
 def _is_idle(folder: Path) -> bool:
@@ -48,6 +51,8 @@ def _is_idle(folder: Path) -> bool:
 def _failure(pieces: Sequence[str], log: IO[bytes]) -> KangarooError:
     log.seek(0)
     cause = log.read().decode(errors="replace").strip() or "the compiler was stopped, or the sources changed meanwhile"
+    if numba_problem := numba_check.problem():
+        return KangarooError(f"cannot compile the kernels: {numba_problem}")
     return KangarooError(f"cannot compile {', '.join(pieces)}: {cause}")
 
 
@@ -57,6 +62,8 @@ def compile_missing(announce: Callable[[str], None], needed: Sequence[str] = ())
     if not waiting:
         return
     folder, total = cache.writable_folder(), len(cache.piece_names())
+    if folder != cache.folder():
+        announce(cache.objection())
     announce(f"compiling Kangaroo's kernels into {folder}; this is done once, and takes up to a minute")
     builder = None
     with tempfile.TemporaryFile(dir=folder) as log:
@@ -70,5 +77,5 @@ def compile_missing(announce: Callable[[str], None], needed: Sequence[str] = ())
             if outcome not in (None, BUSY):
                 raise _failure(waiting, log)
             if outcome == BUSY and _is_idle(folder):
-                builder = _start_builder(folder, log)
+                _builders.append(builder := _start_builder(folder, log))
             time.sleep(POLL_SECONDS)

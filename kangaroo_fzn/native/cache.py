@@ -7,6 +7,7 @@ processor, so a stale piece is never loaded. The cache may be deleted at any tim
 import hashlib
 import os
 import re
+import stat
 import sys
 import time
 from collections.abc import Iterable
@@ -23,44 +24,74 @@ TOOLCHAIN = ("calls", "kernels", "lowering", "piece", "records", "target", "tran
 IMPORT = re.compile(r"\nfrom (kangaroo_fzn[\w.]*) import (\([^)]*\)|.*)")
 CACHED_FILE = re.compile(r"[\w.]+-[0-9a-f]{24}\.(o|bc|\d+\.part)")
 DIGEST_SIZE = hashlib.sha256().digest_size
+ROOT_USER = 0
 DAY = 24 * 3600
 KEPT_UNUSED = 30 * DAY
 
 
 def folder() -> Path:
-    """Where pieces are kept, unless it cannot be written."""
+    """Where pieces are kept, unless we cannot write it or others can."""
     if chosen := os.environ.get("KANGAROO_CACHE_DIR"):
         return Path(chosen).absolute()
     base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
     return Path(base or os.path.expanduser("~/.cache")).absolute() / "kangaroo-fzn"
 
 
-def _spare_folder() -> Path | None:
-    """A folder among the temporary files, provided that nobody else can put code in it."""
+def _has_own_group(status: os.stat_result) -> bool:
+    """Many systems give each user a group of their own, and let it write all that they create."""
+    import grp
+    import pwd
+
+    try:
+        group = grp.getgrgid(status.st_gid)
+        return {group.gr_name, *group.gr_mem} == {pwd.getpwuid(status.st_uid).pw_name}
+    except KeyError:
+        return False
+
+
+def _is_trusted(place: Path, follow_link: bool = True) -> bool:
+    """Whether only this user and the administrator can put code in a folder."""
+    try:
+        status = place.stat(follow_symlinks=follow_link)
+    except OSError:
+        return False
+    if not hasattr(os, "getuid"):  # Windows gives each user both folders
+        return True
+    is_shared = status.st_mode & stat.S_IWOTH or (status.st_mode & stat.S_IWGRP and not _has_own_group(status))
+    return status.st_uid in (os.getuid(), ROOT_USER) and not is_shared
+
+
+def _is_usable(place: Path, mode: int, follow_link: bool = True) -> bool:
+    """Makes the folder if need be."""
+    with suppress(OSError):
+        place.mkdir(mode, parents=True, exist_ok=True)
+    return _is_trusted(place, follow_link) and place.is_dir() and os.access(place, os.W_OK | os.X_OK)
+
+
+def _usable_folder() -> Path | None:
+    """The usual folder, or else a private one among the temporary files."""
+    if _is_usable(folder(), 0o755):
+        return folder()
     import tempfile
 
-    user = os.getuid() if hasattr(os, "getuid") else None  # Windows has a temporary folder for each user
     with suppress(OSError):
-        spare = Path(tempfile.gettempdir()) / f"kangaroo-fzn-{user or 0}"
-        spare.mkdir(mode=0o700, exist_ok=True)
-        status = spare.lstat()
-        if user is None or (status.st_uid == user and not status.st_mode & 0o022):
+        spare = Path(tempfile.gettempdir()) / f"kangaroo-fzn-{os.getuid() if hasattr(os, 'getuid') else 0}"
+        if _is_usable(spare, 0o700, follow_link=False):
             return spare
     return None
 
 
-def _is_writable(place: Path) -> bool:
-    with suppress(OSError):
-        place.mkdir(parents=True, exist_ok=True)
-    return place.is_dir() and os.access(place, os.W_OK | os.X_OK)
-
-
 def writable_folder() -> Path:
-    if _is_writable(folder()):
-        return folder()
-    if (spare := _spare_folder()) and _is_writable(spare):
-        return spare
-    raise KangarooError(f"cannot write the kernel cache {folder()}: set KANGAROO_CACHE_DIR to a folder of your own")
+    if place := _usable_folder():
+        return place
+    raise KangarooError(f"{objection()}: set KANGAROO_CACHE_DIR to a folder of your own")
+
+
+def objection() -> str:
+    """Why the usual folder is not used, given that it is not."""
+    if folder().is_dir() and not _is_trusted(folder()):
+        return f"another user can write the kernel cache {folder()}"
+    return f"cannot write the kernel cache {folder()}"
 
 
 def digest(texts: Iterable[str]) -> str:
@@ -129,6 +160,7 @@ def read(path: Path) -> bytes | None:
 
 def write(path: Path, code: bytes) -> None:
     draft = path.with_suffix(f".{os.getpid()}.part")
+    draft.touch(0o644)  # whatever the umask allows, others may not write it
     draft.write_bytes(hashlib.sha256(code).digest() + code)
     draft.replace(path)
 
@@ -136,10 +168,16 @@ def write(path: Path, code: bytes) -> None:
 def code_of(module: str) -> bytes | None:
     """A piece's object code, if it has been compiled."""
     name = piece_names()[module]
-    code = read(folder() / name)
-    if code is None and not _is_writable(folder()) and (spare := _spare_folder()):
-        return read(spare / name)
+    code = read(folder() / name) if _is_trusted(folder()) else None
+    if code is None and (place := _usable_folder()):
+        return read(place / name)
     return code
+
+
+def folder_in_use() -> Path:
+    """Where the pieces are, or would be put."""
+    is_complete = _is_trusted(folder()) and all(read(folder() / name) for name in piece_names().values())
+    return folder() if is_complete else _usable_folder() or folder()
 
 
 def missing() -> list[str]:

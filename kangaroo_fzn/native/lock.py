@@ -2,8 +2,9 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
+from typing import IO
 
 if sys.platform == "win32":
     import msvcrt
@@ -27,8 +28,16 @@ def _is_granted(descriptor: int) -> bool:
     return True
 
 
+def _open(path: Path) -> IO[bytes] | None:
+    """A lock file that another user left, as under sudo, may be readable only, or not even that."""
+    for mode in ("ab", "rb"):
+        with suppress(OSError):
+            return path.open(mode)
+    return None
+
+
 @contextmanager
 def try_lock(folder: Path) -> Iterator[bool]:
     """Yields whether the lock was free, and holds it if so."""
-    with (folder / "compile.lock").open("ab") as file:
-        yield _is_granted(file.fileno())
+    with _open(folder / "compile.lock") or nullcontext() as file:
+        yield file is None or _is_granted(file.fileno())
