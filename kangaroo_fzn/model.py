@@ -150,6 +150,7 @@ class Model:
     warm_start: list[tuple[Variable, Value]] = field(default_factory=list)
     relaxable: list[Variable] = field(default_factory=list)  # from relax_and_reconstruct
     source: str = "model"  # the file's name, for messages
+    lacks_symmetry_breaking: bool = False  # some was dropped in flattening
 
     def add_variable(
         self, name: str, type: VariableType, domain: IntSet | FloatSet | None = None, introduced: bool = False

@@ -1,4 +1,4 @@
 include "kangaroo_functions.mzn";
 
-predicate fzn_maximum_arg_bool(array [int] of var bool: x, var int: z) =
-  if length(x) = 0 then false else z = kangaroo_arg_max_of(x) endif;
+predicate fzn_maximum_arg_bool(array [int] of var bool: xs, var int: idx) =
+  if length(xs) = 0 then false else idx = kangaroo_arg_max_of(xs) endif;

@@ -1,4 +1,4 @@
 include "kangaroo_functions.mzn";
 
-predicate fzn_maximum_arg_int(array [int] of var int: x, var int: z) =
-  if length(x) = 0 then false else z = kangaroo_arg_max_of(x) endif;
+predicate fzn_maximum_arg_int(array [int] of var int: xs, var int: idx) =
+  if length(xs) = 0 then false else idx = kangaroo_arg_max_of(xs) endif;

@@ -1,4 +1,4 @@
 include "kangaroo_relations.mzn";
 
-predicate fzn_bin_packing(int: c, array [int] of var int: bin, array [int] of int: w) =
-  kangaroo_loads_at_most(c, bin, w);
+predicate fzn_bin_packing(int: capacity, array [int] of var int: bin, array [int] of int: weight) =
+  kangaroo_loads_at_most(capacity, bin, weight);

@@ -1,4 +1,4 @@
 include "kangaroo_relations.mzn";
 
-predicate fzn_bin_packing_capa(array [int] of int: c, array [int] of var int: bin, array [int] of int: w) =
-  kangaroo_loads_fit(c, bin, w);
+predicate fzn_bin_packing_capa(array [int] of int: capacity, array [int] of var int: bin, array [int] of int: weight) =
+  kangaroo_loads_fit(capacity, bin, weight);

@@ -1,6 +1,6 @@
 include "kangaroo_relations.mzn";
 
 predicate fzn_bin_packing_load_reif(
-  array [int] of var int: load, array [int] of var int: bin, array [int] of int: w, var bool: b
+  array [int] of var int: load, array [int] of var int: bin, array [int] of int: weight, var bool: b
 ) =
-  b <-> kangaroo_loads_are(load, bin, w);
+  b <-> kangaroo_loads_are(load, bin, weight);

@@ -1,4 +1,4 @@
 include "kangaroo_relations.mzn";
 
-predicate fzn_bin_packing_reif(int: c, array [int] of var int: bin, array [int] of int: w, var bool: b) =
-  b <-> kangaroo_loads_at_most(c, bin, w);
+predicate fzn_bin_packing_reif(int: capacity, array [int] of var int: bin, array [int] of int: weight, var bool: b) =
+  b <-> kangaroo_loads_at_most(capacity, bin, weight);

@@ -1,4 +1,4 @@
 include "kangaroo_relations.mzn";
 
-predicate fzn_circuit(array [int] of var int: x) =
-  kangaroo_all_in(x, index_set(x)) /\ kangaroo_tour(x);
+predicate fzn_circuit(array [int] of var int: xs) =
+  kangaroo_all_in(xs, index_set(xs)) /\ kangaroo_tour(xs);

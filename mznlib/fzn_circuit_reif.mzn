@@ -1,4 +1,4 @@
 include "kangaroo_relations.mzn";
 
-predicate fzn_circuit_reif(array [int] of var int: x, var bool: b) =
-  b <-> kangaroo_tour(x);
+predicate fzn_circuit_reif(array [int] of var int: xs, var bool: b) =
+  b <-> kangaroo_tour(xs);

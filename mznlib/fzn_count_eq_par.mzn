@@ -1,4 +1,4 @@
 include "kangaroo_natives.mzn";
 
-predicate fzn_count_eq_par(array [int] of var int: x, int: y, int: c) =
-  c in 0..length(x) /\ kangaroo_count(x, y, c);
+predicate fzn_count_eq_par(array [int] of var int: xs, int: value, int: n) =
+  n in 0..length(xs) /\ kangaroo_count(xs, value, n);

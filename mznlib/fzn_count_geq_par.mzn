@@ -1,4 +1,4 @@
 include "kangaroo_functions.mzn";
 
-predicate fzn_count_geq_par(array [int] of var int: x, int: y, int: c) =
-  c >= kangaroo_count_of(x, y);
+predicate fzn_count_geq_par(array [int] of var int: xs, int: value, int: n) =
+  n >= kangaroo_count_of(xs, value);

@@ -1,4 +1,4 @@
 include "kangaroo_functions.mzn";
 
-predicate fzn_count_leq(array [int] of var int: x, var int: y, var int: c) =
-  c <= kangaroo_count_of(x, y);
+predicate fzn_count_leq(array [int] of var int: xs, var int: value, var int: n) =
+  n <= kangaroo_count_of(xs, value);

@@ -1,4 +1,4 @@
 include "kangaroo_functions.mzn";
 
-predicate fzn_count_leq_par_reif(array [int] of var int: x, int: y, int: c, var bool: b) =
-  b <-> c <= kangaroo_count_of(x, y);
+predicate fzn_count_leq_par_reif(array [int] of var int: xs, int: value, int: n, var bool: b) =
+  b <-> n <= kangaroo_count_of(xs, value);

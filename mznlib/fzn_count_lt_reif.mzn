@@ -1,4 +1,4 @@
 include "kangaroo_functions.mzn";
 
-predicate fzn_count_lt_reif(array [int] of var int: x, var int: y, var int: c, var bool: b) =
-  b <-> (c < kangaroo_count_of(x, y));
+predicate fzn_count_lt_reif(array [int] of var int: xs, var int: value, var int: n, var bool: b) =
+  b <-> (n < kangaroo_count_of(xs, value));

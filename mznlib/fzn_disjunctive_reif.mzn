@@ -1,4 +1,4 @@
 include "kangaroo_relations.mzn";
 
-predicate fzn_disjunctive_reif(array [int] of var int: s, array [int] of var int: d, var bool: b) =
-  b <-> kangaroo_tasks_apart(s, d, false);
+predicate fzn_disjunctive_reif(array [int] of var int: start, array [int] of var int: duration, var bool: b) =
+  b <-> kangaroo_tasks_apart(start, duration, false);

@@ -1,4 +1,4 @@
 include "kangaroo_relations.mzn";
 
-predicate fzn_disjunctive_strict(array [int] of var int: s, array [int] of var int: d) =
-  kangaroo_tasks_apart(s, d, true);
+predicate fzn_disjunctive_strict(array [int] of var int: start, array [int] of var int: duration) =
+  kangaroo_tasks_apart(start, duration, true);

@@ -1,7 +1,7 @@
 include "kangaroo_relations.mzn";
 
 predicate fzn_global_cardinality_closed(
-  array [int] of var int: x, array [int] of int: cover, array [int] of var int: counts
+  array [int] of var int: xs, array [int] of int: cover, array [int] of var int: count
 ) =
-  kangaroo_all_in(x, array2set(cover)) /\
-  kangaroo_all_in(counts, 0..length(x)) /\ kangaroo_global_cardinality(x, cover, counts);
+  kangaroo_all_in(xs, array2set(cover)) /\
+  kangaroo_all_in(count, 0..length(xs)) /\ kangaroo_global_cardinality(xs, cover, count);

@@ -1,6 +1,6 @@
 include "kangaroo_relations.mzn";
 
 predicate fzn_global_cardinality_closed_reif(
-  array [int] of var int: x, array [int] of int: cover, array [int] of var int: counts, var bool: b
+  array [int] of var int: xs, array [int] of int: cover, array [int] of var int: count, var bool: b
 ) =
-  b <-> (kangaroo_all_in(x, array2set(cover)) /\ kangaroo_counts_are(x, cover, counts));
+  b <-> (kangaroo_all_in(xs, array2set(cover)) /\ kangaroo_counts_are(xs, cover, count));

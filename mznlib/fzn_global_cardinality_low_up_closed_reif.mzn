@@ -1,7 +1,7 @@
 include "kangaroo_relations.mzn";
 
 predicate fzn_global_cardinality_low_up_closed_reif(
-  array [int] of var int: x, array [int] of int: cover, array [int] of int: lbound, array [int] of int: ubound,
-  var bool: b
+  array [int] of var int: xs, array [int] of int: cover, array [int] of int: lower_bound,
+  array [int] of int: upper_bound, var bool: b
 ) =
-  b <-> (kangaroo_all_in(x, array2set(cover)) /\ kangaroo_counts_between(x, cover, lbound, ubound));
+  b <-> (kangaroo_all_in(xs, array2set(cover)) /\ kangaroo_counts_between(xs, cover, lower_bound, upper_bound));

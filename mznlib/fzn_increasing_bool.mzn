@@ -1,4 +1,4 @@
 include "kangaroo_natives.mzn";
 
-predicate fzn_increasing_bool(array [int] of var bool: x) =
-  kangaroo_increasing(x, false);
+predicate fzn_increasing_bool(array [int] of var bool: xs) =
+  kangaroo_increasing(xs, false);

@@ -1,4 +1,4 @@
 include "kangaroo_natives.mzn";
 
-predicate fzn_increasing_bool_reif(array [int] of var bool: x, var bool: b) =
-  b <-> kangaroo_increasing(x, false);
+predicate fzn_increasing_bool_reif(array [int] of var bool: xs, var bool: b) =
+  b <-> kangaroo_increasing(xs, false);

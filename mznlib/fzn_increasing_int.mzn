@@ -1,4 +1,4 @@
 include "kangaroo_natives.mzn";
 
-predicate fzn_increasing_int(array [int] of var int: x) =
-  kangaroo_increasing(x, false);
+predicate fzn_increasing_int(array [int] of var int: xs) =
+  kangaroo_increasing(xs, false);

@@ -1,4 +1,4 @@
 include "kangaroo_natives.mzn";
 
-predicate fzn_lex_less_int(array [int] of var int: x, array [int] of var int: y) =
-  kangaroo_lex_less(x, y, true);
+predicate fzn_lex_less_int(array [int] of var int: xs, array [int] of var int: ys) =
+  kangaroo_lex_less(xs, ys, true);

@@ -1,4 +1,4 @@
 include "kangaroo_natives.mzn";
 
-predicate fzn_lex_lesseq_bool(array [int] of var bool: x, array [int] of var bool: y) =
-  kangaroo_lex_less(x, y, false);
+predicate fzn_lex_lesseq_bool(array [int] of var bool: xs, array [int] of var bool: ys) =
+  kangaroo_lex_less(xs, ys, false);

@@ -1,4 +1,4 @@
 include "kangaroo_relations.mzn";
 
-predicate fzn_seq_precede_chain_int_reif(array [int] of var int: X, var bool: b) =
-  b <-> kangaroo_counting_up(X);
+predicate fzn_seq_precede_chain_int_reif(array [int] of var int: xs, var bool: b) =
+  b <-> kangaroo_counting_up(xs);

@@ -1,4 +1,4 @@
 include "kangaroo_relations.mzn";
 
-predicate fzn_subcircuit(array [int] of var int: x) =
-  kangaroo_all_in(x, index_set(x)) /\ kangaroo_subcircuit(x, kangaroo_first(index_set(x)));
+predicate fzn_subcircuit(array [int] of var int: xs) =
+  kangaroo_all_in(xs, index_set(xs)) /\ kangaroo_subcircuit(xs, kangaroo_first(index_set(xs)));

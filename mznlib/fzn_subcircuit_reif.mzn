@@ -1,4 +1,4 @@
 include "kangaroo_natives.mzn";
 
-predicate fzn_subcircuit_reif(array [int] of var int: x, var bool: b) =
-  b <-> kangaroo_subcircuit(x, kangaroo_first(index_set(x)));
+predicate fzn_subcircuit_reif(array [int] of var int: xs, var bool: b) =
+  b <-> kangaroo_subcircuit(xs, kangaroo_first(index_set(xs)));

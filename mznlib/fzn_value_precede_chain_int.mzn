@@ -1,4 +1,4 @@
 include "kangaroo_natives.mzn";
 
-predicate fzn_value_precede_chain_int(array [int] of int: T, array [int] of var int: X) =
-  kangaroo_value_precede_chain(T, X);
+predicate fzn_value_precede_chain_int(array [int] of int: order, array [int] of var int: xs) =
+  kangaroo_value_precede_chain(order, xs);

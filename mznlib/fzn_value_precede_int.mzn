@@ -1,4 +1,4 @@
 include "kangaroo_natives.mzn";
 
-predicate fzn_value_precede_int(int: s, int: t, array [int] of var int: x) =
-  kangaroo_value_precede_chain([s, t], x);
+predicate fzn_value_precede_int(int: before, int: after, array [int] of var int: xs) =
+  kangaroo_value_precede_chain([before, after], xs);

@@ -2,10 +2,12 @@
 
 include "kangaroo_natives.mzn";
 
-predicate array_var_int_element2d_nonshifted(var int: idx1, var int: idx2, array [int, int] of var int: x, var int: c) =
-  let { set of int: rows = index_set_1of2(x); set of int: columns = index_set_2of2(x) } in
+predicate array_var_int_element2d_nonshifted(
+  var int: idx1, var int: idx2, array [int, int] of var int: xs, var int: y
+) =
+  let { set of int: rows = index_set_1of2(xs); set of int: columns = index_set_2of2(xs) } in
   kangaroo_element_2d(
-    idx1, idx2, kangaroo_first(rows), card(rows), kangaroo_first(columns), card(columns), array1d(x), c
+    idx1, idx2, kangaroo_first(rows), card(rows), kangaroo_first(columns), card(columns), array1d(xs), y
   );
 
 % The caller keeps both indices in range.
@@ -13,13 +15,13 @@ function var int: kangaroo_place(var int: row, var int: column, set of int: rows
   (row - min(rows)) * card(columns) + column - min(columns) + 1;
 
 predicate array_var_bool_element2d_nonshifted(
-  var int: idx1, var int: idx2, array [int, int] of var bool: x, var bool: c
-) = array_var_bool_element(kangaroo_place(idx1, idx2, index_set_1of2(x), index_set_2of2(x)), array1d(x), c);
+  var int: idx1, var int: idx2, array [int, int] of var bool: xs, var bool: y
+) = array_var_bool_element(kangaroo_place(idx1, idx2, index_set_1of2(xs), index_set_2of2(xs)), array1d(xs), y);
 
 predicate array_var_float_element2d_nonshifted(
-  var int: idx1, var int: idx2, array [int, int] of var float: x, var float: c
-) = array_var_float_element(kangaroo_place(idx1, idx2, index_set_1of2(x), index_set_2of2(x)), array1d(x), c);
+  var int: idx1, var int: idx2, array [int, int] of var float: xs, var float: y
+) = array_var_float_element(kangaroo_place(idx1, idx2, index_set_1of2(xs), index_set_2of2(xs)), array1d(xs), y);
 
 predicate array_var_set_element2d_nonshifted(
-  var int: idx1, var int: idx2, array [int, int] of var set of int: x, var set of int: c
-) = array_var_set_element(kangaroo_place(idx1, idx2, index_set_1of2(x), index_set_2of2(x)), array1d(x), c);
+  var int: idx1, var int: idx2, array [int, int] of var set of int: xs, var set of int: y
+) = array_var_set_element(kangaroo_place(idx1, idx2, index_set_1of2(xs), index_set_2of2(xs)), array1d(xs), y);

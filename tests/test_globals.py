@@ -177,6 +177,29 @@ def test_symmetry_breaking_is_dropped_unless_asked_for(settings, flags, kept, fl
         *flags,
     )
     assert sorted(predicates(model)) == ["int_lin_eq"] + ["int_lin_le"] * kept
+    assert model.lacks_symmetry_breaking == (not kept and "constraints = true" not in settings)
+
+
+@pytest.mark.parametrize(
+    ("constraint", "is_dropped"),
+    [
+        ("symmetry_breaking_constraint(a < 5)", False),
+        ("symmetry_breaking_constraint(a > 5)", True),
+        ("a = 1 \\/ symmetry_breaking_constraint(a < b)", True),
+        ("forall (i in 1..2) (symmetry_breaking_constraint(a + i != b))", True),
+    ],
+)
+def test_dropped_symmetry_breaking_leaves_a_mark_and_no_constraint(constraint, is_dropped, flatten):
+    model = flatten(f"var 1..3: a; var 1..3: b; constraint {constraint};")
+    assert model.lacks_symmetry_breaking == is_dropped and not model.constraints
+
+
+@pytest.mark.skipif(not NEWEST, reason="needs the newest flattener")
+def test_parameters_have_the_names_that_the_newest_minizinc_expects(tmp_path):
+    source = tmp_path / "model.mzn"
+    source.write_text("".join(f'include "{hook.name}";\n' for hook in LIBRARY.glob("fzn_*")) + 'include "globals.mzn";')
+    done = run(NEWEST, "--lib", LIBRARY, "--out", tmp_path / "model.fzn", source, "--warn-non-authoritative-names")
+    assert done.stderr == ""
 
 
 @pytest.mark.parametrize(

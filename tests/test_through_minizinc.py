@@ -1,6 +1,7 @@
 """MiniZinc models: the examples, the command's own flattening, and the `minizinc` Python package."""
 
 import asyncio
+import json
 import re
 import signal
 from datetime import timedelta
@@ -66,6 +67,28 @@ def test_culprits_have_the_names_that_the_model_gave_them(save):
     )
     done = kangaroo("--iterations", 3000, "--least-violated", save(model, "ruler.mzn"), "-D", "m=14; longest=120")
     assert "%  apart" in done.stderr and "% mark = " in done.stdout and SEPARATOR not in done.stdout
+
+
+SYMMETRIC = """var 1..3: a; var 1..3: b;
+constraint symmetry_breaking_constraint(a < b); constraint symmetry_breaking_constraint(a != 3);
+solve maximize a;"""
+
+
+def test_dropped_symmetry_breaking_is_mentioned_once_with_a_switch_that_works(save):
+    model = save(SYMMETRIC, "model.mzn")
+    dropped = kangaroo(model)
+    [line] = dropped.stderr.splitlines()
+    kept = kangaroo(model, *line.split()[-2:])
+    assert "a = 3" in dropped.stdout and "a = 2" in kept.stdout and kept.stderr == ""
+
+
+def test_the_mention_leaves_the_json_stream_and_python_alone(save, tmp_path, recwarn):
+    model = save(SYMMETRIC, "model.mzn")
+    done = run("minizinc", "--solver", write_configuration(tmp_path, UNREGISTERED_ID), "--json-stream", model)
+    assert [json.loads(line)["type"] for line in done.stdout.splitlines()] == ["solution", "status"]
+    assert "symmetry breaking was dropped" in done.stderr
+    assert minizinc.Instance(kangaroo_fzn.solver(), minizinc.Model(model)).solve().objective == 3
+    assert not [warning for warning in recwarn if "symmetry" in str(warning.message)]
 
 
 def routing_instance():

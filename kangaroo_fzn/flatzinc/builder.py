@@ -17,6 +17,7 @@ Goal = Literal["satisfy", "minimize", "maximize"]
 _UNBOUNDED: dict[str, VariableType] = {"bool": "bool", "int": "int", "float": "float", "set of int": "set"}
 _INT_RANGE = re.compile(r"var (-?[0-9]{1,18})\.\.(-?[0-9]{1,18})")
 _MOST_TYPES_KEPT = 10_000  # a model may give each of its variables a range of its own
+_SYMMETRY_MARK = "kangaroo_symmetry_breaking_dropped"  # left by our library; it constrains nothing
 _RECOMPILE = "if it was compiled for another solver, recompile with: minizinc -c --solver kangaroo model.mzn"
 
 
@@ -72,6 +73,9 @@ class Builder:
             self.model.outputs.append(Output(name, elements, dimensions))
 
     def constrain(self, predicate: str, texts: list[str], annotations: Sequence[Expression], defines: str) -> None:
+        if predicate == _SYMMETRY_MARK:
+            self.model.lacks_symmetry_breaking = True
+            return
         predicate, tables, rule = self._predicates.get(predicate) or self._read_predicate(predicate)
         if len(texts) != len(tables):
             if predicate == "bool_xor" and len(texts) == 2:

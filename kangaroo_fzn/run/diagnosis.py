@@ -1,9 +1,9 @@
-"""Says why a run found no solution."""
+"""Says why a run found no solution, and what it left out of the model."""
 
 from typing import Any, NamedTuple
 
-from kangaroo_fzn.model import Constraint
-from kangaroo_fzn.run.console import plain
+from kangaroo_fzn.model import Constraint, Model
+from kangaroo_fzn.run.console import complain, plain
 
 CULPRITS_SHOWN = 8
 LONGEST_LABEL = 200
@@ -14,6 +14,12 @@ class Diagnosis(NamedTuple):
     violation: int  # the least number of violated constraints
     culprits: list[tuple[str, float]]  # with their shares of all violations
     values: Any  # of the least violated assignment
+
+
+def mention_omissions(model: Model) -> None:
+    """Some models mark more than a symmetry as one, and then have other answers without it."""
+    if model.lacks_symmetry_breaking:
+        complain("symmetry breaking was dropped; to keep it, give MiniZinc -D kangaroo_keep_symmetry_breaking=true")
 
 
 def label(constraint: Constraint) -> str:

@@ -65,6 +65,7 @@ class Job:
         from kangaroo_fzn.flatzinc.reader import read_model
 
         model = read_model(self.request.path)
+        diagnosis.mention_omissions(model)
         self._tell(f"read {len(model.variables):,} variables and {len(model.constraints):,} constraints")
         from kangaroo_fzn.compiler.pipeline import compile_model
         from kangaroo_fzn.run.portfolio import Portfolio
