@@ -127,8 +127,9 @@ def test_the_checkouts_configuration_works_whatever_is_registered(home, impostor
 
 
 @posix_only
-def test_a_wheel_works_outside_the_checkout(home):
+def test_a_wheel_works_outside_the_checkout(home, monkeypatch):
     """The new environment borrows this one's dependencies, so that nothing is downloaded."""
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     environment = home / "an énvironment"
     venv.create(environment, symlinks=True)
     packages = Path(sysconfig.get_path("purelib", vars={"base": environment}))
