@@ -7,7 +7,7 @@ from rewrite_trials import GECODE, TRIALS, run_trial
 
 pytestmark = [pytest.mark.usefixtures("compiled"), pytest.mark.skipif(not shutil.which(GECODE), reason="needs Gecode")]
 
-MODELS = 12
+MODELS = 18
 
 
 @pytest.mark.parametrize("name", TRIALS)

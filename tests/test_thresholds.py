@@ -7,6 +7,7 @@ import pytest
 from solving import best, solve
 
 from kangaroo_fzn.compiler.pipeline import compile_model
+from kangaroo_fzn.core.pool import MAX_LISTED_VALUES
 from kangaroo_fzn.dive import branching, setup
 from kangaroo_fzn.model import IntSet, Model, Output
 from kangaroo_fzn.search import moves, proposals, selectors, shapes, starts, tours, values
@@ -56,6 +57,14 @@ def test_no_node_leaves_a_full_circuit_though_that_would_pay(count, without):
 def test_the_domains_of_a_long_circuit_are_not_listed(count):
     model, _ = ring(count)
     assert len(compile_model(model, Settings()).graph.domain_values) <= count
+    assert solve(model).solutions
+
+
+def test_many_domains_that_lack_one_value_are_not_all_listed():
+    model, following = ring(3000)
+    for node, variable in enumerate(following):
+        model.post("int_ne", variable, (node + 1) % len(following) + 1)
+    assert len(compile_model(model, Settings()).graph.domain_values) < 2 * MAX_LISTED_VALUES
     assert solve(model).solutions
 
 

@@ -19,6 +19,7 @@ from kangaroo_fzn.terms import element, linear
 
 MAX_INLINED = 64  # summands of a definition that is copied into its only reader
 MIN_GUESSED_REACH = 2**31 - 2  # the limit that MiniZinc's users know from its bundled solver
+NEARLY_WHOLE = 0.998  # Listing many such domains, as for `next[i] != i` on a long circuit, would be quadratic.
 MIN_FLOAT_REACH = 4e6
 TAME = 1 << 44  # A definition that can exceed this is clamped to its domain before others read it.
 
@@ -35,6 +36,7 @@ class Builder:
         self.ordering, self.radius, self.float_step = ordering, radius, float_step
         self.scope = Scope(self.network)
         self.variable = NOTHING  # the one being built, for messages
+        self._listed = 0  # values, of all domains
         self._mentions = self.network.mentions()
         self._looked_up: dict[tuple[int, int, IntSet], bool] = {}
 
@@ -89,12 +91,20 @@ class Builder:
             reach = self.radius if is_bounded else max(MIN_GUESSED_REACH, self._reach)
             window = self._window(domain, min(self.radius, reach))
             scope.is_exact &= window == domain
-            is_listed = not window.has_gaps or window.size <= MAX_LISTED_VALUES
+            is_listed = not window.has_gaps or self._lists(window)
             term = scope.pool.variable(window if is_listed else IntSet.span(window.lower, window.upper))
             scope.sums[variable] = of_term(scope.pool, term)
             if not is_listed:  # The gaps become a constraint.
                 scope.origin = self.network.restricted_by.get(variable, NOTHING)
                 scope.require(scope.logic.member(scope.sums[variable], window))
+
+    def _lists(self, domain: IntSet) -> bool:
+        """Whether a domain with gaps is worth listing, as against searching its span."""
+        is_nearly_whole = domain.size > NEARLY_WHOLE * (domain.upper - domain.lower + 1)
+        if domain.size > MAX_LISTED_VALUES or (is_nearly_whole and self._listed > MAX_LISTED_VALUES):
+            return False
+        self._listed += domain.size
+        return True
 
     def _define(self, variable: int, relation: Relation) -> None:
         scope, domain = self.scope, self.network.domains[variable]
