@@ -62,7 +62,7 @@ TRIALS = {
     "subtotals": Trial(families.subtotals, changes(rewrites, "define_dominated"), OPTIMISING, keeps_optimum=True),
     "route_times": Trial(families.route_times, changes(routes, "_gather_bounds"), OPTIMISING, keeps_optimum=True),
     "route_loads": Trial(families.route_loads, changes(routes, "_gather_values"), OPTIMISING, keeps_optimum=True),
-    "cycles": Trial(families.levels, keeps_cycles, OPTIMISING),
+    "cycles": Trial(families.levels, keeps_cycles, OPTIMISING, keeps_optimum=True),
     "chained_cells": Trial(families.chained_cells, changes(definitions, "_free_elements")),
     "equations": Trial(families.equations, changes(definitions, "_solve_equations")),
     "literals": Trial(families.literals, changes(definitions, "_sum_literals")),
@@ -107,12 +107,9 @@ def run_trial(name, seed):
 
 
 def optimum_of_first_graph(model):
-    """The second graph would hide a slip here. Cycles may leave out a loop whose steps sum to zero."""
+    """The second graph would hide a slip here."""
     settings = Settings(iterations=ITERATIONS)
     problem = compile_model(model, settings)
-    steps = [step for each in model.constraints if each.predicate == "array_int_element" for step in each.arguments[1]]
-    if "cycles" in problem.lossy_rewrites and 0 in steps:
-        return "unknown"
     walk = Walk(problem, settings)
     while not walk.finished:
         walk.advance()

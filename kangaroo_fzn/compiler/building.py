@@ -164,8 +164,8 @@ class Builder:
 
     def _close(self, variable: int, relation: Relation) -> None:
         scope, value, domain = self.scope, self.scope.sum(variable), self.network.domains[variable]
-        is_doubtful = variable in self.ordering.may_loop
-        fallback = scope.pool.variable(IntSet.span(domain.lower, domain.upper)) if is_doubtful else NONE
+        may_loop = variable in self.ordering.with_fallback
+        fallback = scope.pool.variable(IntSet.span(domain.lower, domain.upper)) if may_loop else NONE
         twin = element.close_element(
             scope.pool, scope.term(variable), scope.cells(relation.operands[1]).array, fallback
         )

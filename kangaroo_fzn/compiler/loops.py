@@ -1,8 +1,8 @@
-"""Finds the cycles of definitions on which the cells that a solution reads may form a loop.
+"""Finds the cyclic elements on which the cells that a solution reads may form a loop.
 
-A loop leaves its values open: `level[i] = level[parent[i]]` says nothing where `parent[i] = i`. The elements
-on such a cycle need a searched value to fall back on. No solution has a loop if each step along it raises the
-value, or each lowers it, or if the steps follow a circuit that passes a cell where the cycle ends.
+No solution has a loop if each step along it raises the value, or each lowers it, or if the steps follow a
+circuit that passes a cell where the cycle ends. Elsewhere a loop may leave its values open, as
+`level[i] = level[parent[i]]` does where `parent[i] = i`, and the search must choose them.
 """
 
 from collections import defaultdict
@@ -14,14 +14,26 @@ from kangaroo_fzn.compiler.network import INFINITE, NOTHING, Network, Relation
 
 Span = tuple[int, int]
 ANY_GAIN = (-INFINITE, INFINITE)
+MAX_SOURCES = 16  # More are told apart by their arrays alone, which keeps the work linear.
+
+
+class Source(NamedTuple):
+    """A cyclic element that a variable follows from."""
+
+    array: int
+    element: int  # its result, or NOTHING for any of those over the array
+
+
+Gains = dict[Source, Span]  # by how much a variable exceeds each of its sources
 
 
 class Step(NamedTuple):
-    """How a variable follows from the cyclic elements over one array."""
+    """From a source to a cell."""
 
-    selector: int  # their index, or NOTHING if they have several
-    least: int  # of the variable minus the element
-    most: int
+    array: int
+    node: int  # the cell's place, counted from 1
+    source: Source
+    gain: Span
 
 
 class Route(NamedTuple):
@@ -32,55 +44,62 @@ class Route(NamedTuple):
     is_backward: bool
 
 
-Steps = dict[int, Step]  # by array
-Links = list[tuple[int, Step]]  # each with the number of the cell that takes the step, counted from 1
+class Loops(NamedTuple):
+    """The results of the elements that may lie on a loop."""
+
+    simple: set[int]  # on one at a time, which the engine always cuts at the same place
+    tangled: set[int]  # on several, so that their values would depend on the order of evaluation
 
 
-def may_loop(network: Network, definitions: Definitions, order: list[int], cyclic: set[int]) -> set[int]:
-    """Those of the `cyclic` elements' results that need a fallback."""
+def find_loops(network: Network, definitions: Definitions, order: list[int], cyclic: set[int]) -> Loops:
+    loops = Loops(set(), set())
     if not cyclic:
-        return set()
+        return loops
     relations = {variable: network.relations[definitions[variable].relation] for variable in order}
-    steps = _find_steps(network, relations, cyclic)
-    routes, doubtful = _routes(network), set()
-    for group in _groups({array: set(steps.get(array, ())) for array in (relations[x].operands[1] for x in cyclic)}):
-        links = [
-            (number, step)
-            for array in group
-            for number, cell in enumerate(network.arrays[array], 1)
-            for source, step in steps.get(cell, {}).items()
-            if source in group
-        ]
-        if not (_is_monotone(links) or _ends_on_a_circuit(links, routes)):
-            doubtful |= group
-    return {variable for variable in cyclic if relations[variable].operands[1] in doubtful}
+    gains, routes = _find_gains(network, relations, cyclic), _routes(network)
+    readers = defaultdict(list)
+    for variable in cyclic:
+        readers[relations[variable].operands[1]].append(variable)
+    for group in _groups({array: {source.array for source in gains.get(array, ())} for array in readers}):
+        steps = _level_steps(list(_steps_within(network, gains, group)))
+        sources = {step.source for step in steps}
+        is_known = all(source.element != NOTHING for source in sources)
+        if not steps or (is_known and _ends_on_a_circuit(steps, relations, routes)):
+            continue
+        is_simple = is_known and len({(step.array, step.node) for step in steps}) == len(steps)
+        for array, element in sources:
+            (loops.simple if is_simple else loops.tangled).update(readers[array] if element == NOTHING else [element])
+    return loops
 
 
-def _find_steps(network: Network, relations: dict[int, Relation], cyclic: set[int]) -> dict[int, Steps]:
-    steps: dict[int, Steps] = {}
+def _find_gains(network: Network, relations: dict[int, Relation], cyclic: set[int]) -> dict[int, Gains]:
+    gains: dict[int, Gains] = {}
     for variable, relation in relations.items():
-        own, inputs = Steps(), _gains(network, relation, variable)
+        found, inputs = [], _inputs(network, relation, variable)
         if variable in cyclic:
             index, array = relation.operands
-            own, inputs = {array: Step(index, 0, 0)}, iter([(index, ANY_GAIN)])
+            found, inputs = [(Source(array, variable), (0, 0))], iter([(index, ANY_GAIN)])
         for operand, (least, most) in inputs:
-            for array, step in steps.get(operand, {}).items():
-                longer = Step(step.selector, step.least + least, step.most + most)
-                own[array] = _either(own.get(array, longer), longer)
+            found += [(source, (low + least, high + most)) for source, (low, high) in gains.get(operand, {}).items()]
+        if len(own := _merged(found)) > MAX_SOURCES:
+            own = _merged([(Source(source.array, NOTHING), gain) for source, gain in own.items()])
         if own:
-            steps[variable] = own
-    return steps
+            gains[variable] = own
+    return gains
 
 
-def _either(one: Step, other: Step) -> Step:
-    selector = one.selector if one.selector == other.selector else NOTHING
-    return Step(selector, min(one.least, other.least), max(one.most, other.most))
+def _merged(found: list[tuple[Source, Span]]) -> Gains:
+    gains = Gains()
+    for source, (least, most) in found:
+        low, high = gains.get(source, (least, most))
+        gains[source] = min(low, least), max(high, most)
+    return gains
 
 
-def _gains(network: Network, relation: Relation, variable: int) -> Iterator[tuple[int, Span]]:
+def _inputs(network: Network, relation: Relation, variable: int) -> Iterator[tuple[int, Span]]:
     """Each variable that a definition reads, and by how much the defined one exceeds it when it is read."""
     if relation.operator == "linear" and variable != relation.result:
-        yield from _gains_in_sum(network, relation, variable)
+        yield from _inputs_of_sum(network, relation, variable)
     elif relation.operator == "element":
         yield from zip(relation.operands, (ANY_GAIN, (0, 0)), strict=True)
     else:
@@ -88,7 +107,7 @@ def _gains(network: Network, relation: Relation, variable: int) -> Iterator[tupl
         yield from ((operand, gain) for operand in relation.operands if operand != variable)
 
 
-def _gains_in_sum(network: Network, relation: Relation, variable: int) -> Iterator[tuple[int, Span]]:
+def _inputs_of_sum(network: Network, relation: Relation, variable: int) -> Iterator[tuple[int, Span]]:
     factors = dict(zip(relation.operands, relation.data.coefficients, strict=True))
     sign = -factors.pop(variable)
     parts = {
@@ -109,14 +128,28 @@ def _groups(sources: dict[int, set[int]]) -> Iterator[set[int]]:
             yield group
 
 
-def _is_monotone(links: Links) -> bool:
-    return all(step.least > 0 for _, step in links) or all(step.most < 0 for _, step in links)
+def _steps_within(network: Network, gains: dict[int, Gains], group: set[int]) -> Iterator[Step]:
+    for array in group:
+        for node, cell in enumerate(network.arrays[array], 1):
+            yield from (Step(array, node, *pair) for pair in gains.get(cell, {}).items() if pair[0].array in group)
 
 
-def _ends_on_a_circuit(links: Links, routes: dict[tuple[int, int], set[Route]]) -> bool:
+def _level_steps(steps: list[Step]) -> list[Step]:
+    """Those that a loop may take. Its gains sum to zero, so if none goes one way, none may go the other."""
+    if all(step.gain[0] >= 0 for step in steps):
+        return [step for step in steps if step.gain[0] == 0]
+    if all(step.gain[1] <= 0 for step in steps):
+        return [step for step in steps if step.gain[1] == 0]
+    return steps
+
+
+def _ends_on_a_circuit(
+    steps: list[Step], relations: dict[int, Relation], routes: dict[tuple[int, int], set[Route]]
+) -> bool:
     """A loop of steps along one circuit would have to pass all of its nodes."""
-    followed = set.intersection(*(routes.get((number, step.selector), set()) for number, step in links))
-    return any(len({number for number, _ in links}) < route.nodes for route in followed)
+    indices = {(step.node, relations[step.source.element].operands[0]) for step in steps}
+    followed = set.intersection(*(routes.get(index, set()) for index in indices))
+    return any(len({step.node for step in steps}) < route.nodes for route in followed)
 
 
 def _routes(network: Network) -> dict[tuple[int, int], set[Route]]:

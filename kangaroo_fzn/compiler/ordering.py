@@ -1,13 +1,14 @@
 """Puts the definitions in an order in which they can be built, and deals with their cycles.
 
 A cycle that runs through a cell of an element and some arithmetic, like times along a route, is
-kept: the engine evaluates it on demand. Any other cycle loses its most doubtful definition.
+kept: the engine evaluates it on demand. Any other cycle loses its most doubtful definition. Where a
+solution may read cells in a loop, the elements get a searched fallback, or else are searched themselves.
 """
 
 from collections.abc import Iterator
 
 from kangaroo_fzn.compiler.definitions import HINTED, Definition, Definitions
-from kangaroo_fzn.compiler.loops import may_loop
+from kangaroo_fzn.compiler.loops import find_loops
 from kangaroo_fzn.compiler.network import Network, Relation
 
 MIN_CYCLIC_CELLS = 6  # Smaller models are better off searched, as proofs then remain possible.
@@ -39,7 +40,11 @@ class Ordering:
                 self.order.append(root)
             else:
                 self._visit(root, roots)
-        self.may_loop = may_loop(network, definitions, self.order, self.cyclic)
+        self.with_fallback, searched = find_loops(network, definitions, self.order, self.cyclic)
+        self.order = [variable for variable in self.order if variable not in searched]
+        self.cyclic -= searched
+        for variable in searched:
+            del definitions[variable]
 
     def _is_ready(self, variable: int) -> bool:
         """Whether all that it reads is in the order. Most models define before they use, which spares a search."""

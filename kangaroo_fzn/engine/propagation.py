@@ -245,16 +245,21 @@ def _activate(state: State, index: int, depth: int) -> int:
 
 
 @kernel
-def _unwind_loop(graph: Graph, state: State, depth: int) -> int:
-    """The cells that are read form a loop. Back up to the last open element that waits for a cell."""
-    while True:
-        top = state.stack[depth - 1]
-        term = graph.terms[top]
+def _unwind_loop(graph: Graph, state: State, depth: int, start: int) -> int:
+    """The cells that are read form a loop from `start` on. Back up to an open element that waits for a cell.
+
+    It is the one of the lowest number, so that the values do not depend on where the loop was entered.
+    """
+    cut, place = NONE, depth
+    while place == depth or state.stack[place] != start:
+        place -= 1
+        term = graph.terms[state.stack[place]]
         is_open = term.kind == ELEMENT and term.shape == element.OPEN
         if is_open and status_of(state, param_at(graph, term, 0)) == FRESH:
-            return depth
-        state.cells[top].trial_status = MARKED
-        depth -= 1
+            cut = place if cut == NONE or state.stack[place] < state.stack[cut] else cut
+    for above in range(cut + 1, depth):
+        state.cells[state.stack[above]].trial_status = MARKED
+    return cut + 1
 
 
 @inline
@@ -270,7 +275,7 @@ def _descend(graph: Graph, state: State, index: int, cuts: int) -> int:
             depth = _activate(state, needed, depth)
             continue
         else:  # The element takes a value of its own, and its twin reports any mismatch.
-            depth = _unwind_loop(graph, state, depth)
+            depth = _unwind_loop(graph, state, depth, needed)
             top = state.stack[depth - 1]
             value, state.cells[top].trial_status = element.value_in_loop(graph, state, graph.terms[top]), FRESH
             cuts += 1
