@@ -96,6 +96,7 @@ class Graph(Record):
     domain_values: Table[I64]
     constraints: Table[I32]
     live: I64  # later terms only feed the output: nothing notifies them
+    shared_edges: I64  # those that elements and positions would have, if they shared no arrays
     levels: I64
     memory_size: I64
     scratch_size: I64

@@ -44,11 +44,12 @@ from kangaroo_fzn.terms import (
 FAILED, STABLE, UNFINISHED = range(3)
 MIN_WORK_LIMIT = 2_000_000  # Bounds can chase each other across a huge range, one step at a time.
 WORK_LIMIT_PER_EDGE = 200
+MAX_SHARED_EDGES_COUNTED = 200_000  # Each element scans its array, but start-up must not grow with n².
 
 
 @inline
 def work_limit(graph: Graph) -> int:
-    return MIN_WORK_LIMIT + WORK_LIMIT_PER_EDGE * len(graph.edges)
+    return MIN_WORK_LIMIT + WORK_LIMIT_PER_EDGE * (len(graph.edges) + min(graph.shared_edges, MAX_SHARED_EDGES_COUNTED))
 
 
 @kernel

@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from kangaroo_fzn.core.graph import NONE, VARIABLE, Domain, Edge, Graph, Term, Use
+from kangaroo_fzn.core.graph import ARRAY, INVERSE, NONE, VARIABLE, Domain, Edge, Graph, Term, Use
 from kangaroo_fzn.core.pool import Draft, Pool
 from kangaroo_fzn.native.kernels import entry
 from kangaroo_fzn.native.records import I8, I32, Record, Table, zeros
@@ -48,6 +48,7 @@ def lay_out(pool: Pool, constraints: Sequence[int], also_live: Sequence[int] = (
     listed = {int(index[term]): list(domain) for term, domain in pool.domains.items() if domain.has_gaps}
     set_domains(graph, variables["lower"], variables["upper"], listed)
     _link_uses(graph, np.repeat(index, arities))
+    graph.shared_edges = _count_shared_edges(graph.terms[:])
     _find_cycles(graph)
     _number_levels(graph)
     return graph, index
@@ -111,6 +112,11 @@ def _link_uses(graph: Graph, owners: np.ndarray) -> None:
     graph.uses = uses
     graph.terms["first_use"], graph.terms["first_match"] = starts[:-1:2], starts[1::2]
     graph.terms["end_use"] = starts[2::2]
+
+
+def _count_shared_edges(terms: np.ndarray) -> int:
+    shared = terms[np.isin(terms["kind"], (ARRAY, INVERSE))]
+    return int((shared["end"] - shared["first"]).astype(np.int64) @ (shared["end_use"] - shared["first_use"]))
 
 
 @entry
