@@ -78,6 +78,16 @@ def test_neither_the_bound_nor_reaching_it_rests_on_the_rewrite(save):
     assert int(statistics(done.stdout)["objectiveBound"]) <= 127  # the shortest ruler
 
 
+def test_a_graph_that_misjudges_its_solution_leads_to_no_claim(save):
+    """The first graph's best is 23, which it takes for the optimum of 9."""
+    flatter = """
+from kangaroo_fzn.compiler.problem import Problem
+rank_of = Problem.rank_of
+Problem.rank_of = lambda self, cost: rank_of(self, cost) - 14 * bool(self.lossy_rewrites)"""
+    done = sabotaged(PLANT.format(0, 1, 1) + flatter, save(WEIGHED.format("minimize total")))
+    assert solutions(done.stdout)[-1]["total"] == 23 and COMPLETE not in done.stdout
+
+
 MAKESPAN = """var 0..9: a; var 0..9: b; var 0..20: end;
 constraint int_lin_le([1, -1], [a, end], -3); constraint int_lin_le([1, -1], [b, end], -5);
 constraint kangaroo_disjunctive([a, b], [3, 5], true);

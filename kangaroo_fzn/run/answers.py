@@ -25,7 +25,6 @@ class Answers:
         self.count = 0  # of solutions that passed
         self.failures = 0
         self.objective: int | float | None = None  # of the best that passed
-        self.rank: int | float | None = None  # the same, as the search measures it
         self.check_seconds: float | None = None  # how long the last check took
         self.busy_seconds = 0.0  # spent on checking and printing, in all
         self._target = request.target
@@ -66,7 +65,7 @@ class Answers:
             return False
         if not self.optimising:
             self._seen.add(digest)
-        self._accept(text, objective, solution.rank)
+        self._accept(text, objective)
         return True
 
     def describe(self, values: Any) -> str:
@@ -94,7 +93,7 @@ class Answers:
             return digest not in self._seen
         return self.objective is None or self._better(objective, self.objective)
 
-    def _accept(self, text: str, objective: int | float | None, rank: int | float) -> None:
+    def _accept(self, text: str, objective: int | float | None) -> None:
         with self._printing:
             if self._closed:
                 return
@@ -102,7 +101,7 @@ class Answers:
                 console.answer(text + SEPARATOR)
             else:
                 self._held = text + SEPARATOR
-            self.count, self.objective, self.rank = self.count + 1, objective, rank
+            self.count, self.objective = self.count + 1, objective
 
     def _report(self, failure: str) -> None:
         self.failures += 1

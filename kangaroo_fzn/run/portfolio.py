@@ -81,7 +81,8 @@ class Portfolio:
         answers = self.answers
         if not answers.count:
             return "=====UNSATISFIABLE=====\n" if self._proven and not self._found else "=====UNKNOWN=====\n"
-        complete = answers.rank == self.best.rank if self.best else not answers.enough
+        # The proof is of the value that the search saw, so the checked solution must really have it.
+        complete = answers.objective == self._objective_of(self.best) if self.best else not answers.enough
         return "==========\n" if self._proven and complete and not answers.failures else ""
 
     def totals(self) -> dict[str, int]:
@@ -111,6 +112,9 @@ class Portfolio:
                 self.best = latest
                 self._patience.renew(self._work)
 
+    def _objective_of(self, solution: Solution) -> int | float:
+        return -solution.rank if self.answers.model.goal == "maximize" else solution.rank
+
     def _check_each(self, solutions: list[Solution]) -> None:
         for solution in solutions:
             with self._checking:
@@ -123,8 +127,7 @@ class Portfolio:
     def _check_best_if_due(self, is_urgent: bool) -> None:
         if self.best is None or self.best is self._submitted:
             return
-        objective = -self.best.rank if self.answers.model.goal == "maximize" else self.best.rank
-        due = is_urgent or self._throttle.is_due(self._work) or self.answers.on_target(objective)
+        due = is_urgent or self._throttle.is_due(self._work) or self.answers.on_target(self._objective_of(self.best))
         if due and self._checking.acquire(blocking=False):  # While one walk checks, the others search on.
             try:
                 self._throttle.spend(self._work)
