@@ -10,8 +10,9 @@ from kangaroo_fzn.compiler.lowering import lower
 from kangaroo_fzn.compiler.objective import Objective, build_objective, declared_bound
 from kangaroo_fzn.compiler.ordering import Ordering
 from kangaroo_fzn.compiler.problem import Problem, Recompilation
-from kangaroo_fzn.compiler.readout import Readout
-from kangaroo_fzn.compiler.rewrites import Rewriting
+from kangaroo_fzn.compiler.readout import Readout, views_of
+from kangaroo_fzn.compiler.recognition.registry import recognise_in_graph, recognise_in_network
+from kangaroo_fzn.compiler.rewrites import NORMALISATIONS, REWRITES, Rewriting
 from kangaroo_fzn.compiler.scope import Scope
 from kangaroo_fzn.compiler.sets import without_sets
 from kangaroo_fzn.compiler.structure import find_groups, find_roles, new_guide
@@ -22,6 +23,8 @@ from kangaroo_fzn.engine.layout import lay_out
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Model
 from kangaroo_fzn.settings import Settings
+from kangaroo_fzn.structures.binding import Binding
+from kangaroo_fzn.structures.structure import Structure
 
 RADII = (1 << 60, 1 << 54, 1 << 44, 1 << 29, 1 << 19, 1 << 10)  # tried in turn, until no term overflows
 
@@ -40,6 +43,7 @@ def compile_model(original: Model, settings: Settings, may_drop_solutions: bool 
     if "structure" not in settings.without:
         find_groups(graph, guide)
     find_leanings(graph, guide)
+    problem.bindings = problem.bindings or recognise_in_graph(problem, settings)
     return problem
 
 
@@ -49,16 +53,19 @@ def _translate(
     """The phases that work on Python objects, each of which is freed as soon as it has served."""
     enumerates = settings.all_solutions and original.goal == "satisfy"
     model, restore_sets = without_sets(original)
-    ordering, lossy, bound = _define(model, "presolve" not in settings.without, may_drop_solutions and not enumerates)
+    ordering, structures, lossy, bound = _define(model, settings, may_drop_solutions and not enumerates)
     scope, objective, readout, overflow = _build(model, ordering, settings)
     hints = Hints(scope, model, not settings.free_search, printed_variables(model) if enumerates else ())
     scope.pool.constant(0)  # A graph needs one term at least.
     defined = len(ordering.definitions) - len(ordering.network.arrays)
+    bindings = [Binding(structure, views_of(scope, structure.variables)) for structure in structures]
     del ordering
     scope.close()
 
     graph, index = lay_out(scope.pool, [*scope.constraints], [*hints.terms(), *objective.terms()])
     readout.renumber(index)
+    for binding in bindings:
+        binding.views["term"] = index[binding.views["term"]]
     problem = Problem(
         graph=graph,
         guide=new_guide(graph, index, objective, hints),
@@ -66,6 +73,8 @@ def _translate(
         readout=readout,
         restore_sets=restore_sets,
         sources={int(index[term]): model.constraints[at] for term, at in scope.constraints.items() if at >= 0},
+        origins={int(index[term]): at for term, at in scope.constraints.items() if at >= 0},
+        bindings=bindings,
         warm_start={int(index[term]): value for term, value in hints.warm_start.items()},
         defined=defined,
         is_exact=scope.is_exact,
@@ -75,14 +84,18 @@ def _translate(
     return problem, index[hints.relaxable], overflow
 
 
-def _define(model: Model, presolves: bool, may_drop_solutions: bool) -> tuple[Ordering, list[str], int | None]:
+def _define(
+    model: Model, settings: Settings, may_drop_solutions: bool
+) -> tuple[Ordering, list[Structure], list[str], int | None]:
     """Also returns the steps that may have dropped solutions, and a bound on the objective that rests on none."""
-    network = lower(model)
+    network, presolves = lower(model), "presolve" not in settings.without
     rewriting = Rewriting(network, {network.of_model[x.index] for x in model.variables if x.introduced}, presolves)
-    rewriting.run(may_drop_solutions)
+    rewriting.run(NORMALISATIONS, may_drop_solutions)
+    structures = recognise_in_network(network, settings)
+    rewriting.run(REWRITES, may_drop_solutions)
     ordering = Ordering(network, rewriting.definitions, keeps_cycles=presolves and may_drop_solutions)
     lossy = rewriting.lossy + ["cycles"] * bool(ordering.cyclic)
-    return ordering, lossy, declared_bound(rewriting.cost_domain, network.sense)
+    return ordering, structures, lossy, declared_bound(rewriting.cost_domain, network.sense)
 
 
 def _build(model: Model, ordering: Ordering, settings: Settings) -> tuple[Scope, Objective, Readout, ModelError | None]:

@@ -16,6 +16,7 @@ from kangaroo_fzn.core.state import State, new_state
 from kangaroo_fzn.engine.execution import compute_outputs, recompute, request
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Constraint
+from kangaroo_fzn.structures.binding import Binding
 
 _compiling = threading.Lock()
 
@@ -41,6 +42,7 @@ class Problem:
     readout: Readout
     restore_sets: Callable[[list[Any]], list[Any]]
     sources: dict[int, Constraint]  # the model's constraint behind each of the graph's
+    origins: dict[int, int]  # and its number
     warm_start: dict[int, int]  # values, by term
     defined: int
     is_exact: bool  # whether the terms cover all of the rewritten model: no grid of floats, no guessed bounds
@@ -48,6 +50,7 @@ class Problem:
     declared_bound: int | None  # on the objective, from before those rewrites
     recompilation: Recompilation | None = None  # without them
     is_refuted: bool = False  # by propagation alone
+    bindings: list[Binding] = field(default_factory=list)  # of the structures that were recognised
     _state: State | None = field(default=None, repr=False)
 
     @property
@@ -145,6 +148,7 @@ class Problem:
             "terms": self.graph.live,
             "constraints": len(self.guide.needed),
             "moves": ",".join(moves),
+            "structures": "; ".join(binding.structure.describe() for binding in self.bindings) or "none",
         }
 
     def __getstate__(self) -> dict[str, Any]:

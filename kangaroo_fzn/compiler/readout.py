@@ -1,5 +1,6 @@
 """Maps the values of a graph's variables back to an assignment of the model."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ from kangaroo_fzn.compiler.scope import Scope
 from kangaroo_fzn.compiler.sums import Sum, as_view, bounds, matches
 from kangaroo_fzn.core.graph import LIMIT
 from kangaroo_fzn.model import Model
+from kangaroo_fzn.native.records import dtype_of
+from kangaroo_fzn.structures.remainder import View
 
-ROW = np.dtype([("term", "i8"), ("scale", "i8"), ("offset", "i8"), ("match", "i8"), ("is_match", "?")])
 Row = tuple[int, int, int, int, bool]
 
 
@@ -37,11 +39,15 @@ def _row(scope: Scope, variable: int) -> Row:
     return atom, scale, value.constant, 0, False
 
 
+def views_of(scope: Scope, variables: Iterable[int]) -> np.ndarray:
+    return np.fromiter((_row(scope, variable) for variable in variables), dtype_of(View))
+
+
 class Readout:
     """Each variable is offset + scale * term, or offset + scale * [term = match]."""
 
     def __init__(self, scope: Scope, model: Model) -> None:
-        self.rows = np.fromiter((_row(scope, variable) for variable in scope.network.of_model), ROW)
+        self.rows = views_of(scope, scope.network.of_model)
         types = np.array([variable.type[0] for variable in model.variables], "U1")
         self.booleans, self.floats = np.flatnonzero(types == "b"), np.flatnonzero(types == "f")
 

@@ -31,9 +31,9 @@ class Rewriting:
     lossy: list[str] = field(default_factory=list)  # the rewrites that fired and may have dropped solutions
     cost_domain: IntSet | None = None  # as it was before the first of them
 
-    def run(self, may_drop_solutions: bool) -> None:
+    def run(self, rewrites: "list[Rewrite]", may_drop_solutions: bool) -> None:
         network = self.network
-        for rewrite in REWRITES:
+        for rewrite in rewrites:
             if rewrite.is_presolve and not self.presolves:
                 continue
             if not self.lossy and network.cost >= 0:
@@ -59,9 +59,11 @@ class Rewrite(NamedTuple):
     is_presolve: bool = False
 
 
-REWRITES = [
+NORMALISATIONS = [  # Structures are recognised after these.
     Rewrite("channels", lambda r: open_channels(r.network), keeps_solutions=True),
     Rewrite("bounds", lambda r: infer_bounds(r.network), keeps_solutions=True),
+]
+REWRITES = [
     Rewrite("routes", lambda r: look_back(r.network), keeps_solutions=False, is_presolve=True),
     Rewrite("definitions", lambda r: r.definitions.update(propose(r.network, r.presolves)), keeps_solutions=True),
     # These two keep them but for rounding, and no proof is claimed on floats anyway.

@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from kangaroo_fzn.search.diving import Dives, Enumeration, Repairs
 from kangaroo_fzn.search.local import Annealing, TabuSearch
 from kangaroo_fzn.search.strategy import Board, Effort, Solution, Strategy
+from kangaroo_fzn.search.structured import StructuredSearch
 
 FIRST_SLICE, LONGEST_SLICE = 20_000, Effort(1_500_000, 20)
 LEAST_SPENT = 2000  # stands for the Python around a slice
@@ -45,7 +47,8 @@ class Team:
             return [Member(lambda: PaperStrategy(board), (1.0, 1.0))]
         enumerates = board.settings.all_solutions and not problem.is_optimisation
         can_move = len(problem.guide.movable) > 0
-        members = [Member(lambda: TabuSearch(board, self._construct), (1.0, 1.0))]
+        members = [Member(partial(StructuredSearch, board, binding), (30.0, 30.0)) for binding in problem.bindings]
+        members.append(Member(lambda: TabuSearch(board, self._construct), (1.0, 1.0)))
         if board.uses("dives") or not can_move:
             members.append(Member(lambda: Enumeration(board) if enumerates else Dives(board), (0.8, 0.3)))
         if board.uses("dives") and can_move and not enumerates:

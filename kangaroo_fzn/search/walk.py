@@ -75,6 +75,7 @@ class Walk:
     def _next_team(self) -> Team:
         board = self._board
         may_scout = board.problem.is_optimisation and board.settings.search == "default" and board.uses("adaptation")
+        may_scout &= not board.problem.bindings
         self._is_scouts_turn = not self._is_scouts_turn and may_scout and self._is_stuck(self._team)
         if not self._is_scouts_turn:
             return self._team

@@ -1,0 +1,119 @@
+"""Runs a structure's search as a strategy, and has the graph verify what it finds."""
+
+import numpy as np
+
+from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.core.state import State, new_state
+from kangaroo_fzn.engine.execution import compute_outputs, post_constraints, recompute, request, set_requisite
+from kangaroo_fzn.search.equipment import first_units
+from kangaroo_fzn.search.strategy import Board, Solution, Strategy, enforce_everything
+from kangaroo_fzn.structures.binding import Binding
+from kangaroo_fzn.structures.remainder import NO_PRICE, collect_record, execute_move
+from kangaroo_fzn.structures.structure import UNKNOWN
+
+PRICE_TOLERANCE = 1e-9  # relative, since prices are floats
+STALE_SHARE = 0.3  # of its work: after so long without a record, it takes up a better solution from elsewhere
+
+
+class StructuredSearch(Strategy):
+    def __init__(self, board: Board, binding: Binding) -> None:
+        super().__init__(board)
+        problem, graph = board.problem, board.problem.graph
+        self._binding, self._units = binding, first_units(graph)
+        self.remainder = remainder = binding.new_remainder(graph, problem.guide.movable[:], board.seed())
+        sense = -1 if problem.objective.scale < 0 else 1
+        remainder.cost_scale, remainder.cost_offset = sense * problem.objective.scale, sense * problem.objective.offset
+        remainder.is_compressed = problem.objective.is_compressed
+        self._verifier = new_state(graph)
+        self._load(self._verifier, graph.domains["lower"])
+        post_constraints(graph, self._verifier)
+        self.best_cost: int | None = None  # of the solutions that it has found or taken up
+        self._record_at = 0
+        if problem.is_optimisation and not binding.structure.prices_objective:
+            self._demand_cost()
+        if not board.uses("laziness"):
+            enforce_everything(graph, remainder.state)
+            remainder.is_active = 1
+        self._search = binding.structure.new_search(remainder)
+        self._start_warm()
+
+    @property
+    def work(self) -> int:
+        return self.remainder.state.work + self._verifier.work
+
+    def statistics(self) -> dict[str, int]:
+        return {"iterations": self.remainder.iterations, "simulations": self.remainder.state.simulations}
+
+    def run(self, work: int) -> Solution | None:
+        remainder, best = self.remainder, self.board.best
+        if best and self._is_outdone_by(best):
+            self.best_cost = best.cost
+            self._start_from(best.values)
+        remainder.until = remainder.state.work + work
+        remainder.last_iteration = remainder.iterations + self.board.iterations_left
+        self._search.run()
+        return self._verify_record() if remainder.has_record else None
+
+    def _is_outdone_by(self, best: Solution) -> bool:
+        is_stale = self.work - self._record_at > STALE_SHARE * self.work and self.remainder.iterations > 0
+        return (
+            is_stale and self.board.problem.is_optimisation and (self.best_cost is None or best.cost < self.best_cost)
+        )
+
+    def _load(self, state: State, values: np.ndarray) -> None:
+        state.cells["value"][: len(values)] = values
+        recompute(self.board.problem.graph, state)
+
+    def _start_warm(self) -> None:
+        problem = self.board.problem
+        known = np.full(len(problem.graph.terms), UNKNOWN)
+        known[list(problem.warm_start)] = list(problem.warm_start.values())
+        is_known = (known[self._binding.views["term"]] != UNKNOWN) & (self._binding.views["scale"] != 0)
+        self._search.start(self._binding.slot_values(known) if is_known.any() else None)
+
+    def _start_from(self, values: np.ndarray) -> None:
+        remainder = self.remainder
+        self._load(self._verifier, values)
+        compute_outputs(self.board.problem.graph, self._verifier)
+        self._load(remainder.state, values)
+        execute_move(remainder)
+        remainder.record_price, self._record_at = NO_PRICE, self.work
+        self._search.start(self._binding.slot_values(self._verifier.cells["value"]))
+
+    def _verify_record(self) -> Solution | None:
+        board, remainder, verifier = self.board, self.remainder, self._verifier
+        collect_record(remainder)
+        values = remainder.record_values[:].copy()
+        self._load(verifier, values)
+        if violated := verifier.violated[: verifier.violated_count].tolist():
+            self._reject(values, violated)
+            return None
+        if not board.problem.is_optimisation:
+            remainder.record_price = NO_PRICE  # any other solution will do as well
+            return Solution(0, values)
+        cost = request(board.problem.graph, verifier, board.problem.guide.cost)
+        price = board.problem.rank_of(cost)
+        if price > remainder.record_price + PRICE_TOLERANCE * abs(price) and remainder.cost == NONE:
+            self._demand_cost()
+            self._start_from(values)
+        if self.best_cost is None or cost < self.best_cost:
+            self.best_cost, self._record_at = cost, self.work
+        return Solution(cost, values) if board.best is None or cost < board.best.cost else None
+
+    def _reject(self, values: np.ndarray, violated: list[int]) -> None:
+        """The constraints become requisite, and the general search may try to repair the assignment."""
+        board, state = self.board, self.remainder.state
+        board.blamed[violated] += 1
+        if len(violated) < board.violations:
+            board.violations, board.closest = len(violated), values
+        if new := [constraint for constraint in violated if not state.cells["is_constraint"][constraint]]:
+            state.cells["is_constraint"][new], state.cells["weight"][new] = 1, 1 / self._units[new]
+            for constraint in new:
+                set_requisite(board.problem.graph, state, constraint, 1)
+            self.remainder.is_active = 1
+        self._start_from(values)
+
+    def _demand_cost(self) -> None:
+        remainder = self.remainder
+        remainder.cost, remainder.is_active = self.board.problem.guide.cost, 1
+        set_requisite(remainder.graph, remainder.state, remainder.cost, 1)

@@ -1,0 +1,49 @@
+"""A structure is a part of a model, such as its routes, with a small incremental model of its own.
+
+Its search builds a start, offers few and promising moves, and prices them in its own tables. The rest of
+the model sees only the moves that pass that price (see `remainder`). Every solution goes through the graph
+and the checker, and no proof rests on a structure, so a wrong recognition costs only time.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from kangaroo_fzn.structures.remainder import Remainder
+
+UNKNOWN = -(1 << 62)  # in place of a value that a start does not give
+
+
+class StructureSearch(ABC):
+    """It draws its random numbers from `remainder.state`, and counts its work there."""
+
+    @abstractmethod
+    def start(self, values: np.ndarray | None) -> None:
+        """Go on from these values, by slot, as far as they make sense. Given none, build a start.
+
+        If the remainder is active, it must then be told every slot's value.
+        """
+
+    @abstractmethod
+    def run(self) -> None:
+        """Search while `has_time`, and note each record in the remainder."""
+
+
+@dataclass(kw_only=True)
+class Structure(ABC):
+    """Read-only, so that threads share it, and picklable, so that a cluster's workers get it."""
+
+    name: ClassVar[str]  # for `--without`
+
+    variables: list[int]  # those to which it gives values; a variable's place here is its slot
+    covered: set[int]  # the model's constraints that its own tables stand for, by number
+    prices_objective: bool  # whether its price is the whole objective, negated if that is maximised
+
+    @abstractmethod
+    def describe(self) -> str:
+        """What was recognised, in a few words."""
+
+    @abstractmethod
+    def new_search(self, remainder: Remainder) -> StructureSearch: ...
