@@ -4,8 +4,20 @@ from dataclasses import dataclass
 
 SEARCHES = ("default", "paper-assign", "paper-swap")
 
+STRUCTURES = ("sequences",)  # each has a search of its own
 # Parts of the default search and engine that can be switched off, to measure what each is worth.
-TECHNIQUES = ("presolve", "weights", "descent", "structure", "chains", "dives", "adaptation", "laziness", "caches")
+TECHNIQUES = (
+    "presolve",
+    "weights",
+    "descent",
+    "structure",
+    "chains",
+    "dives",
+    "adaptation",
+    "laziness",
+    "caches",
+    *STRUCTURES,
+)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.usefixtures("compiled")
 PLANT = """from kangaroo_fzn.compiler.rewrites import REWRITES, Rewrite
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.search import confirming
-REWRITES.insert(2, Rewrite("planted", lambda r: r.network.restrict(r.network.of_model[{}], IntSet.span({}, {})), False))
+REWRITES.insert(0, Rewrite("planted", lambda r: r.network.restrict(r.network.of_model[{}], IntSet.span({}, {})), False))
 confirming.MAX_SMALL_SIZE = 0"""
 
 # With x fixed, the cost is in steps of 10 and from another offset.

@@ -31,12 +31,17 @@ def define_dominated(network: Network, definitions: Definitions) -> None:
     for limit in _limits(network, senses):
         pushed = [x for x, factor in limit.factors.items() if factor * senses.get(x, 0) < 0]
         mentions.subtract(x for x in limit.factors if x not in pushed)
-        if len(pushed) == 1:  # A limit that several variables could meet is a real choice.
+        # A limit that several variables could meet is a real choice, and one between two times could close a loop.
+        if len(pushed) == 1 and not _ties_two_times(network, limit, pushed[0]):
             floors[pushed[0]].append(limit)
     for variable, limits in floors.items():
         is_simple = not network.domains[variable].has_gaps and all(abs(each.factors[variable]) == 1 for each in limits)
         if is_simple and mentions[variable] == len(limits) and network.is_open(variable):
             _define_extremum(network, definitions, variable, senses[variable], limits)
+
+
+def _ties_two_times(network: Network, limit: Limit, pushed: int) -> bool:
+    return pushed in network.along_routes and len(network.along_routes.intersection(limit.factors)) > 1
 
 
 def _limits(network: Network, senses: Senses) -> Iterator[Limit]:

@@ -1,6 +1,7 @@
 """A compiled model: all that a walk needs, and the way back to the model's own terms."""
 
 import threading
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -18,6 +19,7 @@ from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Constraint
 from kangaroo_fzn.structures.binding import Binding
 
+KINDS_SHOWN = 4  # of left-over constraints
 _compiling = threading.Lock()
 
 
@@ -138,6 +140,22 @@ class Problem:
         recompute(self.graph, state)
         return state
 
+    def left_over(self, binding: Binding) -> list[int]:
+        """The constraints that a structure does not cover."""
+        return [x for x in self.guide.needed[:].tolist() if self.origins.get(x) not in binding.structure.covered]
+
+    def structures_in_words(self) -> list[str]:
+        lines = []
+        for binding in self.bindings:
+            sources = [self.sources.get(constraint) for constraint in self.left_over(binding)]
+            counts = Counter((each.name or each.predicate) if each else "domain" for each in sources)
+            rest = [f"{count:,} of {name}" for name, count in counts.most_common(KINDS_SHOWN)]
+            rest += ["other constraints"] * (len(counts) > KINDS_SHOWN)
+            rest += ["the objective, or part of it"] * (self.is_optimisation and not binding.structure.prices_objective)
+            lines += [f"structure ({binding.structure.name}): {binding.structure.describe()}"]
+            lines += [f"  left over: {', '.join(rest) or 'nothing'}"]
+        return lines or ["structures: none"]
+
     def summary(self) -> dict[str, int | str]:
         kinds = set(self.guide.groups["kind"].tolist())
         moves = ["assign", "swap", "shift", "chain"]
@@ -148,7 +166,6 @@ class Problem:
             "terms": self.graph.live,
             "constraints": len(self.guide.needed),
             "moves": ",".join(moves),
-            "structures": "; ".join(binding.structure.describe() for binding in self.bindings) or "none",
         }
 
     def __getstate__(self) -> dict[str, Any]:

@@ -73,7 +73,9 @@ class Job:
         problem = compile_model(model, self.request.settings)
         if self.request.verbose or self.request.statistics:
             self._summary = problem.summary()
-        self._tell("compiled", *(f"  {statistics.in_words(name)}: {value}" for name, value in self._summary.items()))
+        if self.request.verbose:
+            figures = [f"{statistics.in_words(name)}: {value}" for name, value in self._summary.items()]
+            self._tell("compiled", *(f"  {line}" for line in figures + problem.structures_in_words()))
         gc.freeze()
         gc.enable()
         self.portfolio = Portfolio(model, problem, self.request, self.crew.over)

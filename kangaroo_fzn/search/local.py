@@ -92,7 +92,9 @@ class TabuSearch(LocalStrategy):
         if not (problem.is_optimisation and board.best):
             self.searcher.best_violations = self.searcher.best_cost = UNLIMITED
         good = board.best.values if board.best else board.closest
-        if self._runs == 1:
+        if self._runs == 1 and good is not None and problem.bindings:
+            self.values[:] = good
+        elif self._runs == 1:
             self._place_first()
         elif good is not None and board.uses("adaptation") and random.random() < (0.7 if board.best else 0.3):
             self.values[:] = good

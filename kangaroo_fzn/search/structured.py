@@ -12,6 +12,13 @@ from kangaroo_fzn.structures.remainder import NO_PRICE, collect_record, execute_
 from kangaroo_fzn.structures.structure import UNKNOWN
 
 PRICE_TOLERANCE = 1e-9  # relative, since prices are floats
+# A structure's claim on the time, where the general strategies together have about 3.
+MOST_CLAIM = 40.0
+FIRST_CLAIM, LEAST_CLAIM = 4.0, 0.5  # if it leaves constraints or costs over
+LEAST_CLAIM_IF_WHOLE = 4.0  # if it does not; it then begins with the most
+SMALL_CLAIM, SMALL_MODEL = 1.5, 40  # With so few variables, the dives may well end the run with a proof.
+CLAIM_GROWTH, CLAIM_DECAY = 2.0, 0.8  # for each better solution that it finds, and that another strategy does
+IDLE_DECAY = 0.98  # for each slice before the first solution
 STALE_SHARE = 0.3  # of its work: after so long without a record, it takes up a better solution from elsewhere
 
 
@@ -29,6 +36,9 @@ class StructuredSearch(Strategy):
         post_constraints(graph, self._verifier)
         self.best_cost: int | None = None  # of the solutions that it has found or taken up
         self._record_at = 0
+        self._is_whole = binding.structure.prices_objective and not problem.left_over(binding)
+        self._claim = MOST_CLAIM if self._is_whole else FIRST_CLAIM
+        self._seen = board.best
         if problem.is_optimisation and not binding.structure.prices_objective:
             self._demand_cost()
         if not board.uses("laziness"):
@@ -44,7 +54,19 @@ class StructuredSearch(Strategy):
     def statistics(self) -> dict[str, int]:
         return {"iterations": self.remainder.iterations, "simulations": self.remainder.state.simulations}
 
+    @property
+    def claim(self) -> float:
+        return min(self._claim, SMALL_CLAIM) if len(self.board.problem.guide.movable) < SMALL_MODEL else self._claim
+
     def run(self, work: int) -> Solution | None:
+        best = self.board.best
+        solution = self._run_slice(work)
+        factor = CLAIM_GROWTH if solution else IDLE_DECAY if not best else 1.0 if best is self._seen else CLAIM_DECAY
+        least = LEAST_CLAIM_IF_WHOLE if self._is_whole or not self.remainder.is_active else LEAST_CLAIM
+        self._claim, self._seen = min(max(self._claim * factor, least), MOST_CLAIM), solution or best
+        return solution
+
+    def _run_slice(self, work: int) -> Solution | None:
         remainder, best = self.remainder, self.board.best
         if best and self._is_outdone_by(best):
             self.best_cost = best.cost

@@ -47,7 +47,7 @@ class Team:
             return [Member(lambda: PaperStrategy(board), (1.0, 1.0))]
         enumerates = board.settings.all_solutions and not problem.is_optimisation
         can_move = len(problem.guide.movable) > 0
-        members = [Member(partial(StructuredSearch, board, binding), (30.0, 30.0)) for binding in problem.bindings]
+        members = [Member(partial(StructuredSearch, board, binding), (1.0, 1.0)) for binding in problem.bindings]
         members.append(Member(lambda: TabuSearch(board, self._construct), (1.0, 1.0)))
         if board.uses("dives") or not can_move:
             members.append(Member(lambda: Enumeration(board) if enumerates else Dives(board), (0.8, 0.3)))
@@ -95,7 +95,13 @@ class Team:
         return min(filter(self._prior, self._members), key=lambda member: member.due)
 
     def _prior(self, member: Member) -> float:
+        if isinstance(member.strategy, StructuredSearch):
+            return member.strategy.claim
         return member.priors[self.board.problem.is_optimisation and self.board.best is not None]
+
+    def _share_of_structures(self) -> float:
+        claims = [each.claim for each in self._strategies() if isinstance(each, StructuredSearch)]
+        return sum(claims) / sum(map(self._prior, self._members))
 
     def _strategies(self) -> list[Strategy]:
         return [member.strategy for member in self._members if member.strategy]
@@ -112,10 +118,10 @@ class Team:
         rates = sum(each.gain / (each.work + 1) for each in self._members)
         share = self._prior(member) / sum(map(self._prior, self._members))
         if rates and self.board.uses("adaptation"):
-            trust = MOST_TRUST * (1.0 if gain else self.last_gain_at / self.work)
+            trust = MOST_TRUST * (1.0 if gain else self.last_gain_at / self.work) * (1.0 - self._share_of_structures())
             share += trust * (member.gain / (member.work + 1) / rates - share)
         if isinstance(member.strategy, Dives) and member.strategy.is_fresh:
-            share = max(share, FRESH_DIVES_SHARE)
+            share = max(share, FRESH_DIVES_SHARE * (1.0 - self._share_of_structures()))
         member.due += spent / share
 
     def _construct(self) -> np.ndarray | None:

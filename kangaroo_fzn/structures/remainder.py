@@ -55,6 +55,7 @@ class Remainder(Record):
     cost_scale: F64  # price = cost_offset + cost_scale * cost
     cost_offset: F64
     is_compressed: I64  # then the price is the sinh of that
+    last_rise: F64  # of the cost, in the last move that `accepts` saw
     relief: F64  # how much the costs that the structure does not know have lately fallen in one move
     strictness: F64  # the price of a unit of weighted violation; a search sets it to the price of a typical move
     penalty: F64  # the weighted violation now
@@ -76,9 +77,15 @@ def has_time(remainder: Remainder) -> bool:
 
 
 @inline
+def leeway(remainder: Remainder) -> float:
+    """How much of a rise in the quick price the remainder might make up for."""
+    return remainder.relief + remainder.strictness * remainder.penalty
+
+
+@inline
 def is_promising(remainder: Remainder, rise: float, allowance: float) -> bool:
     """Whether a move whose quick price rises by so much could still be accepted."""
-    return rise <= allowance + remainder.relief + remainder.strictness * remainder.penalty
+    return rise <= allowance + leeway(remainder)
 
 
 @inline
@@ -205,7 +212,8 @@ def accepts(remainder: Remainder, rise: float, allowance: float) -> bool:
     """Execute the move if its full price is within the allowance. Free variables then get a move of their own."""
     price = simulate_move(remainder, rise)
     if remainder.cost != NONE:
-        remainder.relief = max(remainder.relief * RELIEF_DECAY, rise - _cost_rise(remainder))
+        remainder.last_rise = _cost_rise(remainder)
+        remainder.relief = max(remainder.relief * RELIEF_DECAY, rise - remainder.last_rise)
     if len(remainder.free) > 0:
         price = _repaired_price(remainder, price, rise, allowance)
     if price <= allowance:

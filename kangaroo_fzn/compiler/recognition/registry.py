@@ -4,12 +4,15 @@ from collections.abc import Callable, Iterable
 
 from kangaroo_fzn.compiler.network import Network
 from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.compiler.recognition.sequences.recognisers import find_sequences
 from kangaroo_fzn.settings import Settings
 from kangaroo_fzn.structures.binding import Binding
 from kangaroo_fzn.structures.structure import Structure
 
 # By the name of their structure. These read the network before it is rewritten, and name its variables...
-IN_NETWORK: dict[str, Callable[[Network], Iterable[Structure]]] = {}
+IN_NETWORK: dict[str, Callable[[Network], Iterable[Structure]]] = {
+    "sequences": find_sequences,
+}
 # ...and these read the finished graph, and name its terms. They are asked if the others have found nothing.
 IN_GRAPH: dict[str, Callable[[Problem], Iterable[Structure]]] = {}
 

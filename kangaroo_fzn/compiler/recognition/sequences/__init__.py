@@ -1,0 +1,1 @@
+"""Recognises tours, routes and recurrences along a permutation, however they are worded."""

@@ -1,0 +1,95 @@
+"""Tours and routes whose variables are the successor or the predecessor of each node."""
+
+import numpy as np
+
+from kangaroo_fzn.compiler.recognition.sequences.arcs import Arcs
+from kangaroo_fzn.compiler.recognition.sequences.demands import add_cost_of_value, add_differences, fold_totals
+from kangaroo_fzn.compiler.recognition.sequences.draft import Draft, Shown
+from kangaroo_fzn.compiler.recognition.sequences.fleet import Joint, find_joints
+from kangaroo_fzn.compiler.recognition.sequences.labels import add_labels
+from kangaroo_fzn.compiler.recognition.sequences.links import Accumulation, accumulations
+from kangaroo_fzn.compiler.recognition.sequences.permutation import Permutation
+from kangaroo_fzn.compiler.recognition.sequences.quantities import add_quantity
+from kangaroo_fzn.compiler.recognition.sequences.reading import Reading
+from kangaroo_fzn.compiler.recognition.sequences.tabulation import Tabulation
+from kangaroo_fzn.structures.routes.tables import CONSTANT, PREDECESSOR, SUCCESSOR
+
+
+def draft_by_successor(reading: Reading, permutation: Permutation) -> Draft | None:
+    if permutation.shape == "all_different" and not _indexes_variables(reading, permutation):
+        return None
+    arcs = Arcs(reading, permutation)
+    found = list(accumulations(arcs))
+    if sum(each.vote() for each in found if not each.is_label) < 0:
+        arcs = Arcs(reading, permutation.inverted())
+        found = list(accumulations(arcs))
+    quantities = [each for each in found if not each.is_label and -1 not in each.senses]
+    if permutation.shape == "all_different" and not any(_rules_out_subtours(arcs, each) for each in quantities):
+        return None
+    labellings = [each for each in found if each.is_label]
+    costs = _arc_costs(arcs, reading.objective(arcs.tables.is_known).factors)
+    joints = find_joints(arcs, quantities, [each.cells for each in labellings], costs)
+    if len({node for joint in joints for node in joint}) + 2 > arcs.count:
+        return None
+    draft = _new_draft(arcs, joints)
+    for quantity in quantities:
+        add_quantity(reading, draft, quantity)
+    by_vehicle = add_labels(reading, draft, labellings)
+    add_differences(reading, draft)
+    _add_objective(arcs, draft, joints, by_vehicle)
+    return draft
+
+
+def _indexes_variables(reading: Reading, permutation: Permutation) -> bool:
+    """A quick test that spares most permutations the tables of their arcs."""
+    elements = (each for each in reading.network.relations if each.operator == "element")
+    return (
+        sum(len(reading.network.cells_of(each)) >= permutation.length for each in elements) >= permutation.length // 4
+    )
+
+
+def _rules_out_subtours(arcs: Arcs, quantity: Accumulation) -> bool:
+    """Ranks, times or loads that rise along nearly every arc cannot go round."""
+    return bool((quantity.weights[arcs.allowed] > 0).mean() > 0.5) if arcs.allowed.any() else False
+
+
+def _arc_costs(arcs: Arcs, factors: dict[int, float]) -> np.ndarray:
+    costs = np.zeros(arcs.allowed.shape)
+    for variable, factor in factors.items():
+        if variable in arcs.tables.of:
+            (slot,), table = arcs.tables.of[variable]
+            arcs.line(costs, slot)[:] += factor * table
+    return costs
+
+
+def _new_draft(arcs: Arcs, joints: list[Joint]) -> Draft:
+    depots = {node for joint in joints for node in joint}
+    visits = [node for node in range(arcs.count) if node not in depots]
+    names = [*visits, *(joint.start for joint in joints), *(joint.end for joint in joints[1:] + joints[:1])]
+    draft = Draft(np.array(names), len(joints), arcs.allowed[np.ix_(names, names)], np.zeros((len(names), len(names))))
+    successors, predecessors = arcs.permutation.image, arcs.permutation.inverse
+    for node, name in enumerate(names):
+        if name in successors.variables and node < draft.ends.start:
+            draft.shown.append(Shown(node, successors.variables[name], SUCCESSOR, offset=successors.first))
+        if name in predecessors.variables and not draft.visits <= node < draft.ends.start:
+            draft.shown.append(Shown(node, predecessors.variables[name], PREDECESSOR, offset=predecessors.first))
+    for node, (end, start) in enumerate(joints, draft.visits):
+        for side, own, other in ((successors, end, start), (predecessors, start, end)) if end != start else ():
+            if own in side.variables:
+                draft.shown.append(Shown(node, side.variables[own], CONSTANT, offset=side.first + other))
+    return draft
+
+
+def _add_objective(arcs: Arcs, draft: Draft, joints: list[Joint], by_vehicle: Tabulation) -> None:
+    reading, by_arc = arcs.reading, arcs.tables.of
+    factors, draft.base_cost = reading.objective(lambda x: x in by_arc or x in by_vehicle.of or x in draft.places)
+    costs = _arc_costs(arcs, factors)
+    draft.costs += costs[np.ix_(draft.names, draft.names)]
+    draft.base_cost += sum(costs[end, start] for end, start in joints if end != start)
+    for variable, factor in factors.items():
+        if variable in by_vehicle.of:
+            (visit,), table = by_vehicle.of[variable]
+            draft.add_visit_costs(visit, factor * table)
+        elif variable not in by_arc and not add_cost_of_value(reading, draft, variable, factor):
+            draft.is_priced = False
+    fold_totals(draft)

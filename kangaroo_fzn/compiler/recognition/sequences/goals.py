@@ -1,0 +1,137 @@
+"""What the objective and the deadlines make of a recurrence: sums and peaks of its values, and limits on them."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from kangaroo_fzn.compiler.recognition.sequences.order import Order
+from kangaroo_fzn.compiler.recognition.sequences.template import Irregular, Rule, Source, Template
+from kangaroo_fzn.compiler.recognition.sequences.times import ORIGIN, Times
+from kangaroo_fzn.structures.recurrences.tables import FAR, LIMIT, PEAK, SUM
+
+
+class Wanted(NamedTuple):
+    role: int
+    kind: int
+    is_last: bool
+    factors: np.ndarray | float  # by item
+    floors: np.ndarray | float = -FAR
+
+
+class Term(NamedTuple):
+    """Of the objective."""
+
+    variable: int
+    position: int
+    weights: np.ndarray | float  # by the item there
+
+
+class Goals:
+    def __init__(self, order: Order, times: Times, template: Template) -> None:
+        self._order, self._reading, self._times, self._template = order, order.reading, times, template
+        self.wanted: list[Wanted] = []
+        self.is_priced = True
+        self._add_objective()
+        self._add_limits()
+
+    def _add_objective(self) -> None:
+        template, times = self._template, self._times
+        factors, self.base_cost = self._reading.objective(lambda x: x in times.arcs or x in self._order.tables.of)
+        by_position, by_item = defaultdict(list), {}
+        for variable, factor in factors.items():
+            if term := self._term(variable, factor):
+                by_position[term.position].append(term)
+            else:
+                by_item[variable] = factor
+        self.is_priced = not by_item or self._add_sum_by_item(by_item)
+        if by_position.keys() == {template.count - 1} and len(by_position[template.count - 1]) == 1:
+            [(variable, _, weights)] = by_position[template.count - 1]
+            is_peak = variable in times.arcs and isinstance(weights, float) and weights > 0
+            self.is_priced &= is_peak and self._add_peak(variable, float(weights))
+            return
+        for variable, position, weights in by_position[template.middle]:
+            self.wanted.append(Wanted(self._role(template.rule_of(variable, position)), SUM, False, weights))
+        counts = {len(by_position[position]) for position in range(1, template.count)}
+        self.is_priced &= len(counts) == 1 and len(by_position[0]) <= max(counts)
+
+    def _term(self, variable: int, factor: float) -> Term | None:
+        """A weight, a time, or a weight times a time."""
+        position_of, of = self._template.position_of, self._order.tables.of
+        if variable in of and self._times.is_weight(variable):
+            return Term(variable, of[variable].slots[-1], factor)
+        for relation in self._reading.uses[variable]:
+            if relation.operator == "times" and relation.result == variable:
+                for weight, time in relation.operands, relation.operands[::-1]:
+                    if (
+                        weight in of
+                        and len(of[weight].slots) == 1
+                        and self._times.is_weight(weight)
+                        and time in position_of
+                    ):
+                        self._reading.cover(relation)
+                        return Term(time, of[weight].slots[0], factor * of[weight].table)
+        return Term(variable, position_of[variable], factor) if position_of.get(variable, -1) >= 0 else None
+
+    def _role(self, rule: Rule) -> int:
+        """A role whose own value it is, if there is one."""
+        (source, weight), *others = self._template.without_idle_floor(rule).items()
+        is_role = not others and source.lag == 0 and source.role != ORIGIN and not weight.any()
+        return source.role if is_role else self._template.add_role(rule)
+
+    def _add_peak(self, variable: int, factor: float) -> bool:
+        """A maximum over all positions is read at the middle one."""
+        template, arcs = self._template, self._times.arcs[variable]
+        middle = [(node, step) for node, step in arcs if template.position_of[node] == template.middle]
+        rule: Rule = {}
+        for node, step in middle:
+            rule |= {
+                key: w + template.aligned(step, template.middle)
+                for key, w in template.rule_of(node, template.middle).items()
+            }
+        rule = rule or template.rule_of(variable, template.count - 1)
+        role = self._role({key: w for key, w in rule.items() if key.role != ORIGIN or w.size > 1} or rule)
+        own = template.rules[role].get(Source(role, 1))
+        self.wanted.append(Wanted(role, PEAK, not middle or (own is not None and own.min() >= 0), factor))
+        return True
+
+    def _add_sum_by_item(self, factors: dict[int, float]) -> bool:
+        """Each term is max(time[the item's position] + offset, floor)."""
+        network, count = self._reading.network, self._template.count
+        items = {variable: item for item, variable in enumerate(self._order.positions) if variable is not None}
+        weights, floors, times = np.zeros(count), np.full(count, float(-FAR)), set()
+        for variable, factor in factors.items():
+            node, offset, floor = self._unfold(variable)
+            elements = [x for x in self._reading.uses[node] if x.operator == "element" and x.result == node]
+            if not elements or (item := items.get(elements[0].operands[0])) is None or weights[item]:
+                return False
+            self._reading.cover(elements[0])
+            weights[item], floors[item], self.base_cost = factor, floor - offset, self.base_cost + factor * offset
+            times.add(network.cells_of(elements[0])[self._order.first_position + self._template.middle - 1])
+        if len(times) > 1 or self._template.position_of.get(time := times.pop()) != self._template.middle:
+            return False
+        self.wanted.append(
+            Wanted(self._role(self._template.rule_of(time, self._template.middle)), SUM, False, weights, floors)
+        )
+        return True
+
+    def _unfold(self, variable: int) -> tuple[int, float, float]:
+        offset, floor = 0.0, float(-FAR)
+        while len(earlier := [arc for arc in self._times.arcs.get(variable, ()) if arc[0] != ORIGIN]) == 1:
+            [(source, step)] = earlier
+            if step.slots or not isinstance(source, int):
+                break
+            floor = max([floor, *(offset + w.table.max() for x, w in self._times.arcs[variable] if x == ORIGIN)])
+            variable, offset = source, offset + float(step.table)
+        return variable, offset, floor
+
+    def _add_limits(self) -> None:
+        template = self._template
+        for variable, weight in self._times.limits:
+            if weight.slots == (template.middle,):
+                late = template.aligned(weight, template.middle)
+                try:
+                    rule = {key: w + late for key, w in template.rule_of(variable, template.middle).items()}
+                except Irregular:
+                    continue
+                self.wanted.append(Wanted(template.add_role(rule), LIMIT, False, 1.0, 0))

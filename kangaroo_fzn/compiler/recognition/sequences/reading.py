@@ -1,0 +1,142 @@
+"""Looks up how a network uses its variables, and notes which constraints a structure has taken over."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from kangaroo_fzn.compiler.network import INFINITE, NOTHING, Network, Relation
+
+MAX_EXPANSIONS = 1_000_000  # Sums that share subtotals could otherwise unfold for ever.
+
+
+class Row(NamedTuple):
+    """low <= sum(factor * variable) <= high"""
+
+    factors: dict[int, int]
+    low: int
+    high: int
+    relation: Relation
+
+    @property
+    def is_equation(self) -> bool:
+        return self.low == self.high
+
+    def with_positive(self, variable: int) -> "Row":
+        if self.factors[variable] > 0:
+            return self
+        return Row({x: -factor for x, factor in self.factors.items()}, -self.high, -self.low, self.relation)
+
+
+class Objective(NamedTuple):
+    """The cost to minimise, as constant + sum(factor * variable)."""
+
+    factors: dict[int, float]
+    constant: float
+
+
+def is_finite(bound: int) -> bool:
+    return abs(bound) < INFINITE // 2
+
+
+class Reading:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.covered: set[int] = set()
+        self.uses: dict[int, list[Relation]] = defaultdict(list)  # An array's cells do not count.
+        self._fixed = dict(network.fixed)
+        for relation in network.relations:
+            if relation.operator == "lookup" and 1 <= network.fixed.get(relation.operands[0], 0) <= len(relation.data):
+                self._fixed.setdefault(relation.result, int(relation.data[network.fixed[relation.operands[0]] - 1]))
+            elif relation.operator != "array":
+                read = relation.operands[:1] if relation.operator == "element" else relation.operands
+                for variable in {relation.result, *(() if relation.operator == "position" else read)}:
+                    if variable not in network.fixed:
+                        self.uses[variable].append(relation)
+
+    def cover(self, relation: Relation) -> None:
+        self.covered.add(relation.origin)
+
+    def cover_domain(self, variable: int) -> None:
+        self.covered.add(self.network.restricted_by.get(variable, NOTHING))
+
+    def constant(self, variable: int) -> float | None:
+        low, high = self.network.float_bounds.get(variable, (0.0, 1.0))
+        return low if low == high else self._fixed.get(variable)
+
+    def row(self, relation: Relation) -> Row:
+        """What a linear relation says if it holds."""
+        factors, low, high, _ = relation.data
+        unfixed = {}
+        for variable, factor in zip(relation.operands, factors, strict=True):
+            if (value := self._fixed.get(variable)) is None:
+                unfixed[variable] = factor
+            else:
+                low, high = low - factor * value, high - factor * value
+        return Row(unfixed, low, high, relation)
+
+    def is_row(self, relation: Relation) -> bool:
+        return relation.operator == "linear" and relation.data.inside and self.network.must_hold(relation)
+
+    def rows(self) -> Iterator[Row]:
+        return map(self.row, filter(self.is_row, self.network.relations))
+
+    def rows_of(self, variable: int, most_operands: int = INFINITE) -> Iterator[Row]:
+        """Each with a positive factor for the variable."""
+        for relation in self.uses.get(variable, ()):
+            if len(relation.operands) <= most_operands and self.is_row(relation):
+                yield self.row(relation).with_positive(variable)
+
+    def operands_of_maximum(self, variable: int) -> tuple[int, ...]:
+        for relation in self.uses.get(variable, ()):
+            if relation.operator == "max" and relation.result == variable:
+                self.cover(relation)
+                return relation.operands
+        return ()
+
+    def objective(self, is_known: Callable[[int], bool]) -> Objective:
+        """Unfold the sums that make up the cost, down to variables that are known or are no sums."""
+        network, factors, constant = self.network, defaultdict[int, float](float), 0.0
+        waiting = [] if network.cost == NOTHING else [(network.cost, float(network.sense))]
+        solved_for: dict[int, int] = {}  # by the identity of a relation
+        for _ in range(MAX_EXPANSIONS):
+            if not waiting:
+                break
+            variable, factor = waiting.pop()
+            if (value := self.constant(variable)) is not None:
+                constant += factor * value
+            elif is_known(variable) or not (total := self._as_sum(variable, factor, solved_for)):
+                factors[variable] += factor
+            else:
+                waiting += [(x, factor * part) for x, part in total.factors.items()]
+                constant += factor * total.constant
+        for variable, factor in waiting:
+            factors[variable] += factor
+        return Objective({x: factor for x, factor in factors.items() if factor}, constant)
+
+    def _as_sum(self, variable: int, direction: float, solved_for: dict[int, int]) -> Objective | None:
+        uses = [each for each in self.uses.get(variable, ()) if solved_for.get(id(each), variable) == variable]
+        sums = [(each, total) for each in uses if (total := self._solve(each, variable, direction))]
+        sums = [(each, total) for each, total in sums if each.hint == variable] or sums
+        if len(sums) != 1:
+            return None
+        [(relation, total)] = sums
+        solved_for[id(relation)] = variable
+        self.cover(relation)
+        return total
+
+    def _solve(self, relation: Relation, variable: int, direction: float) -> Objective | None:
+        """The sum that the variable equals, or that the cost presses it against."""
+        factors: dict[int, float]
+        if relation.operator == "int2float" and relation.result == variable:
+            return Objective({relation.operands[0]: 1.0}, 0.0)
+        if relation.operator == "float_linear" and relation.data[0] == "eq" and self.network.must_hold(relation):
+            factors, bound = dict(zip(relation.operands, relation.data[1], strict=True)), relation.data[2]
+        elif self.is_row(relation):
+            row = self.row(relation).with_positive(variable)
+            factors, bound = {**row.factors}, row.low if direction > 0 else row.high
+            if factors[variable] != 1 or not is_finite(bound):
+                return None
+        else:
+            return None
+        own = factors.pop(variable)
+        return Objective({x: -factor / own for x, factor in factors.items()}, bound / own) if own else None

@@ -1,0 +1,41 @@
+"""Each wording is recognised, priced as the graph prices it, and solved to Gecode's optimum by its structure alone."""
+
+from itertools import count
+
+import pytest
+from driving import flatten, objectives, optimum_by_gecode, strategy_for
+from sequence_wordings import WORDINGS, data
+
+pytestmark = pytest.mark.usefixtures("compiled")
+
+SLICES = 300
+
+
+def satisfiable(text):
+    return next(
+        (data(seed) + text, best) for seed in count() if (best := optimum_by_gecode(data(seed) + text)) is not None
+    )
+
+
+@pytest.mark.parametrize("name", WORDINGS)
+def test_the_structure_covers_the_model_and_reaches_the_optimum(name):
+    wording = WORDINGS[name]
+    text, optimum = satisfiable(wording.text)
+    strategy = strategy_for(model := flatten(text))
+    structure = strategy.board.problem.bindings[0].structure
+    assert wording.described in structure.describe()
+    assert structure.prices_objective == wording.is_priced
+    assert objectives(model, strategy, SLICES, optimum)[-1:] == [optimum]
+    assert bool(strategy.remainder.is_active) != wording.is_priced
+    assert strategy.remainder.record_price == (optimum if model.goal == "minimize" else -optimum)
+
+
+@pytest.mark.parametrize("name", WORDINGS)
+def test_a_side_constraint_is_left_over_and_the_optimum_is_still_reached(name):
+    wording = WORDINGS[name]
+    text, optimum = satisfiable(f"{wording.text} constraint {wording.side};")
+    strategy = strategy_for(model := flatten(text))
+    problem = strategy.board.problem
+    assert wording.described in problem.bindings[0].structure.describe()
+    assert problem.left_over(problem.bindings[0])
+    assert objectives(model, strategy, SLICES, optimum)[-1:] == [optimum]
