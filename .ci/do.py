@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 SYSTEM_PYTHON = Path("/usr/bin/python3")
-READER_TESTS, READER_PACKAGES = "tests/test_reader.py", ("lark", "numpy", "pytest")
+READER_TESTS, READER_PACKAGES = "tests/flatzinc/test_reader.py", ("lark", "numpy", "pytest")
 COMPILE_KERNELS = "from kangaroo_fzn.native.build import compile_missing; compile_missing(print)"
 
 

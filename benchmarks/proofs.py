@@ -9,7 +9,7 @@ from pathlib import Path
 
 from common import print_table
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "support"))
 from rewrite_trials import TRIALS, run_trial  # noqa: E402
 
 

@@ -31,3 +31,6 @@ class Settings:
     all_solutions: bool = False  # several solutions of a satisfaction problem are wanted
     float_step: float | None = None
     without: frozenset[str] = frozenset()  # some of TECHNIQUES
+
+    def uses(self, technique: str) -> bool:
+        return technique not in self.without

@@ -9,7 +9,7 @@ import numpy as np
 
 from kangaroo_fzn.checker.columns import Ints, Places, Sets
 from kangaroo_fzn.checker.definitions import holds
-from kangaroo_fzn.checker.sieves import LARGEST, SIEVES, Sieve
+from kangaroo_fzn.checker.vectorised import BATCH_CHECKS, LARGEST, BatchCheck
 from kangaroo_fzn.model import Constraint, FloatSet, IntSet, Model, Value, Variable
 
 _CLASSES: dict[str, Any] = {"bool": bool, "int": int, "float": float, "set": IntSet}
@@ -17,9 +17,9 @@ _TRUTH_VALUES = IntSet.span(0, 1)
 _ANY_NUMBER = IntSet.span(-LARGEST, LARGEST)
 
 
-class _Group(NamedTuple):
+class _Batch(NamedTuple):
     members: Ints  # places in the model's list of constraints
-    sieve: Sieve
+    check: BatchCheck
 
 
 class Checker:
@@ -27,12 +27,12 @@ class Checker:
         self._model = model
         self._classes = [_CLASSES[variable.type] for variable in model.variables]
         self._others = [variable for variable in model.variables if variable.type in ("float", "set")]
-        self._groups: list[_Group] = []
-        self._unsieved: list[int] = []
-        self._constants: Ints | None = None  # None if the model has numbers that are too large for the sieves
+        self._batches: list[_Batch] = []
+        self._unbatched: list[int] = []
+        self._constants: Ints | None = None  # None if the model has numbers that are too large for the batch checks
         try:
             self._domains = Sets([_whole_domain(variable) for variable in model.variables])
-            self._constants = _as_numbers(list(self._make_sieves()))
+            self._constants = _as_numbers(list(self._make_batches()))
         except OverflowError:
             pass
 
@@ -49,19 +49,19 @@ class Checker:
                 return f"{_describe(constraint)} is violated"
         return None
 
-    def _make_sieves(self) -> Places:
+    def _make_batches(self) -> Places:
         places = Places(len(self._model.variables))
         constraints = self._model.constraints
         by_predicate: defaultdict[str, list[int]] = defaultdict(list)
         for number, constraint in enumerate(constraints):
             by_predicate[constraint.predicate].append(number)
         for predicate, members in by_predicate.items():
-            if predicate in SIEVES:
+            if predicate in BATCH_CHECKS:
                 rows = [constraints[number].arguments for number in members]
                 columns = [[row[place] for row in rows] for place in range(len(rows[0]))]
-                self._groups.append(_Group(np.array(members), SIEVES[predicate](columns, places)))
+                self._batches.append(_Batch(np.array(members), BATCH_CHECKS[predicate](columns, places)))
             else:
-                self._unsieved += members
+                self._unbatched += members
         return places
 
     def _suspects(self, assignment: Sequence[Value]) -> tuple[list[Variable], list[Constraint]]:
@@ -72,14 +72,14 @@ class Checker:
         if values is None or self._constants is None or not self._domains.contain(values).all():
             return model.variables, model.constraints
         numbers = np.concatenate([values, self._constants])
-        suspects = list(self._unsieved)
-        for members, sieve in self._groups:
-            truths, exact = sieve(numbers)
+        suspects = list(self._unbatched)
+        for members, check in self._batches:
+            truths, exact = check(numbers)
             suspects += members[~(truths & exact)].tolist()
         return self._others, [model.constraints[number] for number in sorted(suspects)]
 
     def _whole_values(self, assignment: Sequence[Value]) -> list[Value]:
-        """The assignment with zeros for floats and sets, which no sieve reads."""
+        """The assignment with zeros for floats and sets, which no batch check reads."""
         values = list(assignment)
         for variable in self._others:
             values[variable.index] = 0
@@ -87,7 +87,7 @@ class Checker:
 
 
 def _as_numbers(values: list[Any]) -> Ints | None:
-    """None if a value is too large for the sieves."""
+    """None if a value is too large for the batch checks."""
     try:
         numbers = np.fromiter(values, np.int64, len(values))
     except OverflowError:

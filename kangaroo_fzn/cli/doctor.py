@@ -10,7 +10,7 @@ from kangaroo_fzn.cli import driver
 from kangaroo_fzn.cli.configuration import FILE_NAME, NAME, REGISTERED_ID, configuration
 from kangaroo_fzn.errors import KangarooError
 from kangaroo_fzn.native import cache
-from kangaroo_fzn.run import console, process
+from kangaroo_fzn.runtime import console, process
 
 OLDEST_MINIZINC = (2, 6)
 REINSTALL = "run `fzn-kangaroo --install`"

@@ -6,9 +6,9 @@ from math import inf
 from typing import Any, NamedTuple, NoReturn
 
 from kangaroo_fzn import __version__
-from kangaroo_fzn.cli import values
-from kangaroo_fzn.run import console, process
+from kangaroo_fzn.cli import flag_values
 from kangaroo_fzn.run.request import Request
+from kangaroo_fzn.runtime import console, process
 from kangaroo_fzn.settings import SEARCHES, Settings
 
 MOST_WALKS = 1024
@@ -34,27 +34,33 @@ class Flag(NamedTuple):
 STANDARD_FLAGS = (
     Flag("-a --all-solutions", "print all distinct solutions, or all improving ones"),
     Flag("-i --intermediate", "print improving solutions as they are found"),
-    Flag("-n --num-solutions", "stop after N solutions (0 for all)", "N", values.whole(0)),
-    Flag("-t --time-limit", "end within MS milliseconds of the start (0 for no limit)", "MS", values.whole()),
-    Flag("-r --random-seed", "seed the random choices", "SEED", values.whole(highest=inf)),
-    Flag("-p --parallel", "run N walks at once", "N", values.whole(1, MOST_WALKS)),
+    Flag("-n --num-solutions", "stop after N solutions (0 for all)", "N", flag_values.whole(0)),
+    Flag("-t --time-limit", "end within MS milliseconds of the start (0 for no limit)", "MS", flag_values.whole()),
+    Flag("-r --random-seed", "seed the random choices", "SEED", flag_values.whole(highest=inf)),
+    Flag("-p --parallel", "run N walks at once", "N", flag_values.whole(1, MOST_WALKS)),
     Flag("-f --free-search", "ignore search annotations"),
     Flag("-s --statistics", "print statistics"),
     Flag("-v --verbose", "show the model's structure and the search's progress on stderr"),
 )
 EXTRA_FLAGS = (
-    Flag("--target", "stop at an objective this good", "VALUE", values.number),
-    Flag("--patience", "give up after so many seconds without progress", "SECONDS", values.positive, "float", "10"),
-    Flag("--iterations", "stop each walk after this many iterations", "N", values.whole(0), "int", "1000000"),
+    Flag("--target", "stop at an objective this good", "VALUE", flag_values.number),
+    Flag(
+        "--patience", "give up after so many seconds without progress", "SECONDS", flag_values.positive, "float", "10"
+    ),
+    Flag("--iterations", "stop each walk after this many iterations", "N", flag_values.whole(0), "int", "1000000"),
     Flag("--least-violated", "without a solution, print the closest assignment as comments", "", str, "bool", "false"),
     Flag("--trace", "save objective and violation over time as CSV", "FILE"),
-    Flag("--plot", "draw objective and violation over time (.png, .svg or .pdf)", "FILE", values.picture),
+    Flag("--plot", "draw objective and violation over time (.png, .svg or .pdf)", "FILE", flag_values.picture),
     Flag("--cluster", "search on a Dask scheduler: its address, or local", "ADDRESS"),
-    Flag("--float-step", "the step between the values tried for a float", "STEP", values.positive),
-    Flag("--search", f"one of {', '.join(SEARCHES)}", "NAME", values.search, ":".join(("opt", *SEARCHES)), "default"),
-    Flag("--tenure", "tabu tenure of the paper's searches", "N", values.whole(0, 2**30), "int", "5"),
-    Flag("--restart-every", "iterations between the paper's restarts", "N", values.whole(1)),
-    Flag("--without", "switch techniques off, to measure them (the names are internal)", "LIST", values.techniques),
+    Flag("--float-step", "the step between the values tried for a float", "STEP", flag_values.positive),
+    Flag(
+        "--search", f"one of {', '.join(SEARCHES)}", "NAME", flag_values.search, ":".join(("opt", *SEARCHES)), "default"
+    ),
+    Flag("--tenure", "tabu tenure of the paper's searches", "N", flag_values.whole(0, 2**30), "int", "5"),
+    Flag("--restart-every", "iterations between the paper's restarts", "N", flag_values.whole(1)),
+    Flag(
+        "--without", "switch techniques off, to measure them (the names are internal)", "LIST", flag_values.techniques
+    ),
 )
 COMMANDS = {
     "install": "compile the kernels and register Kangaroo with MiniZinc for this user",

@@ -9,7 +9,7 @@ from contextlib import suppress
 from kangaroo_fzn.cli import driver
 from kangaroo_fzn.cli.configuration import temporary_configuration
 from kangaroo_fzn.cli.flags import EXTRA_FLAGS, STANDARD_FLAGS
-from kangaroo_fzn.run import process
+from kangaroo_fzn.runtime import process
 
 TICK = 0.02
 PRINT_SECONDS = 5  # for MiniZinc to print the last solution after Ctrl-C on Windows

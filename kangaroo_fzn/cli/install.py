@@ -6,7 +6,7 @@ from kangaroo_fzn.cli import driver
 from kangaroo_fzn.cli.configuration import FILE_NAME, REGISTERED_ID, write_configuration
 from kangaroo_fzn.errors import KangarooError
 from kangaroo_fzn.native import build, cache
-from kangaroo_fzn.run import console, process
+from kangaroo_fzn.runtime import console, process
 
 
 def install() -> int:

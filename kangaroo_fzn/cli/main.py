@@ -3,7 +3,7 @@
 import os
 import sys
 
-from kangaroo_fzn.run import process
+from kangaroo_fzn.runtime import process
 
 
 def main() -> None:
@@ -12,7 +12,7 @@ def main() -> None:
     try:
         code = _dispatch(sys.argv[1:])
     except Exception as error:
-        from kangaroo_fzn.run.failures import exit_code_for
+        from kangaroo_fzn.runtime.failures import exit_code_for
 
         code = exit_code_for(error)
     process.leave(code)
@@ -31,6 +31,6 @@ def _dispatch(arguments: list[str]) -> int:
         from kangaroo_fzn.cli.flattening import solve_through_minizinc
 
         return solve_through_minizinc(options)
-    from kangaroo_fzn.run.supervisor import supervise
+    from kangaroo_fzn.cli.supervisor import supervise
 
     return supervise(flags.request_of(options))

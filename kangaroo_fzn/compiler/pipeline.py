@@ -4,21 +4,21 @@ from functools import partial
 
 import numpy as np
 
-from kangaroo_fzn.compiler.building import Builder
-from kangaroo_fzn.compiler.hints import Hints, printed_variables
-from kangaroo_fzn.compiler.lowering import lower
-from kangaroo_fzn.compiler.objective import Objective, build_objective, declared_bound
-from kangaroo_fzn.compiler.ordering import Ordering
+from kangaroo_fzn.compiler.analysis.roles import find_groups, find_roles, new_guide
+from kangaroo_fzn.compiler.analysis.tightening import tighten
+from kangaroo_fzn.compiler.building.graph_builder import GraphBuilder
+from kangaroo_fzn.compiler.building.hints import Hints, printed_variables
+from kangaroo_fzn.compiler.building.objective import Objective, build_objective, declared_bound
+from kangaroo_fzn.compiler.building.readout import Readout, views_of
+from kangaroo_fzn.compiler.building.scope import Scope
+from kangaroo_fzn.compiler.lowering.sets import without_sets
+from kangaroo_fzn.compiler.lowering.to_network import lower
 from kangaroo_fzn.compiler.problem import Problem, Recompilation
-from kangaroo_fzn.compiler.readout import Readout, views_of
 from kangaroo_fzn.compiler.recognition.registry import recognise_in_graph, recognise_in_network
-from kangaroo_fzn.compiler.rewrites import NORMALISATIONS, REWRITES, Rewriting
-from kangaroo_fzn.compiler.scope import Scope
-from kangaroo_fzn.compiler.sets import without_sets
-from kangaroo_fzn.compiler.structure import find_groups, find_roles, new_guide
-from kangaroo_fzn.compiler.tightening import tighten
+from kangaroo_fzn.compiler.rewrites.build_order import BuildOrder
+from kangaroo_fzn.compiler.rewrites.registry import NORMALISATIONS, REWRITES, Rewriting
 from kangaroo_fzn.core.pool import Overflow
-from kangaroo_fzn.dive.leanings import find_leanings
+from kangaroo_fzn.dives.polarities import find_polarities
 from kangaroo_fzn.engine.layout import lay_out
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Model
@@ -42,7 +42,7 @@ def compile_model(original: Model, settings: Settings, may_drop_solutions: bool 
     find_roles(graph, guide, relaxable)
     if "structure" not in settings.without:
         find_groups(graph, guide)
-    find_leanings(graph, guide)
+    find_polarities(graph, guide)
     problem.bindings = problem.bindings or recognise_in_graph(problem, settings)
     return problem
 
@@ -53,13 +53,13 @@ def _translate(
     """The phases that work on Python objects, each of which is freed as soon as it has served."""
     enumerates = settings.all_solutions and original.goal == "satisfy"
     model, restore_sets = without_sets(original)
-    ordering, structures, lossy, bound = _define(model, settings, may_drop_solutions and not enumerates)
-    scope, objective, readout, overflow = _build(model, ordering, settings)
+    build_order, structures, lossy, bound = _define(model, settings, may_drop_solutions and not enumerates)
+    scope, objective, readout, overflow = _build(model, build_order, settings)
     hints = Hints(scope, model, not settings.free_search, printed_variables(model) if enumerates else ())
     scope.pool.constant(0)  # A graph needs one term at least.
-    defined = len(ordering.definitions) - len(ordering.network.arrays)
+    defined = len(build_order.definitions) - len(build_order.network.arrays)
     bindings = [Binding(structure, views_of(scope, structure.variables)) for structure in structures]
-    del ordering
+    del build_order
     scope.close()
 
     graph, index = lay_out(scope.pool, [*scope.constraints], [*hints.terms(), *objective.terms()])
@@ -86,23 +86,25 @@ def _translate(
 
 def _define(
     model: Model, settings: Settings, may_drop_solutions: bool
-) -> tuple[Ordering, list[Structure], list[str], int | None]:
+) -> tuple[BuildOrder, list[Structure], list[str], int | None]:
     """Also returns the steps that may have dropped solutions, and a bound on the objective that rests on none."""
     network, presolves = lower(model), "presolve" not in settings.without
     rewriting = Rewriting(network, {network.of_model[x.index] for x in model.variables if x.introduced}, presolves)
     rewriting.run(NORMALISATIONS, may_drop_solutions)
     structures = recognise_in_network(network, settings)
     rewriting.run(REWRITES, may_drop_solutions)
-    ordering = Ordering(network, rewriting.definitions, keeps_cycles=presolves and may_drop_solutions)
-    lossy = rewriting.lossy + ["cycles"] * bool(ordering.cyclic)
-    return ordering, structures, lossy, declared_bound(rewriting.cost_domain, network.sense)
+    build_order = BuildOrder(network, rewriting.definitions, keeps_cycles=presolves and may_drop_solutions)
+    lossy = rewriting.lossy + ["cycles"] * bool(build_order.cyclic)
+    return build_order, structures, lossy, declared_bound(rewriting.cost_domain, network.sense)
 
 
-def _build(model: Model, ordering: Ordering, settings: Settings) -> tuple[Scope, Objective, Readout, ModelError | None]:
+def _build(
+    model: Model, build_order: BuildOrder, settings: Settings
+) -> tuple[Scope, Objective, Readout, ModelError | None]:
     """Also returns the overflow, if there was one, that made it leave out the largest values."""
     overflow = None
     for radius in RADII:
-        builder = Builder(ordering, radius, settings.float_step)
+        builder = GraphBuilder(build_order, radius, settings.float_step)
         try:
             scope = builder.build()
             return scope, build_objective(scope), Readout(scope, model), overflow
@@ -111,7 +113,7 @@ def _build(model: Model, ordering: Ordering, settings: Settings) -> tuple[Scope,
     raise _too_large(model, builder)
 
 
-def _too_large(model: Model, builder: Builder) -> ModelError:
+def _too_large(model: Model, builder: GraphBuilder) -> ModelError:
     cause, line = "the objective or a variable", 0
     if builder.variable in builder.network.of_model:
         cause = f"variable {model.variables[builder.network.of_model.index(builder.variable)].name}"

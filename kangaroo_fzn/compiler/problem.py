@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from kangaroo_fzn.compiler.objective import Objective
+from kangaroo_fzn.compiler.building.objective import Objective
+from kangaroo_fzn.compiler.building.readout import Readout
 from kangaroo_fzn.compiler.polishing import polish
-from kangaroo_fzn.compiler.readout import Readout
 from kangaroo_fzn.core.graph import NONE, Graph
 from kangaroo_fzn.core.guide import PERMUTATION, Guide
 from kangaroo_fzn.core.state import State, new_state

@@ -10,6 +10,7 @@ from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
 
 NONE = -1
 LIMIT = 1 << 60  # No sum or product exceeds this, which leaves room to subtract any two values.
+UNLIMITED = 1 << 62  # as a budget, or as a record that anything beats
 
 # Term kinds. From ARRAY on, a term's value is its total. From ALL_DIFFERENT on, that is updated by undo and redo.
 (

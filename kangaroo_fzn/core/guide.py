@@ -53,4 +53,4 @@ class Guide(Record):
     holders_size: I64
     branches: Table[Branch]  # from the search annotation
     outputs: Table[I32]  # the terms that tell solutions apart, if all are wanted
-    leanings: Table[I8]  # by term: 1 if the cost likes it high, -1 if low
+    polarities: Table[I8]  # by term: 1 if the cost likes it high, -1 if low

@@ -1,10 +1,10 @@
 """Simulation of many values of one variable in one call.
 
 This is the paper's caching taken to its end: the `candidates` are found once, and one dispatch per
-term then serves all the `lanes`. A variable whose candidate terms are too many, or of other kinds,
-has its values simulated one by one.
+term then serves a whole batch of values (see `batches`). A variable whose candidate terms are too many,
+or of other kinds, has its values simulated one by one.
 
-Consecutive values that reach only all-differents, directly or through offsets, need no lanes:
+Consecutive values that reach only all-differents, directly or through offsets, need no vectors:
 their scores are read straight along the counters.
 """
 
@@ -17,10 +17,10 @@ from kangaroo_fzn.core.graph import (
     clamp,
 )
 from kangaroo_fzn.core.state import State
-from kangaroo_fzn.engine.candidates import LANES, Block, find_candidates
+from kangaroo_fzn.engine.batches import simulate_batch
+from kangaroo_fzn.engine.candidates import BATCH, Block, find_candidates
 from kangaroo_fzn.engine.execution import begin
-from kangaroo_fzn.engine.lanes import simulate_lanes
-from kangaroo_fzn.engine.propagation import assign, propagate
+from kangaroo_fzn.engine.lazy_propagation import assign, propagate
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.terms import all_different, linear
 
@@ -58,8 +58,8 @@ def _find_offsets(graph: Graph, state: State, block: Block) -> bool:
 @kernel
 def _simulate_run(graph: Graph, state: State, block: Block, variable: int, count: int) -> None:
     changes, first_value = block.changes, block.values[0]
-    for lane in range(count):
-        changes[lane] = 0.0
+    for column in range(count):
+        changes[column] = 0.0
     for place in range(1, block.candidate_count):
         candidate = block.candidates[place]
         term, weight = graph.terms[candidate.term], state.cells[candidate.term].weight
@@ -67,8 +67,8 @@ def _simulate_run(graph: Graph, state: State, block: Block, variable: int, count
             freed = all_different.blame(graph, state, term, block.links[candidate.first_link].edge - term.first)
             if_taken, if_unused = weight * (1 - freed), weight * -freed
             first = all_different.counter_of(term, first_value + candidate.offset)
-            for lane in range(count):  # a counter that nothing holds is 0 in both halves
-                changes[lane] += if_taken if state.memory[first + lane].value else if_unused
+            for column in range(count):  # a counter that nothing holds is 0 in both halves
+                changes[column] += if_taken if state.memory[first + column].value else if_unused
     if 0 <= state.cells[variable].value - first_value < count:
         changes[state.cells[variable].value - first_value] = 0.0
     state.work += block.candidate_count * (2 + (count >> 5))
@@ -81,8 +81,8 @@ def _simulate_block(graph: Graph, state: State, block: Block, variable: int, cou
     if count >= MIN_RUN and _find_offsets(graph, state, block) and _is_consecutive(block, count):
         _simulate_run(graph, state, block, variable, count)
     else:
-        for first in range(0, count, LANES):
-            simulate_lanes(graph, state, block, first, clamp(count - first, 0, LANES))
+        for first in range(0, count, BATCH):
+            simulate_batch(graph, state, block, first, clamp(count - first, 0, BATCH))
 
 
 @entry

@@ -21,12 +21,12 @@ from kangaroo_fzn.native.kernels import kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 from kangaroo_fzn.terms import all_different, linear
 
-LANES = 64  # values that are simulated side by side
+BATCH = 64  # values that are simulated side by side
 MAX_CANDIDATE_TERMS = 1024
 MAX_CANDIDATE_EDGES = 4096
 MAX_EXTREMUM_ARITY = 16
 MAX_COMPARED = 32  # candidate parameters of an all-different, which are compared in pairs
-SPARE = LANES * MAX_CANDIDATE_TERMS  # where the lanes of no term start
+SPARE = BATCH * MAX_CANDIDATE_TERMS  # where the vector of no term starts
 
 
 class Candidate(Record):
@@ -52,19 +52,19 @@ class Block(Record):
     link_count: I64
     order: Table[I64]  # (term, candidate) pairs
     place: Table[I32]  # each term's place among the candidates, or NONE
-    lanes: Table[I64]
+    vectors: Table[I64]  # by candidate, its value in each column of the batch
     one_by_one: Table[I8]
 
 
 def new_block(graph: Graph, size: int, use_caches: bool = True) -> Block:
     block = Block(
-        values=size + LANES,
-        changes=size + LANES,
+        values=size + BATCH,
+        changes=size + BATCH,
         candidates=MAX_CANDIDATE_TERMS,
         links=MAX_CANDIDATE_EDGES,
         order=2 * MAX_CANDIDATE_TERMS,
         place=graph.live,
-        lanes=SPARE + LANES,
+        vectors=SPARE + BATCH,
         one_by_one=len(graph.domains),
     )
     block.place[:], block.one_by_one[:] = NONE, not use_caches

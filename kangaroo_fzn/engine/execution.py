@@ -3,7 +3,7 @@
 from kangaroo_fzn.core.graph import CONSTANT, ELEMENT, NONE, Graph
 from kangaroo_fzn.core.state import END_OF_LIST, FRESH, UNLISTED, State, touch
 from kangaroo_fzn.engine import evaluation
-from kangaroo_fzn.engine.propagation import assign, outdate, propagate, refresh
+from kangaroo_fzn.engine.lazy_propagation import assign, outdate, propagate, refresh
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.terms import array, element
 
@@ -116,6 +116,12 @@ def set_requisite(graph: Graph, state: State, index: int, requisite: int) -> Non
         cell.requisite = requisite
         _spread_need(graph, state, index, 1 if requisite else -1)
         _file_violation(state, index)
+
+
+def enforce_everything(graph: Graph, state: State) -> None:
+    """Switch laziness off, to measure what it saves."""
+    for term in range(graph.live):
+        set_requisite(graph, state, term, 1)
 
 
 @entry

@@ -8,7 +8,7 @@ meet in one sum are netted first, so a swap within a row costs that row nothing.
 from kangaroo_fzn.core.graph import LINEAR, Graph
 from kangaroo_fzn.core.state import State
 from kangaroo_fzn.engine.execution import begin
-from kangaroo_fzn.engine.propagation import assign, propagate
+from kangaroo_fzn.engine.lazy_propagation import assign, propagate
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 from kangaroo_fzn.terms import linear

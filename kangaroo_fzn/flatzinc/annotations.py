@@ -5,8 +5,8 @@ from math import prod
 from typing import Any
 
 from kangaroo_fzn.flatzinc.expressions import Call, Expression, Flaw, bounds, members, string_value
-from kangaroo_fzn.flatzinc.scope import Scope, conform, value_text
 from kangaroo_fzn.flatzinc.signatures import Type
+from kangaroo_fzn.flatzinc.symbols import Symbols, conform, value_text
 from kangaroo_fzn.model import Branching, Model, Variable
 
 _SEARCHES = ("int_search", "bool_search", "set_search", "float_search")
@@ -51,18 +51,18 @@ def output_dimensions(annotations: Iterable[Expression], length: int) -> tuple[t
     return whole
 
 
-def read_search(annotation: Expression, scope: Scope, model: Model) -> None:
+def read_search(annotation: Expression, symbols: Symbols, model: Model) -> None:
     """Add what one annotation of the solve item says to the model."""
     match annotation:
         case Call("seq_search" | "warm_start_array", [list(steps)]):
             for step in steps:
-                read_search(step, scope, model)
+                read_search(step, symbols, model)
         case Call(name, [str(array), *choices]) if name in _SEARCHES:
-            _read_branching(_variables(scope, array), choices[name == "float_search" :], model)
+            _read_branching(_variables(symbols, array), choices[name == "float_search" :], model)
         case Call(name, [str(array), str(values)]) if name in _WARM_STARTS:
-            _read_warm_start(_array(scope, array), _array(scope, values), model)
+            _read_warm_start(_array(symbols, array), _array(symbols, values), model)
         case Call("relax_and_reconstruct", [str(array), *_]):
-            model.relaxable += _variables(scope, array)
+            model.relaxable += _variables(symbols, array)
 
 
 def _read_branching(variables: list[Variable], choices: list[Expression], model: Model) -> None:
@@ -79,10 +79,10 @@ def _read_warm_start(variables: list[Any], values: list[Any], model: Model) -> N
             model.warm_start.append((variable, start))
 
 
-def _array(scope: Scope, text: str) -> list[Any]:
-    value = scope.evaluate(text)
+def _array(symbols: Symbols, text: str) -> list[Any]:
+    value = symbols.evaluate(text)
     return value if isinstance(value, list) else [value]
 
 
-def _variables(scope: Scope, text: str) -> list[Variable]:
-    return [operand for operand in _array(scope, text) if isinstance(operand, Variable)]
+def _variables(symbols: Symbols, text: str) -> list[Variable]:
+    return [operand for operand in _array(symbols, text) if isinstance(operand, Variable)]

@@ -5,9 +5,9 @@ import re
 from typing import Any, TypeVar
 
 from kangaroo_fzn.flatzinc.annotations import output_dimensions
-from kangaroo_fzn.flatzinc.builder import Builder
 from kangaroo_fzn.flatzinc.expressions import DEEPEST_NESTING, Call, Expression, Flaw, array_of, excerpt
-from kangaroo_fzn.flatzinc.scope import value_text
+from kangaroo_fzn.flatzinc.model_builder import ModelBuilder
+from kangaroo_fzn.flatzinc.symbols import value_text
 from kangaroo_fzn.model import FloatSet, Output
 
 T = TypeVar("T")
@@ -17,7 +17,7 @@ _KINDS: dict[type, str] = {dict: "an object", list: "an array", str: "a string"}
 _TOO_DEEP = f"brackets are nested more than {DEEPEST_NESTING} deep"
 
 
-def read_json(text: str, builder: Builder) -> None:
+def read_json(text: str, builder: ModelBuilder) -> None:
     document = _load(text, builder)
     variables = _field(document, "variables", dict, {})
     for name, variable in variables.items():
@@ -25,10 +25,10 @@ def read_json(text: str, builder: Builder) -> None:
         builder.declare(_type(variable), _name(name), annotations, "")
     arrays = {_name(name): array for name, array in _field(document, "arrays", dict, {}).items()}
     for name, array in arrays.items():
-        builder.scope.define(name, builder.scope.evaluate(_text(_field(array, "a", list))))
+        builder.symbols.define(name, builder.symbols.evaluate(_text(_field(array, "a", list))))
     for name, variable in variables.items():
         if "rhs" in variable:
-            alias = builder.scope.names[_name(name)]
+            alias = builder.symbols.names[_name(name)]
             builder.constrain(f"{alias.type}_eq", [alias.name, _text(variable["rhs"])], (), alias.name)
     for constraint in _field(document, "constraints", list, []):
         _read_constraint(constraint, builder)
@@ -37,7 +37,7 @@ def read_json(text: str, builder: Builder) -> None:
     _read_solve(_field(document, "solve", dict), builder)
 
 
-def _load(text: str, builder: Builder) -> Any:
+def _load(text: str, builder: ModelBuilder) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_object, parse_constant=_infinity)
     except json.JSONDecodeError as error:
@@ -75,15 +75,15 @@ def _field(holder: Any, key: str, kind: type[T], default: T | None = None) -> T:
     return value
 
 
-def _read_constraint(constraint: Any, builder: Builder) -> None:
+def _read_constraint(constraint: Any, builder: ModelBuilder) -> None:
     arguments = [_text(argument) for argument in _field(constraint, "args", list)]
     defines = constraint.get("defines")
     hint = _name(defines) if isinstance(defines, str) else ""
     builder.constrain(_field(constraint, "id", str), arguments, _annotations(constraint), hint)
 
 
-def _read_output(name: str, arrays: dict[str, Any], builder: Builder) -> None:
-    value = builder.scope.evaluate(name)
+def _read_output(name: str, arrays: dict[str, Any], builder: ModelBuilder) -> None:
+    value = builder.symbols.evaluate(name)
     if name not in arrays:
         builder.model.outputs.append(Output(name, value))
         return
@@ -93,7 +93,7 @@ def _read_output(name: str, arrays: dict[str, Any], builder: Builder) -> None:
     builder.model.outputs.append(Output(name, value, dimensions or ((1, len(value)),)))
 
 
-def _read_solve(solve: dict[str, Any], builder: Builder) -> None:
+def _read_solve(solve: dict[str, Any], builder: ModelBuilder) -> None:
     method = solve.get("method")
     if method not in ("satisfy", "minimize", "maximize"):
         raise Flaw("the JSON field 'method' must be satisfy, minimize or maximize")

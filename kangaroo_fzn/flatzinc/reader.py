@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from kangaroo_fzn.errors import ModelError
-from kangaroo_fzn.flatzinc.builder import Builder
 from kangaroo_fzn.flatzinc.decoding import as_text
 from kangaroo_fzn.flatzinc.expressions import Flaw
+from kangaroo_fzn.flatzinc.model_builder import ModelBuilder
 from kangaroo_fzn.flatzinc.text_format import read_text
 from kangaroo_fzn.model import Model
 
@@ -17,13 +17,13 @@ from kangaroo_fzn.model import Model
 def read_model(path: str) -> Model:
     """The model in a file; `-` stands for standard input."""
     source = "<stdin>" if path == "-" else path
-    with _placing_flaws(Builder(source)):
+    with _placing_flaws(ModelBuilder(source)):
         text = as_text(_read_bytes(path))  # decoded here, so that the bytes are freed before parsing starts
     return parse_model(text, source)
 
 
 def parse_model(content: bytes | str, source: str = "model") -> Model:
-    builder = Builder(source)
+    builder = ModelBuilder(source)
     with _placing_flaws(builder), _collector_paused():
         text = as_text(content)
         if re.match(r"\s*\{", text):
@@ -32,7 +32,7 @@ def parse_model(content: bytes | str, source: str = "model") -> Model:
             read_json(text, builder)
         else:
             read_text(text, builder)
-        builder.scope.close()
+        builder.symbols.close()
     return builder.model
 
 
@@ -47,7 +47,7 @@ def _read_bytes(path: str) -> bytes:
 
 
 @contextmanager
-def _placing_flaws(builder: Builder) -> Iterator[None]:
+def _placing_flaws(builder: ModelBuilder) -> Iterator[None]:
     try:
         yield
     except Flaw as flaw:

@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from kangaroo_fzn.flatzinc.builder import Builder
 from kangaroo_fzn.flatzinc.expressions import Call, Expression
+from kangaroo_fzn.flatzinc.model_builder import ModelBuilder
 
 # The lexer has checked the syntax, so these patterns only have to find the joints.
 _DECLARATION = re.compile(
@@ -15,7 +15,7 @@ _ARGUMENT = re.compile(r"\[[^\]]*+\]|\{[^}]*+\}|[^,]++")
 _ANNOTATION = re.compile(r':: ?(\w++)(?:\(("(?>[^"\\]++|\\.)*+"|[^)]++)\))?')
 
 
-def read_declarations(run: str, first_line: int, builder: Builder) -> None:
+def read_declarations(run: str, first_line: int, builder: ModelBuilder) -> None:
     for builder.line, (length, type, name, annotations, value) in enumerate(_DECLARATION.findall(run), first_line):
         if length:
             builder.declare_array(int(length), type, name, _annotations(annotations), value)
@@ -23,7 +23,7 @@ def read_declarations(run: str, first_line: int, builder: Builder) -> None:
             builder.declare(type, name, _annotations(annotations), value)
 
 
-def read_constraints(run: str, first_line: int, builder: Builder) -> None:
+def read_constraints(run: str, first_line: int, builder: ModelBuilder) -> None:
     for builder.line, (predicate, inside, defines, rest) in enumerate(_CONSTRAINT.findall(run), first_line):
         arguments = _ARGUMENT.findall(inside) if "[" in inside or "{" in inside else inside.split(",")
         builder.constrain(predicate, arguments, _annotations(rest) if rest else (), defines)

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
 from lark.lark import PostLex
 
-from kangaroo_fzn.flatzinc.builder import Builder
 from kangaroo_fzn.flatzinc.expressions import (
     DEEPEST_NESTING,
     Call,
@@ -19,13 +18,14 @@ from kangaroo_fzn.flatzinc.expressions import (
     members,
 )
 from kangaroo_fzn.flatzinc.grammar import GRAMMAR
+from kangaroo_fzn.flatzinc.model_builder import ModelBuilder
 from kangaroo_fzn.flatzinc.runs import read_constraints, read_declarations
-from kangaroo_fzn.flatzinc.scope import value_text
+from kangaroo_fzn.flatzinc.symbols import value_text
 
 _NESTING = {"LSQB": 1, "LPAR": 1, "LBRACE": 1, "RSQB": -1, "RPAR": -1, "RBRACE": -1}
 
 
-def read_text(text: str, builder: Builder) -> None:
+def read_text(text: str, builder: ModelBuilder) -> None:
     items = _parse(text, builder)
     items.reverse()
     while items:  # each is freed as soon as it is read
@@ -39,7 +39,7 @@ def read_text(text: str, builder: Builder) -> None:
             read_constraints(item, item.line, builder)
 
 
-def _parse(text: str, builder: Builder) -> Any:
+def _parse(text: str, builder: ModelBuilder) -> Any:
     try:
         return _parser().parse(text)
     except UnexpectedCharacters as error:
@@ -127,13 +127,18 @@ class _Rules(Transformer[Token, Any]):
 
 
 def _read_declaration(
-    builder: Builder, type: str, name: str, annotations: list[Expression], value: Expression | None
+    builder: ModelBuilder, type: str, name: str, annotations: list[Expression], value: Expression | None
 ) -> None:
     builder.declare(type, name, annotations, _optional(value))
 
 
 def _read_array(
-    builder: Builder, index: Expression, type: str, name: str, annotations: list[Expression], value: Expression | None
+    builder: ModelBuilder,
+    index: Expression,
+    type: str,
+    name: str,
+    annotations: list[Expression],
+    value: Expression | None,
 ) -> None:
     ranges = members(index) if isinstance(index, str) and index.startswith("[") else []
     first, last = bounds(ranges[0]) if len(ranges) == 1 and ".." in ranges[0] else (0, 0)
@@ -142,11 +147,13 @@ def _read_array(
     builder.declare_array(max(last, 0), type, name, annotations, _optional(value))
 
 
-def _read_constraint(builder: Builder, name: str, arguments: list[Expression], annotations: list[Expression]) -> None:
+def _read_constraint(
+    builder: ModelBuilder, name: str, arguments: list[Expression], annotations: list[Expression]
+) -> None:
     builder.constrain(name, [value_text(argument) for argument in arguments], annotations, "")
 
 
-def _read_solve(builder: Builder, annotations: list[Expression], goal: str, objective: Expression | None) -> None:
+def _read_solve(builder: ModelBuilder, annotations: list[Expression], goal: str, objective: Expression | None) -> None:
     if goal == "satisfy" and objective is None:
         builder.solve("satisfy", annotations, "")
     elif goal in ("minimize", "maximize") and objective is not None:

@@ -5,10 +5,10 @@ from kangaroo_fzn.core.pool import Pool
 from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import recompute, request, set_requisite, simulate
 from kangaroo_fzn.engine.layout import lay_out
-from kangaroo_fzn.search import single_steps
-from kangaroo_fzn.search.ordering import new_ordering
-from kangaroo_fzn.search.selectors import new_selector
-from kangaroo_fzn.search.shares import new_shares
+from kangaroo_fzn.paper import single_steps
+from kangaroo_fzn.paper.blame import new_blame
+from kangaroo_fzn.paper.ordering import new_ordering
+from kangaroo_fzn.paper.selectors import new_selector
 
 Assignment = dict[int, int]
 
@@ -19,7 +19,7 @@ class Running:
         self._graph, index = lay_out(pool, (), range(self.size))
         self._index: list[int] = index.tolist()
         self._state, self._ordering = new_state(self._graph, seed), new_ordering(self._graph, tenure)
-        self._shares, self._selector = new_shares(self._graph, self._ordering), new_selector(self._graph)
+        self._blame, self._selector = new_blame(self._graph, self._ordering), new_selector(self._graph)
         self._is_surveyed = False
 
     def restart(self, assignment: Assignment) -> None:
@@ -49,7 +49,7 @@ class Running:
     def execute(self, move: Assignment) -> None:
         self._survey()
         self.simulate(move)
-        single_steps.execute(self._graph, self._state, self._shares)
+        single_steps.execute(self._graph, self._state, self._blame)
 
     def worst_variable(self) -> int | None:
         """Its place in the order of declaration."""
@@ -71,5 +71,5 @@ class Running:
 
     def _survey(self) -> None:
         if not self._is_surveyed:
-            single_steps.survey(self._graph, self._state, self._shares, self._selector)
+            single_steps.survey(self._graph, self._state, self._blame, self._selector)
             self._is_surveyed = True

@@ -1,6 +1,6 @@
 """Has the missing pieces compiled, and waits for them.
 
-The work is done by a detached process (see `builder`), so a run that is killed at its time limit
+The work is done by a detached process (see `compile_process`), so a run that is killed at its time limit
 does not doom the next one to start again.
 """
 
@@ -19,15 +19,15 @@ from kangaroo_fzn.native import cache, numba_check
 from kangaroo_fzn.native.lock import try_lock
 
 POLL_SECONDS = 0.05
-BUSY = 75  # the builder's exit code when another holds the lock
+BUSY = 75  # that process's exit code when another holds the lock
 
-_builders: list[subprocess.Popen[bytes]] = []  # which may outlive the wait, and this process
+_processes: list[subprocess.Popen[bytes]] = []  # which may outlive the wait, and this process
 
 
-def _start_builder(folder: Path, log: IO[bytes]) -> subprocess.Popen[bytes]:
+def _start_process(folder: Path, log: IO[bytes]) -> subprocess.Popen[bytes]:
     start: Callable[..., subprocess.Popen[Any]] = partial(
         subprocess.Popen,
-        [sys.executable, "-m", "kangaroo_fzn.native.builder", str(folder)],
+        [sys.executable, "-m", "kangaroo_fzn.native.compile_process", str(folder)],
         stdin=subprocess.DEVNULL,
         stdout=log,  # not our pipes, whose reader would wait for it
         stderr=log,
@@ -65,10 +65,10 @@ def compile_missing(announce: Callable[[str], None], needed: Sequence[str] = ())
     if folder != cache.folder():
         announce(cache.objection())
     announce(f"compiling Kangaroo's kernels into {folder}; this is done once, and takes up to a minute")
-    builder = None
+    process = None
     with tempfile.TemporaryFile(dir=folder) as log:
         while True:
-            outcome = builder.poll() if builder else BUSY
+            outcome = process.poll() if process else BUSY
             for module in [module for module in waiting if cache.code_of(module)]:
                 waiting.remove(module)
                 announce(f"compiled {module} ({total - len(waiting)} of {total})")
@@ -77,5 +77,5 @@ def compile_missing(announce: Callable[[str], None], needed: Sequence[str] = ())
             if outcome not in (None, BUSY):
                 raise _failure(waiting, log)
             if outcome == BUSY and _is_idle(folder):
-                _builders.append(builder := _start_builder(folder, log))
+                _processes.append(process := _start_process(folder, log))
             time.sleep(POLL_SECONDS)

@@ -45,7 +45,7 @@ def inline(function: Function) -> Function:
 
 
 def instruction(function: Function) -> Function:
-    """A function that compiles to one machine instruction, found by its name in `lowering`."""
+    """A function that compiles to one machine instruction, found by its name in `numba_types`."""
     return _mark(function, INSTRUCTION)
 
 

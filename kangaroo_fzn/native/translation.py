@@ -21,7 +21,7 @@ from numba.core.lowering import Lower
 from numba.core.typed_passes import type_inference_stage
 from numba.extending import models, register_model, typeof_impl
 
-from kangaroo_fzn.native import lowering
+from kangaroo_fzn.native import numba_types
 from kangaroo_fzn.native.kernels import INLINE, INSTRUCTION, role_of, symbol_of
 
 
@@ -41,15 +41,15 @@ register_model(KernelType)(models.OpaqueModel)
 @cache
 def _type_of(function: Callable[..., Any]) -> KernelType:
     declared = inspect.signature(function)
-    parameters = [lowering.numba_type(parameter.annotation) for parameter in declared.parameters.values()]
-    signature = lowering.numba_type(declared.return_annotation)(*parameters)
+    parameters = [numba_types.numba_type(parameter.annotation) for parameter in declared.parameters.values()]
+    signature = numba_types.numba_type(declared.return_annotation)(*parameters)
     return KernelType(symbol_of(function), signature.replace(pysig=declared))
 
 
 @typeof_impl.register(FunctionType)
 def _type_function(function: Callable[..., Any], _: Any) -> Any:
     if role_of(function) == INSTRUCTION:
-        return registry.cpu_target.typing_context.resolve_value_type(getattr(lowering, function.__name__))
+        return registry.cpu_target.typing_context.resolve_value_type(getattr(numba_types, function.__name__))
     return _type_of(function) if role_of(function) else None
 
 
@@ -80,7 +80,7 @@ class KernelLowering(Lower):
         values = [cast(builder, x, _passed_as(kind), kind) for x, kind in zip(function.args, kinds, strict=True)]
         status, answer = self.call_conv.call_function(builder, self.function, result, kinds, values)
         with cgutils.if_unlikely(builder, status.is_error):
-            lowering.trap(builder)
+            numba_types.trap(builder)
         builder.ret(cast(builder, answer, result, _passed_as(result)))
         return function
 
@@ -113,7 +113,7 @@ def _contexts() -> tuple[Any, Any, Any]:
 
 def _front_end(function: Callable[..., Any]) -> Any:
     plain = inspect.unwrap(function)
-    body = compiler.run_frontend(FunctionType(plain.__code__, {**lowering.BUILTINS, **plain.__globals__}))
+    body = compiler.run_frontend(FunctionType(plain.__code__, {**numba_types.BUILTINS, **plain.__globals__}))
     for block in body.blocks.values():
         for place, step in reversed(list(enumerate(block.body))):
             # After `best = NONE`, numba would let `best` hold no other number: go through a copy.

@@ -1,1 +1,1 @@
-"""One run of the solver, from reading a model to the last line of its answer. `supervisor` is the way in."""
+"""One run: its walks, the best solution among them, the answers, and the decision to stop."""

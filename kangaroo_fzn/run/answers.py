@@ -8,9 +8,9 @@ from kangaroo_fzn.checker import Checker
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.flatzinc.output import format_solution
 from kangaroo_fzn.model import Model, Variable
-from kangaroo_fzn.run import console, process
+from kangaroo_fzn.portfolio.walk import Solution
 from kangaroo_fzn.run.request import Request
-from kangaroo_fzn.search.walk import Solution
+from kangaroo_fzn.runtime import console, process
 
 SEPARATOR = "----------\n"
 FAILURES_REPORTED = 3

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from kangaroo_fzn.model import Constraint, Model
-from kangaroo_fzn.run.console import complain, plain
+from kangaroo_fzn.runtime.console import complain, plain
 
 CULPRITS_SHOWN = 8
 LONGEST_LABEL = 200

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.portfolio.confirming import ConfirmingWalk
+from kangaroo_fzn.portfolio.walk import Solution
 from kangaroo_fzn.run.diagnosis import Diagnosis, label
-from kangaroo_fzn.search.confirming import ConfirmingWalk
-from kangaroo_fzn.search.walk import Solution
 from kangaroo_fzn.settings import Settings
 
 

@@ -19,10 +19,10 @@ from kangaroo_fzn.core.graph import NONE, Graph, nearest_value, value_at
 from kangaroo_fzn.core.state import State, value_of
 from kangaroo_fzn.core.wishes import wish
 from kangaroo_fzn.engine.execution import begin, commit
-from kangaroo_fzn.engine.propagation import assign, propagate
+from kangaroo_fzn.engine.lazy_propagation import assign, propagate
+from kangaroo_fzn.local_search.descent import descend
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
-from kangaroo_fzn.search.descent import descend
 
 NO_PRICE = 1e300
 PERIOD = 32  # simulated moves between adjustments of the weights

@@ -8,8 +8,8 @@ from random import Random
 from kangaroo_fzn.checker import Checker
 from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.flatzinc.reader import parse_model
-from kangaroo_fzn.search.strategy import Board
-from kangaroo_fzn.search.structured import StructuredSearch
+from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
+from kangaroo_fzn.portfolio.strategy import Context
 from kangaroo_fzn.settings import Settings
 
 SOLVER = Path(__file__).resolve().parents[2] / "solvers" / "kangaroo.msc"
@@ -38,15 +38,15 @@ def strategy_for(model, **options):
     settings = Settings(**options)
     problem = compile_model(model, settings)
     [binding] = problem.bindings
-    return StructuredSearch(Board(problem, settings, Random(settings.seed)), binding)
+    return StructuredSearch(Context(problem, settings, Random(settings.seed)), binding)
 
 
 def objectives(model, strategy, slices, target=None):
     """Of the better and better solutions that it finds, each of which passes the checker."""
-    board, checker, found = strategy.board, Checker(model), []
+    context, checker, found = strategy.context, Checker(model), []
     for _ in range(slices):
         if solution := strategy.run(SLICE):
-            board.best, assignment = solution, board.problem.assignment(solution.values)
+            context.incumbent, assignment = solution, context.problem.assignment(solution.values)
             assert checker.failure(assignment) is None
             found.append(assignment[model.objective.index])
             if found[-1] == target:

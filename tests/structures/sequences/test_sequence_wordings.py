@@ -22,7 +22,7 @@ def test_the_structure_covers_the_model_and_reaches_the_optimum(name):
     wording = WORDINGS[name]
     text, optimum = satisfiable(wording.text)
     strategy = strategy_for(model := flatten(text))
-    structure = strategy.board.problem.bindings[0].structure
+    structure = strategy.context.problem.bindings[0].structure
     assert wording.described in structure.describe()
     assert structure.prices_objective == wording.is_priced
     assert objectives(model, strategy, SLICES, optimum)[-1:] == [optimum]
@@ -35,7 +35,7 @@ def test_a_side_constraint_is_left_over_and_the_optimum_is_still_reached(name):
     wording = WORDINGS[name]
     text, optimum = satisfiable(f"{wording.text} constraint {wording.side};")
     strategy = strategy_for(model := flatten(text))
-    problem = strategy.board.problem
+    problem = strategy.context.problem
     assert wording.described in problem.bindings[0].structure.describe()
     assert problem.left_over(problem.bindings[0])
     assert objectives(model, strategy, SLICES, optimum)[-1:] == [optimum]

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from kangaroo_fzn.compiler.channels import permutations_of
 from kangaroo_fzn.compiler.network import Network, Relation
+from kangaroo_fzn.compiler.rewrites.channels import permutations_of
 
 MIN_LENGTH = 5  # A shorter one is enumerated at once.
 MAX_LENGTH = 3000  # Tables of all arcs would take hundreds of megabytes.

@@ -1,0 +1,89 @@
+"""The steps of a run. Each may take long, so the supervisor gives each to a thread."""
+
+import gc
+from typing import TYPE_CHECKING
+
+from kangaroo_fzn.reporting import statistics
+from kangaroo_fzn.run import diagnosis
+from kangaroo_fzn.run.request import Request
+from kangaroo_fzn.runtime import console, process
+from kangaroo_fzn.runtime.thread_group import ThreadGroup
+
+if TYPE_CHECKING:
+    from kangaroo_fzn.run.coordinator import Coordinator
+
+
+class Job:
+    """Heavy modules are imported where they are first needed, by which time the run can be stopped."""
+
+    def __init__(self, request: Request, threads: ThreadGroup) -> None:
+        self.request, self.threads = request, threads
+        self.coordinator: Coordinator | None = None
+        self._summary: dict[str, int | str] = {}
+        self._explanation: list[str] = []
+        self._comments = ""
+
+    def search(self) -> None:
+        if self.request.cluster:
+            from kangaroo_fzn.cluster.connection import Connection
+
+            connection = Connection(self.request, self.threads)  # first, so that a wrong address is known at once
+            from kangaroo_fzn.cluster.dispatch import Cluster
+
+            Cluster(connection, self._load(), self.threads).search()
+        else:
+            coordinator = self._load()
+            from kangaroo_fzn.run.in_threads import search_in_threads
+
+            search_in_threads(coordinator, self.threads)
+
+    def settle(self) -> None:
+        """Work out what is still to be said. This is abandoned if time runs out."""
+        if not self.coordinator:
+            return
+        self.coordinator.settle()
+        if found := self.coordinator.diagnose():
+            self._explanation = diagnosis.explanation(found)
+            if self.request.least_violated:
+                self._comments = diagnosis.as_comments(found, self.coordinator.answers.describe(found.values))
+
+    def conclude(self) -> None:
+        """Print the end of the answer. After an error, only a solution is worth printing."""
+        coordinator = self.coordinator
+        if coordinator:
+            coordinator.answers.close()
+        if self.threads.error:
+            return
+        status = coordinator.status() if coordinator else "=====UNKNOWN=====\n"
+        figures = statistics.block(coordinator, self._summary) if self.request.statistics else ""
+        console.answer(self._comments + status + figures)
+
+    def explain(self) -> None:
+        for line in self._explanation:
+            console.say(line)
+
+    def _load(self) -> "Coordinator":
+        gc.disable()  # Millions of objects are made here and none is garbage; a collection would also delay signals.
+        from kangaroo_fzn.flatzinc.reader import read_model
+
+        model = read_model(self.request.path)
+        diagnosis.mention_omissions(model)
+        self._tell(f"read {len(model.variables):,} variables and {len(model.constraints):,} constraints")
+        from kangaroo_fzn.compiler.pipeline import compile_model
+        from kangaroo_fzn.run.coordinator import Coordinator
+
+        problem = compile_model(model, self.request.settings)
+        if self.request.verbose or self.request.statistics:
+            self._summary = problem.summary()
+        if self.request.verbose:
+            figures = [f"{statistics.in_words(name)}: {value}" for name, value in self._summary.items()]
+            self._tell("compiled", *(f"  {line}" for line in figures + problem.structures_in_words()))
+        gc.freeze()
+        gc.enable()
+        self.coordinator = Coordinator(model, problem, self.request, self.threads.over)
+        return self.coordinator
+
+    def _tell(self, event: str, *details: str) -> None:
+        if self.request.verbose:
+            for line in (f"{process.age():7.2f} s  {event}", *(" " * 11 + detail for detail in details)):
+                console.say(line)

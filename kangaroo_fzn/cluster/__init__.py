@@ -1,0 +1,1 @@
+"""Runs the walks on a Dask cluster. `dispatch` is the way in."""

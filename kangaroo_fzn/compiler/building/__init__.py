@@ -1,0 +1,1 @@
+"""Builds the terms for a network. `graph_builder` is the way in."""

@@ -1,0 +1,95 @@
+"""Builds the terms for floats.
+
+A defined float is clamped to its bounds, and its relation is also kept as a constraint, which is
+violated when the clamp bites or the function has no value.
+"""
+
+import math
+import sys
+from functools import reduce
+
+from kangaroo_fzn.compiler.building.logic import Condition
+from kangaroo_fzn.compiler.building.scope import Scope
+from kangaroo_fzn.compiler.building.sums import Sum, of_term
+from kangaroo_fzn.compiler.network import Relation
+from kangaroo_fzn.model import IntSet
+from kangaroo_fzn.terms import element, floats
+
+GRID_DIGITS = 13  # so fine that some point meets an equation within the tolerance
+MAX_GRID_DIGITS = 18  # for a guessed range, of which only a tiny part is likely to matter
+MAX_GRID_INDEX = 1 << 59
+COMPARISONS = {"eq": floats.EQUAL, "ne": floats.UNEQUAL, "le": floats.AT_MOST, "lt": floats.BELOW}
+ROUNDINGS = {"float_floor": floats.FLOOR, "float_ceil": floats.CEILING, "float_round": floats.ROUND}
+RENAMED = {"div": "DIVIDE", "pow": "POWER", "min": "MINIMUM", "max": "MAXIMUM"}
+
+
+def searched(scope: Scope, low: float, high: float, reach: float, step: float | None) -> int:
+    """A float on a decimal grid that includes both bounds. `reach` stands in for a missing one."""
+    if low == high:
+        return scope.pool.float_constant(low)
+    centre = min(max(0.0, low), high)
+    digits = GRID_DIGITS if high - low <= 2 * reach else MAX_GRID_DIGITS
+    low, high = max(low, centre - reach), min(high, centre + reach)
+    per_unit = 1 / step if step else 10.0 ** min(300, digits - math.ceil(math.log10(high - low or 1.0)))
+    while max(-low, high) * per_unit > MAX_GRID_INDEX:
+        per_unit /= 10
+    index = scope.pool.variable(IntSet.span(math.floor(low * per_unit), math.ceil(high * per_unit)))
+    return floats.grid(scope.pool, index, per_unit, low, high)
+
+
+def _comparison(scope: Scope, kind: str, factors: list[float], terms: tuple[int, ...], bound: float) -> Condition:
+    return scope.logic.satisfied(floats.weighted_sum(scope.pool, COMPARISONS[kind], factors, terms, bound))
+
+
+def condition(scope: Scope, relation: Relation) -> Condition:
+    terms = scope.terms(relation.operands)
+    if relation.operator == "float_linear":
+        kind, factors, bound = relation.data
+        return _comparison(scope, kind, factors, terms, bound)
+    largest = sys.float_info.max
+    return scope.logic.any_of(
+        scope.logic.all_of(
+            _comparison(scope, "le", [sign], terms, min(sign * end, largest))
+            for sign, end in ((-1.0, low), (1.0, high))
+        )
+        for low, high in relation.data
+    )
+
+
+def rounding(scope: Scope, relation: Relation) -> Sum:
+    term = floats.rounded(scope.pool, ROUNDINGS[relation.operator], scope.term(relation.operands[0]))
+    value = of_term(scope.pool, term)
+    scope.require(scope.logic.within(value, 1 - floats.MAX_ROUNDED, floats.MAX_ROUNDED - 1))
+    return value
+
+
+def value(scope: Scope, relation: Relation) -> int:
+    if relation.operator == "element":
+        return element.element(scope.pool, scope.term(relation.operands[0]), scope.cells(relation.operands[1]).terms)
+    pool, terms = scope.pool, scope.terms(relation.operands)
+    if relation.operator == "int2float":
+        return floats.grid(pool, terms[0], 1.0)
+    name = relation.operator.removeprefix("float_")
+    shape = getattr(floats, RENAMED.get(name, name.upper()))
+    if shape >= floats.ABS:
+        return floats.function(pool, shape, terms[0])
+    return reduce(lambda left, right: floats.function(pool, shape, left, right), terms)
+
+
+def solved_for(scope: Scope, relation: Relation, variable: int) -> int:
+    _, factors, bound = relation.data
+    own = factors[relation.operands.index(variable)]
+    others = [(-factor / own, x) for factor, x in zip(factors, relation.operands, strict=True) if x != variable]
+    terms = scope.terms(x for _, x in others)
+    return floats.weighted_sum(scope.pool, floats.SUM, [factor for factor, _ in others], terms, bound / own)
+
+
+def define(scope: Scope, variable: int, term: int) -> None:
+    low, high = scope.network.float_bounds[variable]
+    scope.floats[variable] = floats.clamped(
+        scope.pool, term, max(low, -sys.float_info.max), min(high, sys.float_info.max)
+    )
+
+
+def require_equal(scope: Scope, left: int, right: int) -> None:
+    scope.require(_comparison(scope, "eq", [1.0, -1.0], (left, right), 0.0))

@@ -1,0 +1,148 @@
+"""Builds the value of each integer function."""
+
+from collections.abc import Callable
+from functools import partial
+
+from kangaroo_fzn.compiler.building.logic import negate
+from kangaroo_fzn.compiler.building.scope import Scope
+from kangaroo_fzn.compiler.building.sums import (
+    ZERO,
+    Sum,
+    as_view,
+    bounds,
+    combine,
+    matches,
+    minus,
+    number,
+    of_term,
+    to_term,
+    total,
+)
+from kangaroo_fzn.compiler.network import Relation
+from kangaroo_fzn.core.graph import LIMIT
+from kangaroo_fzn.model import IntSet
+from kangaroo_fzn.terms import arithmetic, element, extremum, linear
+from kangaroo_fzn.terms.all_different import all_different
+
+MAX_MATCHES = 16  # A set of so few values is tested one value at a time.
+
+
+def _absolute(scope: Scope, relation: Relation) -> Sum:
+    value = scope.sum(relation.operands[0])
+    least, most = bounds(scope.pool, value)
+    if least >= 0 or most <= 0:
+        return value.scaled(1 if least >= 0 else -1)
+    return of_term(scope.pool, linear.linear(scope.pool, *value, linear.DISTANCE, 0, 0))
+
+
+def _arithmetic(shape: int, scope: Scope, relation: Relation) -> Sum:
+    pool, logic, (left, right) = scope.pool, scope.logic, map(scope.sum, relation.operands)
+    if shape == arithmetic.TIMES and not (left.summands and right.summands):
+        return left.scaled(right.constant) if left.summands else right.scaled(left.constant)
+    if shape == arithmetic.POWER:
+        scope.require(logic.any_of([logic.within(right, 0), negate(logic.within(left, 0, 0))]))
+        if right == number(2):
+            shape, right = arithmetic.TIMES, left
+    term = arithmetic.arithmetic(pool, shape, to_term(pool, left), to_term(pool, right))
+    if pool.magnitude(term) == LIMIT:  # It may saturate.
+        domain = scope.network.domains[relation.result]
+        scope.is_exact &= max(-domain.lower, domain.upper) < LIMIT
+        scope.require(logic.within(Sum({term: 1}), 1 - LIMIT, LIMIT - 1))
+    return of_term(pool, term)
+
+
+def _extremum(sign: int, scope: Scope, relation: Relation) -> Sum:
+    pool, values = scope.pool, list(map(scope.sum, relation.operands))
+    varying = [value for value in values if value.summands]
+    if len(varying) == 1 and len(values) > 1:
+        limit = sign * max(sign * value.constant for value in values if not value.summands)
+        ends = (limit, LIMIT) if sign == extremum.MAXIMUM else (-LIMIT, limit)
+        return of_term(pool, linear.linear(pool, *varying[0], linear.CLAMP, *ends))
+    return of_term(pool, extremum.extremum(pool, scope.terms(relation.operands), sign))
+
+
+def _element(scope: Scope, relation: Relation) -> Sum:
+    pool, index, variables = scope.pool, scope.sum(relation.operands[0]), scope.network.cells_of(relation)
+    if not index.summands:
+        return scope.sum(variables[min(max(index.constant, 1), len(variables)) - 1])
+    cells = scope.cells(relation.operands[1])
+    if cells.constants is not None:
+        return _look_up(scope, index, cells.constants)
+    return of_term(pool, cells.element(to_term(pool, index)))
+
+
+def _look_up(scope: Scope, index: Sum, values: list[int]) -> Sum:
+    pool, (least, most) = scope.pool, bounds(scope.pool, index)
+    if 1 <= least and most <= min(least + 1, len(values)):
+        step = int(values[most - 1]) - int(values[least - 1])
+        return index.scaled(step, values[least - 1] - step * least)
+    return of_term(pool, element.lookup(pool, to_term(pool, index), values))
+
+
+def _position(scope: Scope, relation: Relation) -> Sum:
+    value, first = relation.data
+    return of_term(scope.pool, scope.cells(relation.operands[0]).position(value)).scaled(1, first - 1)
+
+
+def equals(scope: Scope, left: Sum, right: Sum) -> Sum:
+    """1 if they are equal, else 0."""
+    if not right.summands:
+        return matches(scope.pool, left, right.constant)
+    return scope.logic.value(scope.logic.within(minus(left, right), 0, 0, False))
+
+
+def _count(scope: Scope, relation: Relation) -> Sum:
+    wanted, *values = map(scope.sum, relation.operands)
+    weights = relation.data or [1] * len(values)
+    return combine(zip(weights, [equals(scope, value, wanted) for value in values], strict=True))
+
+
+def _is_among(scope: Scope, value: Sum, members: IntSet) -> Sum:
+    members &= IntSet.span(*bounds(scope.pool, value))
+    if members.size <= MAX_MATCHES:
+        view = as_view(scope.pool, value)
+        return total(matches(scope.pool, view, member) for member in members)
+    return scope.logic.value(scope.logic.member(value, members, False))
+
+
+def _among(scope: Scope, relation: Relation) -> Sum:
+    return total(_is_among(scope, scope.sum(variable), relation.data) for variable in relation.operands)
+
+
+def _nvalue(scope: Scope, relation: Relation) -> Sum:
+    """Counts by value where that is affordable, since a descent can then empty one value."""
+    if not relation.operands:
+        return ZERO
+    pool, terms = scope.pool, scope.terms(relation.operands)
+    low, high = pool.hull(terms)
+    if (high - low + 1) * len(terms) > 50_000:
+        return of_term(pool, all_different(pool, terms)).scaled(-1, len(terms))
+    counts = [total(matches(pool, of_term(pool, term), value) for term in terms) for value in range(low, high + 1)]
+    return total(scope.logic.value(scope.logic.within(count, 1)) for count in counts)
+
+
+def _best_place(sign: int, scope: Scope, relation: Relation) -> Sum:
+    """The least of: each place, pushed past the end unless its value is the best."""
+    pool, values = scope.pool, list(map(scope.sum, relation.operands))
+    best, count = as_view(pool, _extremum(sign, scope, relation)), len(values)
+    places = [equals(scope, value, best).scaled(place - count, count) for place, value in enumerate(values, 1)]
+    return of_term(pool, extremum.extremum(pool, tuple(to_term(pool, place) for place in places), extremum.MINIMUM))
+
+
+FUNCTIONS: dict[str, Callable[[Scope, Relation], Sum]] = {
+    "abs": _absolute,
+    "times": partial(_arithmetic, arithmetic.TIMES),
+    "div": partial(_arithmetic, arithmetic.DIVIDE),
+    "mod": partial(_arithmetic, arithmetic.MODULO),
+    "pow": partial(_arithmetic, arithmetic.POWER),
+    "max": partial(_extremum, extremum.MAXIMUM),
+    "min": partial(_extremum, extremum.MINIMUM),
+    "element": _element,
+    "lookup": lambda scope, relation: _look_up(scope, scope.sum(relation.operands[0]), relation.data),
+    "position": _position,
+    "count": _count,
+    "among": _among,
+    "nvalue": _nvalue,
+    "arg_max": partial(_best_place, extremum.MAXIMUM),
+    "arg_min": partial(_best_place, extremum.MINIMUM),
+}

@@ -1,0 +1,72 @@
+"""The terms that stand for the network's variables while the graph is being built."""
+
+from collections.abc import Iterable
+
+from kangaroo_fzn.compiler.building.cells import Cells
+from kangaroo_fzn.compiler.building.logic import ALWAYS, Condition, Junction, Logic
+from kangaroo_fzn.compiler.building.sums import Sum, as_view, to_term
+from kangaroo_fzn.compiler.network import NOTHING, Network
+from kangaroo_fzn.core.graph import CONSTANT
+from kangaroo_fzn.core.pool import Ints, Pool
+from kangaroo_fzn.terms.linear import DISTANCE, linear
+
+
+class Scope:
+    def __init__(self, network: Network) -> None:
+        self.network, self.pool = network, Pool()
+        self.logic = Logic(self.pool)
+        self.sums: dict[int, Sum] = {}
+        self.conditions: dict[int, Condition] = {}
+        self.floats: dict[int, int] = {}
+        self.constraints: dict[int, int] = {}  # each violation term, with its origin in the model
+        self.origin = NOTHING
+        self.is_exact = True  # False once a solution may have been left out of the graph
+        self.pairs = 0  # of tasks or boxes that have a constraint of their own
+        self._terms: dict[int, int] = {}
+        self._cells: dict[int, Cells] = {}
+
+    def sum(self, variable: int) -> Sum:
+        if variable not in self.sums:
+            condition = self.conditions[variable]
+            value = self.logic.value(condition)
+            self.sums[variable] = as_view(self.pool, value) if condition.is_shared else value
+        return self.sums[variable]
+
+    def condition(self, variable: int) -> Condition:
+        if variable not in self.conditions:
+            self.conditions[variable] = self.logic.within(self.sums[variable], 1)
+        return self.conditions[variable]
+
+    def term(self, variable: int) -> int:
+        if variable not in self._terms:
+            is_float = variable in self.floats
+            self._terms[variable] = self.floats[variable] if is_float else to_term(self.pool, self.sum(variable))
+        return self._terms[variable]
+
+    def terms(self, variables: Iterable[int]) -> Ints:
+        return tuple(map(self.term, variables))
+
+    def cells(self, array: int) -> Cells:
+        if array not in self._cells:
+            self._cells[array] = Cells(self.pool, self.terms(self.network.arrays[array]))
+        return self._cells[array]
+
+    def require(self, condition: Condition) -> None:
+        """Each part of a conjunction becomes a constraint, with a weight of its own."""
+        if isinstance(condition, Junction) and condition.is_and:
+            for part in condition.parts:
+                self.require(part)
+            return
+        violation = self.logic.violation(condition)
+        if condition is not ALWAYS and (violation.summands or violation.constant):
+            term = to_term(self.pool, violation)
+            if self.pool.drafts[term].kind <= CONSTANT:
+                term = linear(self.pool, violation.summands, violation.constant, DISTANCE, 0, 0)
+            self.constraints.setdefault(term, self.origin)
+
+    def close(self) -> None:
+        """Forget what only building needs, so that the layout can reuse its memory."""
+        for table in self.sums, self.conditions, self._terms, self._cells:
+            table.clear()
+        del self.network
+        self.pool.close()

@@ -1,0 +1,79 @@
+"""The rewrites of a network, in order, each declared as keeping every solution or not.
+
+One that drops solutions serves the search alone. A graph on which it fired proves nothing, so a slip in it can
+cost time, but cannot become a false claim.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from kangaroo_fzn.compiler.network import Network
+from kangaroo_fzn.compiler.rewrites.cases import define_by_cases
+from kangaroo_fzn.compiler.rewrites.channels import open_channels
+from kangaroo_fzn.compiler.rewrites.definitions import Definitions, propose
+from kangaroo_fzn.compiler.rewrites.dominance import define_dominated
+from kangaroo_fzn.compiler.rewrites.float_systems import solve_float_systems
+from kangaroo_fzn.compiler.rewrites.inference import infer_bounds
+from kangaroo_fzn.compiler.rewrites.inverses import solve_float_functions
+from kangaroo_fzn.compiler.rewrites.routes import look_back
+from kangaroo_fzn.model import IntSet
+
+
+@dataclass
+class Rewriting:
+    """A network on its way through the rewrites."""
+
+    network: Network
+    introduced: set[int]  # the variables that MiniZinc made up
+    presolves: bool
+    definitions: Definitions = field(default_factory=dict)
+    lossy: list[str] = field(default_factory=list)  # the rewrites that fired and may have dropped solutions
+    cost_domain: IntSet | None = None  # as it was before the first of them
+
+    def run(self, rewrites: "list[Rewrite]", may_drop_solutions: bool) -> None:
+        network = self.network
+        for rewrite in rewrites:
+            if rewrite.is_presolve and not self.presolves:
+                continue
+            if not self.lossy and network.cost >= 0:
+                self.cost_domain = network.domains[network.cost]
+            if rewrite.keeps_solutions:
+                rewrite.apply(self)
+            elif may_drop_solutions:
+                before = self._snapshot()
+                rewrite.apply(self)
+                if self._snapshot() != before:
+                    self.lossy.append(rewrite.name)
+
+    def _snapshot(self) -> tuple[object, ...]:
+        """Comparing two is quick, since they share whatever has not changed."""
+        network = self.network
+        return network.relations[:], network.domains[:], dict(network.float_bounds)
+
+
+class Rewrite(NamedTuple):
+    name: str
+    apply: Callable[[Rewriting], object]
+    keeps_solutions: bool
+    is_presolve: bool = False
+
+
+NORMALISATIONS = [  # Structures are recognised after these.
+    Rewrite("channels", lambda r: open_channels(r.network), keeps_solutions=True),
+    Rewrite("bounds", lambda r: infer_bounds(r.network), keeps_solutions=True),
+]
+REWRITES = [
+    Rewrite("routes", lambda r: look_back(r.network), keeps_solutions=False, is_presolve=True),
+    Rewrite("definitions", lambda r: r.definitions.update(propose(r.network, r.presolves)), keeps_solutions=True),
+    # These two keep them but for rounding, and no proof is claimed on floats anyway.
+    Rewrite("systems", lambda r: solve_float_systems(r.network, r.definitions), keeps_solutions=True),
+    Rewrite("inverses", lambda r: solve_float_functions(r.network, r.definitions), keeps_solutions=True),
+    Rewrite("dominance", lambda r: define_dominated(r.network, r.definitions), keeps_solutions=False, is_presolve=True),
+    Rewrite(
+        "cases",
+        lambda r: define_by_cases(r.network, r.definitions, r.introduced),
+        keeps_solutions=True,
+        is_presolve=True,
+    ),
+]

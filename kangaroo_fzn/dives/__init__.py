@@ -1,0 +1,1 @@
+"""Depth-first search with propagation, which builds starts, completes neighbourhoods and proves."""

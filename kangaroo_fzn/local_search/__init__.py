@@ -1,0 +1,1 @@
+"""The general local searches: tabu search on weighted violations, and annealing."""

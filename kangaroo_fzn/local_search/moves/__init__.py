@@ -1,0 +1,1 @@
+"""The moves of the local searches. `general` is the way in."""

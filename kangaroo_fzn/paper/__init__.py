@@ -1,0 +1,1 @@
+"""The paper's Exploration Component: its ordering, selectors and two searches. It needs the engine alone."""

@@ -1,0 +1,1 @@
+"""Shares one thread's time among the searches. `walk` is the way in."""

@@ -1,0 +1,226 @@
+"""The two strategies that use propagation: whole dives, and large neighbourhood search."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kangaroo_fzn.core.bandit import new_bandit
+from kangaroo_fzn.core.graph import CUMULATIVE, EXTREMUM, LIMIT, NO_OVERLAP, UNLIMITED
+from kangaroo_fzn.core.guide import CHEAPEST, FIRST_FAIL, INPUT_ORDER, LOWEST, MOST_FAILED, PROBED, RANDOM, SMALLEST
+from kangaroo_fzn.core.state import new_state
+from kangaroo_fzn.dives import tree
+from kangaroo_fzn.dives.diver import AS_ANNOTATED, NO_PHASE, Diver
+from kangaroo_fzn.engine.execution import post_constraints, recompute, set_requisite
+from kangaroo_fzn.lns import fixing, iteration
+from kangaroo_fzn.lns.neighbourhoods import SELECTIONS, Lns
+from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution, Strategy, luby
+from kangaroo_fzn.propagation.fixpoint import FAILED, impose_constraints
+from kangaroo_fzn.propagation.setup import new_ranges
+
+FAILURES_PER_RUN = 60
+MAX_HALVINGS = 64
+FRESH_STARTS = 3
+FRESH_WORK, CONSTRUCTION_WORK = Effort(100_000_000, 4000), Effort(2_000_000, 100)
+LONG_STYLES = 2  # The first styles take turns at one long run a round, without which few proofs would end.
+LONG_RUN_SHARE = 0.7  # of all failures so far
+NEVER, OWN, BEST = range(3)  # which phase a dive follows
+
+
+class Style(NamedTuple):
+    variable_rule: int
+    value_rule: int
+    noise: float
+    phase: int
+
+
+STYLES = (  # Runs take these in turn.
+    Style(AS_ANNOTATED, AS_ANNOTATED, 0.0, NEVER),
+    Style(MOST_FAILED, AS_ANNOTATED, 0.001, NEVER),
+    Style(MOST_FAILED, RANDOM, 0.001, OWN),
+    Style(AS_ANNOTATED, AS_ANNOTATED, 0.03, NEVER),
+    Style(MOST_FAILED, CHEAPEST, 0.001, BEST),
+    Style(SMALLEST, LOWEST, 0.0001, NEVER),
+    Style(MOST_FAILED, AS_ANNOTATED, 0.001, OWN),
+    Style(AS_ANNOTATED, PROBED, 0.001, NEVER),
+    Style(FIRST_FAIL, RANDOM, 0.001, NEVER),
+    Style(INPUT_ORDER, CHEAPEST, 0.001, BEST),
+)
+
+
+def new_diver(context: Context) -> Diver:
+    graph, guide = context.problem.graph, context.problem.guide
+    count = len(graph.domains)
+    branches = count + len(guide.branches) + len(guide.outputs) + len(graph.edges)
+    diver = Diver(
+        graph=graph,
+        guide=guide,
+        state=new_state(graph, context.seed()),
+        ranges=new_ranges(graph),
+        decisions=MAX_HALVINGS * (count + 1) + branches,
+        order=branches,
+        keys=2 * branches,
+        phase=np.full(graph.live, NO_PHASE),
+        failures_by=graph.live,
+        failure_weight=1.0,
+        values=count,
+        most_cost=LIMIT,
+    )
+    diver.state.cells["value"][:count] = graph.domains["lower"]
+    recompute(graph, diver.state)
+    post_constraints(graph, diver.state)
+    if context.problem.is_optimisation:
+        set_requisite(graph, diver.state, guide.cost, 1)
+    if impose_constraints(graph, diver.state, diver.ranges) == FAILED:
+        context.is_exhausted = True
+    return diver
+
+
+class DivingStrategy(Strategy):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.diver = new_diver(context)
+
+    @property
+    def work(self) -> int:
+        return self.diver.ranges.work + self.diver.state.work
+
+    def statistics(self) -> dict[str, int]:
+        return {"nodes": self.diver.nodes}
+
+
+class Dives(DivingStrategy):
+    """Dives with a growing allowance of failures. One that runs out of choices is a proof."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._runs, self._starts, self._allowance, self._failures = context.variant % len(STYLES), 0, 0, 0
+        self._is_running = False
+        self._style = STYLES[0]
+        self._ambition = 0  # how far below the best cost the next solution is sought, less 1
+        self._own_phase = self.diver.phase[:].copy()
+        for term, value in context.problem.warm_start.items():
+            self._own_phase[term] = value
+
+    @property
+    def is_fresh(self) -> bool:
+        """Whether the first few styles are still to be tried."""
+        return self._starts <= FRESH_STARTS and self.work < FRESH_WORK.on(self.context.problem)
+
+    def run(self, work: int) -> Solution | None:
+        diver, context, until = self.diver, self.context, self.work + work
+        while self.work < until and not context.is_exhausted:
+            if not self._is_running:
+                self._start()
+            outcome = tree.dive(diver, self._allowance, until)
+            self._is_running = outcome == tree.PAUSED
+            if outcome == tree.SOLVED and (context.incumbent is None or diver.cost < context.incumbent.cost):
+                self._ambition = 2 * self._ambition + 1 if context.incumbent else 0
+                self._runs -= 1
+                return Solution(diver.cost, diver.values[:].copy())
+            if outcome == tree.EXHAUSTED:
+                context.is_exhausted = diver.most_cost >= (context.incumbent.cost - 1 if context.incumbent else LIMIT)
+                self._runs -= 1
+            if outcome == tree.GAVE_UP and self._style.phase == OWN:
+                tree.save_phase(diver)
+                self._own_phase[:] = diver.phase[:]
+            if not self._is_running:
+                self._ambition //= 4
+        return None
+
+    def _start(self) -> None:
+        diver, context = self.diver, self.context
+        rounds, place = divmod(self._runs, len(STYLES))
+        self._runs, self._starts = self._runs + 1, self._starts + 1
+        self._allowance = FAILURES_PER_RUN * luby(rounds + 1)
+        self._failures += diver.failures
+        if place == rounds % LONG_STYLES:
+            self._allowance = max(self._allowance, int(LONG_RUN_SHARE * self._failures))
+        self._style = STYLES[place]
+        diver.variable_rule, diver.value_rule, diver.noise, phase = self._style
+        if self._starts == 1 and context.problem.warm_start:
+            phase = OWN
+        diver.follows_phase, diver.follows_conflicts = phase != NEVER, place > 0 or rounds % 4 > 1
+        good = context.incumbent.values if context.incumbent else context.closest
+        diver.phase[:] = self._own_phase
+        if phase == BEST and good is not None:
+            diver.phase[: len(good)] = good
+        diver.most_cost = (
+            max(context.problem.least_cost, context.incumbent.cost - 1 - self._ambition) if context.incumbent else LIMIT
+        )
+        tree.start_dive(diver, 0)
+
+
+class Enumeration(DivingStrategy):
+    """One dive that never restarts, and so meets every assignment of the output once."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.diver.variable_rule = self.diver.value_rule = AS_ANNOTATED
+        if not context.is_exhausted:
+            tree.start_dive(self.diver, 1)
+
+    def run(self, work: int) -> Solution | None:
+        outcome = tree.dive(self.diver, UNLIMITED, self.work + work)
+        self.context.is_exhausted = outcome == tree.EXHAUSTED
+        if outcome == tree.GAVE_UP:
+            self.diver.ranges.work += work
+        if outcome != tree.SOLVED:
+            return None
+        tree.skip_same_output(self.diver)
+        return Solution(0, self.diver.values[:].copy())
+
+
+class LargeNeighbourhoodSearch(DivingStrategy):
+    """Improves the incumbent or, until there is one, what the tabu search has come to."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        graph, adapts = context.problem.graph, context.uses("adaptation")
+        self._lns = Lns(
+            diver=self.diver,
+            base_cost=UNLIMITED,
+            freed_at=graph.live,
+            sizes=[6.0] * (fixing.FIXINGS * SELECTIONS),
+            tries=fixing.FIXINGS * SELECTIONS,
+            ways=new_bandit([prior for prior in self._priors() for _ in range(SELECTIONS)], 30, adapts),
+            rules=new_bandit([1.0] * iteration.COMPLETIONS, 30, adapts),
+            **dict.fromkeys(("base", "freed", "eligible", "eligible_at"), len(graph.domains)),
+        )
+
+    def _priors(self) -> list[float]:
+        """How promising each way of fixing part of a solution is for this model."""
+        graph, guide = self.context.problem.graph, self.context.problem.guide
+        roles, kinds = guide.roles[guide.movable[:]], graph.terms["kind"][graph.constraints[:]]
+        has_times = bool((graph.domains["size"][guide.movable[:]] > fixing.MIN_TIME_SPAN).any())
+        is_schedule = bool(np.isin(kinds, (CUMULATIVE, NO_OVERLAP, EXTREMUM)).any())
+        priors = [0.0] * fixing.FIXINGS
+        priors[fixing.KEEP_VALUES] = 1.0
+        priors[fixing.KEEP_DECISIONS] = 2.0 * (1 < roles["is_decision"].sum() < len(roles))
+        priors[fixing.KEEP_UNRELAXED] = 3.0 * (roles["is_relaxable"].sum() > 1)
+        priors[fixing.KEEP_WHAT_FITS] = 0.5
+        priors[fixing.KEEP_ORDER] = priors[fixing.KEEP_SIDES] = has_times * (1.0 if is_schedule else 0.3)
+        return priors
+
+    def run(self, work: int) -> Solution | None:
+        lns, context = self._lns, self.context
+        cost = context.incumbent.cost if context.incumbent else iteration.INFEASIBLE
+        if not context.incumbent or cost < lns.base_cost:
+            self.diver.values[:] = (
+                context.incumbent.values
+                if context.incumbent
+                else context.random.choice((context.closest, context.latest))
+            )
+            iteration.adopt_base(lns)
+        iteration.run_lns(lns, self.work + work)
+        return Solution(lns.base_cost, lns.base[:].copy()) if lns.base_cost < cost else None
+
+    def construct(self) -> np.ndarray:
+        """A start for the local search: a short dive, completed without regard to failures."""
+        diver, random = self.diver, self.context.random
+        diver.variable_rule, diver.value_rule, _, _ = random.choice(STYLES)
+        diver.noise, diver.follows_phase, diver.most_cost = 0.02, 0, LIMIT
+        budget = CONSTRUCTION_WORK.on(self.context.problem)
+        tree.start_dive(diver, 0)
+        if tree.dive(diver, FAILURES_PER_RUN, self.work + budget) != tree.SOLVED:
+            tree.complete_roughly(diver, self.work + budget)
+        return diver.values[:]

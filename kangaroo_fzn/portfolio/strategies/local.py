@@ -1,0 +1,175 @@
+"""The two local strategies: when each restarts, from where, and with which settings."""
+
+from collections.abc import Callable
+from math import inf
+
+import numpy as np
+
+from kangaroo_fzn.core.graph import UNLIMITED
+from kangaroo_fzn.local_search.annealing import RISES, Annealer, run_annealing
+from kangaroo_fzn.local_search.setup import first_units, new_searcher
+from kangaroo_fzn.local_search.starts import keep_groups_that_hold, randomise, start, suggest
+from kangaroo_fzn.local_search.tabu import Tabu, run_tabu, tighten_bound, weigh
+from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution, Strategy, luby
+
+RESTART_UNIT, FIRST_COOLING = Effort(10_000_000, 200), Effort(2_000_000, 30)
+FIRST_DESCENT = Effort(0, 400)  # at most; it takes less time than loading the model
+COOLING_GROWTH = 1.4
+
+
+class LocalStrategy(Strategy):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        graph, guide = context.problem.graph, context.problem.guide
+        self.searcher = new_searcher(graph, guide, context.settings, context.seed(), context.blamed)
+        self.state = self.searcher.state
+        self.values = self.state.cells["value"][: len(context.problem.graph.domains)]
+
+    @property
+    def work(self) -> int:
+        return self.state.work
+
+    def statistics(self) -> dict[str, int]:
+        return {"iterations": self.searcher.iterations, "simulations": self.state.simulations}
+
+    def _catch_up(self) -> bool:
+        """Take over the incumbent's cost. True if another strategy has set it."""
+        best, searcher = self.context.incumbent, self.searcher
+        if best is None or best.cost >= searcher.best_cost:
+            return False
+        searcher.best_cost, searcher.best_violations = best.cost, 0
+        return True
+
+    def _report(self) -> Solution | None:
+        searcher, context = self.searcher, self.context
+        has_improved, searcher.has_improved = searcher.has_improved, 0
+        if has_improved and searcher.best_violations == 0:
+            return Solution(searcher.best_cost, searcher.best_values[:].copy())
+        if has_improved and searcher.best_violations <= context.violations:
+            context.violations, context.closest = searcher.best_violations, searcher.best_values[:].copy()
+        return None
+
+
+class TabuSearch(LocalStrategy):
+    """Restarts follow the Luby sequence, counted from the last progress, and draw new settings."""
+
+    def __init__(self, context: Context, construct: Callable[[], np.ndarray | None]) -> None:
+        super().__init__(context)
+        self._construct = construct
+        self._tabu = Tabu(searcher=self.searcher)
+        self._runs = self._restart_at = self._patience = 0
+        self._is_optimising = False
+        self.is_descending = True  # Every slice so far has lowered the violation.
+        self._violation = inf  # of all constraints together, after the last slice
+
+    def run(self, work: int) -> Solution | None:
+        searcher, context = self.searcher, self.context
+        best = context.incumbent if self._runs and context.problem.is_optimisation else None
+        if best and not self._is_optimising:
+            self._draw_settings()
+        if best and self._catch_up():
+            self.values[:] = best.values
+            self._start()
+        elif self.work >= self._restart_at or self.state.violated_count == 0:
+            self._restart()
+        keep_groups_that_hold(searcher)
+        run_tabu(self._tabu, self.work + work, searcher.iterations + context.iterations_left)
+        self._watch_descent()
+        if searcher.has_improved:
+            self._restart_at = self.work + self._patience
+        context.latest = self.values
+        return self._report()
+
+    def _watch_descent(self) -> None:
+        if self.is_descending:
+            state, earlier = self.state, self._violation
+            self._violation = state.cells["value"][state.violated[: state.violated_count]].sum(dtype=float)
+            self.is_descending = 0 < self._violation < earlier and self.work < FIRST_DESCENT.on(self.context.problem)
+
+    def _restart(self) -> None:
+        context, problem, random = self.context, self.context.problem, self.context.random
+        self._runs += 1
+        context.restarts += self._runs > 1
+        self._draw_settings()
+        if not (problem.is_optimisation and context.incumbent):
+            self.searcher.best_violations = self.searcher.best_cost = UNLIMITED
+        good = context.incumbent.values if context.incumbent else context.closest
+        if self._runs == 1 and good is not None and problem.bindings:
+            self.values[:] = good
+        elif self._runs == 1:
+            self._place_first()
+        elif good is not None and context.uses("adaptation") and random.random() < (0.7 if context.incumbent else 0.3):
+            self.values[:] = good
+            randomise(self.searcher, random.choice((10, 50, 1000)) if problem.is_optimisation else 5)
+        elif random.random() < 0.6 and (constructed := self._construct()) is not None:
+            self.values[:] = constructed
+        else:
+            randomise(self.searcher, 1)
+        self._start()
+        weigh(self.searcher, 1.0, 0.0)
+        self._tabu.bump = float(context.uses("weights"))
+
+    def _place_first(self) -> None:
+        """Booleans start false and other numbers at random, unless the model has a warm start."""
+        graph = self.context.problem.graph
+        randomise(self.searcher, 1)
+        np.copyto(self.values, graph.domains["lower"], where=graph.domains["size"] == 2)
+        for variable, value in self.context.problem.warm_start.items():
+            if variable < len(self.values):
+                suggest(self.searcher, variable, value)
+
+    def _draw_settings(self) -> None:
+        tabu, random, self._is_optimising = self._tabu, self.context.random, bool(self.context.incumbent)
+        tabu.tenure = min(random.choice((1, 2, 5)), len(self.context.problem.guide.movable) // 3)
+        tabu.fewest_tries = random.choice((2, 6, 16))
+        # A first solution comes sooner with a long memory of weights; better ones, with a short one.
+        tabu.most_tries = random.choice((12, 20, 40) if self.context.incumbent else (16, 40, 120))
+        tabu.growth = random.choice((1.002, 1.01, 1.03) if self.context.incumbent else (1.0, 1.0, 1.0005, 1.003))
+        tabu.greed = random.choice((0.1, 0.3, 1.0))
+        tabu.most_stalls = random.choice((4, 50, 500)) if self.context.uses("weights") else 0
+        self._patience = luby(self._runs) * RESTART_UNIT.on(self.context.problem)
+
+    def _start(self) -> None:
+        start(self.searcher)
+        tighten_bound(self.searcher)
+        self._restart_at = self.work + self._patience
+
+
+class Annealing(LocalStrategy):
+    """Cools from the best solution again and again, each time for longer."""
+
+    FINAL_ACCEPTANCE = 0.0005
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._annealer = Annealer(searcher=self.searcher, rises=RISES)
+        self._length = FIRST_COOLING.on(context.problem)
+        self._ends_at, self._first_acceptance = 0, 0.0
+
+    def run(self, work: int) -> Solution | None:
+        self._catch_up()
+        if self.work >= self._ends_at:
+            self._reheat()
+        left = (self._ends_at - self.work) / self._length
+        self._annealer.acceptance = self.FINAL_ACCEPTANCE * (self._first_acceptance / self.FINAL_ACCEPTANCE) ** left
+        until = self.work + min(work, self._length // 16)
+        run_annealing(self._annealer, until, self.searcher.iterations + self.context.iterations_left)
+        return self._report()
+
+    def _reheat(self) -> None:
+        annealer, context, random = self._annealer, self.context, self.context.random
+        assert context.incumbent
+        context.restarts += 1
+        self.values[:] = context.incumbent.values
+        start(self.searcher)
+        unit = float(np.mean(annealer.rises[: annealer.rise_count] if annealer.rise_count else self._cost_unit()))
+        weigh(self.searcher, 10 * unit, 0.0)
+        annealer.temperature, annealer.cost_weight = unit / 20, 1.0
+        annealer.leniency = random.choice((1.03, 1.1, 1.3))
+        annealer.focus = random.choice((0.1, 0.5))
+        self._first_acceptance = random.choice((0.005, 0.03, 0.12))
+        self._length = int(self._length * COOLING_GROWTH)
+        self._ends_at = self.work + self._length
+
+    def _cost_unit(self) -> float:
+        return float(first_units(self.context.problem.graph)[self.context.problem.guide.cost])

@@ -1,0 +1,148 @@
+"""Runs a structure's search as a strategy, and has the graph verify what it finds."""
+
+import numpy as np
+
+from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.core.state import State, new_state
+from kangaroo_fzn.engine.execution import (
+    compute_outputs,
+    enforce_everything,
+    post_constraints,
+    recompute,
+    request,
+    set_requisite,
+)
+from kangaroo_fzn.local_search.setup import first_units
+from kangaroo_fzn.portfolio.strategy import Context, Solution, Strategy
+from kangaroo_fzn.structures.binding import Binding
+from kangaroo_fzn.structures.remainder import NO_PRICE, collect_record, execute_move
+from kangaroo_fzn.structures.structure import UNKNOWN
+
+PRICE_TOLERANCE = 1e-9  # relative, since prices are floats
+# A structure's claim on the time, where the general strategies together have about 3.
+MOST_CLAIM = 40.0
+FIRST_CLAIM, LEAST_CLAIM = 4.0, 0.5  # if it leaves constraints or costs over
+LEAST_CLAIM_IF_WHOLE = 4.0  # if it does not; it then begins with the most
+SMALL_CLAIM, SMALL_MODEL = 1.5, 40  # With so few variables, the dives may well end the run with a proof.
+CLAIM_GROWTH, CLAIM_DECAY = 2.0, 0.8  # for each better solution that it finds, and that another strategy does
+IDLE_DECAY = 0.98  # for each slice before the first solution
+STALE_SHARE = 0.3  # of its work: after so long without a record, it takes up a better solution from elsewhere
+
+
+class StructuredSearch(Strategy):
+    def __init__(self, context: Context, binding: Binding) -> None:
+        super().__init__(context)
+        problem, graph = context.problem, context.problem.graph
+        self._binding, self._units = binding, first_units(graph)
+        self.remainder = remainder = binding.new_remainder(graph, problem.guide.movable[:], context.seed())
+        sense = -1 if problem.objective.scale < 0 else 1
+        remainder.cost_scale, remainder.cost_offset = sense * problem.objective.scale, sense * problem.objective.offset
+        remainder.is_compressed = problem.objective.is_compressed
+        self._verifier = new_state(graph)
+        self._load(self._verifier, graph.domains["lower"])
+        post_constraints(graph, self._verifier)
+        self.best_cost: int | None = None  # of the solutions that it has found or taken up
+        self._record_at = 0
+        self._is_whole = binding.structure.prices_objective and not problem.left_over(binding)
+        self._claim = MOST_CLAIM if self._is_whole else FIRST_CLAIM
+        self._seen = context.incumbent
+        if problem.is_optimisation and not binding.structure.prices_objective:
+            self._demand_cost()
+        if not context.uses("laziness"):
+            enforce_everything(graph, remainder.state)
+            remainder.is_active = 1
+        self._search = binding.structure.new_search(remainder)
+        self._start_warm()
+
+    @property
+    def work(self) -> int:
+        return self.remainder.state.work + self._verifier.work
+
+    def statistics(self) -> dict[str, int]:
+        return {"iterations": self.remainder.iterations, "simulations": self.remainder.state.simulations}
+
+    @property
+    def claim(self) -> float:
+        return min(self._claim, SMALL_CLAIM) if len(self.context.problem.guide.movable) < SMALL_MODEL else self._claim
+
+    def run(self, work: int) -> Solution | None:
+        best = self.context.incumbent
+        solution = self._run_slice(work)
+        factor = CLAIM_GROWTH if solution else IDLE_DECAY if not best else 1.0 if best is self._seen else CLAIM_DECAY
+        least = LEAST_CLAIM_IF_WHOLE if self._is_whole or not self.remainder.is_active else LEAST_CLAIM
+        self._claim, self._seen = min(max(self._claim * factor, least), MOST_CLAIM), solution or best
+        return solution
+
+    def _run_slice(self, work: int) -> Solution | None:
+        remainder, best = self.remainder, self.context.incumbent
+        if best and self._is_outdone_by(best):
+            self.best_cost = best.cost
+            self._start_from(best.values)
+        remainder.until = remainder.state.work + work
+        remainder.last_iteration = remainder.iterations + self.context.iterations_left
+        self._search.run()
+        return self._verify_record() if remainder.has_record else None
+
+    def _is_outdone_by(self, best: Solution) -> bool:
+        is_stale = self.work - self._record_at > STALE_SHARE * self.work and self.remainder.iterations > 0
+        return (
+            is_stale and self.context.problem.is_optimisation and (self.best_cost is None or best.cost < self.best_cost)
+        )
+
+    def _load(self, state: State, values: np.ndarray) -> None:
+        state.cells["value"][: len(values)] = values
+        recompute(self.context.problem.graph, state)
+
+    def _start_warm(self) -> None:
+        problem = self.context.problem
+        known = np.full(len(problem.graph.terms), UNKNOWN)
+        known[list(problem.warm_start)] = list(problem.warm_start.values())
+        is_known = (known[self._binding.views["term"]] != UNKNOWN) & (self._binding.views["scale"] != 0)
+        self._search.start(self._binding.slot_values(known) if is_known.any() else None)
+
+    def _start_from(self, values: np.ndarray) -> None:
+        remainder = self.remainder
+        self._load(self._verifier, values)
+        compute_outputs(self.context.problem.graph, self._verifier)
+        self._load(remainder.state, values)
+        execute_move(remainder)
+        remainder.record_price, self._record_at = NO_PRICE, self.work
+        self._search.start(self._binding.slot_values(self._verifier.cells["value"]))
+
+    def _verify_record(self) -> Solution | None:
+        context, remainder, verifier = self.context, self.remainder, self._verifier
+        collect_record(remainder)
+        values = remainder.record_values[:].copy()
+        self._load(verifier, values)
+        if violated := verifier.violated[: verifier.violated_count].tolist():
+            self._reject(values, violated)
+            return None
+        if not context.problem.is_optimisation:
+            remainder.record_price = NO_PRICE  # any other solution will do as well
+            return Solution(0, values)
+        cost = request(context.problem.graph, verifier, context.problem.guide.cost)
+        price = context.problem.rank_of(cost)
+        if price > remainder.record_price + PRICE_TOLERANCE * abs(price) and remainder.cost == NONE:
+            self._demand_cost()
+            self._start_from(values)
+        if self.best_cost is None or cost < self.best_cost:
+            self.best_cost, self._record_at = cost, self.work
+        return Solution(cost, values) if context.incumbent is None or cost < context.incumbent.cost else None
+
+    def _reject(self, values: np.ndarray, violated: list[int]) -> None:
+        """The constraints become requisite, and the general search may try to repair the assignment."""
+        context, state = self.context, self.remainder.state
+        context.blamed[violated] += 1
+        if len(violated) < context.violations:
+            context.violations, context.closest = len(violated), values
+        if new := [constraint for constraint in violated if not state.cells["is_constraint"][constraint]]:
+            state.cells["is_constraint"][new], state.cells["weight"][new] = 1, 1 / self._units[new]
+            for constraint in new:
+                set_requisite(context.problem.graph, state, constraint, 1)
+            self.remainder.is_active = 1
+        self._start_from(values)
+
+    def _demand_cost(self) -> None:
+        remainder = self.remainder
+        remainder.cost, remainder.is_active = self.context.problem.guide.cost, 1
+        set_requisite(remainder.graph, remainder.state, remainder.cost, 1)

@@ -1,0 +1,118 @@
+"""One walk: the search that a thread runs, slice by slice.
+
+When its portfolio has long been stuck on one solution, a scout portfolio starts afresh and gets half the time.
+All decisions rest on counted work, never on the clock, so that a seed repeats a run.
+"""
+
+from collections import Counter
+from random import Random
+
+import numpy as np
+
+from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.core.graph import UNLIMITED
+from kangaroo_fzn.model import Constraint
+from kangaroo_fzn.portfolio.portfolio import Portfolio
+from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution
+from kangaroo_fzn.settings import Settings
+
+__all__ = ["Solution", "Walk"]
+
+MAX_CULPRITS = 100
+LEAST_PATIENCE = Effort(50_000_000, 3000)
+
+
+class Walk:
+    def __init__(self, problem: Problem, settings: Settings, number: int = 0) -> None:
+        self._context = Context(problem, settings, Random(f"{settings.seed}/{number}"), variant=number)
+        self._context.is_exhausted = problem.is_refuted
+        self._portfolio = Portfolio(self._context)
+        self._scout: Portfolio | None = None
+        self._retired = Counter[str]()  # the statistics of earlier scouts
+        self._is_scouts_turn = False
+        self.problem, self.work = problem, 0
+        self.iterations_elsewhere = 0  # which count towards the limit too
+
+    @property
+    def best(self) -> Solution | None:
+        return self._context.incumbent
+
+    @property
+    def is_exhausted(self) -> bool:
+        return self._context.is_exhausted
+
+    @property
+    def finished(self) -> bool:
+        return self._context.is_exhausted or self._iterations_left() <= 0
+
+    @property
+    def proven(self) -> bool:
+        return self._context.is_exhausted and self.problem.can_prove
+
+    @property
+    def violation(self) -> int:
+        return (
+            0
+            if self._context.incumbent
+            else min(self._context.violations, len(self._context.problem.graph.constraints))
+        )
+
+    def advance(self) -> Solution | None:
+        """Run one slice. Returns a better solution, or in a satisfaction problem any solution."""
+        if self.finished:
+            return None
+        portfolio, best = self._next_portfolio(), self._context.incumbent
+        portfolio.context.iterations_left, before = self._iterations_left(), portfolio.work
+        solution = portfolio.advance()
+        self.work += portfolio.work - before
+        if portfolio is self._portfolio:
+            return solution
+        self._context.is_exhausted = portfolio.context.is_exhausted
+        if solution is None or (best and solution.cost >= best.cost):
+            return None
+        self.adopt(solution)
+        return solution
+
+    def adopt(self, solution: Solution) -> None:
+        """Take over a better solution from elsewhere."""
+        self._portfolio.adopt(solution)
+
+    def _next_portfolio(self) -> Portfolio:
+        context = self._context
+        may_scout = (
+            context.problem.is_optimisation and context.settings.search == "default" and context.uses("adaptation")
+        )
+        may_scout &= not context.problem.bindings
+        self._is_scouts_turn = not self._is_scouts_turn and may_scout and self._is_stuck(self._portfolio)
+        if not self._is_scouts_turn:
+            return self._portfolio
+        if self._scout is None or self._is_stuck(self._scout):
+            self._retired.update(self._scout.statistics() if self._scout else {})
+            self._retired["restarts"] += 1
+            self._scout = Portfolio(Context(context.problem, context.settings, context.random, variant=context.seed()))
+        return self._scout
+
+    def _is_stuck(self, portfolio: Portfolio) -> bool:
+        patience = max(portfolio.last_gain_at, LEAST_PATIENCE.on(self._context.problem))
+        return portfolio.context.incumbent is not None and portfolio.work - portfolio.last_gain_at > patience
+
+    def _iterations_left(self) -> int:
+        limit = self._context.settings.iterations
+        return UNLIMITED if limit is None else limit - self.iterations_elsewhere - self.statistics()["iterations"]
+
+    def statistics(self) -> dict[str, int]:
+        totals = self._portfolio.statistics()
+        totals.update(self._retired)
+        totals.update(self._scout.statistics() if self._scout else {})
+        return dict(totals)
+
+    def least_violated(self) -> np.ndarray:
+        context = self._context
+        closest = context.incumbent.values if context.incumbent else context.closest
+        return context.problem.graph.domains["lower"].copy() if closest is None else closest
+
+    def culprits(self) -> list[tuple[Constraint, float]]:
+        """The model's constraints that were most often found violated, with their share of those times."""
+        blamed, sources = self._context.blamed.copy(), self._context.problem.sources
+        worst = [term for term in np.argsort(-blamed)[:MAX_CULPRITS].tolist() if blamed[term] and term in sources]
+        return [(sources[term], float(blamed[term] / blamed.sum())) for term in worst]

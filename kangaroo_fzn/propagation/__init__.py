@@ -1,0 +1,1 @@
+"""Constraint propagation: narrows the ranges of terms to a fixpoint, for presolve and for dives."""

@@ -1,0 +1,1 @@
+"""What a run shows beside its answers: progress, statistics, traces and plots."""

@@ -1,0 +1,50 @@
+"""Samples the state of the search, and shows it for `-v`."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from kangaroo_fzn.runtime import console, process
+
+if TYPE_CHECKING:
+    from kangaroo_fzn.run.coordinator import Coordinator
+
+LIVE_SECONDS = 0.1  # between updates on a terminal
+NEWS_SECONDS = 0.5  # between plain lines that show progress
+QUIET_SECONDS = 5.0  # between plain lines that show none
+
+
+class Sample(NamedTuple):
+    seconds: float
+    iterations: int
+    objective: int | float | None
+    violation: int
+
+    def is_news_after(self, earlier: "Sample | None") -> bool:
+        return earlier is None or (self.objective, self.violation) != (earlier.objective, earlier.violation)
+
+
+def sample_of(coordinator: "Coordinator | None") -> Sample | None:
+    if coordinator is None or coordinator.violation is None:
+        return None
+    iterations = coordinator.totals()["iterations"]
+    return Sample(round(process.age(), 3), iterations, coordinator.answers.objective, coordinator.violation)
+
+
+class Progress:
+    def __init__(self) -> None:
+        self._live = console.is_terminal()
+        self._shown: Sample | None = None
+
+    def watch(self, sample: Sample) -> None:
+        pause = LIVE_SECONDS if self._live else NEWS_SECONDS if sample.is_news_after(self._shown) else QUIET_SECONDS
+        if self._shown is None or sample.seconds >= self._shown.seconds + pause:
+            self._shown = sample
+            (console.show_live if self._live else console.say)(_line(sample))
+
+    def close(self, last: Sample | None) -> None:
+        if last:
+            console.say(_line(last))
+
+
+def _line(sample: Sample) -> str:
+    state = f"violation {sample.violation}" if sample.objective is None else f"objective {sample.objective}"
+    return f"{sample.seconds:7.2f} s  {sample.iterations:,} iterations, {state}"

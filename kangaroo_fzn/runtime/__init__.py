@@ -1,0 +1,1 @@
+"""This process: its output, threads, signals and exit."""

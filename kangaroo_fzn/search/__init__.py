@@ -1,1 +1,0 @@
-"""The local searches, and the walk that shares time among them."""

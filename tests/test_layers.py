@@ -1,0 +1,54 @@
+"""Imports go one way: a module imports from its own layer, and from those below it."""
+
+import ast
+from pathlib import Path
+
+PACKAGE = Path(__file__).parents[1] / "kangaroo_fzn"
+
+# From the bottom up. The parts of one layer do not import each other.
+LAYERS = """
+    errors model settings
+    native runtime
+    core flatzinc
+    terms checker
+    engine
+    paper local_search propagation
+    dives library
+    lns
+    structures
+    compiler.network compiler.polishing
+    compiler.lowering compiler.rewrites
+    compiler.building
+    compiler.analysis compiler.problem
+    compiler.recognition
+    compiler.pipeline
+    portfolio
+    run
+    cluster reporting
+    cli
+"""
+HEIGHTS = {part: height for height, layer in enumerate(LAYERS.split("\n")) for part in layer.split()}
+
+
+def part_of(name):
+    return next((part for part in HEIGHTS if f"{name}.".startswith(f"{part}.")), None)
+
+
+def imports():
+    """Pairs of dotted names within the package, including the imports inside functions."""
+    for path in PACKAGE.rglob("[!_]*.py"):
+        module = ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                for package, _, name in ((prefix + alias.name).partition(".") for alias in node.names):
+                    if package == PACKAGE.name and name != "__version__":
+                        yield module, name
+
+
+def test_imports_go_down():
+    pairs = list(imports())
+    assert {name for pair in pairs for name in pair if not part_of(name)} == set(), "give these a layer"
+    across = [(module, name) for module, name in pairs if part_of(module) != part_of(name)]
+    assert across
+    assert [(module, name) for module, name in across if HEIGHTS[part_of(module)] <= HEIGHTS[part_of(name)]] == []
