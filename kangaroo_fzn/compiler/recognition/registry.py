@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from kangaroo_fzn.compiler.network import Network
 from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.compiler.recognition.counting.recognisers import find_cardinalities, find_rosters, find_timetables
 from kangaroo_fzn.compiler.recognition.sequences.recognisers import find_sequences
 from kangaroo_fzn.settings import Settings
 from kangaroo_fzn.structures.binding import Binding
@@ -14,7 +15,11 @@ IN_NETWORK: dict[str, Callable[[Network], Iterable[Structure]]] = {
     "sequences": find_sequences,
 }
 # ...and these read the finished graph, and name its terms. They are asked if the others have found nothing.
-IN_GRAPH: dict[str, Callable[[Problem], Iterable[Structure]]] = {}
+IN_GRAPH: dict[str, Callable[[Problem], Iterable[Structure]]] = {
+    "cardinalities": find_cardinalities,
+    "timetables": find_timetables,
+    "rosters": find_rosters,
+}
 
 
 def _is_wanted(name: str, settings: Settings) -> bool:

@@ -1,0 +1,1 @@
+"""A sequence that holds each value a given number of times, under the same rules in every window."""
