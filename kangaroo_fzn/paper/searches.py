@@ -1,8 +1,10 @@
 """The paper's two tabu searches, with restarts.
 
-In `paper-assign` the worst variable that is not tabu takes its best value. `paper-swap` makes the
-best of all swaps within a permutation. So that it can reach every assignment, a variable may also
-take a value that its permutation leaves unused, or any value if it is in no permutation.
+In `paper-assign` the worst variable that is not tabu takes its best other value. If it could stay, the search
+would idle in the first local minimum until a restart.
+
+`paper-swap` makes the best of all swaps within a permutation. So that it can reach every assignment, a variable
+may also take a value that its permutation leaves unused, or any value if it is in no permutation.
 """
 
 from collections.abc import Sequence
@@ -225,7 +227,7 @@ def _run(graph: Graph, state: State, tabu: PaperTabu, work: int, iterations: int
         if len(tabu.arrangement.sets) == 0:
             variable = worst_variable(state, ordering)
             if variable != NONE:
-                offer_values(graph, state, selector, variable, True)
+                offer_values(graph, state, selector, variable, False)
         elif not _select_swap(graph, state, tabu, work_limit):
             break
         if selector.variable != NONE:

@@ -5,7 +5,7 @@ import random
 from collections import Counter
 
 import pytest
-from paper_problems import magic_lines, magic_square, queens, started
+from paper_problems import golfers, magic_lines, magic_square, queens, started
 from random_graphs import RandomGraph
 from random_terms import KINDS
 from random_walks import RandomWalk
@@ -53,6 +53,14 @@ def test_queens(name, n):
 def test_a_long_tenure_still_leaves_a_choice(name, n):
     search, _ = start(queens(n), search=name, tenure=10**30, restart_every=10**30)
     assert search.run(PLENTY, 5000)
+
+
+def test_golfers_need_moves_that_break_a_full_group():
+    search, values = start(golfers(5, 5, 3), search="paper-assign")
+    assert search.run(PLENTY, 5000)
+    weeks = [values()[first : first + 15] for first in range(0, 75, 15)]
+    assert all(sorted(week) == sorted([1, 2, 3, 4, 5] * 3) for week in weeks)
+    assert all(sum(week[a] == week[b] for week in weeks) <= 1 for a, b in itertools.combinations(range(15), 2))
 
 
 def test_magic_square():

@@ -1,4 +1,6 @@
-"""Two of the paper's problems, built straight from terms."""
+"""Three of the paper's problems, built straight from terms."""
+
+from itertools import combinations
 
 from kangaroo_fzn.core.pool import Pool
 from kangaroo_fzn.core.state import new_state
@@ -6,7 +8,7 @@ from kangaroo_fzn.engine.execution import post_constraints, recompute
 from kangaroo_fzn.engine.layout import lay_out
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.terms.all_different import all_different
-from kangaroo_fzn.terms.linear import DISTANCE, linear
+from kangaroo_fzn.terms.linear import DISTANCE, INSIDE, linear
 
 
 def started(pool, constraints, also_live=(), seed=1):
@@ -26,6 +28,20 @@ def queens(n):
     constraints = [all_different(pool, tuple(line)) for line in (rows, *diagonals)]
     graph, state, index = started(pool, constraints)
     return graph, state, [(rows, list(range(1, n + 1)), index[constraints[0]])]
+
+
+def golfers(weeks, groups, size):
+    pool, count = Pool(), groups * size
+    plan = [[pool.variable(IntSet.span(1, groups)) for _ in range(count)] for _ in range(weeks)]
+    sizes = [{(golfer, group): 1 for golfer in week} for week in plan for group in range(1, groups + 1)]
+    meetings = [
+        {linear(pool, {week[a]: 1, week[b]: -1}, 0, INSIDE, 0, 0): 1 for week in plan}
+        for a, b in combinations(range(count), 2)
+    ]
+    constraints = [linear(pool, members, 0, DISTANCE, size, size) for members in sizes]
+    constraints += [linear(pool, met, 0, DISTANCE, high=1) for met in meetings]
+    graph, state, _ = started(pool, constraints)
+    return graph, state, []
 
 
 def magic_lines(cells, n):
