@@ -12,7 +12,7 @@ from common import HERE, REPOSITORY, Instance, Options, Row
 def read_suite(suite: str) -> Row:
     path = Path(suite) if suite.endswith(".json") else HERE / "suites" / f"{suite}.json"
     if not path.is_file():
-        raise SystemExit(f"there is no suite {suite}: give paper, quick, full or a .json file")
+        raise SystemExit(f"there is no suite {suite}: give one of those in {HERE / 'suites'}, or a .json file")
     return json.loads(path.read_text())
 
 
@@ -29,7 +29,7 @@ def named(name: str) -> Row:
 
 def arguments(case: Row, options: Options) -> list[str]:
     """What to give MiniZinc for a case."""
-    files = [str(_locate(name, options.challenge)) for name in case["files"]]
+    files = [str(_locate(name, options)) for name in case["files"]]
     return files + (["-D", case["data"]] if "data" in case else [])
 
 
@@ -41,10 +41,17 @@ def example(name: str, data: str, options: Options) -> Instance:
     return Instance(options, [REPOSITORY / "examples" / f"{name}.mzn", "-D", data])
 
 
-def _locate(name: str, archive: Path | None) -> Path:
+def _locate(name: str, options: Options) -> Path:
+    if name.startswith("data/"):
+        paths = [folder / name.removeprefix("data/") for folder in options.data]
+        if found := next(filter(Path.is_file, paths), None):
+            return found
+        raise SystemExit(f"give --data a folder that holds {name.removeprefix('data/')}")
+    return _in_archive(name, options.challenge) if name.startswith("challenge/") else REPOSITORY / name
+
+
+def _in_archive(name: str, archive: Path | None) -> Path:
     """The archive nests its years in several ways, so any path will do that has the year, problem and file."""
-    if not name.startswith("challenge/"):
-        return REPOSITORY / name
     if archive is None:
         raise SystemExit("these instances are in the Challenge archive: give --challenge DIR")
     _, year, problem, file = name.split("/")

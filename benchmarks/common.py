@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -9,6 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +28,7 @@ def new_parser(description: str | None, jobs: int | None = None) -> argparse.Arg
     add("--solver", default=str(REPOSITORY / "solvers/kangaroo.msc"), help="a solver's .msc file or registered name")
     add("--executable", help="the solver's program, where it is run directly (default: the one in the .msc file)")
     add("--challenge", type=Path, metavar="DIR", help="a clone of the Challenge archive, or a folder of YEAR/PROBLEM")
+    add("--data", type=Path, nargs="+", default=[], metavar="DIR", help="folders of FAMILY/INSTANCE.dzn")
     add("--results", type=Path, default=HERE / "results", metavar="DIR", help="where runs are saved and resumed from")
     add("--images", type=Path, default=REPOSITORY / "docs/images", metavar="DIR", help="where plots go")
     add("--fresh", action="store_true", help="measure again what has been saved")
@@ -73,7 +76,9 @@ class Results:
 
 
 def in_parallel(function: Callable[[Any], Any], items: Iterable[Any], jobs: int) -> list[Any]:
-    with ThreadPoolExecutor(jobs) as pool:
+    """Each of several jobs, and all that it starts, gets one core."""
+    cores = cycle(sorted(os.sched_getaffinity(0)))
+    with ThreadPoolExecutor(jobs, initializer=lambda: jobs > 1 and os.sched_setaffinity(0, {next(cores)})) as pool:
         return list(pool.map(function, items))
 
 

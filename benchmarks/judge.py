@@ -18,9 +18,11 @@ from common import Options, Results, Row, configuration, in_parallel, new_parser
 from scoring import Run, count, print_scores, saved_runs
 from verdicts import minizinc, verdict
 
+STATISTICS = ("flatTime", "initTime", "peakMem")
+
 
 def add_suite_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("suite", nargs="?", default="quick", help="paper, quick (the default), full or a .json file")
+    parser.add_argument("suite", nargs="?", default="quick", help="one in suites/ (default: quick), or a .json file")
     parser.add_argument("--seconds", type=float, help="per instance, flattening included (default: the suite's)")
     parser.add_argument("--only", default="", help="a regular expression on instance names")
 
@@ -38,10 +40,13 @@ def parse(parser: argparse.ArgumentParser) -> tuple[Options, list[Row]]:
 
 def solve(case: Row, options: Options, flags: str, seed: int) -> Row:
     files, improving = arguments(case, options), [] if case["kind"] == "SAT" else ["-i"]
-    run = minizinc(["--solver", options.solver, "-r", str(seed), *flags.split(), *improving, *files], options.seconds)
+    run = minizinc(
+        ["--solver", options.solver, "-s", "-r", str(seed), *flags.split(), *improving, *files], options.seconds
+    )
     words = " ".join(verdict(case, files, run, options.check_seconds).split())
     without_folders = re.sub(r"/\S+/", "", words)  # saved results are published
-    return {"verdict": without_folders[:160], "status": run["status"], "steps": run["steps"], "seconds": run["seconds"]}
+    figures = {name: run["statistics"][name] for name in STATISTICS if name in run["statistics"]}
+    return {"verdict": without_folders[:160], **{key: run[key] for key in ("status", "steps", "seconds")}, **figures}
 
 
 def label_of(solver: str, flags: str) -> str:

@@ -25,7 +25,7 @@ def minizinc(arguments: list[str], seconds: float) -> Row:
         str(int(seconds * 1000)),
         *arguments,
     ]
-    run = {"status": "UNKNOWN", "solution": None, "steps": [], "error": None}
+    run = {"status": "UNKNOWN", "solution": None, "steps": [], "error": None, "statistics": {}}
     started = time.monotonic()
     # timeout(1) sends SIGTERM first, which MiniZinc hands on to the solver.
     done = subprocess.run(
@@ -44,6 +44,8 @@ def minizinc(arguments: list[str], seconds: float) -> Row:
             run["steps"].append([message["time"] / 1000, json.loads(found[1]) if found else 0])
         elif message["type"] == "status":
             run["status"] = message["status"]
+        elif message["type"] == "statistics":
+            run["statistics"] |= message["statistics"]
         elif message["type"] == "error":
             run["error"] = run["error"] or message.get("message", "error")
     if not run["error"] and (run["status"] == "ERROR" or done.returncode):

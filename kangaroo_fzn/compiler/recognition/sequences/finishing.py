@@ -38,20 +38,24 @@ def finish(draft: Draft, covered: set[int]) -> Routes | None:
 
 def _matters(draft: Draft, quantity: Quantity) -> bool:
     """Whether it has a cost, or a bound that some route might break."""
-    stops, starts, steps = quantity.stops, quantity.stops[draft.starts], quantity.steps
+    stops = quantity.stops
     if _has_costs(quantity) or (quantity.shifts["longest"] < FAR).any() or not draft.is_monotone(quantity):
         return True
-    count, full = draft.visits, np.broadcast_to(steps, draft.allowed.shape).astype(float)
-    entering, first = full[:count].max(axis=0), (full[draft.starts] + starts["earliest"][:, None]).max()
-    most = (
-        max(first, stops["earliest"].max() if quantity.waits else first)
-        + entering[:count].sum()
-        - entering[:count].min()
-    )
-    if most > stops["latest"][:count].min() or (most + entering > stops["latest"])[draft.ends].any():
+    at_visits, at_ends = _greatest_values(draft, quantity)
+    if at_visits > stops["latest"][: draft.visits].min() or at_ends > stops["latest"][draft.ends].min():
         return True
-    early = stops["earliest"][None, :] - steps - starts["earliest"].min()
+    early = stops["earliest"][None, :] - quantity.steps - stops["earliest"][draft.starts].min()
     return not quantity.waits and draft.arcs_of(early).max(initial=0) > 0
+
+
+def _greatest_values(draft: Draft, quantity: Quantity) -> tuple[float, float]:
+    """Bounds at the visits and at the ends. Each visit is left once and entered once, by its longest step at worst."""
+    count, earliest = draft.visits, quantity.stops["earliest"]
+    steps = np.broadcast_to(quantity.steps, draft.allowed.shape).astype(float)
+    first = max((steps[draft.starts] + earliest[draft.starts, None]).max(), earliest.max() if quantity.waits else -FAR)
+    entering, leaving = steps[:count].max(axis=0), steps[:count].max(axis=1)
+    at_visits = first + min(entering[:count].sum() - entering[:count].min(), leaving.sum() - leaving.min())
+    return at_visits, min(at_visits + entering[draft.ends].max(), first + leaving.sum())
 
 
 def _add_costs(draft: Draft, routing: Routing) -> None:
