@@ -16,7 +16,7 @@ from kangaroo_fzn.structures.routes.plan import new_plan
 from kangaroo_fzn.structures.routes.tables import MANDATORY, PREDECESSOR, SUCCESSOR, Routing
 from kangaroo_fzn.structures.structure import UNKNOWN, Structure, StructureSearch
 
-HOTTEST, COLDEST = 0.3, 0.01  # of a typical rise
+HOTTEST, COLDEST = 1.0, 0.025  # of a typical rise
 FIRST_COOLING_PER_VISIT = 100_000  # in work: a first good answer takes a fraction of a second
 FIRST_FINE = 1e4  # so high that the first routes are feasible if insertion can make them so
 HOTTEST_TOUR, COLDEST_TOUR = 0.3, 0.02

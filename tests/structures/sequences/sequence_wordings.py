@@ -179,6 +179,43 @@ ROUTES = {
     "the last one home": Wording(
         "2 routes of 5 visits (time windows)", FLEET + TIMES + "solve minimize max(t[8], t[9]);", FLEET_SIDE
     ),
+    "implications arc by arc": Wording(
+        "2 routes of 5 visits (time windows)",
+        FLEET
+        + """array[1..9] of var 0..300: t; constraint forall(i in 1..5)(t[i] in opens[i]..closes[i] - 20);
+        constraint forall(i in 1..7, j in 1..9 where i != j)(s[i] = j -> t[j] >= t[i] + q[i] + d[i, j]);"""
+        + FLEET_COST,
+        FLEET_SIDE,
+    ),
+    "ranks with a big constant": Wording(
+        "a tour of 6 visits",
+        """array[1..7] of var 1..7: s; array[2..7] of var 1..6: u; constraint all_different(s);
+        constraint forall(i in 1..7)(s[i] != i);
+        constraint forall(i, j in 2..7 where i != j)(u[i] - u[j] + 6 * (s[i] = j) <= 5);"""
+        + TOUR_COST,
+        TOUR_SIDE,
+    ),
+    "loads that a depot resets": Wording(
+        "2 routes of 5 visits (capacity)",
+        TOUR
+        + """array[1..7] of var 0..14: l;
+        constraint forall(i in 1..7)(l[s[i]] = if s[i] > 5 then 0 else l[i] + q[s[i]] endif);"""
+        + FLEET_COST,
+        TOUR_SIDE,
+    ),
+    "routes that may skip visits": Wording(
+        "2 routes of 5 visits (capacity, optional visits)",
+        """array[1..9] of var 1..9: s; array[1..9] of var 0..7: l;
+        constraint subcircuit(s) /\\ s[8] = 7 /\\ s[9] = 6 /\\ l[6] = 0 /\\ l[7] = 0;
+        constraint forall(i in 1..7)(l[s[i]] = l[i] + q[i] * (s[i] != i));
+        solve maximize sum(i in 1..5)(9 * w[i] * (s[i] != i)) - sum(i in 1..7)(d[i, s[i]]);""",
+        FLEET_SIDE,
+    ),
+    "costs in floats": Wording(
+        "a tour of 6 visits",
+        TOUR + "solve minimize sum(i in 1..7)([c[i, j] / 4 | j in 1..7][s[i]]);",
+        TOUR_SIDE,
+    ),
     "a closed tour by position": Wording(
         "a tour of 5 visits",
         ORDER + "solve minimize sum(k in 1..6)(c[o[k], o[k mod 6 + 1]]);",
@@ -197,6 +234,15 @@ RECURRENCES = {
         "a recurrence of 3", ORDER + FINISHES + "solve minimize max(k in 1..6)(f[k, 3]);", ORDER_SIDE
     ),
     "flow time": Wording("a recurrence of 3", ORDER + FINISHES + "solve minimize sum(f[.., 3]);", ORDER_SIDE),
+    "finishes by inequalities, by job": Wording(
+        "a recurrence of 3",
+        ORDER
+        + """array[1..6, 1..3] of var 0..400: e;
+        constraint forall(k in 1..6, m in 1..3)(e[k, m] >= p[o[k], m] + if m > 1 then e[k, m - 1] else 0 endif);
+        constraint forall(k in 2..6, m in 1..3)(e[k, m] >= p[o[k], m] + e[k - 1, m]);
+        solve minimize sum(j in 1..6)(w[j] * e[at[j], 3]);""",
+        ORDER_SIDE,
+    ),
     "weighted tardiness by position": Wording(
         "a recurrence",
         ORDER + FINISHES + "solve minimize sum(k in 1..6)(w[o[k]] * max(0, f[k, 3] - opens[o[k]]));",

@@ -6,6 +6,7 @@ from kangaroo_fzn.compiler.recognition.sequences.arcs import Arcs
 from kangaroo_fzn.compiler.recognition.sequences.demands import add_cost_of_value, add_differences, fold_totals
 from kangaroo_fzn.compiler.recognition.sequences.draft import Draft, Shown
 from kangaroo_fzn.compiler.recognition.sequences.fleet import Joint, find_joints
+from kangaroo_fzn.compiler.recognition.sequences.implications import implied_accumulations
 from kangaroo_fzn.compiler.recognition.sequences.labels import add_labels
 from kangaroo_fzn.compiler.recognition.sequences.links import Accumulation, accumulations
 from kangaroo_fzn.compiler.recognition.sequences.permutation import Permutation
@@ -16,13 +17,13 @@ from kangaroo_fzn.structures.routes.tables import CONSTANT, PREDECESSOR, SUCCESS
 
 
 def draft_by_successor(reading: Reading, permutation: Permutation) -> Draft | None:
-    if permutation.shape == "all_different" and not _indexes_variables(reading, permutation):
+    if permutation.shape == "all_different" and not _may_accumulate(reading, permutation):
         return None
     arcs = Arcs(reading, permutation)
-    found = list(accumulations(arcs))
+    found = [*accumulations(arcs), *implied_accumulations(arcs)]
     if sum(each.vote() for each in found if not each.is_label) < 0:
         arcs = Arcs(reading, permutation.inverted())
-        found = list(accumulations(arcs))
+        found = [*accumulations(arcs), *implied_accumulations(arcs)]
     quantities = [each for each in found if not each.is_label and -1 not in each.senses]
     if permutation.shape == "all_different" and not any(_rules_out_subtours(arcs, each) for each in quantities):
         return None
@@ -40,12 +41,12 @@ def draft_by_successor(reading: Reading, permutation: Permutation) -> Draft | No
     return draft
 
 
-def _indexes_variables(reading: Reading, permutation: Permutation) -> bool:
+def _may_accumulate(reading: Reading, permutation: Permutation) -> bool:
     """A quick test that spares most permutations the tables of their arcs."""
-    elements = (each for each in reading.network.relations if each.operator == "element")
-    return (
-        sum(len(reading.network.cells_of(each)) >= permutation.length for each in elements) >= permutation.length // 4
-    )
+    network, count = reading.network, permutation.length
+    elements = sum(each.operator == "element" and len(network.cells_of(each)) >= count for each in network.relations)
+    tests = sum(x.operator == "linear" and len(x.operands) == 1 for x in reading.uses[permutation.image.variables[1]])
+    return 4 * elements >= count or 2 * tests >= count
 
 
 def _rules_out_subtours(arcs: Arcs, quantity: Accumulation) -> bool:

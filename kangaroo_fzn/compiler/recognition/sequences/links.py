@@ -77,7 +77,8 @@ class _Reader:
         found, arcs = self._found, self._arcs
         is_read = np.zeros(arcs.count, bool)  # by node: whether a link may read its cell
         for slot, element in self._family.items():
-            if link := self._link(slot, element.result) or self._link_through_maximum(slot, element.result):
+            link = self._link(slot, element.result) or self._link_through_choice(slot, element.result)
+            if link := link or self._link_through_maximum(slot, element.result):
                 self._add(slot, link)
                 is_read |= arcs.line(arcs.allowed, slot) & link.applies & (np.arange(arcs.count) != slot % arcs.count)
                 kind = NEXT_VALUE if found.is_forward else LAST_DEPARTURE
@@ -155,6 +156,19 @@ class _Reader:
         """Such as a waiting time, which makes an equation an inequality."""
         is_alone = sum(map(self._reading.is_row, self._reading.uses[variable])) == 1
         return is_alone and self._reading.network.domains[variable].lower == 0 and variable not in self._found.cells
+
+    def _link_through_choice(self, slot: int, cell: int) -> Link | None:
+        """load[next] = if next is a depot then 0 else load + demand endif"""
+        network, tables = self._reading.network, self._tables
+        for choice in self._reading.uses.get(cell, ()) if self._found.is_forward else ():
+            branch = tables.of.get(choice.operands[0]) if choice.operator == "element" and choice.result == cell else None
+            if branch and branch.slots == (slot,) and len(cases := network.cells_of(choice)) == 2:
+                for place, case in enumerate(cases, 1):
+                    if not tables.is_known(case) and (link := self._link(slot, case)):
+                        self._found.relations[id(choice)] = choice
+                        self._found.outputs += [(case, slot, NEXT_ARRIVAL)] * (case != link.other)
+                        return link._replace(applies=branch.table == place)
+        return None
 
     def _link_through_maximum(self, slot: int, cell: int) -> Link | None:
         """time[next] = max(arrival, opening[next]); or, looking back, a cell that is itself the target."""
