@@ -35,7 +35,10 @@ def test_verbose_says_what_was_recognised_and_what_was_left_over(save):
 
 @pytest.mark.parametrize("name", ["sequences", "structure"])
 def test_without_switches_it_off(save, name):
-    assert "structures: none" in kangaroo("-v", "--without", name, "--iterations", 9, save(deliveries("{}"), "m.mzn")).stderr
+    assert (
+        "structures: none"
+        in kangaroo("-v", "--without", name, "--iterations", 9, save(deliveries("{}"), "m.mzn")).stderr
+    )
 
 
 def test_a_seed_repeats_a_run_and_another_does_not(save):
@@ -70,8 +73,9 @@ def test_covered_terms_stay_deferred_under_a_side_constraint():
     assert requisite and requisite <= set(problem.left_over(problem.bindings[0]))
 
 
-def test_a_recogniser_that_fails_costs_only_its_structure(monkeypatch):
+def test_a_recogniser_that_fails_costs_only_its_structure(monkeypatch, capfd):
     monkeypatch.setitem(registry.IN_NETWORK, "sequences", lambda network: [1 // 0])
-    with pytest.warns(registry.RecognitionWarning, match="sequences.*ZeroDivisionError"):
-        problem = compile_model(flatten(deliveries("{}", 20)), Settings())
+    monkeypatch.setattr(registry, "checks_bounds", lambda: False)
+    problem = compile_model(flatten(deliveries("{}", 20)), Settings())
+    assert re.search("sequences failed.*ZeroDivisionError", capfd.readouterr().err)
     assert not any(binding.structure.name == "sequences" for binding in problem.bindings)

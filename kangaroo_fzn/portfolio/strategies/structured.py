@@ -51,7 +51,7 @@ class StructuredSearch(Strategy):
         if not context.uses("laziness"):
             enforce_everything(graph, remainder.state)
             remainder.is_active = 1
-        self._search = binding.structure.new_search(remainder)
+        self.search = binding.structure.new_search(remainder)
         self._start_warm()
 
     @property
@@ -80,7 +80,7 @@ class StructuredSearch(Strategy):
             self._start_from(best.values)
         remainder.until = remainder.state.work + work
         remainder.last_iteration = remainder.iterations + self.context.iterations_left
-        self._search.run()
+        self.search.run()
         return self._verify_record() if remainder.has_record else None
 
     def _is_outdone_by(self, best: Solution) -> bool:
@@ -98,7 +98,7 @@ class StructuredSearch(Strategy):
         known = np.full(len(problem.graph.terms), UNKNOWN)
         known[list(problem.warm_start)] = list(problem.warm_start.values())
         is_known = (known[self._binding.views["term"]] != UNKNOWN) & (self._binding.views["scale"] != 0)
-        self._search.start(self._binding.slot_values(known) if is_known.any() else None)
+        self.search.start(self._binding.slot_values(known) if is_known.any() else None)
 
     def _start_from(self, values: np.ndarray) -> None:
         remainder = self.remainder
@@ -107,7 +107,7 @@ class StructuredSearch(Strategy):
         self._load(remainder.state, values)
         execute_move(remainder)
         remainder.record_price, self._record_at = NO_PRICE, self.work
-        self._search.start(self._binding.slot_values(self._verifier.cells["value"]))
+        self.search.start(self._binding.slot_values(self._verifier.cells["value"]))
 
     def _verify_record(self) -> Solution | None:
         context, remainder, verifier = self.context, self.remainder, self._verifier

@@ -70,7 +70,7 @@ class RouteSearch(StructureSearch):
         self._tour = _new_tour(routing, remainder) if is_plain else None
 
     def start(self, values: np.ndarray | None) -> None:
-        self._adopt([[]] * self._routing.vehicles if values is None else self._routes_in(values), values is None)
+        self.adopt([[]] * self._routing.vehicles if values is None else self._routes_in(values), values is None)
         if self._remainder.is_active:
             self._tour = None  # Its chains would undo whatever the side constraints ask for.
         if self._tour:
@@ -86,9 +86,10 @@ class RouteSearch(StructureSearch):
         if tour.best_length < earlier:
             order = np.roll(tour.best_order[:], -int(np.argmax(tour.best_order[:] == start)))
             visits = order[order < start].tolist()
-            self._adopt([visits if order[1] < start else visits[::-1]], False)
+            self.adopt([visits if order[1] < start else visits[::-1]], False)
 
-    def _adopt(self, routes: list[list[int]], completes: bool) -> None:
+    def adopt(self, routes: list[list[int]], completes: bool) -> None:
+        """Each vehicle's visits. The missing ones are inserted if they are mandatory, or if it `completes` them."""
         first_start = len(self._routing.visits)
         for vehicle, visits in enumerate(routes):
             start = first_start + vehicle

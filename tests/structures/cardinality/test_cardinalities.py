@@ -55,7 +55,7 @@ def test_prices_at_the_seams_add_up_to_those_of_all_windows():
     solve satisfy;"""
     assert recognised(text) == ["cardinalities"]
     strategy, _ = search_alone(text, slices=0)
-    shuffler, seen = strategy._search.shuffler, set()
+    shuffler, seen = strategy.search.shuffler, set()
     for _ in range(200):
         strategy.run(3000)
         x = shuffler.sequence.values[:].tolist()

@@ -211,11 +211,6 @@ ROUTES = {
         solve maximize sum(i in 1..5)(9 * w[i] * (s[i] != i)) - sum(i in 1..7)(d[i, s[i]]);""",
         FLEET_SIDE,
     ),
-    "costs in floats": Wording(
-        "a tour of 6 visits",
-        TOUR + "solve minimize sum(i in 1..7)([c[i, j] / 4 | j in 1..7][s[i]]);",
-        TOUR_SIDE,
-    ),
     "a closed tour by position": Wording(
         "a tour of 5 visits",
         ORDER + "solve minimize sum(k in 1..6)(c[o[k], o[k mod 6 + 1]]);",

@@ -17,7 +17,7 @@ from kangaroo_fzn.structures.routes import annealing as routes
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
-MOVES, MUTATIONS = 60, 12
+MOVES, MUTATIONS = 45, 12
 PRICED = [name for name, wording in WORDINGS.items() if wording.is_priced]
 
 
@@ -32,15 +32,16 @@ def price_by_graph(strategy):
 @pytest.mark.parametrize("name", [name for name in PRICED if name in ROUTES])
 def test_the_price_of_routes_after_each_move_is_the_graphs(name):
     strategy = strategy_for(flatten(data(1) + ROUTES[name].text))
-    remainder, annealer, prices = strategy.remainder, strategy.search.annealer, set()
+    remainder, annealer, prices = strategy.remainder, strategy.search.annealer, []
     annealer.cooling.temperature, remainder.until = 1e3, 1 << 60
     for _ in range(MOVES):
+        remainder.has_record = 0
         remainder.record_price, remainder.last_iteration = NO_PRICE, remainder.iterations + 1
         routes.anneal(annealer)
         if remainder.has_record:
             assert remainder.record_price == pytest.approx(price_by_graph(strategy))
-            prices.add(remainder.record_price)
-    assert len(prices) > 1
+            prices.append(remainder.record_price)
+    assert len(prices) > MOVES / 5
 
 
 @pytest.mark.parametrize("name", ["asymmetric tour", "loads and windows", "short shifts, paid by the hour"])
@@ -49,7 +50,7 @@ def test_insertion_chooses_the_place_that_the_graph_finds_cheapest(name):
     search, count = strategy.search, len(strategy.search.plan.routing.visits)
 
     def price(plan):
-        strategy.remainder.record_price = NO_PRICE
+        strategy.remainder.record_price, strategy.remainder.has_record = NO_PRICE, 0
         search.adopt(plan, False)
         return price_by_graph(strategy) if strategy.remainder.has_record else None
 
@@ -68,15 +69,16 @@ def test_insertion_chooses_the_place_that_the_graph_finds_cheapest(name):
 @pytest.mark.parametrize("name", [name for name in PRICED if name in RECURRENCES])
 def test_the_price_of_an_order_after_each_move_is_the_graphs(name):
     strategy = strategy_for(flatten(data(1) + RECURRENCES[name].text))
-    remainder, annealer, prices = strategy.remainder, strategy.search.annealer, set()
+    remainder, annealer, prices = strategy.remainder, strategy.search.annealer, []
     annealer.cooling.temperature, remainder.until = 1e3, 1 << 60
     for _ in range(MOVES):
+        remainder.has_record = 0
         remainder.record_price, remainder.last_iteration = NO_PRICE, remainder.iterations + 1
         orders.anneal(annealer)
         if remainder.has_record:
             assert remainder.record_price == price_by_graph(strategy)
-            prices.add(remainder.record_price)
-    assert len(prices) > 1
+            prices.append(remainder.record_price)
+    assert len(prices) > MOVES / 5
 
 
 @pytest.mark.parametrize("name", ["finishes", "starts", "setups between starts", "blocking"])

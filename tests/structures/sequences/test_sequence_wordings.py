@@ -4,7 +4,7 @@ from itertools import count
 
 import pytest
 from driving import flatten, objectives, optimum_by_gecode, strategy_for
-from sequence_wordings import WORDINGS, data
+from sequence_wordings import TOUR, TOUR_COST, WORDINGS, data
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -39,3 +39,11 @@ def test_a_side_constraint_is_left_over_and_the_optimum_is_still_reached(name):
     assert wording.described in problem.bindings[0].structure.describe()
     assert problem.left_over(problem.bindings[0])
     assert objectives(model, strategy, SLICES, optimum)[-1:] == [optimum]
+
+
+@pytest.mark.parametrize("cost", ["[c[i, j] / 4 | j in 1..7][s[i]]", "0.25 * c[i, s[i]]"])
+def test_costs_in_floats(cost):
+    optimum = optimum_by_gecode(data(0) + TOUR + TOUR_COST) / 4
+    strategy = strategy_for(model := flatten(f"{data(0)} {TOUR} solve minimize sum(i in 1..7)({cost});"))
+    assert objectives(model, strategy, SLICES, optimum)[-1:] == [optimum]
+    assert not strategy.remainder.is_active

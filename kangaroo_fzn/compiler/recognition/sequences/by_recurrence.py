@@ -86,8 +86,8 @@ def _steps(times: Times, weights: _Weights) -> np.ndarray:
     for node in times.sorted:
         for source, (slots, table) in times.arcs[node]:
             if isinstance(node, Operation):
-                if (key := (node.setup, node.duration)) not in sums:
-                    sums[key] = (table[:, None] if len(slots) == 1 else table) + times.weights[node.duration].table
+                if (key := (id(table), node.duration)) not in sums:
+                    sums[key] = (table[:, None] if len(slots) == 1 else table) + times.durations[node.duration]
                 slots, table = (*slots[:1], node.position), sums[key]
             before, position = (slots[0], slots[-1]) if slots else (0, 0)
             strides = len(table) if len(slots) == 2 else 0, bool(slots)

@@ -11,15 +11,9 @@ from kangaroo_fzn.structures.routes.tables import FAR
 def add_differences(reading: Reading, draft: Draft) -> None:
     """Constraints later - earlier >= gap, on one quantity."""
     ring_of = {visit: ring[0] for ring in draft.companions for visit in ring}
-    for relation in reading.network.relations:
-        if (
-            len(relation.operands) != 2
-            or not draft.places.keys() >= {*relation.operands}
-            or not reading.is_row(relation)
-        ):
-            continue
-        row = reading.row(relation)
-        for later, earlier in relation.operands, relation.operands[::-1]:
+    for row in reading.rows(2):
+        pair, relation = [variable for variable in row.factors if variable in draft.places], row.relation
+        for later, earlier in (pair, pair[::-1]) if len(pair) == 2 else ():
             factors, gap, _, _ = row.with_positive(later)
             first, second = draft.places[earlier], draft.places[later]
             if factors != {later: 1, earlier: -1} or abs(gap) >= FAR or first.quantity is not second.quantity:

@@ -51,7 +51,7 @@ def _implication(arcs: Arcs, relation: Relation) -> Implication | None:
     if row is None or len(chosen) != 1 or sorted(row.factors.values()) not in ([-1, 1], [-1], [1]):
         return None
     ends = (slot, int(chosen[0])) if slot < arcs.count else (int(chosen[0]), slot - arcs.count)
-    return Implication(*ends, row, relation) if min(abs(row.low), abs(row.high)) < FAR else None
+    return Implication(*ends, row, relation) if arcs.allowed[ends] and min(abs(row.low), abs(row.high)) < FAR else None
 
 
 def _reified_row(arcs: Arcs, control: int) -> Row | None:

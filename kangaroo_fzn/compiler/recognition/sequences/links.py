@@ -161,7 +161,9 @@ class _Reader:
         """load[next] = if next is a depot then 0 else load + demand endif"""
         network, tables = self._reading.network, self._tables
         for choice in self._reading.uses.get(cell, ()) if self._found.is_forward else ():
-            branch = tables.of.get(choice.operands[0]) if choice.operator == "element" and choice.result == cell else None
+            branch = (
+                tables.of.get(choice.operands[0]) if choice.operator == "element" and choice.result == cell else None
+            )
             if branch and branch.slots == (slot,) and len(cases := network.cells_of(choice)) == 2:
                 for place, case in enumerate(cases, 1):
                     if not tables.is_known(case) and (link := self._link(slot, case)):

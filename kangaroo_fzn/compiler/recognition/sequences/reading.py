@@ -77,12 +77,12 @@ class Reading:
     def is_row(self, relation: Relation) -> bool:
         return relation.operator == "linear" and relation.data.inside and self.network.must_hold(relation)
 
-    def rows(self) -> Iterator[Row]:
-        return map(self.row, filter(self.is_row, self.network.relations))
+    def rows(self, most_operands: int) -> Iterator[Row]:
+        return (self.row(x) for x in self.network.relations if len(x.operands) <= most_operands and self.is_row(x))
 
     def rows_of(self, variable: int, most_operands: int = INFINITE) -> Iterator[Row]:
         """Each with a positive factor for the variable."""
-        for relation in self.uses.get(variable, ()):
+        for relation in () if variable in self._fixed else self.uses.get(variable, ()):
             if len(relation.operands) <= most_operands and self.is_row(relation):
                 yield self.row(relation).with_positive(variable)
 

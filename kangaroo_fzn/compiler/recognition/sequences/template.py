@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.compiler.recognition.sequences.tabulation import Tabulated
-from kangaroo_fzn.compiler.recognition.sequences.times import ORIGIN, Node, Operation, Times
+from kangaroo_fzn.compiler.recognition.sequences.times import NO_SETUP, ORIGIN, Node, Operation, Times
 from kangaroo_fzn.structures.recurrences.tables import FAR
 
 MAX_VISITED = 2000  # nodes behind one role; more, and the rule is not local to a position
@@ -95,13 +95,13 @@ class Template:
                     [values[source] + weight.table for source, weight in self._times.arcs[node]], axis=0
                 )
                 if isinstance(node, Operation):
-                    values[node] = values[node] + self._times.weights[node.duration].table
+                    values[node] = values[node] + self._times.durations[node.duration]
         return values
 
     def _through(self, node: Node, position: int, weight: np.ndarray | float, visited: Counter[str]) -> Rule:
         """The rule of a node plus a weight, from the arcs into it."""
         if isinstance(node, Operation):
-            weight = weight + self._times.weights[node.duration].table[None, :]
+            weight = weight + self._times.durations[node.duration][None, :]
         rule: Rule = {}
         for source, step in self._times.arcs[node]:
             for key, total in self._behind(source, position, weight + self.aligned(step, position), visited).items():
@@ -117,8 +117,8 @@ class Template:
                 raise Irregular
             return {Source(self._roles[node], position - node.position): weight}
         begun = self._starting.get((node, position - 1))
-        if begun and not self._times.weights[begun.setup].slots and len(self._times.arcs[node]) > 2:
-            return {Source(self._roles[begun], 1): weight - self._times.weights[begun.duration].table[:, None]}
+        if begun and begun.setup == NO_SETUP and len(self._times.arcs[node]) > 2:
+            return {Source(self._roles[begun], 1): weight - self._times.durations[begun.duration][:, None]}
         if visited["nodes"] > MAX_VISITED:
             raise Irregular
         return self._through(node, position, weight, visited)

@@ -17,6 +17,7 @@ from kangaroo_fzn.structures.recurrences.tables import FAR
 
 ORIGIN = -1  # the node whose value is 0
 NO_WEIGHT = Tabulated((), np.array(0.0))
+NO_SETUP = id(NO_WEIGHT.table)
 
 
 class Operation(NamedTuple):
@@ -39,11 +40,12 @@ class Times:
         # What the first positions have no like of in the middle are their times, though they could be tabulated.
         self._usual = {id(table) for slots, table in of if slots[0] == middle}
         self.arcs: dict[Node, list[tuple[Node, Tabulated]]] = defaultdict(list)  # into each node
-        self.weights: dict[int, Tabulated] = {}  # of operations, by identity
+        self.durations: dict[int, np.ndarray] = {}  # of operations, by identity
         self.limits: list[tuple[int, Tabulated]] = []  # variable + weight <= 0
         self.sorted: list[Node] = []
         self._defined: set[int] = set()  # by an equation or a maximum
         self._read_relations()
+        self._merge_operations()
         self._sort()
 
     def is_weight(self, variable: int) -> bool:
@@ -100,10 +102,28 @@ class Times:
             return True
         setup, rest = (rest, NO_WEIGHT) if rest.slots and rest.slots[0] < position else (NO_WEIGHT, rest)
         operation = Operation(source, id(setup.table), id(duration.table), position)
-        self.weights |= {operation.setup: setup, operation.duration: duration}
+        self.durations[operation.duration] = duration.table
         self.arcs[operation] = [(source, setup)]
         self.arcs[target].append((operation, rest))
         return True
+
+    def _merge_operations(self) -> None:
+        """end >= a + duration and end >= b + duration are one operation, which begins at the greater of a and b."""
+        for target in [node for node in self.arcs if isinstance(node, int)]:
+            alike = defaultdict(list)
+            for source, rest in self.arcs[target]:
+                if isinstance(source, Operation):
+                    alike[source.duration, source.position, id(rest.table)].append((source, rest))
+            for (duration, position, _), arcs in alike.items():
+                if len(arcs) > 1:
+                    merged, parts = Operation(ORIGIN - 1 - target, NO_SETUP, duration, position), dict(arcs)
+                    self.arcs[merged] = [arc for part in parts for arc in self.arcs[part]]
+                    self.arcs[target] = [arc for arc in self.arcs[target] if arc[0] not in parts] + [
+                        (merged, arcs[0][1])
+                    ]
+        read = {source for arcs in self.arcs.values() for source, _ in arcs}
+        for unread in [node for node in self.arcs if isinstance(node, Operation) and node not in read]:
+            del self.arcs[unread]
 
     def _sort(self) -> None:
         """A variable that may be later than it must is at least its lower bound. A cycle of arcs leaves no order."""
