@@ -4,7 +4,14 @@ from dataclasses import dataclass
 
 SEARCHES = ("default", "paper-assign", "paper-swap")
 
-STRUCTURES = ("sequences", "rosters", "timetables", "cardinalities")  # each has a search of its own
+STRUCTURES = (
+    "sequences",
+    "schedules",
+    "rectangles",
+    "rosters",
+    "timetables",
+    "cardinalities",
+)  # each has a search of its own
 # Parts of the default search and engine that can be switched off, to measure what each is worth.
 TECHNIQUES = (
     "presolve",

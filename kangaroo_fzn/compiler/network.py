@@ -50,6 +50,7 @@ class Network:
         self.of_model: list[int] = []  # the variable that stands for each of the model's
         self.restricted_by: dict[int, int] = {}  # the last constraint that cut a variable's domain
         self.annotated: set[int] = set()  # the variables of the search annotation
+        self.owned: set[int] = set()  # those to which structures give values
         self.cost = NOTHING  # the objective, if there is one
         self.sense = 1  # -1 if it is maximised
         self.along_routes: set[int] = set()  # variables, like times, that may as well be as small as they can

@@ -92,6 +92,7 @@ def _define(
     rewriting = Rewriting(network, {network.of_model[x.index] for x in model.variables if x.introduced}, presolves)
     rewriting.run(NORMALISATIONS, may_drop_solutions)
     structures = recognise_in_network(network, settings)
+    network.owned = {variable for structure in structures for variable in structure.variables}
     rewriting.run(REWRITES, may_drop_solutions)
     build_order = BuildOrder(network, rewriting.definitions, keeps_cycles=presolves and may_drop_solutions)
     lossy = rewriting.lossy + ["cycles"] * bool(build_order.cyclic)

@@ -6,6 +6,8 @@ from typing import TypeVar
 from kangaroo_fzn.compiler.network import Network
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.compiler.recognition.counting.recognisers import find_cardinalities, find_rosters, find_timetables
+from kangaroo_fzn.compiler.recognition.rectangles import find_rectangles
+from kangaroo_fzn.compiler.recognition.schedules.recogniser import find_schedules
 from kangaroo_fzn.compiler.recognition.sequences.recognisers import find_sequences
 from kangaroo_fzn.native.target import checks_bounds
 from kangaroo_fzn.runtime import console
@@ -18,6 +20,8 @@ T = TypeVar("T")
 # By the name of their structure. These read the network before it is rewritten, and name its variables...
 IN_NETWORK: dict[str, Callable[[Network], Iterable[Structure]]] = {
     "sequences": find_sequences,
+    "schedules": find_schedules,
+    "rectangles": find_rectangles,
 }
 # ...and these read the finished graph, and name its terms. They are asked if the others have found nothing.
 IN_GRAPH: dict[str, Callable[[Problem], Iterable[Structure]]] = {

@@ -20,7 +20,9 @@ class Case(NamedTuple):
 
 
 def define_by_cases(network: Network, definitions: Definitions, introduced: set[int]) -> None:
-    taken = network.annotated.union(definitions, network.fixed, [network.cost], *permutations_of(network))
+    taken = network.annotated.union(
+        definitions, network.fixed, network.owned, [network.cost], *permutations_of(network)
+    )
     cases = defaultdict(list)
     for clause in network.required("clause"):
         found = []

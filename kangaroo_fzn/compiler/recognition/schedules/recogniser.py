@@ -1,0 +1,84 @@
+"""The steps from a network to a schedule."""
+
+from collections.abc import Iterator
+
+from kangaroo_fzn.compiler.network import Network
+from kangaroo_fzn.compiler.recognition.schedules.cliques import machines_of
+from kangaroo_fzn.compiler.recognition.schedules.clocks import Clocks
+from kangaroo_fzn.compiler.recognition.schedules.comparisons import Comparisons
+from kangaroo_fzn.compiler.recognition.schedules.costs import read_budgets, read_objective
+from kangaroo_fzn.compiler.recognition.schedules.decisions import (
+    ChoiceFinder,
+    find_moments,
+    find_starts,
+    lanes_and_times,
+)
+from kangaroo_fzn.compiler.recognition.schedules.loads import Loads
+from kangaroo_fzn.compiler.recognition.schedules.reading import Reading
+from kangaroo_fzn.compiler.recognition.schedules.resource_tables import Usage, add_resources
+from kangaroo_fzn.compiler.recognition.schedules.resources import global_resources
+from kangaroo_fzn.compiler.recognition.schedules.sequencing import in_order
+from kangaroo_fzn.compiler.recognition.schedules.slots import Slots
+from kangaroo_fzn.compiler.recognition.schedules.tables import Tables
+from kangaroo_fzn.compiler.recognition.schedules.tasks import Tasks
+from kangaroo_fzn.structures.schedules.structure import Schedule
+
+FEW_STRANGERS, MOST_STRANGERS = 4, 0.5  # decisions that are not the schedule's: so many, and so many more for each task
+
+
+def find_schedules(network: Network) -> Iterator[Schedule]:
+    reading = Reading(network)
+    starts = find_starts(reading)
+    times = starts | find_moments(reading)
+    if len(times) < 2 or reading.required["circuit"] or reading.required["subcircuit"]:
+        return
+    if not all(lanes_and_times(reading, boxes) for _, boxes in reading.all_required("diffn")):
+        return  # Resources that go with a packing are only its shadow.
+    clocks = Clocks(reading, ChoiceFinder(reading, times).find(), starts)
+    resources = list(global_resources(clocks))
+    comparisons = Comparisons(clocks)
+    resources += Loads(clocks).resources()
+    if not (resources or comparisons.disjunctions):
+        return
+    arcs = comparisons.arcs()
+    resources += machines_of(comparisons.disjunctions, arcs)
+    tasks = Tasks(clocks, resources, arcs)
+    if tasks.working < 2:
+        return
+    fixed_price, is_priced = read_objective(tasks)
+    budgets = list(read_budgets(tasks))
+    slots = Slots(tasks, comparisons.order_booleans)
+    if not tasks.settle_options() or not is_most_of_the_model(clocks, set(slots.variables()), tasks.working):
+        return
+    tables = Tables(tasks, in_order(tasks))
+    usages = add_resources(tables, resources)
+    tables.add_budgets(budgets)
+    tables.project.fixed_price = fixed_price
+    if usages:
+        yield Schedule(
+            variables=slots.variables(),
+            covered=reading.covered(),
+            prices_objective=is_priced,
+            project=tables.project,
+            ownership=slots.ownership(),
+            description=_describe(tables, usages),
+        )
+
+
+def is_most_of_the_model(clocks: Clocks, owned: set[int], tasks: int) -> bool:
+    reading = clocks.reading
+    read = {operand for relation in reading.relations for operand in relation.operands} - owned
+    strangers = sum(reading.network.is_open(x) and not (reading.is_defined(x) or clocks.is_sum(x)) for x in read)
+    return strangers <= FEW_STRANGERS + MOST_STRANGERS * tasks
+
+
+def _describe(tables: Tables, usages: list[Usage]) -> str:
+    project, machines = tables.project, sum(usage.is_machine for usage in usages)
+    counts = {"machines": machines, "resources": len(usages) - machines, "budgets": len(project.budgets)}
+    features = {
+        "modes": len(project.flexible),
+        "setup times": len(project.setups) > 1,
+        "maximal lags": project.has_loose_arcs,
+    }
+    parts = [f"{count} {name if count > 1 else name[:-1]}" for name, count in counts.items() if count]
+    return f"a schedule of {tables.tasks.working} tasks with {', '.join(parts + [x for x in features if features[x]])}"

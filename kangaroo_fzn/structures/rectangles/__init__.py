@@ -1,0 +1,1 @@
+"""Rectangles in a strip, placed from an order by a skyline rule."""

@@ -1,0 +1,46 @@
+"""Ties the variables that a schedule owns to a search, and reads their values back into a plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.structures.remainder import Remainder
+from kangaroo_fzn.structures.schedules.construction import set_option
+from kangaroo_fzn.structures.schedules.plan import Plan
+from kangaroo_fzn.structures.schedules.project import FAR
+from kangaroo_fzn.structures.schedules.slots import Slots
+from kangaroo_fzn.structures.structure import UNKNOWN
+
+
+class Ownership(NamedTuple):
+    rows: np.ndarray  # of `Slot`, one for each variable
+    formulas: np.ndarray
+
+    def new_slots(self, remainder: Remainder) -> Slots:
+        views, variables = remainder.views, len(remainder.graph.domains)
+        is_searched = (views["term"] < variables) & (views["scale"] != 0)
+        row_of = np.full(variables, NONE)
+        row_of[views["term"][is_searched]] = np.arange(is_searched.sum())
+        return Slots(remainder=remainder, rows=self.rows[is_searched], formulas=self.formulas, row_of=row_of)
+
+    def load(self, plan: Plan, values: np.ndarray) -> None:
+        """Set the options and starts that the values show."""
+        self._load_options(plan, values)
+        rows, timings = self.rows, plan.timings
+        formulas = self.formulas[rows["first_formula"] + rows["varies"] * timings["option"][rows["task"]]]
+        is_time = (formulas["scale"] == 1) & (values != UNKNOWN)
+        timings["start"][rows["task"][is_time]] = (values - formulas["offset"])[is_time].clip(-FAR, FAR)
+
+    def _load_options(self, plan: Plan, values: np.ndarray) -> None:
+        """Each task takes the option that contradicts the fewest values."""
+        tasks, known = plan.project.tasks, self.rows[(self.rows["varies"] == 1) & (values != UNKNOWN)]
+        clashes = np.zeros(len(plan.project.modes), int)
+        for option in range(int(tasks["options"].max())):
+            rows = known[tasks["options"][known["task"]] > option]
+            formulas = self.formulas[rows["first_formula"] + option]
+            differs = (formulas["scale"] == 0) & (formulas["offset"] != values[rows["number"]])
+            np.add.at(clashes, tasks["first_mode"][rows["task"][differs]] + option, 1)
+        for task in np.unique(known["task"]).tolist():
+            first = tasks["first_mode"][task]
+            set_option(plan, task, int(clashes[first : first + tasks["options"][task]].argmin()))

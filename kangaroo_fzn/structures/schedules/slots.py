@@ -1,0 +1,68 @@
+"""The values of the model's variables in a plan."""
+
+from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.native.kernels import entry, inline, kernel
+from kangaroo_fzn.native.records import I32, I64, Record, Table
+from kangaroo_fzn.structures.remainder import Remainder, begin_move, execute_move, is_record, note_record, put
+from kangaroo_fzn.structures.schedules.plan import Plan, price_of, violation_of
+
+
+class Formula(Record):
+    """In one option, a slot's value is scale * start + offset."""
+
+    scale: I64
+    offset: I64
+
+
+class Slot(Record):
+    number: I32
+    task: I32
+    rival: I32  # for an order Boolean, which is true if its task starts before this one; else NONE
+    first_formula: I32
+    varies: I32  # whether it has a formula for each option
+
+
+class Slots(Record):
+    remainder: Remainder
+    rows: Table[Slot]  # only those that the graph does not compute
+    formulas: Table[Formula]
+    row_of: Table[I32]  # by variable of the graph, or NONE
+
+
+@inline
+def formula_of(slots: Slots, slot: Slot, option: int) -> Formula:
+    return slots.formulas[slot.first_formula + slot.varies * option]
+
+
+@inline
+def value_in(slots: Slots, plan: Plan, slot: Slot) -> int:
+    timing = plan.timings[slot.task]
+    if slot.rival != NONE:
+        return 1 if timing.start < plan.timings[slot.rival].start + (slot.task < slot.rival) else 0
+    formula = formula_of(slots, slot, timing.option)
+    return formula.scale * timing.start + formula.offset
+
+
+@kernel
+def put_all(slots: Slots, plan: Plan) -> None:
+    begin_move(slots.remainder)
+    for row in range(len(slots.rows)):
+        put(slots.remainder, slots.rows[row].number, value_in(slots, plan, slots.rows[row]))
+
+
+@entry
+def impose(slots: Slots, plan: Plan) -> None:
+    """Bring an active remainder to the plan, whatever that costs."""
+    if slots.remainder.is_active:
+        put_all(slots, plan)
+        execute_move(slots.remainder)
+
+
+@entry
+def offer(slots: Slots, plan: Plan) -> None:
+    """Note the plan if it is a record."""
+    remainder, price = slots.remainder, price_of(plan)
+    if violation_of(plan) == 0 and is_record(remainder, price):
+        for row in range(len(slots.rows)):
+            remainder.record[slots.rows[row].number] = value_in(slots, plan, slots.rows[row])
+        note_record(remainder, price)
