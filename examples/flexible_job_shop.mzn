@@ -15,8 +15,8 @@ function int: hours(ORDER: o, STEP: s, MACHINE: m) = (load[o, s] + speed[s, m] -
 function set of MACHINE: able(STEP: s) = {m | m in MACHINE where speed[s, m] > 0};
 
 int: horizon = sum(load);
-array [ORDER, STEP] of var 0..horizon: start;
-array [ORDER, STEP] of var 1..max(load): length;
+array [ORDER, STEP] of var 0..horizon: start :: add_to_output;
+array [ORDER, STEP] of var 1..max(load): length :: add_to_output;
 array [ORDER, STEP, MACHINE] of var opt 0..horizon: start_on;  % absent on all machines but one
 
 constraint :: "a machine does only the steps that it can"

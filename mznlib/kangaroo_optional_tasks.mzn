@@ -2,7 +2,12 @@
 
 include "kangaroo_relations.mzn";
 
-function array [int] of var int: kangaroo_starts(array [int] of var opt int: s) = [deopt(start) | start in s];
+% `deopt` is undefined on a start that is known to be absent.
+function var int: kangaroo_start(var opt int: start) =
+  if (if is_fixed(start) then absent(fix(start)) else false endif) then 0 else deopt(start) endif;
+
+function array [int] of var int: kangaroo_starts(array [int] of var opt int: s) =
+  [kangaroo_start(start) | start in s];
 
 function array [int] of var int: kangaroo_if_present(array [int] of var opt int: s, array [int] of var int: amounts) =
   [occurs(s[i]) * amounts[i] | i in index_set(s)];
@@ -28,7 +33,7 @@ predicate kangaroo_optional_fit(
 predicate kangaroo_one_of(var opt int: s0, var int: d0, array [int] of var opt int: s, array [int] of var int: d) =
   sum (start in s) (occurs(start)) = occurs(s0) /\
   d0 = sum(kangaroo_if_present(s, d)) /\
-  forall (start in s) (occurs(start) -> deopt(start) = deopt(s0));
+  forall (start in s) (occurs(start) -> kangaroo_start(start) = kangaroo_start(s0));
 
 predicate kangaroo_spans(var opt int: s0, var int: d0, array [int] of var opt int: s, array [int] of var int: d) =
   (occurs(s0) <-> exists (start in s) (occurs(start))) /\
@@ -37,7 +42,7 @@ predicate kangaroo_spans(var opt int: s0, var int: d0, array [int] of var opt in
     let {
       int: late = ub_array(kangaroo_starts(s));
       int: early = lb_array(kangaroo_starts(s)) + lb_array(d);
-      var int: first = min (start in s) (if occurs(start) then deopt(start) else late endif);
-      var int: last = max (i in index_set(s)) (if occurs(s[i]) then deopt(s[i]) + d[i] else early endif);
-    } in occurs(s0) -> deopt(s0) = first /\ d0 = last - first
+      var int: first = min (start in s) (if occurs(start) then kangaroo_start(start) else late endif);
+      var int: last = max (i in index_set(s)) (if occurs(s[i]) then kangaroo_start(s[i]) + d[i] else early endif);
+    } in occurs(s0) -> kangaroo_start(s0) = first /\ d0 = last - first
   endif;

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("home")
 
 EXAMPLES = ROOT / "examples"
 ROUTING = (EXAMPLES / "routing.mzn", EXAMPLES / "routing.dzn")
-TARGETS = {"routing": 1200, "scheduling": 46, "rostering": 15}
+TARGETS = {"routing": 1200, "scheduling": 46, "rostering": 15, "flexible_job_shop": 9}
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.mzn")))

@@ -73,6 +73,20 @@ def test_the_meaning_is_the_standard_one(call):
 
 
 @pytest.mark.parametrize(
+    ("call", "expected"),
+    [
+        ("disjunctive([<>, b, 2], [5, 1, 1])", {(1, 1), (ABSENT, 1)}),
+        ("cumulative([<>, b, 2], [5, 1, 1], [1, 2, 1], 2)", {(1, 1), (ABSENT, 1)}),
+        ("alternative(b, 3, [<>, 2], [1, 3])", {(2, 1)}),
+        ("alternative(<>, 0, [<>, b], [1, 3])", {(ABSENT, 1)}),
+        ("span(b, 4, [<>, 1, 3], [9, 1, 2])", {(1, 1)}),
+    ],
+)
+def test_a_task_may_be_known_to_be_absent(call, expected):
+    assert our_solutions(model_of(call, f"holds /\\ {call}")) == expected
+
+
+@pytest.mark.parametrize(
     "call",
     [
         "disjunctive(s, d)",

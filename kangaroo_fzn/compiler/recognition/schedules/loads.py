@@ -155,5 +155,4 @@ def _agrees(row: Row, first: Row, known: dict[int, Values]) -> bool:
         return False
     if first.moment in row.demands:
         known = {first.moment: row.demands[first.moment]} | known
-    is_placed = first.moment == NOTHING or (first.moment in known and row.moment in known)
-    return is_placed and _capacity(row, known) == _capacity(first, known) and row.demands.items() <= known.items()
+    return _capacity(row, known) == _capacity(first, known) and row.demands.items() <= known.items()
