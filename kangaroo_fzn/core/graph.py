@@ -12,27 +12,77 @@ NONE = -1
 LIMIT = 1 << 60  # No sum or product exceeds this, which leaves room to subtract any two values.
 UNLIMITED = 1 << 62  # as a budget, or as a record that anything beats
 
-# Term kinds. From ARRAY on, a term's value is its total. From ALL_DIFFERENT on, that is updated by undo and redo.
-(
-    VARIABLE,
-    CONSTANT,
-    LINEAR,
-    POSITION,
-    EXTREMUM,
-    ELEMENT,
-    LOOKUP,
-    ARITHMETIC,
-    IN_SET,
-    CIRCUIT,
-    FLOAT,
-    ARRAY,
-    INVERSE,
-    ALL_DIFFERENT,
-    CUMULATIVE,
-    NO_OVERLAP,
-    TABLE,
-    REGULAR,
-) = range(18)
+_traits: list[tuple[str, ...]] = []
+
+
+def _kind(*traits: str) -> int:
+    _traits.append(traits)
+    return len(_traits) - 1
+
+
+def _kinds_with(trait: str) -> int:
+    return sum(1 << kind for kind, traits in enumerate(_traits) if trait in traits)
+
+
+# The kinds of term, in any order. Each but the leaves has a module in `terms`. The traits are explained below.
+VARIABLE = _kind("leaf")
+CONSTANT = _kind("leaf")
+LINEAR = _kind("sum")
+POSITION = _kind("sum", "holes")
+EXTREMUM = _kind()
+ELEMENT = _kind("holes")
+LOOKUP = _kind("stateless", "holes")
+ARITHMETIC = _kind("stateless")
+IN_SET = _kind("stateless", "holes")
+CIRCUIT = _kind("stateless", "global", "holes")
+FLOAT = _kind("stateless")
+ARRAY = _kind("holes")
+INVERSE = _kind("holes")
+ALL_DIFFERENT = _kind("incremental", "global", "holes")
+CUMULATIVE = _kind("incremental", "global")
+NO_OVERLAP = _kind("incremental", "global")
+TABLE = _kind("incremental", "global", "holes")
+REGULAR = _kind("incremental", "global", "holes")
+
+KIND_COUNT = len(_traits)
+_LEAVES, _SUMS, _STATELESS, _INCREMENTAL, _GLOBALS, _READING_HOLES = map(
+    _kinds_with, ("leaf", "sum", "stateless", "incremental", "global", "holes")
+)
+
+
+@inline
+def is_leaf(kind: int) -> bool:
+    return (_LEAVES >> kind) & 1 != 0
+
+
+@inline
+def is_sum(kind: int) -> bool:
+    """The engine itself keeps its total, by the coefficients of its edges."""
+    return (_SUMS >> kind) & 1 != 0
+
+
+@inline
+def is_stateless(kind: int) -> bool:
+    """It keeps nothing between computations."""
+    return (_STATELESS >> kind) & 1 != 0
+
+
+@inline
+def is_incremental(kind: int) -> bool:
+    """Its value is its total, which `undo` and `redo` update. Its memory starts with what it saw of each parameter."""
+    return (_INCREMENTAL >> kind) & 1 != 0
+
+
+@inline
+def is_global(kind: int) -> bool:
+    """It is narrowed after the cheap kinds, and evaluated once its parameters are fixed."""
+    return (_GLOBALS >> kind) & 1 != 0
+
+
+@inline
+def reads_holes(kind: int) -> bool:
+    """Its narrowing gains from knowing which inner values its parameters have lost."""
+    return (_READING_HOLES >> kind) & 1 != 0
 
 
 class Term(Record):

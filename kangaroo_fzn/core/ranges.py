@@ -4,18 +4,17 @@ Every narrowing returns False when nothing is left. It is trailed, and wakes the
 """
 
 from kangaroo_fzn.core.graph import (
-    ALL_DIFFERENT,
-    CIRCUIT,
-    CONSTANT,
     ELEMENT,
     INVERSE,
-    LINEAR,
     NONE,
     POSITION,
     Graph,
     Term,
     arity,
     first_matching_use,
+    is_global,
+    is_leaf,
+    is_sum,
     members_within,
 )
 from kangaroo_fzn.native.kernels import inline, kernel
@@ -133,9 +132,9 @@ def _breadth(row: Term) -> int:
 @inline
 def wake(graph: Graph, ranges: Ranges, term: int, cause: int) -> None:
     known, row = ranges.of[term], graph.terms[term]
-    if not known.queued and row.kind > CONSTANT:
+    if not known.queued and not is_leaf(row.kind):
         known.queued, known.cause = 1, cause
-        is_heavy = row.kind >= ALL_DIFFERENT or row.kind == CIRCUIT or _breadth(row) > MAX_LIGHT_BREADTH
+        is_heavy = is_global(row.kind) or _breadth(row) > MAX_LIGHT_BREADTH
         queue = ranges.heavy if is_heavy else ranges.light
         place = queue.head + queue.count
         queue.terms[place if place < len(queue.terms) else place - len(queue.terms)] = term
@@ -208,7 +207,7 @@ def _shrink(graph: Graph, ranges: Ranges, term: int, low: int, high: int) -> boo
     ranges.work += 3 + row.first_match - row.first_use
     for place in range(row.first_use, row.first_match):
         use = graph.uses[place]
-        if graph.terms[use.term].kind == LINEAR or graph.terms[use.term].kind == POSITION:
+        if is_sum(graph.terms[use.term].kind):
             _shift_total(ranges, use.term, use.coefficient, raised, lowered)
         if graph.terms[use.term].kind == INVERSE:
             _wake_positions(graph, ranges, use.term, term, low - raised, low if low == high else low - 1)

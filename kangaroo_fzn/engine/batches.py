@@ -5,9 +5,9 @@ from kangaroo_fzn.core.graph import (
     EXTREMUM,
     LOOKUP,
     NONE,
-    POSITION,
     Graph,
     arity,
+    is_sum,
     param_at,
 )
 from kangaroo_fzn.core.sorting import item_at
@@ -109,7 +109,7 @@ def _sweep_all_different(graph: Graph, state: State, block: Block, candidate: Ca
 @kernel
 def _sweep(graph: Graph, state: State, block: Block, candidate: Candidate, width: int) -> None:
     term, out = graph.terms[candidate.term], _vector_of(block, candidate.term)
-    if term.kind <= POSITION:
+    if is_sum(term.kind):
         _sweep_linear(graph, block, candidate, width)
     elif term.kind == EXTREMUM:
         _sweep_extremum(graph, state, block, candidate.term, width)

@@ -48,8 +48,8 @@ def _find_offsets(graph: Graph, state: State, block: Block) -> bool:
             return False
         candidate.offset = block.candidates[block.place[edge.param]].offset
         if term.kind != ALL_DIFFERENT:
-            is_sum = term.kind == LINEAR and term.shape == linear.CLAMP and term.low == -LIMIT and term.high == LIMIT
-            if not is_sum or edge.coefficient != 1 or link.edge >= term.split or state.cells[candidate.term].weight:
+            is_plain = term.kind == LINEAR and term.shape == linear.CLAMP and term.low == -LIMIT and term.high == LIMIT
+            if not is_plain or edge.coefficient != 1 or link.edge >= term.split or state.cells[candidate.term].weight:
                 return False
             candidate.offset += candidate.cache
     return block.candidate_count > 1

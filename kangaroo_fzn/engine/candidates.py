@@ -10,10 +10,10 @@ from kangaroo_fzn.core.graph import (
     EXTREMUM,
     LOOKUP,
     NONE,
-    POSITION,
     Graph,
     Term,
     arity,
+    is_sum,
 )
 from kangaroo_fzn.core.sorting import set_pair, sort_pairs
 from kangaroo_fzn.core.state import State
@@ -87,7 +87,7 @@ def _fits(block: Block, index: int, term: Term) -> bool:
         return term.shape == all_different.COUNTED and term.constant == 0 and _links_so_far(block, index) < MAX_COMPARED
     if term.kind == EXTREMUM:
         return arity(term) <= MAX_EXTREMUM_ARITY
-    return term.kind <= POSITION or term.kind == LOOKUP or term.kind == ARITHMETIC
+    return is_sum(term.kind) or term.kind == LOOKUP or term.kind == ARITHMETIC
 
 
 @kernel
@@ -121,7 +121,7 @@ def find_candidates(graph: Graph, state: State, block: Block, variable: int) -> 
             candidate, link = block.candidates[block.place[use.term]], block.links[block.link_count]
             link.edge, link.next, candidate.first_link = use.edge, candidate.first_link, block.link_count
             block.link_count += 1
-            if term.kind <= POSITION:
+            if is_sum(term.kind):
                 candidate.cache -= linear.summand(graph, term, use.edge, state.cells[source].value)
         done += 1
     sort_pairs(block.order, block.candidate_count)

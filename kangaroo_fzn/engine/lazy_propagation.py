@@ -9,17 +9,17 @@ All of this happens in the trial buffers: it is a simulation until `execution.co
 """
 
 from kangaroo_fzn.core.graph import (
-    ALL_DIFFERENT,
     ARRAY,
     ELEMENT,
     EXTREMUM,
     INVERSE,
     NONE,
-    POSITION,
     Graph,
     Term,
     Use,
     first_matching_use,
+    is_incremental,
+    is_sum,
     param_at,
 )
 from kangaroo_fzn.core.state import (
@@ -170,7 +170,7 @@ def _notify(graph: Graph, state: State, changed: Term, old: int, new: int, wakes
         if _is_unread_cell(state, term, use):
             continue
         cell = touch(state, use.term)
-        if term.kind <= POSITION:
+        if is_sum(term.kind):
             cell.trial_total += use.coefficient * (new - old)
             if _is_unmoved(term, cell):
                 continue
@@ -178,7 +178,7 @@ def _notify(graph: Graph, state: State, changed: Term, old: int, new: int, wakes
             extremum.absorb(term, cell, old, new)
             if cell.trial_total == term.constant * cell.trial_value:
                 continue
-        elif term.kind >= ALL_DIFFERENT:
+        elif is_incremental(term.kind):
             _list_edge(state, cell, use.edge)
         if wakes:
             _wake(graph, state, use.term, cell)
@@ -228,7 +228,7 @@ def _next_outdated(graph: Graph, state: State, index: int) -> int:
         cell.trial_pending = read(state, edge)
         write(state, edge, UNLISTED)
         state.work += 4
-        if term.kind >= ALL_DIFFERENT:
+        if is_incremental(term.kind):
             cell.trial_total = evaluation.undo_and_redo(graph, state, term, edge - term.first, cell.trial_total)
     return NONE
 

@@ -2,73 +2,22 @@
 
 from kangaroo_fzn.core.chance import below, between, one_in
 from kangaroo_fzn.core.graph import (
-    ALL_DIFFERENT,
-    ARITHMETIC,
-    CIRCUIT,
-    CONSTANT,
-    CUMULATIVE,
     ELEMENT,
-    EXTREMUM,
-    FLOAT,
-    IN_SET,
-    LINEAR,
-    LOOKUP,
-    NO_OVERLAP,
     NONE,
-    POSITION,
-    TABLE,
     VARIABLE,
     Graph,
     arity,
+    is_leaf,
     param_at,
 )
 from kangaroo_fzn.core.state import State, total_of
-from kangaroo_fzn.native.kernels import entry, inline, kernel
+from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.terms import (
-    all_different,
-    arithmetic,
-    circuit,
-    cumulative,
-    element,
-    extremum,
-    floats,
-    in_set,
-    linear,
-    no_overlap,
-    position,
-    regular,
-    table,
+    dispatch,
 )
 
 MAX_CLIMB = 8
 MAX_CYCLIC_STEPS = 256
-
-
-@inline
-def _invert(graph: Graph, state: State, index: int, kind: int) -> int:
-    if kind == LINEAR:
-        return linear.invert(graph, state, index)
-    if kind == ELEMENT or kind == LOOKUP:
-        return element.invert(graph, state, index)
-    if kind == EXTREMUM:
-        return extremum.invert(graph, state, index)
-    if kind == POSITION:
-        return position.invert(graph, state, index)
-    if kind == ARITHMETIC:
-        return arithmetic.invert(graph, state, index)
-    if kind == IN_SET:
-        return in_set.invert(graph, state, index)
-    if kind == FLOAT:
-        return floats.invert(graph, state, index)
-    if kind == CIRCUIT:
-        return circuit.invert(graph, state, index)
-    if kind == ALL_DIFFERENT:
-        return all_different.invert(graph, state, index)
-    if kind == CUMULATIVE:
-        return cumulative.invert(graph, state, index)
-    if kind == NO_OVERLAP:
-        return no_overlap.invert(graph, state, index)
-    return table.invert(graph, state, index) if kind == TABLE else regular.invert(graph, state, index)
 
 
 @entry
@@ -81,7 +30,7 @@ def descend(graph: Graph, state: State, start: int) -> int:
         if arity(term) == 0 or cyclic_steps > MAX_CYCLIC_STEPS:
             return NONE
         state.work += 8
-        index = _invert(graph, state, index, term.kind)
+        index = dispatch.invert(graph, state, term, index)
     return index
 
 
@@ -89,7 +38,7 @@ def descend(graph: Graph, state: State, start: int) -> int:
 def any_variable_below(graph: Graph, state: State, start: int) -> int:
     """A variable on a random path down from a term, whatever its value."""
     index, cyclic_steps = start, 0
-    while graph.terms[index].kind > CONSTANT and arity(graph.terms[index]) > 0 and cyclic_steps < MAX_CYCLIC_STEPS:
+    while not is_leaf(graph.terms[index].kind) and arity(graph.terms[index]) > 0 and cyclic_steps < MAX_CYCLIC_STEPS:
         term = graph.terms[index]
         state.work += 3
         cyclic_steps += term.cyclic

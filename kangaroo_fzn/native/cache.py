@@ -117,6 +117,8 @@ def _direct_imports(module: str) -> set[str]:
     named = set()
     for origin, names in IMPORT.findall(_sources()[module]):
         named |= {origin, *(f"{origin}.{name}" for name in re.findall(r"\w+", names))}
+        if origin == PACKAGE.name:  # A package that is imported whole stands for all of its modules.
+            named |= {other for other in _sources() if other.split(".")[1] in re.findall(r"\w+", names)}
     return named & _sources().keys()
 
 

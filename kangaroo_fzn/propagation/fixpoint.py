@@ -1,24 +1,14 @@
 """Narrows the woken terms, cheap ones first, until nothing changes."""
 
 from kangaroo_fzn.core.graph import (
-    ALL_DIFFERENT,
-    ARITHMETIC,
-    ARRAY,
-    CIRCUIT,
     CONSTANT,
-    CUMULATIVE,
     ELEMENT,
-    EXTREMUM,
     FLOAT,
-    IN_SET,
-    INVERSE,
-    LINEAR,
     LOOKUP,
-    NO_OVERLAP,
     NONE,
     POSITION,
-    TABLE,
     Graph,
+    is_global,
 )
 from kangaroo_fzn.core.ranges import Queue, Ranges, fix_float, is_fixed, restrict, wake
 from kangaroo_fzn.core.state import State, touch
@@ -26,19 +16,8 @@ from kangaroo_fzn.engine import evaluation
 from kangaroo_fzn.engine.execution import begin
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.terms import (
-    all_different,
-    arithmetic,
-    array,
-    circuit,
-    cumulative,
+    dispatch,
     element,
-    extremum,
-    in_set,
-    linear,
-    no_overlap,
-    position,
-    regular,
-    table,
 )
 
 FAILED, STABLE, UNFINISHED = range(3)
@@ -67,39 +46,14 @@ def _evaluate_if_fixed(graph: Graph, state: State, ranges: Ranges, index: int) -
     return term.is_float != 0 or restrict(graph, ranges, index, value, value)
 
 
-@kernel
-def _narrow_global(graph: Graph, ranges: Ranges, index: int, kind: int) -> bool:
-    if kind == ALL_DIFFERENT:
-        return all_different.narrow(graph, ranges, index)
-    if kind == CIRCUIT:
-        return circuit.narrow(graph, ranges, index)
-    if kind == CUMULATIVE:
-        return cumulative.narrow(graph, ranges, index)
-    if kind == NO_OVERLAP:
-        return no_overlap.narrow(graph, ranges, index)
-    return table.narrow(graph, ranges, index) if kind == TABLE else regular.narrow(graph, ranges, index)
-
-
 @inline
 def _narrow(graph: Graph, state: State, ranges: Ranges, index: int) -> bool:
-    kind = graph.terms[index].kind
-    if kind == LINEAR:
-        return linear.narrow(graph, ranges, index)
-    if kind == FLOAT or graph.terms[index].is_float:
+    term = graph.terms[index]
+    if term.kind == FLOAT or term.is_float:
         return _evaluate_if_fixed(graph, state, ranges, index)
-    if kind == EXTREMUM:
-        return extremum.narrow(graph, ranges, index)
-    if kind == ELEMENT or kind == LOOKUP:
-        return element.narrow(graph, ranges, index)
-    if kind == ARITHMETIC:
-        return arithmetic.narrow(graph, ranges, index)
-    if kind == POSITION:
-        return position.narrow(graph, ranges, index)
-    if kind == IN_SET:
-        return in_set.narrow(graph, ranges, index)
-    if kind == ARRAY or kind == INVERSE:
-        return kind == INVERSE or array.narrow(graph, ranges, index)
-    return _narrow_global(graph, ranges, index, kind) and _evaluate_if_fixed(graph, state, ranges, index)
+    if not dispatch.narrow(graph, ranges, term, index):
+        return False
+    return not is_global(term.kind) or _evaluate_if_fixed(graph, state, ranges, index)
 
 
 @inline

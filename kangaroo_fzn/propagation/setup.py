@@ -1,23 +1,18 @@
 """Sets up the ranges of a graph's terms."""
 
 from kangaroo_fzn.core.graph import (
-    ALL_DIFFERENT,
     ARRAY,
-    CIRCUIT,
     CONSTANT,
     ELEMENT,
-    IN_SET,
-    INVERSE,
     LINEAR,
-    LOOKUP,
     NONE,
     POSITION,
-    REGULAR,
-    TABLE,
     Graph,
     Term,
     arity,
     in_domain,
+    is_sum,
+    reads_holes,
 )
 from kangaroo_fzn.core.ranges import Queue, Ranges, allows
 from kangaroo_fzn.native.kernels import entry, kernel
@@ -56,12 +51,7 @@ def _reads_holes(term: Term, has_holes: bool) -> bool:
             and term.split == term.end
             and (has_holes if term.shape == CLAMP else term.low == term.high)
         )
-    if term.kind == ARRAY or term.kind == INVERSE:
-        return True
-    is_selection = term.kind == ELEMENT or term.kind == LOOKUP or term.kind == POSITION or term.kind == IN_SET
-    return (
-        is_selection or term.kind == ALL_DIFFERENT or term.kind == CIRCUIT or term.kind == TABLE or term.kind == REGULAR
-    )
+    return reads_holes(term.kind)
 
 
 @entry
@@ -121,5 +111,5 @@ def _fill(graph: Graph, ranges: Ranges) -> None:
         known.size = known.high - known.low + 1
         if index < len(graph.domains):
             _fill_variable(graph, ranges, index)
-        elif term.kind == LINEAR or term.kind == POSITION:
+        elif is_sum(term.kind):
             _fill_total(graph, ranges, index)

@@ -15,6 +15,8 @@ from kangaroo_fzn.core.state import State, read, seen, write
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish, wish_any_param, wish_other
 from kangaroo_fzn.native.kernels import inline, kernel
 
+KINDS = [ALL_DIFFERENT]
+
 COUNTED, SCANNED = range(2)
 COUNT_BITS = 32  # the count is the low half of a slot, the holders the high half
 COUNT_MASK = (1 << COUNT_BITS) - 1

@@ -5,12 +5,14 @@ A product or power that is too large saturates at LIMIT, and the caller must exc
 """
 
 from kangaroo_fzn.core.chance import one_in
-from kangaroo_fzn.core.graph import ARITHMETIC, LIMIT, Graph, ceil_divide, clamp, param_at
+from kangaroo_fzn.core.graph import ARITHMETIC, LIMIT, Graph, Term, ceil_divide, clamp, param_at
 from kangaroo_fzn.core.pool import Draft, Pool
 from kangaroo_fzn.core.ranges import Ranges, is_fixed, remove, restrict
-from kangaroo_fzn.core.state import State, value_of
+from kangaroo_fzn.core.state import State, argument, value_of
 from kangaroo_fzn.core.wishes import is_open, wish, wish_any_param, wish_other
 from kangaroo_fzn.native.kernels import inline, kernel
+
+KINDS = [ARITHMETIC]
 
 TIMES, DIVIDE, MODULO, POWER = range(4)
 MAX_EXPONENT = 62
@@ -73,6 +75,11 @@ def apply(shape: int, left: int, right: int) -> int:
     if shape == MODULO:
         return left - right * _divide(left, right) if right != 0 else 0
     return _power(left, right)
+
+
+@inline
+def evaluate(graph: Graph, state: State, term: Term) -> int:
+    return apply(term.shape, argument(graph, state, term, 0), argument(graph, state, term, 1))
 
 
 @inline

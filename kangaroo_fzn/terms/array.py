@@ -10,6 +10,8 @@ from kangaroo_fzn.core.ranges import Ranges, wake
 from kangaroo_fzn.core.state import State, read, write
 from kangaroo_fzn.native.kernels import inline, kernel
 
+KINDS = [ARRAY]
+
 NEXT, BACK, READER_MEMORY = range(3)  # a reader's slots: the next reader, and the address that holds this one
 
 
@@ -33,9 +35,11 @@ def next_reader(graph: Graph, state: State, reader: int) -> int:
 
 
 @kernel
-def forget_readers(state: State, term: Term) -> None:
+def anew(state: State, term: Term) -> int:
+    """Forget the readers."""
     for slot in range(arity(term)):
         write(state, term.memory + slot, NONE)
+    return 0
 
 
 @kernel

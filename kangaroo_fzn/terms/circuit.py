@@ -12,6 +12,8 @@ from kangaroo_fzn.core.state import State, argument
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish, wish_any_param
 from kangaroo_fzn.native.kernels import inline, kernel
 
+KINDS = [CIRCUIT]
+
 FULL, PARTIAL = range(2)
 ON_LONGEST, FOLLOWED = -2, 2  # marks in the scratch tables
 
@@ -28,7 +30,7 @@ def _successor(graph: Graph, state: State, term: Term, node: int) -> int:
 
 
 @kernel
-def anew(graph: Graph, state: State, term: Term) -> int:
+def evaluate(graph: Graph, state: State, term: Term) -> int:
     """Leaves ON_LONGEST in the scratch table for each node of the longest cycle."""
     count, reached_from, longest, longest_start, left_out = arity(term), state.scratch, 0, NONE, 0
     state.work += 2 * count
@@ -55,7 +57,7 @@ def anew(graph: Graph, state: State, term: Term) -> int:
 def invert(graph: Graph, state: State, index: int) -> int:
     """Send a node to one on the other side of the longest cycle's border."""
     term, node = graph.terms[index], 0
-    anew(graph, state, term)
+    evaluate(graph, state, term)
     target = below(state, arity(term))
     for attempt in range(arity(term) + PROBES):
         node = probe(state, arity(term), attempt, node)

@@ -13,6 +13,8 @@ from kangaroo_fzn.core.state import State, seen
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish, wish_any_param
 from kangaroo_fzn.native.kernels import inline, kernel
 
+KINDS = [CUMULATIVE]
+
 START, DURATION, DEMAND, CAPACITY = range(4)
 HORIZON = 2 * LIMIT
 
@@ -84,6 +86,16 @@ def blame(graph: Graph, state: State, term: Term, slot: int) -> int:
         return 0
     count = _gather(state, term, begin, end, task)
     return _overload(state, count, begin, end, room - demand) - _overload(state, count, begin, end, room)
+
+
+@inline
+def undo(graph: Graph, state: State, term: Term, slot: int, total: int) -> int:
+    return total - blame(graph, state, term, slot)
+
+
+@inline
+def redo(graph: Graph, state: State, term: Term, slot: int, total: int) -> int:
+    return total + blame(graph, state, term, slot)
 
 
 @kernel

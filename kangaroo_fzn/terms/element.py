@@ -19,6 +19,8 @@ from kangaroo_fzn.core.wishes import is_open, wish, wish_other
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.terms import array
 
+KINDS = [ELEMENT, LOOKUP]
+
 PLAIN, SHARED, OPEN = range(3)  # with edges to its cells; to an array; to an array that may be a later term
 INDEX_SLOT, ARRAY_SLOT, FALLBACK_SLOT = range(3)
 MIN_SHARED_CELLS = 32  # With fewer, passing over the elements that read other cells is cheaper than keeping lists.
@@ -125,6 +127,16 @@ def finish(term: Term, value: int) -> int:
 @inline
 def look_up(graph: Graph, term: Term, place: int) -> int:
     return graph.data[term.data + clamp(place, 1, term.constant) - 1]
+
+
+@inline
+def evaluate(graph: Graph, state: State, term: Term) -> int:
+    return look_up(graph, term, argument(graph, state, term, INDEX_SLOT))
+
+
+@inline
+def anew(graph: Graph, state: State, term: Term) -> int:
+    return chosen_edge(graph, state, term)
 
 
 @kernel

@@ -11,6 +11,8 @@ from kangaroo_fzn.core.state import Cell, State, argument, value_of
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish
 from kangaroo_fzn.native.kernels import inline, kernel
 
+KINDS = [EXTREMUM]
+
 MAXIMUM, MINIMUM = 1, -1
 UNKNOWN = 2 * LIMIT  # the total once the leading parameter has fallen back
 
@@ -22,8 +24,14 @@ def extremum(pool: Pool, params: Ints, sign: int) -> int:
     return rivals[0] if len(rivals) == 1 else pool.add(Draft(EXTREMUM, rivals, constant=sign), lower, upper)
 
 
+@inline
+def anew() -> int:
+    """The engine scans when it needs the value."""
+    return UNKNOWN
+
+
 @kernel
-def anew(graph: Graph, state: State, term: Term) -> int:
+def scan(graph: Graph, state: State, term: Term) -> int:
     best = -UNKNOWN
     state.work += arity(term) >> 1
     for slot in range(arity(term)):

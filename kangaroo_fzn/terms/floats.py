@@ -14,6 +14,8 @@ from kangaroo_fzn.core.state import State, argument, value_of
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish
 from kangaroo_fzn.native.kernels import as_bits, as_float, inline, kernel
 
+KINDS = [FLOAT]
+
 # Shapes with a float result...
 GRID, CLAMP, SUM, TIMES, DIVIDE, POWER, MINIMUM, MAXIMUM, ABS, SQRT, EXP, LN, LOG2, LOG10 = range(14)
 SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, ASINH, ACOSH, ATANH = range(14, 26)
@@ -134,7 +136,7 @@ def _round(shape: int, number: float) -> int:
 
 
 @kernel
-def anew(graph: Graph, state: State, term: Term) -> int:
+def evaluate(graph: Graph, state: State, term: Term) -> int:
     shape = term.shape
     if shape == SUM:
         return as_bits(_sum(graph, state, term)[0] + as_float(term.constant))

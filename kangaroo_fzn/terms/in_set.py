@@ -7,10 +7,12 @@ from kangaroo_fzn.core.chance import below, one_in
 from kangaroo_fzn.core.graph import IN_SET, Graph, Term, first_at_least, param_at
 from kangaroo_fzn.core.pool import Draft, Pool
 from kangaroo_fzn.core.ranges import Ranges, remove_between, restrict
-from kangaroo_fzn.core.state import State, value_of
+from kangaroo_fzn.core.state import State, argument, value_of
 from kangaroo_fzn.core.wishes import wish, wish_other
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.native.kernels import inline, kernel
+
+KINDS = [IN_SET]
 
 
 def distance_to_set(pool: Pool, param: int, members: IntSet) -> int:
@@ -42,6 +44,11 @@ def _nearest_span(graph: Graph, term: Term, value: int) -> int:
 def distance(graph: Graph, term: Term, value: int) -> int:
     low, high = _span(graph, term, _nearest_span(graph, term, value))
     return max(0, max(low - value, value - high))
+
+
+@inline
+def evaluate(graph: Graph, state: State, term: Term) -> int:
+    return distance(graph, term, argument(graph, state, term, 0))
 
 
 @kernel

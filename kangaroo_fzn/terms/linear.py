@@ -12,6 +12,8 @@ from kangaroo_fzn.core.state import State, total_of, value_of
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish, wish_other
 from kangaroo_fzn.native.kernels import inline, kernel
 
+KINDS = [LINEAR]
+
 # Shapes: the sum clamped to low..high, its distance from that range, 1 if inside it, 1 if outside.
 CLAMP, DISTANCE, INSIDE, OUTSIDE = range(4)
 FAR = 3 * LIMIT  # beyond every sum, yet safe to subtract one from

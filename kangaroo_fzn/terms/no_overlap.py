@@ -12,6 +12,8 @@ from kangaroo_fzn.core.state import State, seen
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish, wish_any_param
 from kangaroo_fzn.native.kernels import inline, kernel
 
+KINDS = [NO_OVERLAP]
+
 STRICT, EMPTY_IS_FREE = range(2)
 POSITION, SIZE = range(2)
 DIGEST_FACTOR = 1_000_003  # A clash of digests only costs some pruning.
@@ -67,6 +69,16 @@ def anew(graph: Graph, state: State, term: Term) -> int:
     for box in range(term.constant):
         twice += blame(graph, state, term, box)
     return twice // 2
+
+
+@inline
+def undo(graph: Graph, state: State, term: Term, slot: int, total: int) -> int:
+    return total - blame(graph, state, term, slot)
+
+
+@inline
+def redo(graph: Graph, state: State, term: Term, slot: int, total: int) -> int:
+    return total + blame(graph, state, term, slot)
 
 
 @kernel

@@ -15,6 +15,8 @@ from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.terms import inverse, linear
 from kangaroo_fzn.terms.linear import CLAMP
 
+KINDS = [POSITION]
+
 MAX_UNSHARED_ENTRIES = 256  # Up to here, n² edges are affordable, and let blocks of values be simulated at once.
 
 
@@ -50,6 +52,9 @@ def anew(graph: Graph, state: State, term: Term) -> int:
     if _is_shared(term):
         return inverse.holders(state, graph.terms[param_at(graph, term, 0)], graph.edges[term.first].match)
     return linear.anew(graph, state, term)
+
+
+blame = linear.blame
 
 
 @kernel

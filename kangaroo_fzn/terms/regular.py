@@ -22,6 +22,8 @@ from kangaroo_fzn.core.state import State, read, seen, write
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish, wish_any_param, wish_other
 from kangaroo_fzn.native.kernels import inline, kernel, lowest_bit
 
+KINDS = [REGULAR]
+
 MASK_BITS = 62
 ARC_SIZE = 3
 

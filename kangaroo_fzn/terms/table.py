@@ -19,6 +19,8 @@ from kangaroo_fzn.core.state import State, add, has_changed, read, seen, write
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish, wish_any_param
 from kangaroo_fzn.native.kernels import inline, kernel
 
+KINDS = [TABLE]
+
 COLUMNS, SORTED_VALUES, SORTED_ROWS = range(3)
 SPARSE, DENSE = range(2)
 MAX_DENSE_CELLS = 1 << 18
@@ -114,6 +116,16 @@ def anew(graph: Graph, state: State, term: Term) -> int:
     for slot in range(arity(term)):
         recount(graph, state, term, slot, -1)
     return _fewest(state, term)
+
+
+@inline
+def undo(graph: Graph, state: State, term: Term, slot: int, total: int) -> int:
+    return total if term.shape == DENSE else recount(graph, state, term, slot, 1)
+
+
+@inline
+def redo(graph: Graph, state: State, term: Term, slot: int) -> int:
+    return look_up(graph, state, term) if term.shape == DENSE else recount(graph, state, term, slot, -1)
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from kangaroo_fzn.compiler.building.scope import Scope
 from kangaroo_fzn.compiler.rewrites.inference import FINITE
-from kangaroo_fzn.core.graph import CONSTANT, EXTREMUM, NONE
+from kangaroo_fzn.core.graph import CONSTANT, EXTREMUM, NONE, is_leaf
 from kangaroo_fzn.core.pool import Draft
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.terms import floats
@@ -63,7 +63,7 @@ def _integer_cost(scope: Scope) -> Objective:
     divisor = math.gcd(*summands.values()) or 1
     summands = {atom: coefficient // divisor for atom, coefficient in summands.items()}
     atom = next(iter(summands), None)
-    if not isinstance(atom, int) or summands != {atom: 1} or pool.drafts[atom].kind <= CONSTANT:
+    if not isinstance(atom, int) or summands != {atom: 1} or is_leaf(pool.drafts[atom].kind):
         atom = linear(pool, summands)
     return Objective(atom, scale=sense * divisor, offset=sense * constant)
 

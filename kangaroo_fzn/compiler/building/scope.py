@@ -6,7 +6,7 @@ from kangaroo_fzn.compiler.building.cells import Cells
 from kangaroo_fzn.compiler.building.logic import ALWAYS, Condition, Junction, Logic
 from kangaroo_fzn.compiler.building.sums import Sum, as_view, to_term
 from kangaroo_fzn.compiler.network import NOTHING, Network
-from kangaroo_fzn.core.graph import CONSTANT
+from kangaroo_fzn.core.graph import is_leaf
 from kangaroo_fzn.core.pool import Ints, Pool
 from kangaroo_fzn.terms.linear import DISTANCE, linear
 
@@ -60,7 +60,7 @@ class Scope:
         violation = self.logic.violation(condition)
         if condition is not ALWAYS and (violation.summands or violation.constant):
             term = to_term(self.pool, violation)
-            if self.pool.drafts[term].kind <= CONSTANT:
+            if is_leaf(self.pool.drafts[term].kind):
                 term = linear(self.pool, violation.summands, violation.constant, DISTANCE, 0, 0)
             self.constraints.setdefault(term, self.origin)
 
