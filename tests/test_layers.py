@@ -9,20 +9,23 @@ PACKAGE = Path(__file__).parents[1] / "kangaroo_fzn"
 LAYERS = """
     errors model settings
     native runtime
-    core flatzinc
-    terms checker
+    core
+    terms
     engine
     paper local_search propagation
     dives library
     lns
     structures
-    compiler.network compiler.polishing
+    compiler.network compiler.arguments compiler.polishing
+    compiler.operands compiler.symbolic
+    compiler.global_constraints
+    compiler.signatures
     compiler.lowering compiler.rewrites
     compiler.building
     compiler.analysis compiler.problem
     compiler.recognition
     compiler.pipeline
-    portfolio
+    flatzinc checker portfolio
     run
     cluster reporting
     cli

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from kangaroo_fzn.checker import floats, integers, natives, sets
-from kangaroo_fzn.flatzinc.signatures import HALF_REIFIED, RELATIONS, SIGNATURES, Type
+from kangaroo_fzn.compiler.arguments import Type
+from kangaroo_fzn.compiler.signatures import HALF_REIFIED, RELATIONS, SIGNATURES
 from kangaroo_fzn.model import Constraint, Value, Variable
 
 Definition = Callable[..., bool]

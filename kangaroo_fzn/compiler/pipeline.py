@@ -10,13 +10,13 @@ from kangaroo_fzn.compiler.building.graph_builder import GraphBuilder
 from kangaroo_fzn.compiler.building.hints import Hints, printed_variables
 from kangaroo_fzn.compiler.building.objective import Objective, build_objective, declared_bound
 from kangaroo_fzn.compiler.building.readout import Readout, views_of
-from kangaroo_fzn.compiler.building.scope import Scope
 from kangaroo_fzn.compiler.lowering.sets import without_sets
 from kangaroo_fzn.compiler.lowering.to_network import lower
 from kangaroo_fzn.compiler.problem import Problem, Recompilation
 from kangaroo_fzn.compiler.recognition.registry import recognise_in_graph, recognise_in_network
 from kangaroo_fzn.compiler.rewrites.build_order import BuildOrder
 from kangaroo_fzn.compiler.rewrites.registry import NORMALISATIONS, REWRITES, Rewriting
+from kangaroo_fzn.compiler.symbolic.scope import Scope
 from kangaroo_fzn.core.pool import Overflow
 from kangaroo_fzn.dives.polarities import find_polarities
 from kangaroo_fzn.engine.layout import lay_out

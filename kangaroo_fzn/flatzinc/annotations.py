@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from math import prod
 from typing import Any
 
+from kangaroo_fzn.compiler.arguments import Type
 from kangaroo_fzn.flatzinc.expressions import Call, Expression, Flaw, bounds, members, string_value
-from kangaroo_fzn.flatzinc.signatures import Type
 from kangaroo_fzn.flatzinc.symbols import Symbols, conform, value_text
 from kangaroo_fzn.model import Branching, Model, Variable
 

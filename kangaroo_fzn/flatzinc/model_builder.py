@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from operator import getitem
 from typing import Any, Literal, NamedTuple
 
+from kangaroo_fzn.compiler.arguments import ShapeRule, Type
+from kangaroo_fzn.compiler.signatures import SIGNATURES, shape_rule
 from kangaroo_fzn.flatzinc.annotations import argument_of, constraint_name, output_dimensions, read_search
 from kangaroo_fzn.flatzinc.expressions import Expression, Flaw, excerpt, literal
-from kangaroo_fzn.flatzinc.shapes import Rule, shape_rule
-from kangaroo_fzn.flatzinc.signatures import SIGNATURES, Type
 from kangaroo_fzn.flatzinc.symbols import Symbols, Table, conform
 from kangaroo_fzn.model import Constraint, FloatSet, IntSet, Model, Output, Variable, VariableType
 
@@ -28,7 +28,7 @@ _Declared = tuple[VariableType, bool, IntSet | FloatSet | None, Table]
 class _Predicate(NamedTuple):
     name: str  # one string for all of its constraints
     tables: tuple[Table, ...]
-    rule: Rule | None
+    rule: ShapeRule | None
 
 
 class ModelBuilder:

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
+from kangaroo_fzn.compiler.arguments import Type
 from kangaroo_fzn.flatzinc.expressions import Expression, Flaw, excerpt, literal, members
-from kangaroo_fzn.flatzinc.signatures import Type
 from kangaroo_fzn.model import IntSet, Variable
 
 _SHORT_INTEGER = re.compile(r"-?[0-9]{1,18}")

@@ -12,8 +12,8 @@ from random_models import DISCRETE_PREDICATES, RandomModel, assignments, brute_f
 from kangaroo_fzn.checker import Checker, holds
 from kangaroo_fzn.checker.definitions import DEFINITIONS
 from kangaroo_fzn.checker.vectorised import BATCH_CHECKS
+from kangaroo_fzn.compiler.signatures import SIGNATURES
 from kangaroo_fzn.flatzinc.reader import parse_model
-from kangaroo_fzn.flatzinc.signatures import SIGNATURES
 from kangaroo_fzn.model import Constraint, IntSet, Variable
 
 

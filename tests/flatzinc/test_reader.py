@@ -11,10 +11,10 @@ import pytest
 from random_models import RandomModel, show
 
 from kangaroo_fzn.checker import Checker
+from kangaroo_fzn.compiler.signatures import SIGNATURES
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.flatzinc.output import format_solution
 from kangaroo_fzn.flatzinc.reader import parse_model, read_model
-from kangaroo_fzn.flatzinc.signatures import SIGNATURES
 from kangaroo_fzn.model import FloatSet, IntSet
 
 SAMPLE = r"""% Café

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 from solving import LOCAL_SEARCH, best, solve
 
-from kangaroo_fzn.compiler.building import predicates
+from kangaroo_fzn.compiler.global_constraints import scheduling
 from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.model import IntSet, Model
 from kangaroo_fzn.portfolio.walk import Walk
@@ -79,7 +79,7 @@ def test_the_search_works_without_each_technique(technique):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_schedule_is_proved_optimal(seed, in_pairs, monkeypatch):
     if not in_pairs:
-        monkeypatch.setattr(predicates, "MAX_PAIRS_IN_ALL", 0)
+        monkeypatch.setattr(scheduling, "MAX_PAIRS_IN_ALL", 0)
     random, model = Random(seed), Model()
     durations, releases = [[random.randint(1, 9) for _ in range(4)] for _ in range(2)]
     starts = [integer(model, IntSet.span(release, 50)) for release in releases]

@@ -4,7 +4,8 @@ from itertools import combinations, product
 from math import prod
 
 from kangaroo_fzn.checker import holds
-from kangaroo_fzn.flatzinc.signatures import SIGNATURES, Type
+from kangaroo_fzn.compiler.arguments import Type
+from kangaroo_fzn.compiler.signatures import SIGNATURES
 from kangaroo_fzn.model import Constraint, FloatSet, IntSet, Model, Output, Variable
 
 FLOAT_PREDICATES = sorted(name for name, types in SIGNATURES.items() if any(kind.base == "float" for kind in types))

@@ -10,8 +10,8 @@ from random_walks import RandomWalk
 from rewrite_trials import GECODE, draw, run_trial
 from solving import LOCAL_SEARCH, solve
 
-from kangaroo_fzn.compiler.building.cells import Cells
 from kangaroo_fzn.compiler.pipeline import compile_model
+from kangaroo_fzn.compiler.symbolic.cells import Cells
 from kangaroo_fzn.core.extremes import BLOCK, Extremes
 from kangaroo_fzn.core.graph import ARRAY, INVERSE
 from kangaroo_fzn.model import IntSet, Model

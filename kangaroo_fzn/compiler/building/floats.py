@@ -8,10 +8,10 @@ import math
 import sys
 from functools import reduce
 
-from kangaroo_fzn.compiler.building.logic import Condition
-from kangaroo_fzn.compiler.building.scope import Scope
-from kangaroo_fzn.compiler.building.sums import Sum, of_term
 from kangaroo_fzn.compiler.network import Relation
+from kangaroo_fzn.compiler.symbolic.logic import Condition
+from kangaroo_fzn.compiler.symbolic.scope import Scope
+from kangaroo_fzn.compiler.symbolic.sums import Sum, of_term
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.terms import element, floats
 

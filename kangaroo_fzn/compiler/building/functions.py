@@ -3,28 +3,20 @@
 from collections.abc import Callable
 from functools import partial
 
-from kangaroo_fzn.compiler.building.logic import negate
-from kangaroo_fzn.compiler.building.scope import Scope
-from kangaroo_fzn.compiler.building.sums import (
-    ZERO,
+from kangaroo_fzn.compiler.global_constraints.registry import GLOBALS
+from kangaroo_fzn.compiler.network import Relation
+from kangaroo_fzn.compiler.symbolic.logic import negate
+from kangaroo_fzn.compiler.symbolic.scope import Scope, equals
+from kangaroo_fzn.compiler.symbolic.sums import (
     Sum,
     as_view,
     bounds,
-    combine,
-    matches,
-    minus,
     number,
     of_term,
     to_term,
-    total,
 )
-from kangaroo_fzn.compiler.network import Relation
 from kangaroo_fzn.core.graph import LIMIT
-from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.terms import arithmetic, element, extremum, linear
-from kangaroo_fzn.terms.all_different import all_different
-
-MAX_MATCHES = 16  # A set of so few values is tested one value at a time.
 
 
 def _absolute(scope: Scope, relation: Relation) -> Sum:
@@ -84,43 +76,6 @@ def _position(scope: Scope, relation: Relation) -> Sum:
     return of_term(scope.pool, scope.cells(relation.operands[0]).position(value)).scaled(1, first - 1)
 
 
-def equals(scope: Scope, left: Sum, right: Sum) -> Sum:
-    """1 if they are equal, else 0."""
-    if not right.summands:
-        return matches(scope.pool, left, right.constant)
-    return scope.logic.value(scope.logic.within(minus(left, right), 0, 0, False))
-
-
-def _count(scope: Scope, relation: Relation) -> Sum:
-    wanted, *values = map(scope.sum, relation.operands)
-    weights = relation.data or [1] * len(values)
-    return combine(zip(weights, [equals(scope, value, wanted) for value in values], strict=True))
-
-
-def _is_among(scope: Scope, value: Sum, members: IntSet) -> Sum:
-    members &= IntSet.span(*bounds(scope.pool, value))
-    if members.size <= MAX_MATCHES:
-        view = as_view(scope.pool, value)
-        return total(matches(scope.pool, view, member) for member in members)
-    return scope.logic.value(scope.logic.member(value, members, False))
-
-
-def _among(scope: Scope, relation: Relation) -> Sum:
-    return total(_is_among(scope, scope.sum(variable), relation.data) for variable in relation.operands)
-
-
-def _nvalue(scope: Scope, relation: Relation) -> Sum:
-    """Counts by value where that is affordable, since a descent can then empty one value."""
-    if not relation.operands:
-        return ZERO
-    pool, terms = scope.pool, scope.terms(relation.operands)
-    low, high = pool.hull(terms)
-    if (high - low + 1) * len(terms) > 50_000:
-        return of_term(pool, all_different(pool, terms)).scaled(-1, len(terms))
-    counts = [total(matches(pool, of_term(pool, term), value) for term in terms) for value in range(low, high + 1)]
-    return total(scope.logic.value(scope.logic.within(count, 1)) for count in counts)
-
-
 def _best_place(sign: int, scope: Scope, relation: Relation) -> Sum:
     """The least of: each place, pushed past the end unless its value is the best."""
     pool, values = scope.pool, list(map(scope.sum, relation.operands))
@@ -140,9 +95,7 @@ FUNCTIONS: dict[str, Callable[[Scope, Relation], Sum]] = {
     "element": _element,
     "lookup": lambda scope, relation: _look_up(scope, scope.sum(relation.operands[0]), relation.data),
     "position": _position,
-    "count": _count,
-    "among": _among,
-    "nvalue": _nvalue,
     "arg_max": partial(_best_place, extremum.MAXIMUM),
     "arg_min": partial(_best_place, extremum.MINIMUM),
+    **{each.operator: each.value for each in GLOBALS if each.value},
 }

@@ -4,14 +4,14 @@ from functools import cached_property
 
 from kangaroo_fzn.compiler.building import floats
 from kangaroo_fzn.compiler.building.functions import FUNCTIONS
-from kangaroo_fzn.compiler.building.logic import Condition, negate
 from kangaroo_fzn.compiler.building.predicates import PREDICATES, compare
-from kangaroo_fzn.compiler.building.scope import Scope
-from kangaroo_fzn.compiler.building.sums import Sum, as_view, bounds, combine, minus, number, of_term
 from kangaroo_fzn.compiler.network import NOTHING, Network, Relation
 from kangaroo_fzn.compiler.rewrites.build_order import BuildOrder
 from kangaroo_fzn.compiler.rewrites.definitions import Definitions
 from kangaroo_fzn.compiler.rewrites.inference import FINITE, largest_constant
+from kangaroo_fzn.compiler.symbolic.logic import Condition, negate
+from kangaroo_fzn.compiler.symbolic.scope import Scope
+from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, bounds, combine, minus, number, of_term
 from kangaroo_fzn.core.graph import LOOKUP, NONE
 from kangaroo_fzn.core.pool import MAX_LISTED_VALUES
 from kangaroo_fzn.model import IntSet

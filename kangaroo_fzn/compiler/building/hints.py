@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from kangaroo_fzn.compiler.building.readout import view_of
-from kangaroo_fzn.compiler.building.scope import Scope
+from kangaroo_fzn.compiler.symbolic.scope import Scope
 from kangaroo_fzn.core import guide
 from kangaroo_fzn.core.graph import FLOAT
 from kangaroo_fzn.model import Model, Variable

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from kangaroo_fzn.compiler.building.scope import Scope
 from kangaroo_fzn.compiler.rewrites.inference import FINITE
+from kangaroo_fzn.compiler.symbolic.scope import Scope
 from kangaroo_fzn.core.graph import CONSTANT, EXTREMUM, NONE, is_leaf
 from kangaroo_fzn.core.pool import Draft
 from kangaroo_fzn.model import IntSet

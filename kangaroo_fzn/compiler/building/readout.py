@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from kangaroo_fzn.compiler.building.scope import Scope
-from kangaroo_fzn.compiler.building.sums import Sum, as_view, bounds, matches
+from kangaroo_fzn.compiler.symbolic.scope import Scope
+from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, bounds, matches
 from kangaroo_fzn.core.graph import LIMIT
 from kangaroo_fzn.model import Model
 from kangaroo_fzn.native.records import dtype_of

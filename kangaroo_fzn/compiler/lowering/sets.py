@@ -7,7 +7,7 @@ from typing import Any
 
 from kangaroo_fzn.compiler.lowering.set_builtins import Members, SetRewriter
 from kangaroo_fzn.compiler.lowering.set_universes import find_universes
-from kangaroo_fzn.flatzinc.signatures import SIGNATURES
+from kangaroo_fzn.compiler.signatures import SIGNATURES
 from kangaroo_fzn.model import Branching, Constraint, IntSet, Model, Output, Value, Variable
 
 _SET_BUILTINS = frozenset(name for name in SIGNATURES if name.startswith("set_") or name.endswith("_set_element"))

@@ -3,8 +3,8 @@
 from typing import Any
 
 from kangaroo_fzn.compiler.lowering.builtins import RULES, restrict_to_floats
-from kangaroo_fzn.compiler.lowering.operands import Operands
 from kangaroo_fzn.compiler.network import ALL_INTEGERS, BOOLEANS, NOTHING, Network
+from kangaroo_fzn.compiler.operands import Operands
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Constraint, FloatSet, IntSet, Model, Variable
 

@@ -8,7 +8,8 @@ when it holds, so an implication costs what its conclusion lacks.
 
 from collections.abc import Iterable
 
-from kangaroo_fzn.compiler.building.sums import (
+from kangaroo_fzn.compiler.network import INFINITE
+from kangaroo_fzn.compiler.symbolic.sums import (
     ONE,
     ZERO,
     Sum,
@@ -20,7 +21,6 @@ from kangaroo_fzn.compiler.building.sums import (
     to_term,
     total,
 )
-from kangaroo_fzn.compiler.network import INFINITE
 from kangaroo_fzn.core.pool import Pool
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.terms.extremum import MINIMUM, extremum

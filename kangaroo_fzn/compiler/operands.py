@@ -3,7 +3,7 @@
 from typing import Any
 
 from kangaroo_fzn.compiler.network import BOOLEANS, NOTHING, Network
-from kangaroo_fzn.model import Variable
+from kangaroo_fzn.model import IntSet, Variable
 
 MIN_REMEMBERED = 8  # entries of an array; a shorter one is translated again sooner than it is looked up
 
@@ -41,3 +41,12 @@ class Operands:
             is_table = {int, bool}.issuperset(map(type, cells))
             self._cells[id(cells)] = (cells, NOTHING if is_table else self._network.array(self.all(cells)))
         return self._cells[id(cells)][1]
+
+
+def select(network: Network, of: Operands, index: int, cells: Any, result: Any) -> None:
+    """Add `result = cells[index]`, counted from 1."""
+    network.restrict(index, IntSet.span(1, len(cells)))
+    if (array := of.array(cells)) != NOTHING:
+        network.add("element", of.one(result), (index, array))
+    elif cells:
+        network.add("lookup", of.one(result), (index,), cells)

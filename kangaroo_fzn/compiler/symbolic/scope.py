@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from kangaroo_fzn.compiler.building.cells import Cells
-from kangaroo_fzn.compiler.building.logic import ALWAYS, Condition, Junction, Logic
-from kangaroo_fzn.compiler.building.sums import Sum, as_view, to_term
 from kangaroo_fzn.compiler.network import NOTHING, Network
+from kangaroo_fzn.compiler.symbolic.cells import Cells
+from kangaroo_fzn.compiler.symbolic.logic import ALWAYS, Condition, Junction, Logic
+from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, matches, minus, to_term
 from kangaroo_fzn.core.graph import is_leaf
 from kangaroo_fzn.core.pool import Ints, Pool
 from kangaroo_fzn.terms.linear import DISTANCE, linear
@@ -70,3 +70,10 @@ class Scope:
             table.clear()
         del self.network
         self.pool.close()
+
+
+def equals(scope: Scope, left: Sum, right: Sum) -> Sum:
+    """1 if they are equal, else 0."""
+    if not right.summands:
+        return matches(scope.pool, left, right.constant)
+    return scope.logic.value(scope.logic.within(minus(left, right), 0, 0, False))

@@ -1,19 +1,7 @@
-"""Every predicate that a model may call, with the types of its arguments."""
+"""Every predicate that a model may call, with the types and shapes of its arguments."""
 
-from typing import NamedTuple
-
-from kangaroo_fzn.model import VariableType
-
-
-class Type(NamedTuple):
-    base: VariableType
-    var: bool = False  # variables are allowed as well as constants
-    array: bool = False
-
-    def __str__(self) -> str:
-        base = "set of int" if self.base == "set" else self.base
-        return "array of " * self.array + "var " * self.var + base
-
+from kangaroo_fzn.compiler.arguments import ShapeRule, Type, alike, not_empty, types_of
+from kangaroo_fzn.compiler.global_constraints.registry import GLOBALS
 
 _FLOAT_FUNCTIONS = "abs sqrt exp ln log2 log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 
@@ -28,19 +16,7 @@ _RELATIONS = {
     "float_eq float_ne float_le float_lt": "var float, var float",
     "float_lin_eq float_lin_ne float_lin_le float_lin_lt": "float[], var float[], float",
     "float_in": "var float, float, float",
-    "kangaroo_all_different": "var int[]",
-    "kangaroo_all_different_except": "var int[], set",
-    "kangaroo_circuit kangaroo_subcircuit": "var int[], int",
-    "kangaroo_inverse": "var int[], int, var int[], int",
-    "kangaroo_cumulative": "var int[], var int[], var int[], var int",
-    "kangaroo_disjunctive": "var int[], var int[], bool",
-    "kangaroo_diffn": "var int[], var int[], var int[], var int[], bool",
-    "kangaroo_table": "var int[], int[]",
-    "kangaroo_regular": "var int[], int, int, int[], int, set",
-    "kangaroo_lex_less": "var int[], var int[], bool",
-    "kangaroo_increasing": "var int[], bool",
-    "kangaroo_member": "var int[], var int",
-    "kangaroo_value_precede_chain": "int[], var int[]",
+    **{each.predicate: each.signature for each in GLOBALS if each.condition},
 }
 
 _OTHERS = {
@@ -69,32 +45,12 @@ _OTHERS = {
     "array_float_maximum array_float_minimum": "var float, var float[]",
     "array_float_element": "var int, float[], var float",
     "array_var_float_element": "var int, var float[], var float",
-    "kangaroo_count": "var int[], var int, var int",
-    "kangaroo_global_cardinality": "var int[], int[], var int[]",
-    "kangaroo_among": "var int[], set, var int",
-    "kangaroo_nvalue kangaroo_arg_max kangaroo_arg_min": "var int[], var int",
-    "kangaroo_bin_loads": "var int[], int[], int, var int[]",
-    "kangaroo_if_then_else_int": "var bool[], var int[], var int",
-    "kangaroo_if_then_else_bool": "var bool[], var bool[], var bool",
-    "kangaroo_if_then_else_float": "var bool[], var float[], var float",
-    "kangaroo_element_2d": "var int, var int, int, int, int, int, var int[], var int",
-}
-
-_BASES: tuple[VariableType, ...] = ("bool", "int", "float", "set")
-_TYPES = {
-    "var " * var + base + "[]" * array: Type(base, var, array)
-    for base in _BASES
-    for var in (False, True)
-    for array in (False, True)
+    **{each.predicate: each.signature for each in GLOBALS if not each.condition},
 }
 
 
 def _expand(groups: dict[str, str]) -> dict[str, tuple[Type, ...]]:
-    return {
-        predicate: tuple(_TYPES[name] for name in types.split(", "))
-        for predicates, types in groups.items()
-        for predicate in predicates.split()
-    }
+    return {predicate: types_of(types) for predicates, types in groups.items() for predicate in predicates.split()}
 
 
 RELATIONS = _expand(_RELATIONS)
@@ -106,3 +62,13 @@ SIGNATURES = {
     **{f"{predicate}_imp": (*RELATIONS[predicate], Type("bool", var=True)) for predicate in HALF_REIFIED},
     **_expand(_OTHERS),
 }
+
+_SHAPE_RULES = {
+    **{predicate: alike(0, 1) for predicate in SIGNATURES if "_lin_" in predicate},
+    **{f"array_{base}_{end}": not_empty(1) for base in ("int", "float") for end in ("maximum", "minimum")},
+    **{each.predicate: each.shape for each in GLOBALS},
+}
+
+
+def shape_rule(predicate: str) -> ShapeRule | None:
+    return _SHAPE_RULES.get(predicate.removesuffix("_reif"))

@@ -1,0 +1,75 @@
+"""Counts of values, and the loads of bins."""
+
+from typing import Any
+
+from kangaroo_fzn.compiler.arguments import alike
+from kangaroo_fzn.compiler.global_constraints.declaration import Global, aggregate
+from kangaroo_fzn.compiler.network import Network, Relation
+from kangaroo_fzn.compiler.operands import Operands
+from kangaroo_fzn.compiler.symbolic.logic import Condition
+from kangaroo_fzn.compiler.symbolic.scope import Scope, equals
+from kangaroo_fzn.compiler.symbolic.sums import ZERO, Sum, as_view, bounds, combine, matches, of_term, total
+from kangaroo_fzn.model import IntSet
+from kangaroo_fzn.terms.all_different import all_different
+
+MAX_MATCHES = 16  # A set of so few values is tested one value at a time.
+MAX_COUNTED = 50_000  # values times variables, up to which `nvalue` has a count for each value
+
+
+def _lower_count(network: Network, of: Operands, xs: Any, value: Any, count: Any) -> None:
+    network.add("count", of.one(count), (of.one(value), *of.all(xs)))
+
+
+def _lower_cardinality(network: Network, of: Operands, xs: Any, cover: Any, counts: Any) -> None:
+    for value, count in zip(cover, counts, strict=True):
+        _lower_count(network, of, xs, value, count)
+
+
+def _lower_bin_loads(network: Network, of: Operands, bins: Any, weights: Any, first: int, loads: Any) -> None:
+    for number, load in enumerate(loads, first):
+        network.add("count", of.one(load), (network.constant(number), *of.all(bins)), weights)
+
+
+def _count(scope: Scope, relation: Relation) -> Sum:
+    wanted, *values = map(scope.sum, relation.operands)
+    weights = relation.data or [1] * len(values)
+    return combine(zip(weights, [equals(scope, value, wanted) for value in values], strict=True))
+
+
+def _is_among(scope: Scope, value: Sum, members: IntSet) -> Sum:
+    members &= IntSet.span(*bounds(scope.pool, value))
+    if members.size <= MAX_MATCHES:
+        view = as_view(scope.pool, value)
+        return total(matches(scope.pool, view, member) for member in members)
+    return scope.logic.value(scope.logic.member(value, members, False))
+
+
+def _among(scope: Scope, relation: Relation) -> Sum:
+    return total(_is_among(scope, scope.sum(variable), relation.data) for variable in relation.operands)
+
+
+def _nvalue(scope: Scope, relation: Relation) -> Sum:
+    """Counts by value where that is affordable, since a descent can then empty one value."""
+    if not relation.operands:
+        return ZERO
+    pool, terms = scope.pool, scope.terms(relation.operands)
+    low, high = pool.hull(terms)
+    if (high - low + 1) * len(terms) > MAX_COUNTED:
+        return of_term(pool, all_different(pool, terms)).scaled(-1, len(terms))
+    counts = [total(matches(pool, of_term(pool, term), value) for term in terms) for value in range(low, high + 1)]
+    return total(scope.logic.value(scope.logic.within(count, 1)) for count in counts)
+
+
+def _member(scope: Scope, relation: Relation) -> Condition:
+    *values, wanted = map(scope.sum, relation.operands)
+    return scope.logic.within(total(equals(scope, value, wanted) for value in values), 1)
+
+
+GLOBALS = [
+    Global("count", "var int[], var int, var int", lower=_lower_count, value=_count),
+    Global("global_cardinality", "var int[], int[], var int[]", alike(1, 2), lower=_lower_cardinality),
+    Global("bin_loads", "var int[], int[], int, var int[]", alike(0, 1), lower=_lower_bin_loads),
+    Global("among", "var int[], set, var int", lower=aggregate("among"), value=_among),
+    Global("nvalue", "var int[], var int", lower=aggregate("nvalue"), value=_nvalue),
+    Global("member", "var int[], var int", condition=_member),
+]

@@ -1,0 +1,1 @@
+"""Sums and conditions, which stay symbolic until a term is needed."""
