@@ -3,25 +3,22 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
-import numpy as np
+from kangaroo_fzn.portfolio.strategies.registry import STRATEGIES
+from kangaroo_fzn.portfolio.strategy import LONGEST_SLICE, Context, Priors, Solution, Strategy
 
-from kangaroo_fzn.portfolio.strategies.diving import Dives, Enumeration, LargeNeighbourhoodSearch
-from kangaroo_fzn.portfolio.strategies.local import Annealing, TabuSearch
-from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
-from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution, Strategy
-
-FIRST_SLICE, LONGEST_SLICE = 20_000, Effort(1_500_000, 20)
+FIRST_SLICE = 20_000  # so that every strategy soon gets a turn at an easy model
+SLICE_GROWTH = 1.25
 LEAST_SPENT = 2000  # stands for the Python around a slice
 MOST_TRUST = 0.6  # the part of the work that follows recent yields rather than the priors
-FRESH_DIVES_SHARE = 0.4  # On a large model, one greedy dive can outdo a long local search.
+# Yields fade by half in a few slices and a part of the work so far, since gains come ever more rarely.
+HALF_LIFE_SLICES, HALF_LIVES_PER_RUN = 2, 10
 
 
 @dataclass(eq=False)
 class Member:
     create: Callable[[], Strategy]
-    priors: tuple[float, float]  # before the first solution of an optimisation problem, and after
+    priors: Priors
     strategy: Strategy | None = None
     due: float = 0.0  # The member with the least runs next.
     gain: float = 0.0  # Both fade with time.
@@ -36,33 +33,20 @@ class Portfolio:
     def __init__(self, context: Context) -> None:
         self.context, self.work, self.last_gain_at = context, 0, 0
         self._slice = FIRST_SLICE
-        self._members = self._choose_members()
+        self._members = [
+            Member(create, strategy.priors, due=strategy.head_start.on(context.problem))
+            for strategy in STRATEGIES
+            if context.settings.search in strategy.searches
+            for create in strategy.factories(context)
+        ]
         self._members[0].started()
-
-    def _choose_members(self) -> list[Member]:
-        context, problem = self.context, self.context.problem
-        if context.settings.search != "default":
-            from kangaroo_fzn.portfolio.strategies.paper import PaperStrategy
-
-            return [Member(lambda: PaperStrategy(context), (1.0, 1.0))]
-        enumerates = context.settings.all_solutions and not problem.is_optimisation
-        can_move = len(problem.guide.movable) > 0
-        members = [Member(partial(StructuredSearch, context, binding), (1.0, 1.0)) for binding in problem.bindings]
-        members.append(Member(lambda: TabuSearch(context, self._construct), (1.0, 1.0)))
-        if context.uses("dives") or not can_move:
-            members.append(Member(lambda: Enumeration(context) if enumerates else Dives(context), (0.8, 0.3)))
-        if context.uses("dives") and can_move and not enumerates:
-            members.append(Member(lambda: LargeNeighbourhoodSearch(context), (0.3, 1.0), due=LONGEST_SLICE.on(problem)))
-        if can_move:
-            members.append(Member(lambda: Annealing(context), (0.0, 0.7)))
-        return members
 
     def advance(self) -> Solution | None:
         """Run one slice."""
         context, before = self.context, self._work_of_strategies()
         member = self._next_member()
         solution = member.started().run(self._slice)
-        self._slice = min(LONGEST_SLICE.on(context.problem), self._slice + self._slice // 4)
+        self._slice = min(LONGEST_SLICE.on(context.problem), int(self._slice * SLICE_GROWTH))
         spent = max(self._work_of_strategies() - before, LEAST_SPENT)
         self._account(member, spent, context.incumbent.cost - solution.cost if context.incumbent and solution else 0)
         if solution:
@@ -87,20 +71,19 @@ class Portfolio:
         return totals
 
     def _next_member(self) -> Member:
-        """One descent solves many large satisfaction problems, which are then spared the memory of the dives."""
         first = self._members[0]
-        is_descending = isinstance(first.strategy, TabuSearch) and first.strategy.is_descending
-        if is_descending and not self.context.problem.is_optimisation:
+        if first.started().keeps_turn:
             return first
         return min(filter(self._prior, self._members), key=lambda member: member.due)
 
     def _prior(self, member: Member) -> float:
-        if isinstance(member.strategy, StructuredSearch):
-            return member.strategy.claim
-        return member.priors[self.context.problem.is_optimisation and self.context.incumbent is not None]
+        if member.strategy and (claim := member.strategy.claim) is not None:
+            return claim
+        is_optimising = self.context.problem.is_optimisation and self.context.incumbent is not None
+        return member.priors.optimising if is_optimising else member.priors.satisfying
 
-    def _share_of_structures(self) -> float:
-        claims = [each.claim for each in self._strategies() if isinstance(each, StructuredSearch)]
+    def _claimed_share(self) -> float:
+        claims = [each.claim or 0.0 for each in self._strategies()]
         return sum(claims) / sum(map(self._prior, self._members))
 
     def _strategies(self) -> list[Strategy]:
@@ -111,21 +94,14 @@ class Portfolio:
 
     def _account(self, member: Member, spent: int, gain: int) -> None:
         self.work += spent
-        fading = 0.5 ** (spent / (2 * LONGEST_SLICE.fixed + self.work / 10))
+        fading = 0.5 ** (spent / (HALF_LIFE_SLICES * LONGEST_SLICE.fixed + self.work / HALF_LIVES_PER_RUN))
         for each in self._members:
             each.gain, each.work = each.gain * fading, each.work * fading
         member.gain, member.work = member.gain + gain, member.work + spent
         rates = sum(each.gain / (each.work + 1) for each in self._members)
         share = self._prior(member) / sum(map(self._prior, self._members))
         if rates and self.context.uses("adaptation"):
-            trust = MOST_TRUST * (1.0 if gain else self.last_gain_at / self.work) * (1.0 - self._share_of_structures())
+            trust = MOST_TRUST * (1.0 if gain else self.last_gain_at / self.work) * (1.0 - self._claimed_share())
             share += trust * (member.gain / (member.work + 1) / rates - share)
-        if isinstance(member.strategy, Dives) and member.strategy.is_fresh:
-            share = max(share, FRESH_DIVES_SHARE * (1.0 - self._share_of_structures()))
+        share = max(share, member.started().least_share * (1.0 - self._claimed_share()))
         member.due += spent / share
-
-    def _construct(self) -> np.ndarray | None:
-        return next(
-            (strategy.construct() for strategy in self._strategies() if isinstance(strategy, LargeNeighbourhoodSearch)),
-            None,
-        )

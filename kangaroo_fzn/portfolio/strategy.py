@@ -1,9 +1,11 @@
 """What the strategies of a walk have in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from random import Random
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,9 +18,7 @@ class Solution(NamedTuple):
     cost: int  # lower is better; 0 in a satisfaction problem
     values: np.ndarray  # of the graph's variables
     rank: int | float = 0  # once it leaves a walk: see `Problem.rank_of`
-    is_read_out: bool = (
-        False  # The values are those of `Problem.read_out` instead, since they come from a second graph.
-    )
+    is_read_out: bool = False  # The values are those of `Problem.read_out`, since they come from a second graph.
 
 
 class Effort(NamedTuple):
@@ -29,6 +29,16 @@ class Effort(NamedTuple):
 
     def on(self, problem: Problem) -> int:
         return self.fixed + self.per_part * problem.size
+
+
+LONGEST_SLICE = Effort(1_500_000, 20)  # short enough to notice a time limit, long enough to repay a switch
+
+
+class Priors(NamedTuple):
+    """A strategy's claim on the time, against those of the others."""
+
+    satisfying: float
+    optimising: float  # from the first solution of an optimisation problem on
 
 
 @dataclass
@@ -43,12 +53,21 @@ class Context:
     closest: np.ndarray | None = None  # the assignment with the fewest violated constraints
     violations: int = UNLIMITED
     latest: np.ndarray | None = None  # where the tabu search stands
+    construct: Callable[[], np.ndarray] | None = None  # builds a start, once a strategy that can is running
     is_exhausted: bool = False  # the graph has no solution that is better, or not yet seen
     iterations_left: int = UNLIMITED
     restarts: int = 0
 
     def __post_init__(self) -> None:
         self.blamed = np.zeros(self.problem.graph.live, np.int64)  # by term: how often it was found violated
+
+    @property
+    def can_move(self) -> bool:
+        return len(self.problem.guide.movable) > 0
+
+    @property
+    def enumerates(self) -> bool:
+        return self.settings.all_solutions and not self.problem.is_optimisation
 
     def uses(self, technique: str) -> bool:
         return self.settings.uses(technique)
@@ -58,10 +77,38 @@ class Context:
 
 
 class Strategy(ABC):
-    """A search that runs in slices."""
+    """A search that runs in slices. It is set up when its first turn comes."""
+
+    searches: ClassVar[tuple[str, ...]] = ("default",)  # the values of `--search` under which it runs
+    priors: ClassVar = Priors(1.0, 1.0)
+    head_start: ClassVar = Effort(0, 0)  # that it gives the others
 
     def __init__(self, context: Context) -> None:
         self.context = context
+
+    @classmethod
+    def suits(cls, context: Context) -> bool:
+        return True
+
+    @classmethod
+    def factories(cls, context: Context) -> "list[Callable[[], Strategy]]":
+        """One for each instance that the portfolio should have."""
+        return [partial(cls, context)] if cls.suits(context) else []
+
+    @property
+    def claim(self) -> float | None:
+        """Takes the place of its priors, if it judges its own worth."""
+        return None
+
+    @property
+    def least_share(self) -> float:
+        """Of the time that the claims leave."""
+        return 0.0
+
+    @property
+    def keeps_turn(self) -> bool:
+        """Whether the others must wait. Only the portfolio's first member is asked."""
+        return False
 
     @property
     @abstractmethod

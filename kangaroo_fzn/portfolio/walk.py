@@ -18,8 +18,8 @@ from kangaroo_fzn.settings import Settings
 
 __all__ = ["Solution", "Walk"]
 
-MAX_CULPRITS = 100
-LEAST_PATIENCE = Effort(50_000_000, 3000)
+MAX_CULPRITS = 100  # many more than are shown, since several may share a name
+LEAST_PATIENCE = Effort(50_000_000, 3000)  # before a scout starts; a fresh start takes about so long to pay
 
 
 class Walk:

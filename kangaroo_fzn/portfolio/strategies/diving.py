@@ -13,14 +13,21 @@ from kangaroo_fzn.dives.diver import AS_ANNOTATED, NO_PHASE, Diver
 from kangaroo_fzn.engine.execution import post_constraints, recompute, set_requisite
 from kangaroo_fzn.lns import fixing, iteration
 from kangaroo_fzn.lns.neighbourhoods import SELECTIONS, Lns
-from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution, Strategy, luby
+from kangaroo_fzn.portfolio.strategy import LONGEST_SLICE, Context, Effort, Priors, Solution, Strategy, luby
 from kangaroo_fzn.propagation.fixpoint import FAILED, impose_constraints
 from kangaroo_fzn.propagation.setup import new_ranges
 
-FAILURES_PER_RUN = 60
-MAX_HALVINGS = 64
-FRESH_STARTS = 3
-FRESH_WORK, CONSTRUCTION_WORK = Effort(100_000_000, 4000), Effort(2_000_000, 100)
+FAILURES_PER_RUN = 60  # times the Luby sequence; short runs try many styles soon
+MAX_HALVINGS = 64  # of a 64-bit range
+# On a large model, one greedy dive can outdo a long local search. So the first few get a share of their own.
+FRESH_STARTS, FRESH_WORK, FRESH_SHARE = 3, Effort(100_000_000, 4000), 0.4
+CONSTRUCTION_WORK, CONSTRUCTION_NOISE = Effort(2_000_000, 100), 0.02  # A start must be cheap, and unlike the last.
+AMBITION_DECAY = 4  # It doubles with each solution, and must fall faster once it overshoots.
+FIRST_NEIGHBOURHOOD_SIZE = 6.0  # variables; sizes adapt, and too small a one costs least
+REVIEW_PERIOD = 30  # neighbourhoods; each takes long, so the bandits must learn from few
+# Priors for what is fixed. The model's own hints rank first, and orders pay mainly in schedules.
+VALUES_PRIOR, DECISIONS_PRIOR, UNRELAXED_PRIOR, WHAT_FITS_PRIOR = 1.0, 2.0, 3.0, 0.5
+SCHEDULE_ORDER_PRIOR, OTHER_ORDER_PRIOR = 1.0, 0.3
 LONG_STYLES = 2  # The first styles take turns at one long run a round, without which few proofs would end.
 LONG_RUN_SHARE = 0.7  # of all failures so far
 NEVER, OWN, BEST = range(3)  # which phase a dive follows
@@ -76,6 +83,8 @@ def new_diver(context: Context) -> Diver:
 
 
 class DivingStrategy(Strategy):
+    priors = Priors(0.8, 0.3)  # Dives are better at finding a solution than at improving one.
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.diver = new_diver(context)
@@ -101,10 +110,14 @@ class Dives(DivingStrategy):
         for term, value in context.problem.warm_start.items():
             self._own_phase[term] = value
 
+    @classmethod
+    def suits(cls, context: Context) -> bool:
+        return not context.enumerates and (context.uses("dives") or not context.can_move)
+
     @property
-    def is_fresh(self) -> bool:
-        """Whether the first few styles are still to be tried."""
-        return self._starts <= FRESH_STARTS and self.work < FRESH_WORK.on(self.context.problem)
+    def least_share(self) -> float:
+        is_fresh = self._starts <= FRESH_STARTS and self.work < FRESH_WORK.on(self.context.problem)
+        return FRESH_SHARE if is_fresh else 0.0
 
     def run(self, work: int) -> Solution | None:
         diver, context, until = self.diver, self.context, self.work + work
@@ -124,7 +137,7 @@ class Dives(DivingStrategy):
                 tree.save_phase(diver)
                 self._own_phase[:] = diver.phase[:]
             if not self._is_running:
-                self._ambition //= 4
+                self._ambition //= AMBITION_DECAY
         return None
 
     def _start(self) -> None:
@@ -159,6 +172,10 @@ class Enumeration(DivingStrategy):
         if not context.is_exhausted:
             tree.start_dive(self.diver, 1)
 
+    @classmethod
+    def suits(cls, context: Context) -> bool:
+        return context.enumerates and (context.uses("dives") or not context.can_move)
+
     def run(self, work: int) -> Solution | None:
         outcome = tree.dive(self.diver, UNLIMITED, self.work + work)
         self.context.is_exhausted = outcome == tree.EXHAUSTED
@@ -173,6 +190,9 @@ class Enumeration(DivingStrategy):
 class LargeNeighbourhoodSearch(DivingStrategy):
     """Improves the incumbent or, until there is one, what the tabu search has come to."""
 
+    priors = Priors(0.3, 1.0)  # It works best from a solution,
+    head_start = LONGEST_SLICE  # and needs an assignment at least.
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         graph, adapts = context.problem.graph, context.uses("adaptation")
@@ -180,25 +200,33 @@ class LargeNeighbourhoodSearch(DivingStrategy):
             diver=self.diver,
             base_cost=UNLIMITED,
             freed_at=graph.live,
-            sizes=[6.0] * (fixing.FIXINGS * SELECTIONS),
+            sizes=[FIRST_NEIGHBOURHOOD_SIZE] * (fixing.FIXINGS * SELECTIONS),
             tries=fixing.FIXINGS * SELECTIONS,
-            ways=new_bandit([prior for prior in self._priors() for _ in range(SELECTIONS)], 30, adapts),
-            rules=new_bandit([1.0] * iteration.COMPLETIONS, 30, adapts),
+            ways=new_bandit(
+                [prior for prior in self._fixing_priors() for _ in range(SELECTIONS)], REVIEW_PERIOD, adapts
+            ),
+            rules=new_bandit([1.0] * iteration.COMPLETIONS, REVIEW_PERIOD, adapts),
             **dict.fromkeys(("base", "freed", "eligible", "eligible_at"), len(graph.domains)),
         )
+        context.construct = self._construct
 
-    def _priors(self) -> list[float]:
+    @classmethod
+    def suits(cls, context: Context) -> bool:
+        return context.uses("dives") and context.can_move and not context.enumerates
+
+    def _fixing_priors(self) -> list[float]:
         """How promising each way of fixing part of a solution is for this model."""
         graph, guide = self.context.problem.graph, self.context.problem.guide
         roles, kinds = guide.roles[guide.movable[:]], graph.terms["kind"][graph.constraints[:]]
         has_times = bool((graph.domains["size"][guide.movable[:]] > fixing.MIN_TIME_SPAN).any())
         is_schedule = bool(np.isin(kinds, (CUMULATIVE, NO_OVERLAP, EXTREMUM)).any())
         priors = [0.0] * fixing.FIXINGS
-        priors[fixing.KEEP_VALUES] = 1.0
-        priors[fixing.KEEP_DECISIONS] = 2.0 * (1 < roles["is_decision"].sum() < len(roles))
-        priors[fixing.KEEP_UNRELAXED] = 3.0 * (roles["is_relaxable"].sum() > 1)
-        priors[fixing.KEEP_WHAT_FITS] = 0.5
-        priors[fixing.KEEP_ORDER] = priors[fixing.KEEP_SIDES] = has_times * (1.0 if is_schedule else 0.3)
+        priors[fixing.KEEP_VALUES] = VALUES_PRIOR
+        priors[fixing.KEEP_DECISIONS] = DECISIONS_PRIOR * (1 < roles["is_decision"].sum() < len(roles))
+        priors[fixing.KEEP_UNRELAXED] = UNRELAXED_PRIOR * (roles["is_relaxable"].sum() > 1)
+        priors[fixing.KEEP_WHAT_FITS] = WHAT_FITS_PRIOR
+        order_prior = SCHEDULE_ORDER_PRIOR if is_schedule else OTHER_ORDER_PRIOR
+        priors[fixing.KEEP_ORDER] = priors[fixing.KEEP_SIDES] = has_times * order_prior
         return priors
 
     def run(self, work: int) -> Solution | None:
@@ -214,11 +242,11 @@ class LargeNeighbourhoodSearch(DivingStrategy):
         iteration.run_lns(lns, self.work + work)
         return Solution(lns.base_cost, lns.base[:].copy()) if lns.base_cost < cost else None
 
-    def construct(self) -> np.ndarray:
+    def _construct(self) -> np.ndarray:
         """A start for the local search: a short dive, completed without regard to failures."""
         diver, random = self.diver, self.context.random
         diver.variable_rule, diver.value_rule, _, _ = random.choice(STYLES)
-        diver.noise, diver.follows_phase, diver.most_cost = 0.02, 0, LIMIT
+        diver.noise, diver.follows_phase, diver.most_cost = CONSTRUCTION_NOISE, 0, LIMIT
         budget = CONSTRUCTION_WORK.on(self.context.problem)
         tree.start_dive(diver, 0)
         if tree.dive(diver, FAILURES_PER_RUN, self.work + budget) != tree.SOLVED:

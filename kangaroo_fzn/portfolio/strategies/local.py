@@ -1,6 +1,5 @@
 """The two local strategies: when each restarts, from where, and with which settings."""
 
-from collections.abc import Callable
 from math import inf
 
 import numpy as np
@@ -10,11 +9,23 @@ from kangaroo_fzn.local_search.annealing import RISES, Annealer, run_annealing
 from kangaroo_fzn.local_search.setup import first_units, new_searcher
 from kangaroo_fzn.local_search.starts import keep_groups_that_hold, randomise, start, suggest
 from kangaroo_fzn.local_search.tabu import Tabu, run_tabu, tighten_bound, weigh
-from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution, Strategy, luby
+from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution, Strategy, luby
 
-RESTART_UNIT, FIRST_COOLING = Effort(10_000_000, 200), Effort(2_000_000, 30)
+RESTART_UNIT = Effort(10_000_000, 200)  # long enough for the weights to learn something
 FIRST_DESCENT = Effort(0, 400)  # at most; it takes less time than loading the model
-COOLING_GROWTH = 1.4
+# Where a restart begins: near the best assignment, which is worth more if it is a solution, or else from a dive.
+NEAR_INCUMBENT_CHANCE, NEAR_CLOSEST_CHANCE, CONSTRUCTION_CHANCE = 0.7, 0.3, 0.6
+OPTIMISING_KICKS, SATISFYING_KICK = (10, 50, 1000), 5  # One variable in so many is drawn anew.
+
+# No one setting suits all models, so each restart draws from these.
+TENURES = (1, 2, 5)
+VARIABLES_PER_TENURE = 3  # at least, so that most are free to move
+FEWEST_TRIES = (2, 6, 16)
+GREEDS = (0.1, 0.3, 1.0)
+MOST_STALLS = (4, 50, 500)
+# A first solution comes sooner with a long memory of weights; better ones, with a short one.
+SATISFYING_TRIES, SATISFYING_GROWTHS = (16, 40, 120), (1.0, 1.0, 1.0005, 1.003)
+OPTIMISING_TRIES, OPTIMISING_GROWTHS = (12, 20, 40), (1.002, 1.01, 1.03)
 
 
 class LocalStrategy(Strategy):
@@ -53,14 +64,18 @@ class LocalStrategy(Strategy):
 class TabuSearch(LocalStrategy):
     """Restarts follow the Luby sequence, counted from the last progress, and draw new settings."""
 
-    def __init__(self, context: Context, construct: Callable[[], np.ndarray | None]) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._construct = construct
         self._tabu = Tabu(searcher=self.searcher)
         self._runs = self._restart_at = self._patience = 0
         self._is_optimising = False
-        self.is_descending = True  # Every slice so far has lowered the violation.
+        self._is_descending = True  # Every slice so far has lowered the violation.
         self._violation = inf  # of all constraints together, after the last slice
+
+    @property
+    def keeps_turn(self) -> bool:
+        """One descent solves many large satisfaction problems, which are then spared the memory of the dives."""
+        return self._is_descending and not self.context.problem.is_optimisation
 
     def run(self, work: int) -> Solution | None:
         searcher, context = self.searcher, self.context
@@ -81,10 +96,10 @@ class TabuSearch(LocalStrategy):
         return self._report()
 
     def _watch_descent(self) -> None:
-        if self.is_descending:
+        if self._is_descending:
             state, earlier = self.state, self._violation
             self._violation = state.cells["value"][state.violated[: state.violated_count]].sum(dtype=float)
-            self.is_descending = 0 < self._violation < earlier and self.work < FIRST_DESCENT.on(self.context.problem)
+            self._is_descending = 0 < self._violation < earlier and self.work < FIRST_DESCENT.on(self.context.problem)
 
     def _restart(self) -> None:
         context, problem, random = self.context, self.context.problem, self.context.random
@@ -94,15 +109,16 @@ class TabuSearch(LocalStrategy):
         if not (problem.is_optimisation and context.incumbent):
             self.searcher.best_violations = self.searcher.best_cost = UNLIMITED
         good = context.incumbent.values if context.incumbent else context.closest
+        near_chance = NEAR_INCUMBENT_CHANCE if context.incumbent else NEAR_CLOSEST_CHANCE
         if self._runs == 1 and good is not None and problem.bindings:
             self.values[:] = good
         elif self._runs == 1:
             self._place_first()
-        elif good is not None and context.uses("adaptation") and random.random() < (0.7 if context.incumbent else 0.3):
+        elif good is not None and context.uses("adaptation") and random.random() < near_chance:
             self.values[:] = good
-            randomise(self.searcher, random.choice((10, 50, 1000)) if problem.is_optimisation else 5)
-        elif random.random() < 0.6 and (constructed := self._construct()) is not None:
-            self.values[:] = constructed
+            randomise(self.searcher, random.choice(OPTIMISING_KICKS) if problem.is_optimisation else SATISFYING_KICK)
+        elif random.random() < CONSTRUCTION_CHANCE and context.construct:
+            self.values[:] = context.construct()
         else:
             randomise(self.searcher, 1)
         self._start()
@@ -120,13 +136,12 @@ class TabuSearch(LocalStrategy):
 
     def _draw_settings(self) -> None:
         tabu, random, self._is_optimising = self._tabu, self.context.random, bool(self.context.incumbent)
-        tabu.tenure = min(random.choice((1, 2, 5)), len(self.context.problem.guide.movable) // 3)
-        tabu.fewest_tries = random.choice((2, 6, 16))
-        # A first solution comes sooner with a long memory of weights; better ones, with a short one.
-        tabu.most_tries = random.choice((12, 20, 40) if self.context.incumbent else (16, 40, 120))
-        tabu.growth = random.choice((1.002, 1.01, 1.03) if self.context.incumbent else (1.0, 1.0, 1.0005, 1.003))
-        tabu.greed = random.choice((0.1, 0.3, 1.0))
-        tabu.most_stalls = random.choice((4, 50, 500)) if self.context.uses("weights") else 0
+        tabu.tenure = min(random.choice(TENURES), len(self.context.problem.guide.movable) // VARIABLES_PER_TENURE)
+        tabu.fewest_tries = random.choice(FEWEST_TRIES)
+        tabu.most_tries = random.choice(OPTIMISING_TRIES if self._is_optimising else SATISFYING_TRIES)
+        tabu.growth = random.choice(OPTIMISING_GROWTHS if self._is_optimising else SATISFYING_GROWTHS)
+        tabu.greed = random.choice(GREEDS)
+        tabu.most_stalls = random.choice(MOST_STALLS) if self.context.uses("weights") else 0
         self._patience = luby(self._runs) * RESTART_UNIT.on(self.context.problem)
 
     def _start(self) -> None:
@@ -135,10 +150,18 @@ class TabuSearch(LocalStrategy):
         self._restart_at = self.work + self._patience
 
 
+FIRST_COOLING, COOLING_GROWTH = Effort(2_000_000, 30), 1.4  # so that a run of any length completes a long one
+STEPS_PER_COOLING = 16  # at least; the acceptance falls only between slices
+FIRST_ACCEPTANCES, FINAL_ACCEPTANCE = (0.005, 0.03, 0.12), 0.0005  # from a mild shake or a thorough one, to frozen
+LENIENCIES, FOCUSES = (1.03, 1.1, 1.3), (0.1, 0.5)  # drawn for each cooling, since no one suits all models
+# A cooling starts feasible and cold: a typical violation costs several typical rises, and one rise is many degrees.
+RISES_PER_VIOLATION, DEGREES_PER_RISE = 10, 20
+
+
 class Annealing(LocalStrategy):
     """Cools from the best solution again and again, each time for longer."""
 
-    FINAL_ACCEPTANCE = 0.0005
+    priors = Priors(0.0, 0.7)  # It needs a solution to start from.
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -146,13 +169,17 @@ class Annealing(LocalStrategy):
         self._length = FIRST_COOLING.on(context.problem)
         self._ends_at, self._first_acceptance = 0, 0.0
 
+    @classmethod
+    def suits(cls, context: Context) -> bool:
+        return context.can_move
+
     def run(self, work: int) -> Solution | None:
         self._catch_up()
         if self.work >= self._ends_at:
             self._reheat()
         left = (self._ends_at - self.work) / self._length
-        self._annealer.acceptance = self.FINAL_ACCEPTANCE * (self._first_acceptance / self.FINAL_ACCEPTANCE) ** left
-        until = self.work + min(work, self._length // 16)
+        self._annealer.acceptance = FINAL_ACCEPTANCE * (self._first_acceptance / FINAL_ACCEPTANCE) ** left
+        until = self.work + min(work, self._length // STEPS_PER_COOLING)
         run_annealing(self._annealer, until, self.searcher.iterations + self.context.iterations_left)
         return self._report()
 
@@ -163,11 +190,11 @@ class Annealing(LocalStrategy):
         self.values[:] = context.incumbent.values
         start(self.searcher)
         unit = float(np.mean(annealer.rises[: annealer.rise_count] if annealer.rise_count else self._cost_unit()))
-        weigh(self.searcher, 10 * unit, 0.0)
-        annealer.temperature, annealer.cost_weight = unit / 20, 1.0
-        annealer.leniency = random.choice((1.03, 1.1, 1.3))
-        annealer.focus = random.choice((0.1, 0.5))
-        self._first_acceptance = random.choice((0.005, 0.03, 0.12))
+        weigh(self.searcher, RISES_PER_VIOLATION * unit, 0.0)
+        annealer.temperature, annealer.cost_weight = unit / DEGREES_PER_RISE, 1.0
+        annealer.leniency = random.choice(LENIENCIES)
+        annealer.focus = random.choice(FOCUSES)
+        self._first_acceptance = random.choice(FIRST_ACCEPTANCES)
         self._length = int(self._length * COOLING_GROWTH)
         self._ends_at = self.work + self._length
 

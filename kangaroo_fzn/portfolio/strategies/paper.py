@@ -18,6 +18,8 @@ from kangaroo_fzn.portfolio.strategy import Context, Solution, Strategy
 
 
 class PaperStrategy(Strategy):
+    searches = ("paper-assign", "paper-swap")
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._graph, self._guide = graph, guide = context.problem.graph, context.problem.guide

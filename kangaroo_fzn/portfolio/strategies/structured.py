@@ -1,5 +1,8 @@
 """Runs a structure's search as a strategy, and has the graph verify what it finds."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
@@ -53,6 +56,10 @@ class StructuredSearch(Strategy):
             remainder.is_active = 1
         self.search = binding.structure.new_search(remainder)
         self._start_warm()
+
+    @classmethod
+    def factories(cls, context: Context) -> list[Callable[[], Strategy]]:
+        return [partial(cls, context, binding) for binding in context.problem.bindings]
 
     @property
     def work(self) -> int:

@@ -1,0 +1,17 @@
+"""The strategies of the portfolio. Of those that suit a model, the first begins."""
+
+from kangaroo_fzn.portfolio.strategies.diving import Dives, Enumeration, LargeNeighbourhoodSearch
+from kangaroo_fzn.portfolio.strategies.local import Annealing, TabuSearch
+from kangaroo_fzn.portfolio.strategies.paper import PaperStrategy
+from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
+from kangaroo_fzn.portfolio.strategy import Strategy
+
+STRATEGIES: list[type[Strategy]] = [
+    StructuredSearch,
+    TabuSearch,
+    Dives,
+    Enumeration,
+    LargeNeighbourhoodSearch,
+    Annealing,
+    PaperStrategy,
+]
