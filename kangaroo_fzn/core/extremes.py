@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-BLOCK = 128
+BLOCK = 128  # entries; scanning so few costs about as much as a call
 
 
 class Extremes:

@@ -20,7 +20,7 @@ from kangaroo_fzn.core.graph import (
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
 
-MAX_LIGHT_BREADTH = 32
+MAX_LIGHT_BREADTH = 32  # A wider term waits until the cheap ones are done.
 
 
 class Range(Record):

@@ -9,7 +9,7 @@ from kangaroo_fzn.core.graph import CONSTANT, LIMIT, NONE, VARIABLE, Graph, Term
 from kangaroo_fzn.core.state import State, has_changed, value_of
 from kangaroo_fzn.native.kernels import kernel
 
-PROBES = 6
+PROBES = 6  # random looks before a scan, which is biased towards the slot after a gap
 
 
 @kernel

@@ -22,12 +22,15 @@ from kangaroo_fzn.dives.diver import AS_ANNOTATED, NO_PHASE, Diver, back_to, dec
 from kangaroo_fzn.native.kernels import as_bits, kernel
 
 MAX_RIVALS = 200  # open terms that a rule compares
-MAX_SCANNED = 2000
-MAX_PROBES = 12
+MAX_SCANNED = 2000  # fixed ones included, so that a decision costs the same on any model
+MAX_PROBES = 12  # values; each costs a propagation
 MAX_ENUMERATED = 64  # A wider range is halved once a single value has failed.
-FAILURE_GROWTH = 1.02
-MAX_BLAMED = 24
+FAILURE_GROWTH = 1.02  # Each failure weighs more than the last, so old ones fade.
+MAX_BLAMED = 24  # The chain of causes may be a loop.
 RULE_BITS = 8
+UNFAILED_WEIGHT = 0.01  # of a failure, so that among terms that never failed the smallest comes first
+CAUSE_WEIGHT = 0.5  # of a failure, for a term that only passed it on
+MAX_FAILURE_WEIGHT, RESCALING = 1e100, 1e-100  # keeps the weights finite
 
 
 @kernel
@@ -69,7 +72,7 @@ def sort_order(diver: Diver, first: int, variable_rule: int) -> None:
 def _score(diver: Diver, term: int, rule: int) -> float:
     known = diver.ranges.of[term]
     if rule == MOST_FAILED:
-        return min(known.size, MAX_ENUMERATED) / (diver.failures_by[term] + 0.01 * diver.failure_weight)
+        return min(known.size, MAX_ENUMERATED) / (diver.failures_by[term] + UNFAILED_WEIGHT * diver.failure_weight)
     if rule == FIRST_FAIL or rule == ANTI_FIRST_FAIL:
         return float(known.size if rule == FIRST_FAIL else -known.size)
     return float(known.low if rule == SMALLEST else -known.high if rule == LARGEST else 0)
@@ -204,10 +207,10 @@ def note_failure(diver: Diver, term: int) -> None:
     for _ in range(MAX_BLAMED):
         if cause == NONE or cause == term:
             break
-        diver.failures_by[cause] += 0.5 * diver.failure_weight
+        diver.failures_by[cause] += CAUSE_WEIGHT * diver.failure_weight
         cause = diver.ranges.of[cause].cause
     diver.failure_weight *= FAILURE_GROWTH
-    if diver.failure_weight > 1e100:
-        diver.failure_weight *= 1e-100
+    if diver.failure_weight > MAX_FAILURE_WEIGHT:
+        diver.failure_weight *= RESCALING
         for index in range(len(diver.failures_by)):
-            diver.failures_by[index] *= 1e-100
+            diver.failures_by[index] *= RESCALING

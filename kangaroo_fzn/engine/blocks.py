@@ -24,7 +24,7 @@ from kangaroo_fzn.engine.lazy_propagation import assign, propagate
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.terms import all_different, linear
 
-MIN_RUN = 16
+MIN_RUN = 16  # fewer values do not repay finding the offsets
 MIN_BLOCK = 6  # fewer values do not repay finding the candidate terms
 
 

@@ -22,9 +22,9 @@ from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 from kangaroo_fzn.terms import all_different, linear
 
 BATCH = 64  # values that are simulated side by side
-MAX_CANDIDATE_TERMS = 1024
+MAX_CANDIDATE_TERMS = 1024  # Each has a vector, and all should stay in the processor's cache.
 MAX_CANDIDATE_EDGES = 4096
-MAX_EXTREMUM_ARITY = 16
+MAX_EXTREMUM_ARITY = 16  # A batch rescans all of its parameters.
 MAX_COMPARED = 32  # candidate parameters of an all-different, which are compared in pairs
 SPARE = BATCH * MAX_CANDIDATE_TERMS  # where the vector of no term starts
 

@@ -13,7 +13,7 @@ from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I64, Record, Table
 from kangaroo_fzn.terms import linear
 
-MAX_ROWS = 4
+MAX_ROWS = 4  # enough for a cell's row, column and diagonals
 MAX_FACTOR, MAX_TOTAL = 1 << 24, 1 << 50  # within these, floats are exact
 
 

@@ -21,7 +21,7 @@ from kangaroo_fzn.terms.linear import INSIDE
 # What is fixed.
 KEEP_VALUES, KEEP_DECISIONS, KEEP_UNRELAXED, KEEP_WHAT_FITS, KEEP_ORDER, KEEP_SIDES = range(6)
 FIXINGS = 6
-MIN_TIME_SPAN = 16
+MIN_TIME_SPAN = 16  # A narrower domain is taken for labels.
 BEYOND_TIME = 2 * LIMIT
 
 

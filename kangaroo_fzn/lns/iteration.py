@@ -24,10 +24,12 @@ ANNOTATED, GREEDY, PROBING, RANDOMLY, NEARBY = range(5)
 COMPLETIONS = 5
 
 INFEASIBLE = LIMIT + 1  # as a cost
-MOST_FAILURES = 40
-LEAST_DIVE_WORK, DIVE_WORK_PER_PREPARATION = 1_000_000, 10
-LEAST_GROWTH = 0.04
-SIDEWAYS_GAIN = 0.01
+MOST_FAILURES = 40  # Many short dives beat a few long ones.
+LEAST_DIVE_WORK, DIVE_WORK_PER_PREPARATION = 1_000_000, 10  # so that fixing does not dominate
+LEAST_GROWTH = 0.04  # of a size, so that it keeps adapting
+SIDEWAYS_GAIN = 0.01  # An equal solution is worth a little, since it crosses a plateau.
+NOISE, NEARBY_NOISE = 0.02, 0.1  # A dive that follows the incumbent needs more, or it would only find that again.
+SIDEWAYS_ORDERS, SIDEWAYS_VALUES = 2, 4  # One dive in so many may end at an equal cost; schedules have wide plateaus.
 
 
 @kernel
@@ -38,7 +40,7 @@ def _set_rules(diver: Diver, completion: int) -> None:
     diver.value_rule = PROBED if completion == PROBING else RANDOM if completion == RANDOMLY else CHEAPEST
     if completion == ANNOTATED or completion == NEARBY:
         diver.value_rule = AS_ANNOTATED
-    diver.noise = 0.1 if completion == NEARBY else 0.02
+    diver.noise = NEARBY_NOISE if completion == NEARBY else NOISE
     diver.follows_phase, diver.follows_conflicts = completion == NEARBY, 1
 
 
@@ -93,7 +95,8 @@ def _iterate(lns: Lns, way: int, completion: int) -> float:
     list_eligible(lns, eligible)
     free_some(lns, way % SELECTIONS, min(lns.eligible_count, int(lns.sizes[way])))
     _set_rules(diver, completion)
-    diver.most_cost = old_cost - (not one_in(diver.state, 2 if fixing >= KEEP_ORDER else 4))
+    sideways = SIDEWAYS_ORDERS if fixing >= KEEP_ORDER else SIDEWAYS_VALUES
+    diver.most_cost = old_cost - (not one_in(diver.state, sideways))
     outcome, has_moved, started = EXHAUSTED, False, work_done(diver)
     if keep(lns, fixing):
         allowance = LEAST_DIVE_WORK + DIVE_WORK_PER_PREPARATION * (work_done(diver) - started)

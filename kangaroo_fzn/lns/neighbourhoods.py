@@ -14,6 +14,9 @@ from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
 AT_RANDOM, BY_INDEX, BY_GRAPH, BY_VALUE, BY_COST = range(5)
 SELECTIONS = 5
 EVERY_VARIABLE, DECISIONS, RELAXABLE = range(3)
+MOST_RUNS = 3  # A few let items trade places; many would be a random choice.
+GRAPH_ATTEMPTS, RANDOM_ATTEMPTS = 8, 4  # for each variable wanted, since a draw may be free already
+FREED_PER_VIOLATION = 3  # one is seldom enough to mend it
 
 
 class Lns(Record):
@@ -87,9 +90,9 @@ def _place_before(lns: Lns, variable: int, most: int) -> int:
 
 @kernel
 def _free_by_index(lns: Lns, size: int) -> None:
-    """One to three runs of neighbours; on a circuit, stretches of the tour."""
+    """A few runs of neighbours; on a circuit, stretches of the tour."""
     guide, state = lns.diver.guide, lns.diver.state
-    runs = 1 + below(state, 3)
+    runs = 1 + below(state, MOST_RUNS)
     for _ in range(runs):
         place = below(state, lns.eligible_count)
         if state.violated_count > 0 and lns.freed_count > 0:
@@ -108,7 +111,7 @@ def _free_by_index(lns: Lns, size: int) -> None:
 @kernel
 def _free_by_graph(lns: Lns, size: int, follows_cost: bool) -> None:
     graph, state = lns.diver.graph, lns.diver.state
-    for attempt in range(8 * size):
+    for attempt in range(GRAPH_ATTEMPTS * size):
         if lns.freed_count >= size:
             break
         if follows_cost and (attempt == 0 or one_in(state, 3)):
@@ -137,7 +140,7 @@ def _free_by_value(lns: Lns, size: int) -> None:
 
 @kernel
 def free_some(lns: Lns, selection: int, size: int) -> None:
-    for _ in range(min(size // 2, 3 * lns.diver.state.violated_count)):
+    for _ in range(min(size // 2, FREED_PER_VIOLATION * lns.diver.state.violated_count)):
         _free(lns, _costly(lns))
     if selection == BY_INDEX:
         _free_by_index(lns, size)
@@ -145,6 +148,6 @@ def free_some(lns: Lns, selection: int, size: int) -> None:
         _free_by_value(lns, size)
     elif selection != AT_RANDOM:
         _free_by_graph(lns, size, selection == BY_COST)
-    for _ in range(4 * size):
+    for _ in range(RANDOM_ATTEMPTS * size):
         if lns.freed_count < size:
             _free(lns, _any(lns))

@@ -17,8 +17,14 @@ from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I64, Record, Table
 
 PERIOD = 128  # proposals between adjustments
-RISES = 64
-PENALTY_GROWTH = 1.1
+RISES = 64  # recent ones, enough to estimate the acceptance
+PENALTY_GROWTH = 1.1  # for each period that ends violated, so that the search soon returns to solutions
+HEATING, COOLING = 1.1, 0.9  # steps of the temperature, small enough not to overshoot
+MAX_WEIGHT, MAX_COST_WEIGHT = 1e30, 1e6  # Past the second, all weights are scaled down, to keep their precision,
+MIN_WEIGHT = 1e-3  # and this much is added, so that no constraint is forgotten.
+NOISE = 1e-7  # of the cost's weight: a smaller change is rounding
+PURE_RISE = 1.001  # A change within this factor of the cost's own breaks no constraint.
+HOPELESS = 20.0  # temperatures: such a rise is not worth a random number
 
 
 class Annealer(Record):
@@ -38,7 +44,7 @@ def _adjust_temperature(annealer: Annealer) -> None:
     for place in range(count):
         accepted += math.exp(-annealer.rises[place] / annealer.temperature) / count
     if count > 0:
-        annealer.temperature *= 1.1 if accepted < annealer.acceptance else 0.9
+        annealer.temperature *= HEATING if accepted < annealer.acceptance else COOLING
     annealer.searcher.state.work += 2 * count
 
 
@@ -47,15 +53,15 @@ def _adjust_penalties(annealer: Annealer) -> None:
     searcher, state = annealer.searcher, annealer.searcher.state
     for place in range(state.violated_count):
         cell = state.cells[state.violated[place]]
-        cell.weight = min(cell.weight * PENALTY_GROWTH, 1e30)
+        cell.weight = min(cell.weight * PENALTY_GROWTH, MAX_WEIGHT)
     state.work += state.violated_count
     if state.violated_count == 0:
         annealer.cost_weight *= annealer.leniency
-    if annealer.cost_weight > 1e6:
-        weigh(searcher, 1e-3, 1.0 / annealer.cost_weight)
+    if annealer.cost_weight > MAX_COST_WEIGHT:
+        weigh(searcher, MIN_WEIGHT, 1.0 / annealer.cost_weight)
         annealer.cost_weight = 1.0
     state.cells[searcher.guide.cost].weight = annealer.cost_weight
-    searcher.negligible = 1e-7 * annealer.cost_weight
+    searcher.negligible = NOISE * annealer.cost_weight
 
 
 @kernel
@@ -77,11 +83,11 @@ def _try_move(annealer: Annealer, variable: int) -> None:
     if change == NO_MOVE:
         return
     rise = float(value_of(state, cost) - state.cells[cost].value)
-    if searcher.is_simulated and rise > 0.0 and change <= 1.001 * annealer.cost_weight * rise:
+    if searcher.is_simulated and rise > 0.0 and change <= PURE_RISE * annealer.cost_weight * rise:
         annealer.rises[annealer.rise_count % RISES] = rise
         annealer.rise_count += 1
     scale = annealer.temperature * annealer.cost_weight
-    if change <= searcher.negligible or (change < 20.0 * scale and uniform(state) < math.exp(-change / scale)):
+    if change <= searcher.negligible or (change < HOPELESS * scale and uniform(state) < math.exp(-change / scale)):
         execute(searcher, searcher.proposal, searcher.is_simulated != 0)
         record_if_best(searcher)
 

@@ -16,8 +16,8 @@ from kangaroo_fzn.terms import (
     dispatch,
 )
 
-MAX_CLIMB = 8
-MAX_CYCLIC_STEPS = 256
+MAX_CLIMB = 8  # Terms that are further up relate nearly all variables.
+MAX_CYCLIC_STEPS = 256  # A descent could go round a cycle for ever.
 
 
 @entry

@@ -18,10 +18,13 @@ from kangaroo_fzn.local_search.searcher import NO_MOVE, Searcher, kept_group, me
 from kangaroo_fzn.native.kernels import entry, kernel
 
 ALONE, SHORT_CHAIN, LONG_CHAIN = range(3)  # a kind of move is SHAPES * one of these + its shape
-SHORT_REPAIRS, LONG_REPAIRS = 2, 40
-MAX_VALUES = 128
-SAMPLED_VALUES = 16
-UNIT_INERTIA = 0.05
+SHORT_REPAIRS, LONG_REPAIRS = 2, 40  # Two complete a swap or a rotation; more follow a ripple.
+MAX_VALUES = 128  # that are all simulated, which batches make cheap
+SAMPLED_VALUES = 16  # from a wider domain, or where there are no batches
+UNIT_INERTIA = 0.05  # small, since single rises vary widely
+UNIT_SAMPLING = 8  # One move in so many updates a unit, which costs a power.
+MAX_DEAD_ENDS = 3  # A chain that meets more is unlikely to recover.
+BLIND_DESCENTS = 16  # One descent in so many ignores the wish, so that every variable can be reached.
 
 
 @kernel
@@ -105,7 +108,7 @@ def _repair(searcher: Searcher, first_change: float, repairs: int) -> float:
     least, dead_ends = first_change, 0
     for _ in range(repairs):
         constraint = _next_broken(searcher)
-        if constraint == NONE or dead_ends > 3:
+        if constraint == NONE or dead_ends > MAX_DEAD_ENDS:
             break
         variable = descend(graph, state, wish(graph, state, constraint, 0, state.cells[constraint].value))
         if variable == NONE:
@@ -163,7 +166,7 @@ def _simulate(searcher: Searcher, variable: int, kind: int) -> float:
     _record(searcher)
     if not has_moved or searcher.proposal.count == 0:
         return NO_MOVE
-    if one_in(searcher.state, 8):
+    if one_in(searcher.state, UNIT_SAMPLING):
         _learn_unit(searcher)
     if chain == ALONE:
         return change
@@ -177,7 +180,7 @@ def find_variable(searcher: Searcher, term: int, most: int) -> int:
     graph, state = searcher.graph, searcher.state
     begin(graph, state)
     variable = NONE
-    if searcher.descends and not one_in(state, 16):
+    if searcher.descends and not one_in(state, BLIND_DESCENTS):
         variable = descend(graph, state, wish(graph, state, term, graph.bounds[term].least, most))
     if variable == NONE:
         variable, state.wish_any = any_variable_below(graph, state, term), 1

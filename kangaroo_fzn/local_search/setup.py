@@ -15,9 +15,10 @@ from kangaroo_fzn.local_search.starts import make_requisite
 from kangaroo_fzn.settings import Settings
 
 MAX_WORSENED = 512  # constraints that a chain can hear of
-REVIEW_PERIOD = 500
+REVIEW_PERIOD = 500  # proposals; enough for each kind of move to have had a few
 CHAIN_PRIORS = (1.0, 0.6, 0.6)  # alone, with a short chain of repairs, with a long one
 # By shape: ASSIGN, BEST, SWAP, INSERT, REVERSE, SWAP_RUNS, INSERT_IN_ORDER, SHIFT, or a group's own.
+# A shape starts low if few models gain from it, and at 0 if it means nothing there. The bandit does the rest.
 PLAIN_PRIORS = (1.0, 1.0, 0.7, 0.15, 0.1, 0.3, 0.15, 0.1)
 BOOLEAN_PRIORS = (1.0, 0.0, 0.4, 0.05, 0.0, 0.15, 0.0, 0.0)
 PERMUTATION_PRIORS = (1.0, 0.7, 0.5, 0.5, 0.3, 0.2, 0.0, 0.0)

@@ -9,8 +9,9 @@ from kangaroo_fzn.local_search.searcher import Searcher, member, note_change, re
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 
 MAX_UNIFORM_SIZE = 1 << 20  # A wider domain is drawn from near zero.
-FREE_VALUE_TRIES = 64
+FREE_VALUE_TRIES = 64  # at random, before a scan
 FORCED_ARCS, PRESENT_ARCS, ANY_ARCS = range(3)
+EVICTIONS_PER_VARIABLE = 20  # A matching may not exist.
 
 
 @entry
@@ -62,7 +63,7 @@ def _match(searcher: Searcher, group: Group) -> None:
         else:
             waiting[count], count = slot, count + 1
     shuffle(state, waiting, 0, count)
-    for _ in range(20 * group.count):
+    for _ in range(EVICTIONS_PER_VARIABLE * group.count):
         if count == 0:
             break
         slot = waiting[count - 1]

@@ -13,10 +13,14 @@ from kangaroo_fzn.local_search.searcher import NO_MOVE, Searcher, copy, demand_c
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I64, Record
 
-WORK_PER_TRY = 600
-MAX_BUMP = 1e6
+WORK_PER_TRY = 600  # about one proposal; a variable gets tries worth what it cost to find
+MAX_BUMP = 1e6  # Then all weights are scaled down, to keep their precision.
 TIE_BREAK = 1e-3  # the cost's own weight, against a fresh constraint's
 MIN_WEIGHT = 1e-4  # likewise, what decay leaves of any constraint's
+NOISE = 1e-11  # of the bump: a smaller change is rounding
+BUMPS_PER_TRY = 4  # so that raising weights costs no more than the step did
+LEVEL_REFUSAL = 4  # One level move in so many is refused, and the weights get their say.
+MOST_MADE_TABU = 2  # of a move's variables; a long chain would freeze too many
 
 
 class Tabu(Record):
@@ -60,7 +64,7 @@ def _raise_weights(tabu: Tabu) -> None:
     searcher, state, guide = tabu.searcher, tabu.searcher.state, tabu.searcher.guide
     count = state.violated_count
     first = below(state, count)
-    for rank in range(min(count, 4 * tabu.most_tries)):
+    for rank in range(min(count, BUMPS_PER_TRY * tabu.most_tries)):
         index = state.violated[(first + rank) % count]
         cell, unit = state.cells[index], searcher.units[index]
         if guide.cost != NONE and index > guide.bound:  # Only the goals come after the bound.
@@ -72,7 +76,7 @@ def _raise_weights(tabu: Tabu) -> None:
     if tabu.bump > MAX_BUMP:
         weigh(searcher, MIN_WEIGHT, 1.0 / tabu.bump)
         tabu.bump = 1.0
-    searcher.negligible = 1e-11 * tabu.bump
+    searcher.negligible = NOISE * tabu.bump
 
 
 @kernel
@@ -114,12 +118,12 @@ def _step(tabu: Tabu) -> None:
         if tabu.bump > 0.0:
             _raise_weights(tabu)
         tabu.stalls += 1
-        is_level = change <= searcher.negligible and not one_in(state, 4)
+        is_level = change <= searcher.negligible and not one_in(state, LEVEL_REFUSAL)
         if change == NO_MOVE or not (is_level or tabu.stalls > tabu.most_stalls):
             return
     tabu.stalls = 0
     execute(searcher, searcher.chosen, searcher.is_simulated != 0)
-    for place in range(min(2, searcher.chosen.count)):
+    for place in range(min(MOST_MADE_TABU, searcher.chosen.count)):
         searcher.tabu_until[searcher.chosen.variables[place]] = searcher.iterations + between(state, 0, tabu.tenure)
 
 

@@ -18,7 +18,7 @@ from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
 from kangaroo_fzn.paper.ordering import Ordering, is_selectable
 
 CHUNK = 1024  # values simulated in one call
-MAX_ENUMERATED = 1 << 20
+MAX_ENUMERATED = 1 << 20  # values; with more, one step would outlast a slice
 SAMPLED = 64 * CHUNK  # values tried from a wider domain
 HIGHEST = (1 << 63) - 1
 

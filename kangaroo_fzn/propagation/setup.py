@@ -18,9 +18,9 @@ from kangaroo_fzn.core.ranges import Queue, Ranges, allows
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.terms.linear import CLAMP
 
-MAX_WIDTH_WITH_HOLES = 4096
-ALWAYS_WITH_HOLES = 32
-MAX_FLAGS = 1 << 24
+MAX_WIDTH_WITH_HOLES = 4096  # Holes take a flag for each value, and are scanned.
+ALWAYS_WITH_HOLES = 32  # So narrow a domain costs next to nothing.
+MAX_FLAGS = 1 << 24  # caps each dive's memory
 TRAIL_ROWS_PER_TERM = 8
 MIN_TRAIL_ROWS = 1 << 18
 

@@ -23,12 +23,13 @@ COUNT_MASK = (1 << COUNT_BITS) - 1
 MAX_REVISITED = 256  # A longer array does not look again for bounds that have come to a used value.
 MAX_WORK_AT_ONCE = 1_000_000  # so that a dive can give up in time
 MAX_MATCHED = 128  # the most values for which a dive looks for a value with one possible holder
+MAX_COUNTERS_PER_PARAM, SPARE_COUNTERS = 32, 256  # keeps the memory in proportion to the array
 
 
 def all_different(pool: Pool, params: Ints, excepted: Iterable[int] = ()) -> int:
     low, high = pool.hull(params)
     skipped = sorted(value for value in excepted if low <= value <= high)
-    shape = COUNTED if high - low < 32 * len(params) + 256 else SCANNED
+    shape = COUNTED if high - low < MAX_COUNTERS_PER_PARAM * len(params) + SPARE_COUNTERS else SCANNED
     memory = len(params) + (high - low + 1 if shape == COUNTED else 0)
     draft = Draft(ALL_DIFFERENT, params, shape, (), (), low, high, len(skipped), pool.store(skipped), memory)
     return pool.add(draft, 0, len(params) - 1)

@@ -24,8 +24,8 @@ KINDS = [ELEMENT, LOOKUP]
 PLAIN, SHARED, OPEN = range(3)  # with edges to its cells; to an array; to an array that may be a later term
 INDEX_SLOT, ARRAY_SLOT, FALLBACK_SLOT = range(3)
 MIN_SHARED_CELLS = 32  # With fewer, passing over the elements that read other cells is cheaper than keeping lists.
-MAX_CELLS_TRIED = 48
-MAX_CELLS_SCANNED = 4096
+MAX_CELLS_TRIED = 48  # so that a descent costs the same on any array
+MAX_CELLS_SCANNED = 4096  # A wider index is not narrowed, since each call scans it.
 
 
 def reachable(pool: Pool, index: int, count: int) -> tuple[int, int]:

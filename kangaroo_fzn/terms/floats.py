@@ -23,7 +23,7 @@ SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, ASINH, ACOSH, ATANH = range(1
 EQUAL, UNEQUAL, AT_MOST, BELOW, FLOOR, CEILING, ROUND = range(26, 33)
 
 TOLERANCE = 5e-10  # of an equality, relative to its largest summand; half of what the checker allows
-VIOLATION_SCALE = 1024.0
+VIOLATION_SCALE = 1024.0  # Violations are integers, and must still tell small gaps apart.
 MAX_VIOLATION = 1 << 40
 MAX_EVEN_VIOLATION, VIOLATION_PER_DOUBLING = 1 << 39, 1 << 28  # Beyond the first, it grows with the gap's logarithm.
 MAX_ROUNDED = 1 << 53

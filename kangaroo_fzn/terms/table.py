@@ -23,9 +23,9 @@ KINDS = [TABLE]
 
 COLUMNS, SORTED_VALUES, SORTED_ROWS = range(3)
 SPARSE, DENSE = range(2)
-MAX_DENSE_CELLS = 1 << 18
-MAX_CELLS_PER_ENTRY = 12
-MAX_ROWS_TRIED = 48
+MAX_DENSE_CELLS = 1 << 18  # so that a dense table stays in the processor's cache
+MAX_CELLS_PER_ENTRY = 12  # and in proportion to the model
+MAX_ROWS_TRIED = 48  # so that a descent costs the same on any table
 
 
 def table(pool: Pool, params: Ints, rows: Sequence[int]) -> int:

@@ -11,7 +11,7 @@ from kangaroo_fzn.core.graph import LINEAR
 from kangaroo_fzn.terms import arithmetic
 
 MAX_LABELS = 64  # Values from so narrow a range may be labels, whose distance means nothing.
-MAX_UNGRADED_SPAN = 16
+MAX_UNGRADED_SPAN = 16  # Over so few values, a distance guides no better than a flag.
 
 
 def compare(scope: Scope, value: Sum, low: int, high: int, must_hold: bool = True) -> Condition:

@@ -16,8 +16,8 @@ from kangaroo_fzn.terms import no_overlap
 from kangaroo_fzn.terms.cumulative import cumulative
 
 MAX_PAIRS = 2500  # Up to this many, each pair of tasks or boxes is a constraint with its own weight.
-MAX_PAIRS_PER_BOX = 25
-MAX_PAIRS_IN_ALL = 30_000
+MAX_PAIRS_PER_BOX = 25  # or this many, which is still linear
+MAX_PAIRS_IN_ALL = 30_000  # caps the time to build them
 
 
 def _cumulative(scope: Scope, relation: Relation) -> Condition:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from kangaroo_fzn.compiler.network import INFINITE, Network, Relation, quotients
 from kangaroo_fzn.model import IntSet
 
-MAX_ROUNDS = 20
+MAX_ROUNDS = 20  # Bounds can chase each other for ever.
 FINITE = 1 << 64
 
 Span = tuple[int, int]

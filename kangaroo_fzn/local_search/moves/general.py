@@ -24,7 +24,7 @@ from kangaroo_fzn.local_search.moves.values import MAX_NARROW, other_value
 from kangaroo_fzn.local_search.searcher import Searcher, apply, clear, kept_group, stage
 from kangaroo_fzn.native.kernels import kernel
 
-MAX_SHIFTED = 400
+MAX_SHIFTED = 400  # Each shifted time is an assignment to simulate.
 
 
 @kernel

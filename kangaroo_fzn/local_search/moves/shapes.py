@@ -6,9 +6,9 @@ from kangaroo_fzn.native.kernels import inline, kernel
 
 ASSIGN, BEST, SWAP, INSERT, REVERSE, SWAP_RUNS, INSERT_IN_ORDER, SHIFT = range(8)
 SHAPES = 8
-MAX_RUN = 12
-MAX_ROTATED = 60
-PARTNER_TRIES = 8
+MAX_RUN = 12  # Longer runs seldom fit elsewhere.
+MAX_ROTATED = 60  # Each place passed is an assignment to simulate.
+PARTNER_TRIES = 8  # before a move gives up, which is cheaper than listing the partners
 
 
 @inline

@@ -8,8 +8,8 @@ from kangaroo_fzn.native.kernels import inline, kernel
 
 FETCH_NODE, SEND_NODE, EXCHANGE_NODES, FETCH_STRETCH, REVERSE_STRETCH, EXCHANGE_STRETCHES = range(6)
 NODE_SHAPES = 3  # the first ones, which move single nodes
-MAX_STRETCH = 30
-MAX_REVERSED = 120
+MAX_STRETCH = 30  # nodes; finding a stretch's end takes a step for each
+MAX_REVERSED = 120  # Each reversed node is an assignment to simulate.
 
 
 @inline

@@ -17,7 +17,7 @@ FIRST_DESCENT = Effort(0, 400)  # at most; it takes less time than loading the m
 NEAR_INCUMBENT_CHANCE, NEAR_CLOSEST_CHANCE, CONSTRUCTION_CHANCE = 0.7, 0.3, 0.6
 OPTIMISING_KICKS, SATISFYING_KICK = (10, 50, 1000), 5  # One variable in so many is drawn anew.
 
-# No one setting suits all models, so each restart draws from these.
+# No one setting suits all models, so each restart draws from these. `Tabu` says what they mean.
 TENURES = (1, 2, 5)
 VARIABLES_PER_TENURE = 3  # at least, so that most are free to move
 FEWEST_TRIES = (2, 6, 16)
