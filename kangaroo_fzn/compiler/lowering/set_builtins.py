@@ -4,6 +4,7 @@ import operator
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from kangaroo_fzn.compiler.set_universes import constant_hull
 from kangaroo_fzn.model import Constraint, IntSet, Model, Variable
 
 Bit = Variable | bool
@@ -58,19 +59,35 @@ class SetRewriter:
                 self._post("bool_eq", self._precedes(a, b, or_equal=predicate == "set_le"), truth)
 
     def _operation(self, predicate: str, a: Set, b: Set, result: Set) -> None:
+        within = constant_hull(predicate, a, b)
+        if (
+            predicate == "set_intersect"
+            and within is not None
+            and self._shares_bits(b if within is a else a, within, result)
+        ):
+            return
         if predicate == "set_diff":
             gate, a, b = "bool_lt_reif", b, a
         else:
             gate = {"set_union": "bool_or", "set_intersect": "bool_and", "set_symdiff": "bool_xor"}[predicate]
-        for bits in self._aligned(a, b, result):
+        for bits in self._aligned(a, b, result, within=within):
             self._post_gate(gate, *bits)
 
+    def _shares_bits(self, whole: Set, within: IntSet, part: Set) -> bool:
+        """Whether the part has just the Booleans that the whole has within a constant set."""
+        if isinstance(whole, IntSet) or isinstance(part, IntSet):
+            return False
+        bits = self._members[whole]
+        values = within if within.size < len(bits) else [value for value in bits if value in within]
+        return self._members[part] == {value: bits[value] for value in values if value in bits}
+
     def _everywhere(self, gate: str, a: Set, b: Set, truth: Bit) -> None:
+        rows = self._aligned(a, b, within=a if gate == "bool_le_reif" and isinstance(a, IntSet) else None)
         if truth is True:
-            for x, y in self._aligned(a, b):
+            for x, y in rows:
                 self._post_gate(gate, x, y, True)
         else:
-            self._post("array_bool_and", [self._gate(gate, *bits) for bits in self._aligned(a, b)], truth)
+            self._post("array_bool_and", [self._gate(gate, *bits) for bits in rows], truth)
 
     def _precedes(self, a: Set, b: Set, or_equal: bool) -> Bit:
         """Sorted lists of members are compared at the least value in only one set; work down to it from the top."""
@@ -129,11 +146,19 @@ class SetRewriter:
         self._post("int_plus", value, shift, index)
         return index
 
-    def _aligned(self, *sets: Set) -> list[tuple[Bit, ...]]:
-        """The sets' Booleans for each value, in order. One value stands for a stretch in which none can change."""
+    def _aligned(self, *sets: Set, within: IntSet | None = None) -> list[tuple[Bit, ...]]:
+        """The sets' Booleans for each value, in order. One value stands for a stretch in which none can change.
+
+        Outside `within`, the Booleans of the first two sets do not matter, and may be left out.
+        """
         values: set[int] = set()
-        for each in sets:
-            values.update(self._members[each] if isinstance(each, Variable) else _edges(each))
+        for place, each in enumerate(sets):
+            if isinstance(each, IntSet):
+                values.update(_edges(each))
+            elif within is not None and place < 2 and within.size < len(self._members[each]):
+                values.update(within)
+            else:
+                values.update(self._members[each])
         if any(isinstance(each, IntSet) and each for each in sets):
             values.update([value + 1 for value in values])
         rows = (tuple(self._bit(each, value) for each in sets) for value in sorted(values))

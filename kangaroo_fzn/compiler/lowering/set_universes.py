@@ -34,8 +34,19 @@ def find_universes(model: Model) -> dict[Variable, IntSet]:
         ]
         while sum(_narrow(inner, outers, universes) for inner, outers in inclusions):
             inclusions.reverse()  # a chain of definitions is then followed in a pass or two, whichever way it runs
+    for constraint in model.constraints:
+        if constraint.predicate in ("set_intersect", "set_diff") and constraint.arguments[2] in universes:
+            a, b, result = constraint.arguments
+            if (hull := constant_hull(constraint.predicate, a, b)) is not None:
+                universes[result] &= hull
     _check_sizes(sets, universes, model.source)
     return {variable: universes[variable] for variable in sets}
+
+
+def constant_hull(operation: str, a: Any, b: Any) -> IntSet | None:
+    """A constant operand that holds all of the result, whose size then bounds the operation's cost."""
+    operands = {"set_intersect": (a, b), "set_diff": (a,)}.get(operation, ())
+    return next((operand for operand in operands if isinstance(operand, IntSet)), None)
 
 
 def _inclusions(constraint: Constraint) -> Iterator[tuple[Any, list[Any]]]:

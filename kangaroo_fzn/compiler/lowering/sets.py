@@ -23,7 +23,9 @@ def without_sets(model: Model) -> tuple[Model, Callable[[list[Any]], list[Any]]]
     if not universes and not any(map(_needs_rewriting, model.constraints)):
         return model, list
     rewritten = replace(model, variables=list(model.variables), constraints=[])
-    members = {variable: _add_bits(rewritten, variable, universe) for variable, universe in universes.items()}
+    members, wholes = Members(), _wholes(model)
+    for variable, universe in universes.items():
+        members[variable] = _add_bits(rewritten, variable, universe, members.get(wholes.get(variable, variable), {}))
     rewriter = SetRewriter(rewritten, members)
     for constraint in model.constraints:
         if _needs_rewriting(constraint):
@@ -43,9 +45,21 @@ def _needs_rewriting(constraint: Constraint) -> bool:
     return constraint.predicate in _SET_BUILTINS
 
 
-def _add_bits(model: Model, variable: Variable, universe: IntSet) -> dict[int, Variable]:
+def _wholes(model: Model) -> dict[Variable, Variable]:
+    """For each set that is another's intersection with a constant: that other. They share their Booleans."""
+    wholes = {}
+    for constraint in model.constraints:
+        if constraint.predicate == "set_intersect" and isinstance(constraint.arguments[2], Variable):
+            variables = [operand for operand in constraint.arguments[:2] if isinstance(operand, Variable)]
+            if len(variables) == 1:
+                wholes[constraint.arguments[2]] = variables[0]
+    return wholes
+
+
+def _add_bits(model: Model, variable: Variable, universe: IntSet, shared: dict[int, Variable]) -> dict[int, Variable]:
     return {
-        member: model.add_variable(f"{member} in {variable.name}", "bool", introduced=variable.introduced)
+        member: shared.get(member)
+        or model.add_variable(f"{member} in {variable.name}", "bool", introduced=variable.introduced)
         for member in universe
     }
 
