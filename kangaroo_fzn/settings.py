@@ -11,6 +11,7 @@ STRUCTURES = (
     "rosters",
     "timetables",
     "cardinalities",
+    "gains",
 )  # each has a search of its own
 # Parts of the default search and engine that can be switched off, to measure what each is worth.
 TECHNIQUES = (

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from kangaroo_fzn.compiler.set_universes import constant_hull
+from kangaroo_fzn.compiler.lowering.set_universes import constant_hull
 from kangaroo_fzn.model import Constraint, IntSet, Model, Variable
 
 Bit = Variable | bool

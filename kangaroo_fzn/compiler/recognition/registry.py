@@ -6,6 +6,7 @@ from typing import TypeVar
 from kangaroo_fzn.compiler.network import Network
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.compiler.recognition.counting.recognisers import find_cardinalities, find_rosters, find_timetables
+from kangaroo_fzn.compiler.recognition.gains.finder import find_gains
 from kangaroo_fzn.compiler.recognition.rectangles import find_rectangles
 from kangaroo_fzn.compiler.recognition.schedules.recogniser import find_schedules
 from kangaroo_fzn.compiler.recognition.sequences.recognisers import find_sequences
@@ -23,8 +24,9 @@ IN_NETWORK: dict[str, Callable[[Network], Iterable[Structure]]] = {
     "schedules": find_schedules,
     "rectangles": find_rectangles,
 }
-# ...and these read the finished graph, and name its terms. They are asked if the others have found nothing.
+# ...and these read the finished graph, and name its terms. Each is asked if all before have found nothing.
 IN_GRAPH: dict[str, Callable[[Problem], Iterable[Structure]]] = {
+    "gains": find_gains,
     "cardinalities": find_cardinalities,
     "timetables": find_timetables,
     "rosters": find_rosters,
@@ -51,4 +53,5 @@ def recognise_in_network(network: Network, settings: Settings) -> list[Structure
 
 
 def recognise_in_graph(problem: Problem, settings: Settings) -> list[Binding]:
-    return list(map(Binding.to_terms, _recognise(IN_GRAPH, problem, settings)))
+    found = (_recognise({name: find}, problem, settings) for name, find in IN_GRAPH.items())
+    return list(map(Binding.to_terms, next(filter(None, found), [])))

@@ -1,0 +1,39 @@
+"""Picks the variables whose values are few enough for tables."""
+
+import numpy as np
+
+from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.structures.gains.options import Options
+
+MAX_OPTIONS = 4_000_000
+MAX_VALUE = 1 << 30  # so that products of two are exact
+OUTLIERS = 20  # One variable in so many may have a far larger domain than the rest. It is left out.
+MAX_SPARSITY = 4  # values in the shared list, for each of a typical variable's
+
+
+def choose_options(problem: Problem) -> Options | None:
+    graph, movable = problem.graph, problem.guide.movable[:]
+    if len(movable) < 2:
+        return None
+    domains = graph.domains[movable]
+    typical = int(np.sort(domains["size"])[-2 - len(movable) // OUTLIERS])
+    is_owned = (domains["size"] <= 2 * typical) & (domains["lower"] > -MAX_VALUE) & (domains["upper"] < MAX_VALUE)
+    domains = domains[is_owned]
+    if not 0 < len(domains) * typical <= MAX_OPTIONS:
+        return None
+    slots, ranks = spread(np.zeros(len(domains), int), domains["size"])
+    held, firsts = domains["lower"][slots] + ranks, domains["first"][slots]
+    held[firsts != NONE] = graph.domain_values[(firsts + ranks)[firsts != NONE]]
+    values = np.unique(held)
+    if len(values) > MAX_SPARSITY * typical or len(values) * len(domains) > MAX_OPTIONS:
+        return None
+    allowed = np.zeros((len(domains), len(values)), bool)
+    allowed[slots, np.searchsorted(values, held)] = True
+    return Options(movable[is_owned].astype(int), values, allowed)
+
+
+def spread(starts: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For every place in these stretches: the number of its stretch, and the place."""
+    stretches = np.repeat(np.arange(len(starts)), lengths)
+    return stretches, np.arange(len(stretches)) + (starts - np.cumsum(lengths) + lengths)[stretches]

@@ -1,0 +1,50 @@
+"""Recognises covering: variables with two values, a linear cost, and rows that each need some of the dearer values.
+
+Set covering, vertex cover, dominating set, independent set and set packing all come to this.
+"""
+
+import numpy as np
+
+from kangaroo_fzn.compiler.recognition.gains.form import Form
+from kangaroo_fzn.structures.gains.covers.search import CoverStructure
+from kangaroo_fzn.structures.gains.covers.weighting import Cover
+from kangaroo_fzn.structures.gains.options import starts_of
+
+LEAST_ROWS = 0.8  # the share of the rows that must be of this kind; a few others are side constraints
+
+
+def find_cover(form: Form) -> CoverStructure | None:
+    options, cost = form.options, form.cost
+    if options.width != 2 or not cost.unary.any():
+        return None
+    rows, extra = form.rows, cost.unary[:, 1] - cost.unary[:, 0]
+    slots, indices = np.divmod(rows.entries.option, 2)
+    # A row limits how many may have the cheap value. For a variable without a cost, its rows say which that is.
+    leanings = np.bincount(slots, 1 - 2 * indices, options.count)
+    cheap = (np.where(extra == 0, leanings, extra) < 0).astype(int)
+    amounts = rows.most(rows.entries.amount).clip(min=1)
+    is_cover = rows.is_packing & rows.every(
+        (indices == cheap[slots]) & (rows.entries.amount == amounts[rows.entries.owner])
+    )
+    demands = rows.total() - np.floor(rows.high / amounts)
+    is_cover &= (demands > 0) & (rows.high >= 0)
+    if is_cover.sum() < max(2, LEAST_ROWS * (rows.size - 1)) or len(cost.rest.term) > np.count_nonzero(extra) / 2:
+        return None
+    rows = rows.only(is_cover)
+    if not form.is_mostly(rows.term, cost.rest.term):
+        return None
+    owners, columns = rows.entries.owner, rows.entries.option // 2
+    cover = Cover(
+        variables=options.variables,
+        values=options.values,
+        dear_values=options.values[1 - cheap],
+        cheap_values=options.values[cheap],
+        costs=abs(extra),
+        constant=cost.constant + cost.unary.min(axis=1).sum(),
+        demands=demands[is_cover],
+        columns=columns,
+        column_starts=starts_of(owners, rows.size),
+        rows=owners[np.argsort(columns, kind="stable")],
+        row_starts=starts_of(columns, options.count),
+    )
+    return CoverStructure(**form.claims(rows.term, len(cost.rest.term) == 0), cover=cover)

@@ -1,0 +1,1 @@
+"""Recognises facility location: sites to open, and clients that take the cheapest."""

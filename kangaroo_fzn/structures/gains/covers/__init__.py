@@ -1,0 +1,1 @@
+"""Covering: the cheapest choice of columns that meets the demand of every row."""

@@ -1,0 +1,59 @@
+"""An annealing schedule in ever longer rounds, which learns its range: around the temperature where gains end.
+
+That differs by orders of magnitude between models, so no fixed multiple of a typical move would do.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kangaroo_fzn.core.chance import below
+from kangaroo_fzn.core.state import State
+from kangaroo_fzn.native.kernels import inline
+from kangaroo_fzn.native.records import F64, I64, Record, Table
+
+STAGES = 40  # in a round
+GROWTH = 1.5  # of a round's length
+FIRST_RANGE = 1.0, 1e-3  # of the first round's temperatures, for a typical move's price of 1
+RANGE = 3.0, 0.6  # of later ones, for a freezing point of 1
+LEAST_FREEZING = 1e-6  # in typical prices
+LEARNING = 0.4  # how far one round moves the freezing point, on a logarithmic scale
+QUANTILES = 4096  # of the exponential distribution, which spare a logarithm for each move
+
+
+class Heat(Record):
+    temperature: F64
+    until: I64  # the work at which the stage ends
+    lowest: F64  # the price of the round's best solution
+    climbs: I64  # moves in this stage that raised the price
+    quantiles: Table[F64]
+
+
+@inline
+def draw_allowance(heat: Heat, state: State) -> float:
+    """By how much the next move may raise the price."""
+    return heat.temperature * heat.quantiles[below(state, QUANTILES)]
+
+
+class Rounds:
+    def __init__(self, state: State, typical_price: float, stage_work: int) -> None:
+        self.heat = Heat(quantiles=-np.log((np.arange(QUANTILES) + 0.5) / QUANTILES))
+        self._state, self._typical, self._stage_work = state, typical_price, float(stage_work)
+        self.freezing: float | None = None
+        self.starts_cold = False  # so that a given start is improved before it is melted
+
+    def stages(self) -> Iterator[None]:
+        """Sets the heat for each stage of one round."""
+        heat, freezing = self.heat, self.freezing
+        hot, cold = np.multiply(RANGE, freezing) if freezing else np.multiply(FIRST_RANGE, self._typical)
+        heat.lowest, last_gain = np.inf, None
+        for temperature in np.geomspace(cold if self.starts_cold else hot, cold, STAGES):
+            before, heat.temperature, heat.until = heat.lowest, temperature, self._state.work + int(self._stage_work)
+            heat.climbs = 0
+            yield
+            last_gain = temperature if heat.lowest < before and heat.climbs else last_gain
+        if heat.lowest < np.inf and not self.starts_cold:
+            last_gain = last_gain or hot
+            learnt = freezing * (last_gain / freezing) ** LEARNING if freezing else last_gain
+            self.freezing = min(max(learnt, LEAST_FREEZING * self._typical), self._typical)
+        self._stage_work, self.starts_cold = self._stage_work * GROWTH, False
