@@ -18,6 +18,8 @@ MIN_RISE = 1e-9
 class Cooling(Record):
     hottest: F64
     coldest: F64
+    mildness: F64  # Every other cooling begins this much less hot, which suits other landscapes; 0 for none.
+    is_mild: I64
     length: I64  # in work
     began: I64
     temperature: F64
@@ -43,8 +45,11 @@ def cool(cooling: Cooling, work: int) -> bool:
     has_ended = work - cooling.began >= cooling.length
     if has_ended:
         cooling.began, cooling.length = work, int(cooling.length * GROWTH)
+        cooling.is_mild = cooling.mildness > 0.0 and not cooling.is_mild
     progress = (work - cooling.began) / cooling.length
-    cooling.temperature = typical_rise(cooling) * cooling.hottest * (cooling.coldest / cooling.hottest) ** progress
+    easing = cooling.mildness if cooling.is_mild else 1.0
+    hottest, coldest = cooling.hottest / easing, cooling.coldest / math.sqrt(easing)
+    cooling.temperature = typical_rise(cooling) * hottest * (coldest / hottest) ** progress
     return has_ended
 
 

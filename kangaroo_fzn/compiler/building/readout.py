@@ -63,7 +63,7 @@ class Readout:
     def term_values(self, numbers: np.ndarray) -> dict[int, int]:
         """What the numbers tell of the terms that they are read from."""
         rows, shifted = self.rows, numbers - self.rows["offset"]
-        tells = (rows["scale"] != 0) & (~rows["is_match"] | (shifted != 0))
+        tells = (rows["scale"] != 0) & ((rows["is_match"] == 0) | (shifted != 0))
         rows, shifted = rows[tells], shifted[tells]
         values = np.where(rows["is_match"], rows["match"], shifted // rows["scale"])
         return dict(zip(rows["term"].tolist(), values.tolist(), strict=True))

@@ -47,3 +47,6 @@ def write(writer: Writer, is_recording: bool) -> None:
         _take_steps(writer)
         for variable in range(recurrence.variables):
             _write(writer, 2 * count + variable, writer.values[variable], is_recording)
+        for position in range(len(recurrence.by_item)):
+            slot = 2 * count + recurrence.variables + order[position]
+            _write(writer, slot, writer.values[recurrence.by_item[position]], is_recording)

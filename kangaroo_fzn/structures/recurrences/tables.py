@@ -58,9 +58,11 @@ class Recurrence(Record):
     charges: Table[Charge]  # by goal, then item
     base_cost: F64
 
-    # The slots are the item at each position, the position of each item, and the values of the model's variables.
+    # The slots are the item at each position, the position of each item, the values that steps lead to,
+    # and perhaps one of those again, by the item that it is about.
     first_position: I64
     steps: Table[Step]  # in an order in which sources come first
+    by_item: Table[I32]  # for each position, the value that is also named by its item; or empty
     variables: I64  # that steps lead to; one more stands for 0
 
 

@@ -72,12 +72,13 @@ def _holds(plan: Plan, dimension: int) -> bool:
 
 
 @kernel
-def _peak(plan: Plan, dimension: int) -> int:
-    peak = -(1 << 62)
+def _peak_and_mean(plan: Plan, dimension: int) -> tuple[int, int]:
+    """Of the values at the vehicles' ends."""
+    peak, total = -(1 << 62), 0
     for vehicle in range(plan.routing.vehicles):
         duration, _, start, _ = whole_route(plan, vehicle, dimension)
-        peak = max(peak, start + duration)
-    return peak
+        peak, total = max(peak, start + duration), total + start + duration
+    return peak, total // plan.routing.vehicles
 
 
 @entry
@@ -90,7 +91,7 @@ def own_price(plan: Plan) -> float:
         if not _holds(plan, dimension):
             return NO_PRICE
         if routing.dimensions[dimension].peak_cost != 0.0:
-            price += routing.dimensions[dimension].peak_cost * _peak(plan, dimension)
+            price += routing.dimensions[dimension].peak_cost * _peak_and_mean(plan, dimension)[0]
     return price if plan.travel < routing.forbidden / 2 else NO_PRICE
 
 
@@ -116,7 +117,8 @@ def _record_if_best(annealer: Annealer) -> None:
         for node in range(len(plan.nodes)):
             plan.nodes[node].best_next = plan.nodes[node].next
         for dimension in range(plan.routing.priced):
-            plan.peak_targets[dimension] = _peak(plan, dimension) - 1
+            peak, mean = _peak_and_mean(plan, dimension)
+            plan.peak_targets[dimension] = (peak + mean) // 2 - 1
         _reprice_all(plan)
 
 

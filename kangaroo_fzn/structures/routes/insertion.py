@@ -45,7 +45,7 @@ class Inserter(Record):
 def travel_rise(plan: Plan, visit: int, tail: int) -> float:
     routing, head = plan.routing, plan.nodes[tail].next
     detour = arc_cost(routing, tail, visit) + arc_cost(routing, visit, head) - arc_cost(routing, tail, head)
-    return detour + visit_cost(routing, visit, plan.nodes[tail].route)
+    return routing.rates[plan.nodes[tail].route] * detour + visit_cost(routing, visit, plan.nodes[tail].route)
 
 
 @inline

@@ -8,6 +8,7 @@ from kangaroo_fzn.structures.routes.plan import Plan, whole_route
 from kangaroo_fzn.structures.routes.tables import (
     CONSTANT,
     HERE,
+    IS_USED,
     LABEL,
     NEXT_ARRIVAL,
     NEXT_VALUE,
@@ -72,6 +73,8 @@ def _value(writer: Writer, node: int, output: Output) -> int:
         return routing.labels[dimension * routing.vehicles + max(0, row.route)]
     if kind == POSITION or kind == CONSTANT:
         return row.position if kind == POSITION else 0
+    if kind == IS_USED:
+        return int(is_visit(routing, following))
     first = dimension * routing.nodes
     if kind == HERE or kind == NEXT_ARRIVAL:
         return writer.arrivals[first + (node if kind == HERE else following)]

@@ -20,8 +20,6 @@ from kangaroo_fzn.structures.routes.tables import (
     visit_cost,
 )
 
-PEAK_SLOPE = 0.1  # Under the peak, shorter routes still count for something, since they make room for the longest.
-
 
 class Node(Record):
     next: I32
@@ -97,11 +95,11 @@ def whole_route(plan: Plan, vehicle: int, dimension: int) -> Summary:
 def price_route(plan: Plan, vehicle: int, dimension: int, route: Summary) -> tuple[float, float]:
     """The cost and the penalty of a route with this summary."""
     routing = plan.routing
-    shift, peak_cost = routing.shifts[dimension * routing.vehicles + vehicle], routing.dimensions[dimension].peak_cost
+    shift, row = routing.shifts[dimension * routing.vehicles + vehicle], routing.dimensions[dimension]
     duration, _, start, _ = route
     penalty = plan.fines[dimension] * excess(route, shift.longest)
-    if peak_cost != 0.0:
-        penalty += peak_cost * (max(0, start + duration - plan.peak_targets[dimension]) + PEAK_SLOPE * duration)
+    if row.slope != 0.0:
+        penalty += row.slope * duration + row.peak_cost * max(0, start + duration - plan.peak_targets[dimension])
     return shift.start_cost * start + shift.end_cost * (start + duration), penalty
 
 
@@ -157,7 +155,8 @@ def refresh(plan: Plan, vehicle: int) -> None:
     while node != end:
         tail, node = node, plan.nodes[node].next
         plan.nodes[node].previous, plan.nodes[node].route = tail, vehicle
-        travel += arc_cost(routing, tail, node) + (visit_cost(routing, node, vehicle) if node != end else 0.0)
+        travel += routing.rates[vehicle] * arc_cost(routing, tail, node)
+        travel += visit_cost(routing, node, vehicle) if node != end else 0.0
     plan.travel += travel - route.travel
     route.travel = travel
     refresh_between(plan, vehicle, start, end)

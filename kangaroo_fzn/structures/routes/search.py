@@ -17,6 +17,7 @@ from kangaroo_fzn.structures.routes.tables import MANDATORY, PREDECESSOR, SUCCES
 from kangaroo_fzn.structures.structure import UNKNOWN, Structure, StructureSearch
 
 HOTTEST, COLDEST = 1.0, 0.025  # of a typical rise
+MILDNESS = 5.0
 FIRST_COOLING_PER_VISIT = 100_000  # in work: a first good answer takes a fraction of a second
 FIRST_FINE = 1e4  # so high that the first routes are feasible if insertion can make them so
 HOTTEST_TOUR, COLDEST_TOUR = 0.3, 0.02
@@ -61,7 +62,12 @@ class RouteSearch(StructureSearch):
             remainder=remainder,
             inserter=Inserter(plan=self.plan, tried_kinds=routing.vehicles, keys=2 * len(routing.visits)),
             writer=Writer(plan=self.plan, remainder=remainder, arrivals=len(routing.stops)),
-            cooling=Cooling(hottest=HOTTEST, coldest=COLDEST, length=FIRST_COOLING_PER_VISIT * len(routing.visits)),
+            cooling=Cooling(
+                hottest=HOTTEST,
+                coldest=COLDEST,
+                mildness=MILDNESS,
+                length=FIRST_COOLING_PER_VISIT * len(routing.visits),
+            ),
             is_ordered=routes.is_ordered,
             feasible_for=routing.priced,
         )

@@ -12,7 +12,7 @@ FAR = 1 << 50  # stands for a missing bound; sums of thousands of them still fit
 MANDATORY = 1e200  # the cost of skipping a visit that must be made
 
 # What an output shows, before its offset is added. The last four are values of a dimension.
-CONSTANT, SUCCESSOR, PREDECESSOR, POSITION, LABEL, HERE, NEXT_ARRIVAL, NEXT_VALUE, LAST_DEPARTURE = range(9)
+CONSTANT, SUCCESSOR, PREDECESSOR, POSITION, LABEL, IS_USED, HERE, NEXT_ARRIVAL, NEXT_VALUE, LAST_DEPARTURE = range(10)
 
 
 class Dimension(Record):
@@ -20,6 +20,7 @@ class Dimension(Record):
     first_weight: I64  # An arc adds Routing.weights[first_weight + tail_stride * tail + head_stride * head].
     tail_stride: I64
     head_stride: I64
+    slope: F64  # a penalty for each unit of duration, where nothing else would keep routes short
     peak_cost: F64  # for each unit of the greatest value at any vehicle's end
 
 
@@ -62,6 +63,7 @@ class Routing(Record):
     vehicles: I64
     nodes: I64
     costs: Table[F64]  # by tail, then head
+    rates: Table[F64]  # by vehicle: what it pays for each unit of those; at least 1
     visit_costs: Table[F64]  # by visit, then vehicle; or empty
     forbidden: F64  # the cost of what is not allowed, which is more than twice that of any solution
     base_cost: F64

@@ -157,6 +157,20 @@ ROUTES = {
         solve minimize sum(i in 1..7)(c[i, s[i]]) + 20 * (s[6] != 8) + sum(i in 1..5)(w[i] * v[i]);""",
         FLEET_SIDE,
     ),
+    "rates by vehicle": Wording(
+        "2 routes of 5 visits (capacity)",
+        FLEET + VEHICLES + LOADS + "solve minimize sum(i in 1..7)([2, 5][v[i]] * c[i, s[i]]) + 30 * (s[7] != 9);",
+        FLEET_SIDE,
+    ),
+    "vehicles that are hired": Wording(
+        "2 routes of 5 visits (capacity)",
+        FLEET
+        + VEHICLES
+        + """array[1..2] of var bool: u;
+        constraint forall(k in 1..2)(sum(i in 1..5)(q[i] * (v[i] = k)) <= 9 * k * u[k]);
+        solve minimize sum(i in 1..7)(c[i, s[i]]) + 5 * u[1] + 40 * u[2];""",
+        FLEET_SIDE,
+    ),
     "loads by bin packing": Wording(
         "2 routes of 5 visits (capacity)",
         FLEET + VEHICLES + "constraint bin_packing_capa([9, 16], v[1..5], q[1..5]);" + FLEET_COST,
@@ -246,6 +260,14 @@ RECURRENCES = {
     "weighted tardiness by job": Wording(
         "a recurrence of 3",
         ORDER + FINISHES + "solve minimize sum(j in 1..6)(w[j] * max(0, f[at[j], 3] - opens[j]));",
+        ORDER_SIDE,
+    ),
+    "completions tied to their jobs": Wording(
+        "a recurrence of 3",
+        ORDER
+        + FINISHES
+        + """array[1..6] of var 0..400: done; constraint forall(k in 1..6)(done[o[k]] = f[k, 3]);
+        solve minimize sum(j in 1..6)(w[j] * max(0, done[j] - opens[j]));""",
         ORDER_SIDE,
     ),
     "setups between starts": Wording(

@@ -1,10 +1,12 @@
 """Lays out the recurrence along an order, if its positions follow one rule."""
 
+from typing import Any
+
 import numpy as np
 
 from kangaroo_fzn.compiler.network import FALSE
 from kangaroo_fzn.compiler.recognition.sequences.goals import Goals
-from kangaroo_fzn.compiler.recognition.sequences.order import Order
+from kangaroo_fzn.compiler.recognition.sequences.order import Order, tie_of
 from kangaroo_fzn.compiler.recognition.sequences.template import Irregular, Template
 from kangaroo_fzn.compiler.recognition.sequences.times import ORIGIN, Node, Operation, Times
 from kangaroo_fzn.native.records import zeros
@@ -30,12 +32,14 @@ class _Weights:
 
 def recurrence_along(order: Order) -> Recurrences | None:
     count, times = len(order.variables), Times(order)
+    tie = tie_of(order)
+    tie = tie if tie and times.arcs.keys() >= set(tie.by_position) else None
     try:
         template = Template(times, count)
-        goals = Goals(order, times, template)
+        goals = Goals(order, times, template, tie)
     except (Irregular, RecursionError):
         return None
-    if not any(lag for rule in template.rules for _, lag in rule):
+    if not any(lag for rule in template.rules for _, lag in rule) or not (goals.wanted or len(template.rules) > 1):
         return None
     weights, nodes = _Weights(), times.sorted
     recurrence = Recurrence(items=order.items, roles=len(template.rules), base_cost=goals.base_cost)
@@ -49,9 +53,12 @@ def recurrence_along(order: Order) -> Recurrences | None:
     for row, each in zip(charges, goals.wanted, strict=True):
         row["factor"], row["floor"] = each.factors, each.floors
     recurrence.charges = charges.ravel()
+    # What does not follow from the order is left to the graph.
+    stepped = {node for node in nodes if isinstance(node, int) and template.position_of[node] >= 0}
     positions = [FALSE if variable is None else variable for variable in order.positions]
-    variables = [*order.variables, *positions, *(node if isinstance(node, int) else FALSE for node in nodes)]
-    covered = order.reading.covered
+    variables: list[Any] = [*order.variables, *positions, *(node if node in stepped else FALSE for node in nodes)]
+    recurrence.by_item = [nodes.index(node) for node in tie.by_position] if tie else 0
+    variables, covered = variables + (tie.by_item if tie else []), order.reading.covered
     return Recurrences(recurrence=recurrence, variables=variables, covered=covered, prices_objective=goals.is_priced)
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from kangaroo_fzn.compiler.recognition.sequences.arcs import Arcs
-from kangaroo_fzn.compiler.recognition.sequences.demands import add_cost_of_value, add_differences, fold_totals
+from kangaroo_fzn.compiler.recognition.sequences.costs import add_objective, arc_costs
+from kangaroo_fzn.compiler.recognition.sequences.demands import add_differences
 from kangaroo_fzn.compiler.recognition.sequences.draft import Draft, Shown
 from kangaroo_fzn.compiler.recognition.sequences.fleet import Joint, find_joints
 from kangaroo_fzn.compiler.recognition.sequences.implications import implied_accumulations
@@ -12,7 +13,6 @@ from kangaroo_fzn.compiler.recognition.sequences.links import Accumulation, accu
 from kangaroo_fzn.compiler.recognition.sequences.permutation import Permutation
 from kangaroo_fzn.compiler.recognition.sequences.quantities import add_quantity
 from kangaroo_fzn.compiler.recognition.sequences.reading import Reading
-from kangaroo_fzn.compiler.recognition.sequences.tabulation import Tabulation
 from kangaroo_fzn.structures.routes.tables import CONSTANT, PREDECESSOR, SUCCESSOR
 
 
@@ -28,7 +28,7 @@ def draft_by_successor(reading: Reading, permutation: Permutation) -> Draft | No
     if permutation.shape == "all_different" and not any(_rules_out_subtours(arcs, each) for each in quantities):
         return None
     labellings = [each for each in found if each.is_label]
-    costs = _arc_costs(arcs, reading.objective(arcs.tables.is_known).factors)
+    costs = arc_costs(arcs, reading.objective(arcs.tables.is_known).factors)
     joints = find_joints(arcs, quantities, [each.cells for each in labellings], costs)
     if len({node for joint in joints for node in joint}) + 2 > arcs.count:
         return None
@@ -37,7 +37,7 @@ def draft_by_successor(reading: Reading, permutation: Permutation) -> Draft | No
         add_quantity(reading, draft, quantity)
     by_vehicle = add_labels(reading, draft, labellings)
     add_differences(reading, draft)
-    _add_objective(arcs, draft, joints, by_vehicle)
+    add_objective(arcs, draft, joints, by_vehicle)
     return draft
 
 
@@ -52,15 +52,6 @@ def _may_accumulate(reading: Reading, permutation: Permutation) -> bool:
 def _rules_out_subtours(arcs: Arcs, quantity: Accumulation) -> bool:
     """Ranks, times or loads that rise along nearly every arc cannot go round."""
     return bool((quantity.weights[arcs.allowed] > 0).mean() > 0.5) if arcs.allowed.any() else False
-
-
-def _arc_costs(arcs: Arcs, factors: dict[int, float]) -> np.ndarray:
-    costs = np.zeros(arcs.allowed.shape)
-    for variable, factor in factors.items():
-        if variable in arcs.tables.of:
-            (slot,), table = arcs.tables.of[variable]
-            arcs.line(costs, slot)[:] += factor * table
-    return costs
 
 
 def _new_draft(arcs: Arcs, joints: list[Joint]) -> Draft:
@@ -79,18 +70,3 @@ def _new_draft(arcs: Arcs, joints: list[Joint]) -> Draft:
             if own in side.variables:
                 draft.shown.append(Shown(node, side.variables[own], CONSTANT, offset=side.first + other))
     return draft
-
-
-def _add_objective(arcs: Arcs, draft: Draft, joints: list[Joint], by_vehicle: Tabulation) -> None:
-    reading, by_arc = arcs.reading, arcs.tables.of
-    factors, draft.base_cost = reading.objective(lambda x: x in by_arc or x in by_vehicle.of or x in draft.places)
-    costs = _arc_costs(arcs, factors)
-    draft.costs += costs[np.ix_(draft.names, draft.names)]
-    draft.base_cost += sum(costs[end, start] for end, start in joints if end != start)
-    for variable, factor in factors.items():
-        if variable in by_vehicle.of:
-            (visit,), table = by_vehicle.of[variable]
-            draft.add_visit_costs(visit, factor * table)
-        elif variable not in by_arc and not add_cost_of_value(reading, draft, variable, factor):
-            draft.is_priced = False
-    fold_totals(draft)

@@ -47,11 +47,14 @@ class Draft:
     allowed: np.ndarray  # by tail and head; a visit's arc to itself skips it
     costs: np.ndarray
     base_cost: float = 0.0
+    rates: np.ndarray | float = 1.0  # by vehicle, for the costs of its arcs
+    guide: np.ndarray | None = None  # lengths of arcs, for want of costs
     visit_costs: np.ndarray | None = None  # by visit and vehicle; infinite where the vehicle may not go
     is_priced: bool = True  # whether all this is the whole objective
     quantities: list[Quantity] = field(default_factory=list)
     labels: list[list[int]] = field(default_factory=list)
     places: dict[int, Place] = field(default_factory=dict)
+    flags: dict[int, int] = field(default_factory=dict)  # the vehicle that each of these Booleans puts to use
     shown: list[Shown] = field(default_factory=list)
     placed: list[int] = field(default_factory=list)  # the variables that hold a tour's visits, by position
     precedences: list[tuple[int, int]] = field(default_factory=list)

@@ -11,6 +11,7 @@ from kangaroo_fzn.structures.routes.search import Routes
 from kangaroo_fzn.structures.routes.tables import FAR, MANDATORY, Dimension, Output, Routing, Shift, Stop, Visit
 
 NEIGHBOURS = 64  # enough for a ruin to reach several routes
+PEAK_SLOPE, PRIZE_SLOPE = 0.1, 0.1  # of the cost of the peak; of a mean prize for each short arc
 MIN_FORBIDDEN = 1e6
 
 
@@ -19,7 +20,8 @@ def finish(draft: Draft, covered: set[int]) -> Routes | None:
     priced = [quantity for quantity in draft.quantities if _matters(draft, quantity)]
     quantities = priced + [quantity for quantity in draft.quantities if quantity not in priced]
     has_costs = bool(draft.costs.any() or draft.visit_costs is not None) or any(map(_has_costs, priced))
-    travel = next((each.weights for each in quantities if min(each.weights.shape) > 1), draft.costs)
+    guide = draft.costs if draft.guide is None else draft.guide
+    travel = next((each.weights for each in quantities if min(each.weights.shape) > 1), guide)
     if not (has_costs or priced or draft.precedences or np.ptp(travel[: draft.visits, : draft.visits])):
         return None
     if not has_costs:
@@ -30,6 +32,7 @@ def finish(draft: Draft, covered: set[int]) -> Routes | None:
     routing.ordered = order_visits(routing.visits[:], draft.precedences, draft.companions)
     _add_costs(draft, routing)
     _add_dimensions(routing, quantities)
+    routing.dimensions["slope"][: len(priced)] = [_slope(draft, quantity) for quantity in priced]
     _add_neighbours(draft, routing, priced, draft.costs if draft.costs[: draft.visits].any() else travel)
     _add_kinds(draft, routing, priced)
     variables = _add_outputs(draft, routing, quantities)
@@ -58,10 +61,25 @@ def _greatest_values(draft: Draft, quantity: Quantity) -> tuple[float, float]:
     return at_visits, min(at_visits + entering[draft.ends].max(), first + leaving.sum())
 
 
+def _slope(draft: Draft, quantity: Quantity) -> float:
+    """Short routes make room: for the longest one to shed visits, or for more prizes."""
+    visits = slice(draft.visits)
+    costs, is_optional = draft.costs[visits, visits], draft.allowed.diagonal()[visits]
+    if quantity.peak_cost or not is_optional.any() or min(quantity.weights.shape) == 1 or draft.visits < 3:
+        return PEAK_SLOPE * quantity.peak_cost
+    interplay = costs[2:, 0] - costs[2:, 1]
+    if np.ptp(interplay) > 0:  # The costs depend on both ends of an arc, so they keep routes short.
+        return 0.0
+    prize = np.abs(costs.diagonal() - np.roll(costs, 1, axis=1).diagonal())[is_optional].mean()
+    step = np.sort(quantity.steps[visits, visits], axis=1)[:, 2].mean()
+    return float(PRIZE_SLOPE * prize / max(step, 1.0))
+
+
 def _add_costs(draft: Draft, routing: Routing) -> None:
     count, costs = draft.visits, np.where(draft.allowed, draft.costs, 0.0)
     visit_costs = np.zeros((0, 1)) if draft.visit_costs is None else draft.visit_costs
-    dearest = np.abs(costs).max(axis=1).sum() + np.abs(visit_costs[np.isfinite(visit_costs)]).sum()
+    routing.rates = rates = np.broadcast_to(draft.rates, draft.vehicles).copy()
+    dearest = rates.max() * np.abs(costs).max(axis=1).sum() + np.abs(visit_costs[np.isfinite(visit_costs)]).sum()
     routing.forbidden, routing.base_cost = max(8 * dearest, MIN_FORBIDDEN), draft.base_cost
     routing.visits["skip_cost"] = np.where(draft.allowed.diagonal(), costs.diagonal(), MANDATORY)[:count]
     costs[~draft.allowed] = routing.forbidden
@@ -90,7 +108,7 @@ def _add_kinds(draft: Draft, routing: Routing, priced: list[Quantity]) -> None:
     costs = routing.costs[:].reshape(draft.allowed.shape)
     for vehicle in range(draft.vehicles):
         start, end = count + vehicle, count + draft.vehicles + vehicle
-        traits = [costs[start, :count], costs[:count, end], costs[start, end]]
+        traits = [costs[start, :count], costs[:count, end], costs[start, end], routing.rates[vehicle : vehicle + 1]]
         traits += [] if draft.visit_costs is None else [draft.visit_costs[:, vehicle]]
         for quantity in priced:
             weights = np.broadcast_to(quantity.weights, costs.shape)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kangaroo_fzn.compiler.recognition.sequences.order import Order
+from kangaroo_fzn.compiler.recognition.sequences.order import Order, Tie
 from kangaroo_fzn.compiler.recognition.sequences.template import Irregular, Rule, Source, Template
 from kangaroo_fzn.compiler.recognition.sequences.times import ORIGIN, Times
 from kangaroo_fzn.structures.recurrences.tables import FAR, LIMIT, PEAK, SUM
@@ -28,8 +28,9 @@ class Term(NamedTuple):
 
 
 class Goals:
-    def __init__(self, order: Order, times: Times, template: Template) -> None:
+    def __init__(self, order: Order, times: Times, template: Template, tie: Tie | None) -> None:
         self._order, self._reading, self._times, self._template = order, order.reading, times, template
+        self._tie = tie
         self.wanted: list[Wanted] = []
         self.is_priced = True
         self._add_objective()
@@ -96,24 +97,32 @@ class Goals:
         return True
 
     def _add_sum_by_item(self, factors: dict[int, float]) -> bool:
-        """Each term is max(time[the item's position] + offset, floor)."""
-        network, count = self._reading.network, self._template.count
-        items = {variable: item for item, variable in enumerate(self._order.positions) if variable is not None}
-        weights, floors, times = np.zeros(count), np.full(count, float(-FAR)), set()
+        """Each term is max(the item's time + offset, floor)."""
+        template, by_item = self._template, self._times_by_item()
+        weights, floors, times = np.zeros(template.count), np.full(template.count, float(-FAR)), set()
         for variable, factor in factors.items():
             node, offset, floor = self._unfold(variable)
-            elements = [x for x in self._reading.uses[node] if x.operator == "element" and x.result == node]
-            if not elements or (item := items.get(elements[0].operands[0])) is None or weights[item]:
+            item, time = by_item.get(node, (0, ORIGIN))
+            if weights[item] or template.position_of.get(time) != template.middle:
                 return False
-            self._reading.cover(elements[0])
             weights[item], floors[item], self.base_cost = factor, floor - offset, self.base_cost + factor * offset
-            times.add(network.cells_of(elements[0])[self._order.first_position + self._template.middle - 1])
-        if len(times) > 1 or self._template.position_of.get(time := times.pop()) != self._template.middle:
-            return False
-        self.wanted.append(
-            Wanted(self._role(self._template.rule_of(time, self._template.middle)), SUM, False, weights, floors)
-        )
-        return True
+            times.add(time)
+        role = self._role(template.rule_of(times.pop(), template.middle))
+        self.wanted.append(Wanted(role, SUM, False, weights, floors))
+        return not times
+
+    def _times_by_item(self) -> dict[int, tuple[int, int]]:
+        """For each variable that is a time at an item's position: the item, and that time at the middle position."""
+        tie, middle, found = self._tie, self._template.middle, {}
+        if tie:
+            found = {variable: (item, tie.by_position[middle]) for item, variable in enumerate(tie.by_item)}
+        for item, position in enumerate(self._order.positions):
+            for relation in self._reading.uses.get(position, ()) if position is not None else ():
+                cells = self._reading.network.cells_of(relation) if relation.operator == "element" else ()
+                if 0 <= (place := self._order.first_position + middle - 1) < len(cells):
+                    found[relation.result] = item, cells[place]
+                    self._reading.cover(relation)
+        return found
 
     def _unfold(self, variable: int) -> tuple[int, float, float]:
         offset, floor = 0.0, float(-FAR)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kangaroo_fzn.compiler.network import Relation
+from kangaroo_fzn.compiler.network import BOOLEANS, Relation
 from kangaroo_fzn.compiler.recognition.sequences.chains import bounded
 from kangaroo_fzn.compiler.recognition.sequences.draft import Draft, Quantity, Shown
 from kangaroo_fzn.compiler.recognition.sequences.links import Accumulation
 from kangaroo_fzn.compiler.recognition.sequences.reading import Reading, Row
 from kangaroo_fzn.compiler.recognition.sequences.tabulation import Tabulated, Tabulation
-from kangaroo_fzn.structures.routes.tables import FAR, LABEL
+from kangaroo_fzn.structures.routes.tables import FAR, IS_USED, LABEL
 
 MOST_LOADS = 6  # kinds of demand; each costs every insertion a little
 
@@ -110,7 +110,16 @@ def _loads_in_row(reading: Reading, draft: Draft, tables: Tabulation, row: Row) 
             domain = reading.network.domains[variable]
             least, most = sorted((factor * domain.lower, factor * domain.upper))
             low, high = low - most, high - least
+    if others and reading.network.domains[others[0]] == BOOLEANS and row.factors[others[0]] < 0 <= summed.min():
+        _add_flag(draft, others[0], np.flatnonzero(summed.any(axis=0)), row)
     yield from _as_load(*((summed, low, high) if summed.sum() > 0 else (-summed, -high, -low)), row.relation)
+
+
+def _add_flag(draft: Draft, flag: int, vehicles: np.ndarray, row: Row) -> None:
+    """load <= capacity * used"""
+    if len(vehicles) == 1 and row.high == 0 and not row.is_equation and flag not in draft.flags:
+        draft.flags[flag] = vehicle = int(vehicles[0])
+        draft.shown.append(Shown(draft.visits + vehicle, flag, IS_USED))
 
 
 def _as_load(summed: np.ndarray, low: int, high: int, relation: Relation) -> Iterator[Load]:

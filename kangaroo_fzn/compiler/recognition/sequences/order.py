@@ -1,9 +1,12 @@
 """A permutation read as the item at each position, without the fixed positions at its ends."""
 
+from collections import defaultdict
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from kangaroo_fzn.compiler.network import Relation
 from kangaroo_fzn.compiler.recognition.sequences.permutation import MIN_LENGTH, Permutation
 from kangaroo_fzn.compiler.recognition.sequences.reading import Reading
 from kangaroo_fzn.compiler.recognition.sequences.tabulation import Tabulated, Tabulation
@@ -24,6 +27,29 @@ class Order:
         self.tables = Tabulation(reading, bases, frozenset(pairwise([*places, 0])))
         for relation in permutation.relations:
             reading.cover(relation)
+
+
+class Tie(NamedTuple):
+    """by_item[order[p]] = by_position[p], for each position."""
+
+    by_item: list[int]
+    by_position: list[int]
+
+
+def tie_of(order: Order) -> Tie | None:
+    network, families = order.reading.network, defaultdict[int, dict[int, Relation]](dict)
+    for relation in network.relations:
+        if relation.operator == "element" and relation.operands[0] in order.tables.of:
+            slots = order.tables.of[relation.operands[0]].slots
+            if len(slots) == 1 and relation.result not in network.fixed:
+                families[relation.operands[1]][slots[0]] = relation
+    for family in families.values():
+        if len(family) == len(order.variables):
+            cells, places = network.cells_of(family[0]), order.tables.of[family[0].operands[0]].table.astype(int)
+            if 1 <= places.min() and places.max() <= len(cells):
+                order.reading.covered.update(relation.origin for relation in family.values())
+                return Tie([cells[place - 1] for place in places], [family[slot].result for slot in sorted(family)])
+    return None
 
 
 def order_of(reading: Reading, permutation: Permutation) -> Order | None:
