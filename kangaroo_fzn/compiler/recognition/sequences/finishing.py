@@ -135,7 +135,7 @@ def _add_dimensions(routing: Routing, quantities: list[Quantity]) -> None:
     dimensions, first = zeros(len(quantities), Dimension), 0
     for number, quantity in enumerate(quantities):
         rows, columns = quantity.weights.shape
-        dimensions[number] = quantity.waits, first, columns * (rows > 1), columns > 1, quantity.peak_cost
+        dimensions[number] = quantity.waits, first, columns * (rows > 1), columns > 1, 0.0, quantity.peak_cost
         first += quantity.weights.size
     routing.dimensions = dimensions
     routing.weights = np.concatenate([zeros(0, np.dtype("i8")), *(each.weights.ravel() for each in quantities)])
