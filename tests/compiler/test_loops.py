@@ -10,7 +10,7 @@ from kangaroo_fzn.checker import Checker
 from kangaroo_fzn.compiler.lowering.to_network import lower
 from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.compiler.rewrites.build_order import BuildOrder
-from kangaroo_fzn.compiler.rewrites.registry import Rewriting
+from kangaroo_fzn.compiler.rewrites.registry import NORMALISATIONS, REWRITES, Rewriting
 from kangaroo_fzn.core.pool import Pool
 from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import commit, post_constraints, recompute, simulate
@@ -64,7 +64,7 @@ def forest(steps, predicate=None, first=1, parents_each=1):
 def treatment(model):
     """The numbers of elements on cycles, and of those among them that have a fallback."""
     rewriting = Rewriting(lower(model), set(), presolves=True)
-    rewriting.run(may_drop_solutions=True)
+    rewriting.run(NORMALISATIONS + REWRITES, may_drop_solutions=True)
     build_order = BuildOrder(rewriting.network, rewriting.definitions, keeps_cycles=True)
     return len(build_order.cyclic), len(build_order.with_fallback)
 
