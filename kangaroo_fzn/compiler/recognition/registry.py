@@ -6,7 +6,7 @@ from typing import TypeVar
 from kangaroo_fzn.compiler.network import Network
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.compiler.recognition.counting.recognisers import find_cardinalities, find_rosters, find_timetables
-from kangaroo_fzn.compiler.recognition.gains.finder import find_gains
+from kangaroo_fzn.compiler.recognition.gains.finder import find_any_sums, find_gains
 from kangaroo_fzn.compiler.recognition.rectangles import find_rectangles
 from kangaroo_fzn.compiler.recognition.schedules.recogniser import find_schedules
 from kangaroo_fzn.compiler.recognition.sequences.recognisers import find_sequences
@@ -31,6 +31,7 @@ IN_GRAPH: dict[str, Callable[[Problem], Iterable[Structure]]] = {
     "timetables": find_timetables,
     "rosters": find_rosters,
 }
+LAST_RESORT: dict[str, Callable[[Problem], Iterable[Structure]]] = {"gains": find_any_sums}
 
 
 def _recognise(
@@ -53,5 +54,5 @@ def recognise_in_network(network: Network, settings: Settings) -> list[Structure
 
 
 def recognise_in_graph(problem: Problem, settings: Settings) -> list[Binding]:
-    found = (_recognise({name: find}, problem, settings) for name, find in IN_GRAPH.items())
+    found = (_recognise({name: find}, problem, settings) for name, find in (*IN_GRAPH.items(), *LAST_RESORT.items()))
     return list(map(Binding.to_terms, next(filter(None, found), [])))

@@ -11,20 +11,40 @@ from kangaroo_fzn.compiler.recognition.gains.form import Form
 from kangaroo_fzn.compiler.recognition.gains.reader import TooLarge
 from kangaroo_fzn.compiler.recognition.gains.sites.finder import find_sites
 from kangaroo_fzn.compiler.recognition.gains.sums import find_sums
+from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.structures.gains.covers.search import CoverStructure
 from kangaroo_fzn.structures.structure import Structure
 
+LEAST_PAIRS, MOST_ROWS = 1.5, 0.25  # for each variable; sums with either are what gain tables are best at
+
 
 def find_gains(problem: Problem) -> Iterator[Structure]:
-    options = choose_options(problem) if problem.is_optimisation and not problem.is_refuted else None
-    if options is None:
+    """Those that no other kind of structure serves as well."""
+    if (form := _form_of(problem)) is None:
         return
-    form = Form(problem, options)
     with suppress(TooLarge):
         found = find_sites(form) or find_cover(form) or find_classes(form)
         if found:
             yield found
         # The annealer has rows of every kind in its tables, where a cover leaves some to the remainder.
-        has_side_rows = isinstance(found, CoverStructure) and len(found.cover.demands) < form.rows.size - 1
-        if (has_side_rows or not found) and (sums := find_sums(form)):
-            yield sums
+        if isinstance(found, CoverStructure) and len(found.cover.demands) < form.rows.size - 1:
+            yield from filter(None, [find_sums(form)])
+        elif not found and _is_mostly_tables(form):
+            yield from filter(None, [find_sums(form)])
+
+
+def find_any_sums(problem: Problem) -> Iterator[Structure]:
+    with suppress(TooLarge):
+        if form := _form_of(problem):
+            yield from filter(None, [find_sums(form)])
+
+
+def _form_of(problem: Problem) -> Form | None:
+    options = choose_options(problem) if problem.is_optimisation and not problem.is_refuted else None
+    return Form(problem, options) if options else None
+
+
+def _is_mostly_tables(form: Form) -> bool:
+    count, is_pair = form.options.count, form.reader.second[form.cost.rest.term] != NONE
+    is_light = len(form.constraints) + len(is_pair) <= MOST_ROWS * count
+    return is_light or bool(is_pair.all() and len(is_pair) >= LEAST_PAIRS * count + len(form.rows.term))
