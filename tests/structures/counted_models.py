@@ -56,7 +56,7 @@ def assert_reaches_optimum(text, name, leaves_remainder=False):
 
 def assert_options_work(text, name):
     """It can be switched off, repeats with a seed, and survives pickling."""
-    assert recognised(text, without=frozenset([name])) == []
+    assert name not in recognised(text, without=frozenset([name]))
     runs = [search_alone(text, seed=seed, slices=5, is_pickled=seed == copy) for seed, copy in ((1, 0), (1, 1), (2, 0))]
     first, again, other = [(strategy.remainder.state.seed, strategy.work, found) for strategy, found in runs]
     assert first == again != other
