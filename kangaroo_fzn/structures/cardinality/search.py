@@ -44,7 +44,7 @@ class Shuffler(Record):
     relief: F64  # by how much the counters' cost may be hoped to fall in a move
     scratch_values: Table[I32]
     scratch_prices: Table[F64]
-    sore: I64  # the seam at which a violation was last found
+    conflict: I64  # the seam at which a violation was last found
 
 
 @entry
@@ -65,13 +65,13 @@ def _draw_seam(shuffler: Shuffler, state: State) -> int:
     crossing = shuffler.sequence.crossing
     if shuffler.excess == 0.0 or uniform(state) > FOCUS:
         return below(state, len(crossing))
-    if crossing[shuffler.sore] == 0.0 or one_in(state, PATIENCE):
+    if crossing[shuffler.conflict] == 0.0 or one_in(state, PATIENCE):
         state.work += len(crossing) >> 5
         for _ in range(len(crossing)):
-            shuffler.sore = shuffler.sore + 1 if shuffler.sore + 1 < len(crossing) else 0
-            if crossing[shuffler.sore] > 0.0:
+            shuffler.conflict = shuffler.conflict + 1 if shuffler.conflict + 1 < len(crossing) else 0
+            if crossing[shuffler.conflict] > 0.0:
                 break
-    return shuffler.sore
+    return shuffler.conflict
 
 
 @kernel
