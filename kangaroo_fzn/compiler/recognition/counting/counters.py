@@ -74,7 +74,7 @@ def _costs(problem: Problem, forms: Forms) -> tuple[np.ndarray, float, bool]:
 def _bounds_on_cost(problem: Problem, constraints: np.ndarray) -> list[int]:
     """The objective's domain seldom binds, and would tie all of the model together."""
     graph, terms = problem.graph, problem.graph.terms[:]
-    if not problem.is_optimisation:
+    if not problem.is_optimisation or terms["kind"][problem.guide.cost] != LINEAR:
         return []
 
     def params(term: int) -> np.ndarray:
