@@ -1,5 +1,7 @@
 """Counts of values, and the loads of bins."""
 
+from itertools import repeat
+from operator import itemgetter
 from typing import Any
 
 from kangaroo_fzn.compiler.arguments import alike
@@ -31,8 +33,12 @@ def _lower_bin_loads(network: Network, of: Operands, bins: Any, weights: Any, fi
 
 
 def _count(scope: Scope, relation: Relation) -> Sum:
-    wanted, *values = map(scope.sum, relation.operands)
-    weights = relation.data or [1] * len(values)
+    wanted, operands = scope.sum(relation.operands[0]), relation.operands[1:]
+    weights = relation.data or [1] * len(operands)
+    if not wanted.summands and (labels := scope.labels(operands)) and wanted.constant in labels.shared_values:
+        atoms = zip(labels.terms, repeat(wanted.constant))
+        return Sum(dict(filter(itemgetter(1), zip(atoms, weights, strict=True))))
+    values = map(scope.sum, operands)
     return combine(zip(weights, [equals(scope, value, wanted) for value in values], strict=True))
 
 

@@ -1,6 +1,7 @@
 """The terms that stand for the network's variables while the graph is being built."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import NOTHING, Network
 from kangaroo_fzn.compiler.symbolic.cells import Cells
@@ -9,6 +10,13 @@ from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, matches, minus, to
 from kangaroo_fzn.core.graph import is_leaf
 from kangaroo_fzn.core.pool import Ints, Pool
 from kangaroo_fzn.terms.linear import DISTANCE, linear
+
+
+class Labels(NamedTuple):
+    """Distinct searched variables, each with more than two values."""
+
+    terms: Ints
+    shared_values: range
 
 
 class Scope:
@@ -24,6 +32,7 @@ class Scope:
         self.pairs = 0  # of tasks or boxes that have a constraint of their own
         self._terms: dict[int, int] = {}
         self._cells: dict[int, Cells] = {}
+        self._labels: dict[Ints, Labels | None] = {}
 
     def sum(self, variable: int) -> Sum:
         if variable not in self.sums:
@@ -51,6 +60,23 @@ class Scope:
             self._cells[array] = Cells(self.pool, self.terms(self.network.arrays[array]))
         return self._cells[array]
 
+    def labels(self, variables: Ints) -> Labels | None:
+        """Found once for all the counts over one array, each of which then needs no work for each variable."""
+        if variables not in self._labels:
+            sums, domains = list(map(self.sum, variables)), self.pool.domains
+            terms = tuple(
+                atom
+                for value in sums
+                for atom in value.summands
+                if isinstance(atom, int) and atom in domains and value == ({atom: 1}, 0)
+            )
+            spans = [domains[term] for term in set(terms) if domains[term].size > 2 and not domains[term].has_gaps]
+            shared = (
+                range(max(span.lower for span in spans), min(span.upper for span in spans) + 1) if spans else range(0)
+            )
+            self._labels[variables] = Labels(terms, shared) if len(spans) == len(variables) else None
+        return self._labels[variables]
+
     def require(self, condition: Condition) -> None:
         """Each part of a conjunction becomes a constraint, with a weight of its own."""
         if isinstance(condition, Junction) and condition.is_and:
@@ -66,7 +92,7 @@ class Scope:
 
     def close(self) -> None:
         """Forget what only building needs, so that the layout can reuse its memory."""
-        for table in self.sums, self.conditions, self._terms, self._cells:
+        for table in self.sums, self.conditions, self._terms, self._cells, self._labels:
             table.clear()
         del self.network
         self.pool.close()
