@@ -62,6 +62,15 @@ def test_a_cost_that_fits_no_table_is_left_to_the_graph(name):
     assert not structure_of(strategy).prices_objective
 
 
+def test_clients_that_share_a_long_array_of_flags_are_followers():
+    text = """array[1..40] of var bool: y; array[1..40] of var 1..40: x;
+        constraint sum(y) = 4 /\\ forall(i in 1..40)(y[x[i]]);
+        solve minimize sum(i in 1..40)([abs(i - j) | j in 1..40][x[i]]);"""
+    strategy = strategy_for(model := flatten(text))
+    assert structure_of(strategy).describe() == "sites (40 sites, 40 clients)"
+    assert objectives(model, strategy, SLICES, 100)[-1] == 100  # for runs of 9, 9, 11 and 11: 20 + 20 + 30 + 30
+
+
 @pytest.mark.parametrize("order", ["seq_precede_chain(x)", "decreasing([count(x, k) | k in N])"])
 def test_classes_are_renumbered_to_suit_symmetry_breaking(order):
     strategy, _ = reaches_the_optimum(f"{PLACES} {CYCLE} constraint {order}; solve minimize max(x);")

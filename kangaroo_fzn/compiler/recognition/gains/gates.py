@@ -9,6 +9,7 @@ from kangaroo_fzn.compiler.recognition.gains.reader import MAX_ENTRIES, Atoms, T
 from kangaroo_fzn.compiler.recognition.gains.rows import Rows
 from kangaroo_fzn.core.graph import ELEMENT, LINEAR, NONE
 from kangaroo_fzn.structures.gains.options import Options
+from kangaroo_fzn.terms.element import ARRAY_SLOT, PLAIN
 from kangaroo_fzn.terms.linear import CLAMP
 
 ALWAYS_OPEN, NEVER_OPEN, UNREAD = -1, -2, -3
@@ -60,9 +61,10 @@ def element_gates(form: Form) -> Gates:
     if len(terms) * options.width > MAX_ENTRIES:
         raise TooLarge
     tables, numbers = reader.tables(Atoms.of(selectors), 1)
-    places = (elements["first"][:, None] + tables[numbers].astype(int).clip(min=1)).clip(
-        max=elements["end"][:, None] - 1
-    )
+    is_shared = elements["shape"] != PLAIN
+    arrays = reader.terms[graph.edges["param"][elements["first"] + ARRAY_SLOT]]
+    firsts = np.where(is_shared, arrays["first"], elements["first"] + 1)
+    places = firsts[:, None] + tables[numbers].astype(int).clip(1, elements["constant"][:, None]) - 1
     shut = _closers_of_cells(form, graph.edges["param"][places])
     is_gate = (shut != UNREAD).all(axis=1)
     closers = np.full(options.allowed.shape, ALWAYS_OPEN)

@@ -27,6 +27,10 @@ MAX_EVALUATIONS = 30_000_000  # of edges, for one set of tables
 MAX_NESTING = 5000  # of sums
 
 
+def _is_all(chosen: np.ndarray) -> bool:
+    return chosen.dtype == bool and bool(chosen.all())
+
+
 class TooLarge(Exception):
     """The tables would take too much memory or time."""
 
@@ -46,7 +50,7 @@ class Atoms(NamedTuple):
         return Atoms(np.arange(count), terms, np.ones(count), np.zeros(count, bool), np.zeros(count, int))
 
     def only(self, chosen: np.ndarray) -> "Atoms":
-        return Atoms(*(column[chosen] for column in self))
+        return self if _is_all(chosen) else Atoms(*(column[chosen] for column in self))
 
 
 class Entries(NamedTuple):
@@ -57,7 +61,7 @@ class Entries(NamedTuple):
     amount: np.ndarray
 
     def only(self, chosen: np.ndarray) -> "Entries":
-        return Entries(*(column[chosen] for column in self))
+        return self if _is_all(chosen) else Entries(*(column[chosen] for column in self))
 
 
 class Reader:

@@ -33,7 +33,7 @@ def with_implicit_sites(form: Form) -> Layout | None:
 def with_followers(form: Form) -> Layout | None:
     """Presolve may have defined some sites' flags from their clients. Those sites come last, and have no slot."""
     options, width = form.options, form.options.width
-    if width < 3:
+    if width < 3 or not form.cost.unary.any():
         return None
     gates = find_gates(form)
     closers = np.where(options.allowed, gates.closers, NEVER_OPEN)
