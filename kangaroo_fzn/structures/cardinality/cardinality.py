@@ -8,8 +8,8 @@ import numpy as np
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.structures.cardinality.seams import Sequence
 from kangaroo_fzn.structures.cardinality.search import Shuffler, anneal, read_sequence
-from kangaroo_fzn.structures.counters.cooling import new_cooling
-from kangaroo_fzn.structures.counters.network import Counters
+from kangaroo_fzn.structures.counters.counters import Counters
+from kangaroo_fzn.structures.counters.stages import new_stages
 from kangaroo_fzn.structures.counters.tally import literals_for, load, new_tally
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.structure import Structure, StructureSearch
@@ -60,7 +60,7 @@ class CardinalitySearch(StructureSearch):
             value_of=counters.first[counters.variable_count], scratch_values=len(places), scratch_prices=len(places)
         )
         shuffler.value_count, shuffler.literals = counters.number_values(places, shuffler.value_of[:])
-        shuffler.others, shuffler.cooling = np.setdiff1d(counters.searched, places), new_cooling(counters)
+        shuffler.others, shuffler.cooling = np.setdiff1d(counters.searched, places), new_stages(counters)
         remainder.strictness = counters.typical_rise()
         shuffler.relief = RELIEF * counters.typical_rise() * counters.is_soft.any()
 

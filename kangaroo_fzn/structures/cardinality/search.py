@@ -13,7 +13,7 @@ from kangaroo_fzn.structures.cardinality.seams import (
     rise_within,
     seam_price,
 )
-from kangaroo_fzn.structures.counters.cooling import PERIOD, Cooling, cool, draw_allowance
+from kangaroo_fzn.structures.counters.stages import PERIOD, Stages, cool, draw_allowance
 from kangaroo_fzn.structures.counters.tally import (
     Tally,
     choose,
@@ -34,7 +34,7 @@ PATIENCE = 16  # moves for one violation, on average
 class Shuffler(Record):
     tally: Tally
     sequence: Sequence
-    cooling: Cooling
+    cooling: Stages
     variables: Table[I32]  # by place
     others: Table[I32]
     value_count: I64

@@ -1,11 +1,11 @@
-"""One walk's values in a network of counters. A move is made at once, and then kept or undone."""
+"""One walk's values in a system of counters. A move is made at once, and then kept or undone."""
 
 import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table, zeros
-from kangaroo_fzn.structures.counters.network import Counters, ranges, starts_of
+from kangaroo_fzn.structures.counters.counters import Counters, ranges, starts_of
 from kangaroo_fzn.structures.remainder import (
     Remainder,
     accepts,

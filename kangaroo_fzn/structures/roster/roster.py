@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kangaroo_fzn.structures.counters.network import Counters
+from kangaroo_fzn.structures.counters.counters import Counters
 from kangaroo_fzn.structures.counters.tally import Tally, literals_for, load, new_tally
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.roster.labels import BUCKET_BITS, MAX_CANDIDATES, WIDTH, Labels

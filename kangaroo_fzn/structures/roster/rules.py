@@ -6,7 +6,7 @@ import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.structures.counters.network import Counters, ranges, run_starts, starts_of
+from kangaroo_fzn.structures.counters.counters import Counters, ranges, run_starts, starts_of
 from kangaroo_fzn.structures.counters.tally import literal_tables
 from kangaroo_fzn.structures.roster.automata import Automata, Cell, Row, Total
 from kangaroo_fzn.structures.roster.compiling import MAX_STATES, Draft, Rule, compile_row

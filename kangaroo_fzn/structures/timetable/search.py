@@ -4,7 +4,7 @@ from kangaroo_fzn.core.chance import below, uniform
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I32, Record, Table
-from kangaroo_fzn.structures.counters.cooling import PERIOD, Cooling, cool, draw_allowance
+from kangaroo_fzn.structures.counters.stages import PERIOD, Stages, cool, draw_allowance
 from kangaroo_fzn.structures.counters.tally import (
     Tally,
     choose,
@@ -41,7 +41,7 @@ SAME_PERIOD = 0.2  # of those that draw a room
 class Annealer(Record):
     tally: Tally
     grid: Grid
-    cooling: Cooling
+    cooling: Stages
     others: Table[I32]  # the variables that are neither periods nor rooms
     relief: F64  # the most that the other costs are hoped to fall in a move that takes dearer rooms
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.counters.cooling import new_cooling
-from kangaroo_fzn.structures.counters.network import Counters
+from kangaroo_fzn.structures.counters.counters import Counters
+from kangaroo_fzn.structures.counters.stages import new_stages
 from kangaroo_fzn.structures.counters.tally import literals_for, load, new_tally
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.structure import Structure, StructureSearch
@@ -62,7 +62,7 @@ class TimetableSearch(StructureSearch):
         grid.allocate(present=grid.periods * grid.words, holders=places, is_claimed=places)
         others = np.setdiff1d(counters.searched, np.concatenate([timetable.periods, timetable.rooms]))
         remainder.strictness, relief = counters.typical_rise(), RELIEF * counters.least_rise()
-        self.annealer = Annealer(tally=tally, grid=grid, cooling=new_cooling(counters), others=others, relief=relief)
+        self.annealer = Annealer(tally=tally, grid=grid, cooling=new_stages(counters), others=others, relief=relief)
 
     def start(self, values: np.ndarray | None) -> None:
         grid, counters = self.annealer.grid, self._counters

@@ -1,1 +1,1 @@
-"""Recognises rosters, timetables and kept cardinalities, in the graph's network of counters."""
+"""Recognises rosters, timetables and kept cardinalities, in the graph's system of counters."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.structures.cardinality.cardinality import Cardinality, WindowRule
-from kangaroo_fzn.structures.counters.network import Counters, distinct, run_starts
+from kangaroo_fzn.structures.counters.counters import Counters, distinct, run_starts
 from kangaroo_fzn.structures.counters.tally import variables_of
 
 LEAST_LENGTH, MAX_WIDTH = 6, 32

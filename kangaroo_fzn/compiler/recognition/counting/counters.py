@@ -1,15 +1,15 @@
-"""Turns a finished graph into a network of counters."""
+"""Turns a finished graph into a system of counters."""
 
 import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.core.graph import LINEAR, NONE, REGULAR, Graph
+from kangaroo_fzn.structures.counters.counters import Counters, distinct, ranges, run_starts
 from kangaroo_fzn.structures.counters.forms import Forms
-from kangaroo_fzn.structures.counters.network import Counters, distinct, ranges, run_starts
 from kangaroo_fzn.structures.counters.tabulation import MAX_VALUES, tabulate
 
 MAX_EDGES = 2_000_000
-LEAST_SHARE = 0.8  # of the variables, and of the constraints, that must be in the network
+LEAST_SHARE = 0.8  # of the variables, and of the constraints, that must be among the counters
 
 
 def forms_of(problem: Problem) -> Forms | None:

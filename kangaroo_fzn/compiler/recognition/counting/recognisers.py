@@ -1,4 +1,4 @@
-"""The three recognisers share one network of counters, and a model is at most one of their structures."""
+"""The three recognisers share one system of counters, and a model is at most one of their structures."""
 
 from weakref import WeakKeyDictionary
 

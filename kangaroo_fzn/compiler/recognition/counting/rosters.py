@@ -7,8 +7,8 @@ import numpy as np
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.compiler.recognition.counting.lines import MOST_MEETINGS, find_rows
 from kangaroo_fzn.core.graph import NONE, REGULAR, Graph
+from kangaroo_fzn.structures.counters.counters import Counters, distinct
 from kangaroo_fzn.structures.counters.forms import Forms
-from kangaroo_fzn.structures.counters.network import Counters, distinct
 from kangaroo_fzn.structures.counters.tally import variables_of
 from kangaroo_fzn.structures.roster.roster import Roster
 from kangaroo_fzn.structures.roster.rules import Word, plan_of

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.counters.network import Counters, distinct, ranges, run_starts, starts_of
+from kangaroo_fzn.structures.counters.counters import Counters, distinct, ranges, run_starts, starts_of
 from kangaroo_fzn.structures.counters.tally import variables_of
 from kangaroo_fzn.structures.timetable.timetable import Timetable
 

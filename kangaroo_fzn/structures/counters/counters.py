@@ -1,4 +1,4 @@
-"""The network of counters as numpy arrays, for recognisers to read and to cut down."""
+"""The system of counters as numpy arrays, for recognisers to read and to cut down."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

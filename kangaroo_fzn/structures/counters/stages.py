@@ -10,7 +10,7 @@ from kangaroo_fzn.core.chance import uniform
 from kangaroo_fzn.core.state import State
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import F64, I64, Record, Table
-from kangaroo_fzn.structures.counters.network import Counters
+from kangaroo_fzn.structures.counters.counters import Counters
 
 PERIOD = 1024  # moves between adjustments
 HOTTEST, COLDEST = 0.5, 0.15  # times the typical rise of the cost, and its least
@@ -21,7 +21,7 @@ HARDENING = 1.01  # It keeps the search at the border of the solutions, and in t
 HARDEST = 20.0  # times the hottest temperature
 
 
-class Cooling(Record):
+class Stages(Record):
     hottest: F64
     coldest: F64
     temperature: F64
@@ -33,20 +33,20 @@ class Cooling(Record):
     costs: Table[F64]  # by stage: where the search last stood
 
 
-def new_cooling(counters: Counters) -> Cooling:
+def new_stages(counters: Counters) -> Stages:
     hottest, coldest = HOTTEST * counters.typical_rise(), COLDEST * counters.least_rise()
-    cooling = Cooling(hottest=hottest, coldest=coldest, temperature=hottest, hardness=2 * hottest, costs=STAGES)
+    cooling = Stages(hottest=hottest, coldest=coldest, temperature=hottest, hardness=2 * hottest, costs=STAGES)
     cooling.length, cooling.pace = FIRST_LENGTH, 1 / FIRST_LENGTH
     return cooling
 
 
 @inline
-def draw_allowance(cooling: Cooling, state: State) -> float:
+def draw_allowance(cooling: Stages, state: State) -> float:
     return -cooling.temperature * math.log(1.0 - uniform(state))
 
 
 @kernel
-def _reheat(cooling: Cooling) -> None:
+def _reheat(cooling: Stages) -> None:
     costs, stage = cooling.costs, 0
     while stage < STAGES // 2 + 1 and costs[stage] > costs[0] + SKIPPED_FALL * (costs[STAGES - 1] - costs[0]):
         stage += 1
@@ -55,7 +55,7 @@ def _reheat(cooling: Cooling) -> None:
 
 
 @kernel
-def cool(cooling: Cooling, state: State, cost: float, is_feasible: bool) -> None:
+def cool(cooling: Stages, state: State, cost: float, is_feasible: bool) -> None:
     cooling.costs[int(cooling.progress * STAGES)] = cost
     cooling.progress, cooling.work = cooling.progress + (state.work - cooling.work) * cooling.pace, state.work
     if cooling.progress >= 1.0:
