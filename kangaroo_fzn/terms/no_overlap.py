@@ -8,6 +8,7 @@ from kangaroo_fzn.core.chance import below, one_in
 from kangaroo_fzn.core.graph import LIMIT, NO_OVERLAP, NONE, Graph, Term, param_at
 from kangaroo_fzn.core.pool import Draft, Ints, Pool
 from kangaroo_fzn.core.ranges import Ranges, restrict
+from kangaroo_fzn.core.sorting import item_at, key_at, set_pair, sort_pairs
 from kangaroo_fzn.core.state import State, seen
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish, wish_any_param
 from kangaroo_fzn.native.kernels import inline, kernel
@@ -16,6 +17,7 @@ KINDS = [NO_OVERLAP]
 
 STRICT, EMPTY_IS_FREE = range(2)
 POSITION, SIZE = range(2)
+SORTING_WORK = 8  # for each box
 DIGEST_FACTOR = 1_000_003  # A clash of digests only costs some pruning.
 
 
@@ -64,11 +66,31 @@ def blame(graph: Graph, state: State, term: Term, slot: int) -> int:
 
 
 @kernel
-def anew(graph: Graph, state: State, term: Term) -> int:
-    twice = 0
+def _crowding(state: State, term: Term, axis: int) -> float:
+    """How many boxes a point of the axis meets, on average."""
+    least, most, sizes = LIMIT, -LIMIT, 0.0
     for box in range(term.constant):
-        twice += blame(graph, state, term, box)
-    return twice // 2
+        start, end = _extent(state, term, axis, box)
+        least, most, sizes = min(least, start), max(most, end), sizes + (end - start)
+    return sizes / max(1, most - least)
+
+
+@kernel
+def anew(graph: Graph, state: State, term: Term) -> int:
+    """A sweep along the less crowded axis, so that it takes far less than all pairs if few boxes overlap."""
+    axis = 1 if term.high > 1 and _crowding(state, term, 1) < _crowding(state, term, 0) else 0
+    boxes, count, total = state.scratch, term.constant, 0
+    for box in range(count):
+        set_pair(boxes, box, _extent(state, term, axis, box)[0], box)
+    sort_pairs(boxes, count)
+    state.work += SORTING_WORK * count
+    for place in range(count):
+        end, later = _extent(state, term, axis, item_at(boxes, place))[1], place + 1
+        while later < count and key_at(boxes, later) < end:
+            total += _depth(state, term, item_at(boxes, place), item_at(boxes, later))
+            later += 1
+        state.work += later - place
+    return total
 
 
 @inline

@@ -8,13 +8,14 @@ from kangaroo_fzn.compiler.network import NOTHING, TRUE, Network
 from kangaroo_fzn.compiler.recognition.schedules.clocks import Clocks
 from kangaroo_fzn.compiler.recognition.schedules.comparisons import Comparisons
 from kangaroo_fzn.compiler.recognition.schedules.costs import read_objective
-from kangaroo_fzn.compiler.recognition.schedules.decisions import ChoiceFinder, lanes_and_times
+from kangaroo_fzn.compiler.recognition.schedules.decisions import ChoiceFinder
 from kangaroo_fzn.compiler.recognition.schedules.differences import MAX_TIME
 from kangaroo_fzn.compiler.recognition.schedules.reading import Reading, arrays_of
 from kangaroo_fzn.compiler.recognition.schedules.recogniser import is_most_of_the_model
 from kangaroo_fzn.compiler.recognition.schedules.resources import Resource, need_of
 from kangaroo_fzn.compiler.recognition.schedules.sequencing import in_order
 from kangaroo_fzn.compiler.recognition.schedules.slots import Slots
+from kangaroo_fzn.compiler.recognition.schedules.starts import lanes_and_times
 from kangaroo_fzn.compiler.recognition.schedules.tables import Tables
 from kangaroo_fzn.compiler.recognition.schedules.tasks import Task, Tasks
 from kangaroo_fzn.native.records import dtype_of

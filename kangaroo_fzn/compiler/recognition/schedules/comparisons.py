@@ -7,7 +7,6 @@ from typing import NamedTuple
 from kangaroo_fzn.compiler.network import NOTHING, Relation
 from kangaroo_fzn.compiler.recognition.schedules.choices import mask_of
 from kangaroo_fzn.compiler.recognition.schedules.clocks import Clocks
-from kangaroo_fzn.compiler.recognition.schedules.decisions import LONGEST_COMPARISON, is_big
 from kangaroo_fzn.compiler.recognition.schedules.differences import Difference, Guard, difference_of
 from kangaroo_fzn.compiler.recognition.schedules.reading import (
     Inequality,
@@ -16,6 +15,7 @@ from kangaroo_fzn.compiler.recognition.schedules.reading import (
     literals_of,
     summands_of,
 )
+from kangaroo_fzn.compiler.recognition.schedules.starts import LONGEST_COMPARISON, is_big
 
 MAX_CASES = 1000  # of one clause's guards
 ALWAYS: list[Guard] = [{}]

@@ -7,33 +7,28 @@ from kangaroo_fzn.compiler.recognition.schedules.cliques import machines_of
 from kangaroo_fzn.compiler.recognition.schedules.clocks import Clocks
 from kangaroo_fzn.compiler.recognition.schedules.comparisons import Comparisons
 from kangaroo_fzn.compiler.recognition.schedules.costs import read_budgets, read_objective
-from kangaroo_fzn.compiler.recognition.schedules.decisions import (
-    ChoiceFinder,
-    find_moments,
-    find_starts,
-    lanes_and_times,
-)
+from kangaroo_fzn.compiler.recognition.schedules.decisions import ChoiceFinder
 from kangaroo_fzn.compiler.recognition.schedules.loads import Loads
-from kangaroo_fzn.compiler.recognition.schedules.reading import Reading
+from kangaroo_fzn.compiler.recognition.schedules.reading import RESOURCES, Reading
 from kangaroo_fzn.compiler.recognition.schedules.resource_tables import Usage, add_resources
 from kangaroo_fzn.compiler.recognition.schedules.resources import global_resources
 from kangaroo_fzn.compiler.recognition.schedules.sequencing import in_order
 from kangaroo_fzn.compiler.recognition.schedules.slots import Slots
+from kangaroo_fzn.compiler.recognition.schedules.starts import find_starts, find_times, lanes_and_times
 from kangaroo_fzn.compiler.recognition.schedules.tables import Tables
 from kangaroo_fzn.compiler.recognition.schedules.tasks import Tasks
 from kangaroo_fzn.structures.schedules.structure import Schedule
 
 FEW_STRANGERS, MOST_STRANGERS = 4, 0.5  # decisions that are not the schedule's: so many, and so many more for each task
+LEAST_COMPARISONS = 0.05  # their share of the relations, if they are to make up resources
 
 
 def find_schedules(network: Network) -> Iterator[Schedule]:
     reading = Reading(network)
     starts = find_starts(reading)
-    times = starts | find_moments(reading)
-    if len(times) < 2 or reading.required["circuit"] or reading.required["subcircuit"]:
+    times = find_times(reading, starts)
+    if not _may_be_a_schedule(reading, times):
         return
-    if not all(lanes_and_times(reading, boxes) for _, boxes in reading.all_required("diffn")):
-        return  # Resources that go with a packing are only its shadow.
     clocks = Clocks(reading, ChoiceFinder(reading, times).find(), starts)
     resources = list(global_resources(clocks))
     comparisons = Comparisons(clocks)
@@ -63,6 +58,18 @@ def find_schedules(network: Network) -> Iterator[Schedule]:
             ownership=slots.ownership(),
             description=_describe(tables, usages),
         )
+
+
+def _may_be_a_schedule(reading: Reading, times: set[int]) -> bool:
+    """Times that go with routes, and resources that go with a packing, only follow from those."""
+    is_packing = not all(lanes_and_times(reading, boxes) for _, boxes in reading.all_required("diffn"))
+    if len(times) < 2 or is_packing or any(reading.all_required("circuit", "subcircuit")):
+        return False
+    if any(reading.all_required(*RESOURCES)):
+        return True
+    linear = (relation for relation in reading.relations if relation.operator == "linear")
+    comparisons = sum(each.data.low != each.data.high and not times.isdisjoint(each.operands) for each in linear)
+    return comparisons >= LEAST_COMPARISONS * len(reading.relations)
 
 
 def is_most_of_the_model(clocks: Clocks, owned: set[int], tasks: int) -> bool:

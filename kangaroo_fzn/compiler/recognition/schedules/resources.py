@@ -8,9 +8,9 @@ from typing import NamedTuple
 from kangaroo_fzn.compiler.network import FALSE, TRUE, Relation
 from kangaroo_fzn.compiler.recognition.schedules.choices import Values
 from kangaroo_fzn.compiler.recognition.schedules.clocks import Clocks
-from kangaroo_fzn.compiler.recognition.schedules.decisions import lanes_and_times
 from kangaroo_fzn.compiler.recognition.schedules.differences import MAX_TIME, combined
 from kangaroo_fzn.compiler.recognition.schedules.reading import RESOURCES, arrays_of
+from kangaroo_fzn.compiler.recognition.schedules.starts import lanes_and_times
 
 
 class Need(NamedTuple):
