@@ -18,7 +18,14 @@ from kangaroo_fzn.structures.schedules.plan import (
     sort_by_starts,
     violation_of,
 )
-from kangaroo_fzn.structures.schedules.shifts import Marks, critical_task, overtake, shift_anywhere, shift_tied_tasks
+from kangaroo_fzn.structures.schedules.shifts import (
+    Marks,
+    critical_task,
+    overtake,
+    shift_anywhere,
+    shift_tied_tasks,
+    troubled_task,
+)
 from kangaroo_fzn.structures.schedules.slots import Slots, offer, put_all
 
 HOTTEST, COLDEST = 0.2, 0.02  # in typical rises of the price
@@ -93,7 +100,7 @@ def _undo(search: Annealing) -> None:
 @kernel
 def _change_a_mode(search: Annealing) -> None:
     plan = search.plan
-    task = critical_task(plan, False) if one_in(plan.state, 2) else NONE
+    task = critical_task(plan, troubled_task(plan), False) if one_in(plan.state, 2) else NONE
     task = any_flexible(plan) if task == NONE else task
     choose(plan, task, other_option(plan, task))
     repair_budgets(plan, task)
@@ -117,7 +124,7 @@ def _move(search: Annealing) -> None:
     elif one_in(state, 3):
         shift_anywhere(plan, search.marks, below(state, len(plan.order)))
     else:
-        overtake(plan, search.marks)
+        overtake(plan, search.marks, troubled_task(plan))
     generate(plan, 0.0)
     if search.may_justify and one_in(state, JUSTIFY_ODDS):
         justify(plan, 0.0)

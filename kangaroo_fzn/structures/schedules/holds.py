@@ -9,7 +9,7 @@ from kangaroo_fzn.structures.remainder import Remainder, begin_move
 from kangaroo_fzn.structures.schedules.options import other_option
 from kangaroo_fzn.structures.schedules.plan import Plan, choose, note_places
 from kangaroo_fzn.structures.schedules.project import FAR
-from kangaroo_fzn.structures.schedules.shifts import Marks, shift
+from kangaroo_fzn.structures.schedules.shifts import Marks, overtake, shift
 from kangaroo_fzn.structures.schedules.slots import Slots, formula_of
 
 
@@ -72,7 +72,11 @@ def grant_a_wish(plan: Plan, marks: Marks, slots: Slots) -> bool:
         shift(plan, marks, plan.places[slot.task], plan.places[slot.rival])
     elif formula_of(slots, slot, timing.option).scale != 0:
         wished = state.wish_low if present < state.wish_low else state.wish_high
-        _aim_at(plan, marks, slot.task, timing.start + remainder.views[slot.number].scale * (wished - present))
+        delay = remainder.views[slot.number].scale * (wished - present)
+        if delay < 0 and timing.cause != NONE and not one_in(state, 3):
+            overtake(plan, marks, slot.task)
+        else:
+            _aim_at(plan, marks, slot.task, timing.start + delay)
     elif plan.project.tasks[slot.task].options > 1:
         choose(plan, slot.task, other_option(plan, slot.task))
     return True

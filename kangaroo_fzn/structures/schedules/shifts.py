@@ -47,7 +47,7 @@ def shift_anywhere(plan: Plan, marks: Marks, origin: int) -> None:
 
 
 @kernel
-def _troubled_task(plan: Plan) -> int:
+def troubled_task(plan: Plan) -> int:
     """One that is late, or else one that adds to the price; or NONE."""
     project, found, count = plan.project, NONE, 0
     if plan.lateness > 0:
@@ -63,9 +63,9 @@ def _troubled_task(plan: Plan) -> int:
 
 
 @kernel
-def critical_task(plan: Plan, must_be_blocked: bool) -> int:
-    """A task on the chain of causes that delays a troubled one, or NONE."""
-    task, found, count = _troubled_task(plan), NONE, 0
+def critical_task(plan: Plan, delayed: int, must_be_blocked: bool) -> int:
+    """A task on the chain of causes that delays another, or NONE."""
+    task, found, count = delayed, NONE, 0
     for _ in range(len(plan.order)):  # Retries can leave causes in a circle.
         if task == NONE:
             break
@@ -79,9 +79,9 @@ def critical_task(plan: Plan, must_be_blocked: bool) -> int:
 
 
 @kernel
-def overtake(plan: Plan, marks: Marks) -> None:
+def overtake(plan: Plan, marks: Marks, delayed: int) -> None:
     """Let a critical task pass one that blocks it. With none, shift any task."""
-    task = critical_task(plan, True)
+    task = critical_task(plan, delayed, True)
     if task == NONE:
         shift_anywhere(plan, marks, below(plan.state, len(plan.order)))
         return

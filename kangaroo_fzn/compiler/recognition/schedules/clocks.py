@@ -13,6 +13,7 @@ from kangaroo_fzn.compiler.recognition.schedules.reading import Reading, Summand
 
 MAX_NESTING = 6  # of sums that are expanded into others
 EVERY_OPTION = -1
+EXTREMA = ("max", "min", "abs")
 
 Cells = dict[int, tuple[int, int]]  # (scale, offset) by option; or one for EVERY_OPTION
 
@@ -59,7 +60,7 @@ class Clocks:
         reading = self.reading
         places = reading.results.get(variable, []) + ([reading.solved[variable]] if variable in reading.solved else [])
         tied_by = {place for place, _ in self._ties.get(variable, ())}
-        is_extremum = [reading.relations[place].operator in ("max", "min") for place in places if place not in tied_by]
+        is_extremum = [reading.relations[place].operator in EXTREMA for place in places if place not in tied_by]
         is_whole = variable not in reading.network.float_bounds
         return is_whole and all(is_extremum) and not (is_extremum and variable in self.starts)
 

@@ -69,12 +69,18 @@ class Comparisons:
         return found
 
     def _extrema(self) -> list[Claim]:
-        """A maximum is a milestone that follows its operands, and a minimum one that precedes them."""
+        """A maximum is a milestone that follows its operands, and a minimum one that precedes them.
+
+        Of a distance from a due date, the half that is tardiness is read.
+        """
         claims = []
         for place, relation in enumerate(self.reading.relations):
             if relation.operator in ("max", "min") and place not in self.reading.used:
                 sign = 1 if relation.operator == "max" else -1
                 bounds = [Inequality([(sign, x), (-sign, relation.result)], 0) for x in relation.operands]
+                claims.append(Claim(bounds, ALWAYS, [place]))
+            elif relation.operator == "abs" and place not in self.reading.used:
+                bounds = [Inequality([(sign, relation.operands[0]), (-1, relation.result)], 0) for sign in (1, -1)]
                 claims.append(Claim(bounds, ALWAYS, [place]))
         return claims
 

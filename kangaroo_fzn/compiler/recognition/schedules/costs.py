@@ -41,6 +41,7 @@ def read_objective(tasks: Tasks) -> tuple[float, bool]:
         elif time and time.clock in tasks.of_clock and all(time.scales):
             task, values = tasks.of_clock[time.clock][0], time.offsets
             weights[task] += factor
+            is_whole &= clocks.reading.used.issuperset(clocks.reading.results.get(variable, ()))
         else:
             is_whole = False
             continue
