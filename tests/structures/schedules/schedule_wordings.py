@@ -158,6 +158,26 @@ WHOLE = {
         + "constraint forall (t in T) (table([m[t], d[t]], [| 1, p[t, 1] | 3, p[t, 3] |]));",
         "2 machines, modes",
     ),
+    "indexes of options": (
+        FLEXIBLE + "array [T] of var 1..18: c; constraint forall (t in T) (c[t] in 3 * t - 2..3 * t - 2 * (t = 1));"
+        "constraint forall (t in T) (d[t] = array1d(p)[c[t]]);"
+        "constraint forall (k in M) (cumulative(s, d, [[l | u in T, l in M][c[t]] = k | t in T], 1));" + MAKESPAN,
+        "6 tasks with 3 machines, modes",
+    ),
+    "copies of starts": (
+        FLAGS + "array [T, M] of var 0..H: on; constraint forall (t in T, k in M) (x[t, k] -> on[t, k] = s[t]);"
+        "constraint forall (k in M) (cumulative(on[.., k], p[.., k], x[.., k], 1));" + MAKESPAN,
+        "6 tasks with 3 machines, modes",
+    ),
+    "optional starts alone": (
+        FLEXIBLE.partition("array [T] of var")[0] + "array [T, M] of var opt 0..H: on; var 0..H: cost;"
+        "constraint forall (t in T) (sum (k in M) (occurs(on[t, k])) = 1);"
+        "constraint forall (k in M) (disjunctive(on[.., k], p[.., k]));"
+        "constraint forall (t in T, k in M) (occurs(on[t, k]) -> deopt(on[t, k]) + p[t, k] <= cost);"
+        "constraint forall (t in {1, 3, 5}, k, l in M)"
+        "(occurs(on[t, k]) /\\ occurs(on[t + 1, l]) -> deopt(on[t, k]) + p[t, k] <= deopt(on[t + 1, l]));",
+        "6 tasks with 3 machines, modes",
+    ),
     "alternative": (OPTIONAL + MAKESPAN, "6 tasks with 3 machines, modes"),
     "alternative from 1": (OPTIONAL.replace("0..H", "1..H") + MAKESPAN, "6 tasks with 3 machines, modes"),
     "optional cumulative": (
@@ -215,6 +235,9 @@ WHOLE = {
 LANES = WHOLE["lanes"][0]
 PLAIN = {
     "alternative": LANES,
+    "copies of starts": LANES,
+    "indexes of options": LANES + "constraint m[1] = 1;",
+    "optional starts alone": LANES,
     "alternative from 1": LANES + "constraint min(s) >= 1;",
     "span": LANES + "constraint s[2] + d[2] <= s[5];",
     "optional cumulative": LABELS

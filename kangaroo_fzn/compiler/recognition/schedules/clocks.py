@@ -33,6 +33,7 @@ class Clocks:
         self.choice_of: dict[int, int] = {}  # by clock
         self._ties: dict[int, list[tuple[int, Tie]]] = defaultdict(list)  # by `other`, with their places
         self._sums = dict(reading.solved)  # the equations of the variables that are neither times nor choices
+        self._copies: dict[int, tuple[int, set[int]]] = {}  # by choice: a clock, and the options in which it runs
         self._collect_ties()
         for variable in sorted(self._ties.keys() | starts, key=self._rank):
             if variable not in self.times and variable not in choices.varying and self._may_lead(variable):
@@ -68,12 +69,22 @@ class Clocks:
         pinned_by, pins = self.choices.pins.get(variable, (NOTHING, {}))
         return {option: (0, value) for option, value in pins.items()} if pinned_by == choice else {}
 
-    def _grow(self, clock: int) -> None:
+    def _clock_of_copy(self, leader: int, choice: int) -> int:
+        """Optional starts of which a choice takes one at a time are the same task's."""
+        options = set(range(self.choices.counts[choice])) - self.choices.pins[leader][1].keys()
+        clock, taken = self._copies.setdefault(choice, (leader, set()))
+        if not taken.isdisjoint(options):
+            return leader
+        taken |= options
+        return clock
+
+    def _grow(self, leader: int) -> None:
         """Follow the ties. Another start is left out, so that it gets a task of its own."""
-        choice = self.choices.pins.get(clock, (NOTHING,))[0]
-        found, waiting, places = {clock: {EVERY_OPTION: (1, 0)}}, [clock], []
+        clock, choice = leader, self.choices.pins.get(leader, (NOTHING,))[0]
+        found, waiting, places = {leader: {EVERY_OPTION: (1, 0)}}, [leader], []
         if choice != NOTHING:
-            found[clock] = dict.fromkeys(range(self.choices.counts[choice]), (1, 0)) | self._pinned_cells(clock, choice)
+            clock, options = self._clock_of_copy(leader, choice), range(self.choices.counts[choice])
+            found[leader] = dict.fromkeys(options, (1, 0)) | self._pinned_cells(leader, choice)
         while waiting:
             source = waiting.pop()
             for place, tie in self._ties.get(source, ()):

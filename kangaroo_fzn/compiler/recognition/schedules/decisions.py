@@ -1,8 +1,9 @@
 """Decides which variables are choices."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from kangaroo_fzn.compiler.network import Relation
+from kangaroo_fzn.compiler.network import INFINITE, Relation
 from kangaroo_fzn.compiler.recognition.schedules.choices import Choices, Values
 from kangaroo_fzn.compiler.recognition.schedules.reading import (
     MAX_OPTIONS,
@@ -37,7 +38,23 @@ class ChoiceFinder:
                 choices.add(columns)
         for variables in (indexes, filter(reading.is_defined, sizes), labels, sizes, self._presences()):
             self._choose_roots_of(variables, MAX_STEPS_BACK)
+        self._pin_idle_starts()
         return choices
+
+    def _pin_idle_starts(self) -> None:
+        """A start that only conditions read may as well have its least value in the options that do not use it."""
+        reading, choices, uses = self.reading, self.choices, defaultdict(list)
+        for _, resource in reading.all_required("cumulative", "disjunctive") if choices.varying else ():
+            for start, *sizes in zip(*arrays_of(resource)[:3], strict=True):
+                uses[start].append([choices.varying[size] for size in sizes if size in choices.varying])
+        for start, (sizes, *other_uses) in uses.items():
+            is_conditional = all(reading.relations[x].result not in reading.fixed for x in choices.readers[start])
+            if sizes and not other_uses and is_conditional and start not in choices.pins:
+                least, choice = reading.network.domains[start].lower, sizes[0].choice
+                idle = [o for size in sizes if size.choice == choice for o, x in enumerate(size.values) if x == 0]
+                is_tied = any(place in choices.ties for place in choices.readers[start])
+                if is_tied and 0 < len(set(idle)) < choices.counts[choice] and abs(least) < INFINITE:
+                    choices.pins[start] = choice, dict.fromkeys(idle, least)
 
     def _looks_up(self, relation: Relation) -> bool:
         return relation.operator in ("lookup", "element") and relation.result not in self.reading.fixed

@@ -114,7 +114,11 @@ class Tasks:
             elif earlier in self.of_clock:
                 known = merged.get((earlier, later, entering))
                 merged[earlier, later, entering] = combined(max, known, leaving) if known else leaving
+        remerged: dict[tuple[int, int, Values], Values] = {}  # An arc may be stated for each pair of options.
         for (earlier, later, entering), leaving in merged.items():
+            known = remerged.get((earlier, later, leaving))
+            remerged[earlier, later, leaving] = combined(max, known, entering) if known else entering
+        for (earlier, later, leaving), entering in remerged.items():
             if max(leaving) != VOID != max(entering):
                 self.arcs.append(Arc(self.of_clock[earlier][0], self.of_clock[later][0], leaving, entering))
 

@@ -16,10 +16,10 @@ from kangaroo_fzn.structures.schedules.shop.graph import (
     may_follow,
     may_precede,
     need_of,
-    reinsert,
     setup,
     trace_critical_path,
 )
+from kangaroo_fzn.structures.schedules.shop.updates import reinsert
 
 ARC_TABLE_SIZE = 1 << 14  # Arcs share its cells, since few are tabu at a time.
 LEAST_TENURE, MOST_TENURE = 4, 10  # short, since a move is tabu if it restores any one arc

@@ -16,8 +16,9 @@ from kangaroo_fzn.structures.schedules.population import (
     start_in,
     two_parents,
 )
-from kangaroo_fzn.structures.schedules.shop.graph import Shop, last_delivery, load, new_shop
+from kangaroo_fzn.structures.schedules.shop.graph import Shop, last_delivery, new_shop
 from kangaroo_fzn.structures.schedules.shop.moves import Moves, execute, find_move, new_moves
+from kangaroo_fzn.structures.schedules.shop.updates import load
 
 FIRST_SIZE, PATIENCE = 4, 3  # of the population, which is small because a run takes long
 LATENESS_WEIGHT = 2.0
