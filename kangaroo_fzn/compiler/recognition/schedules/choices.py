@@ -91,9 +91,10 @@ class Choices:
         self._propagate()
 
     def settle_certainties(self) -> None:
-        """Propagate the variables of the model that are fixed, as a choice of one option that is then forgotten."""
+        """Propagate the variables and indexes that are fixed, as a choice of one option that is then forgotten."""
         fixed, self.counts, self.allowed = self.reading.fixed, [1], [1]
-        for variable in fixed.keys() & self.reading.network.of_model:
+        indexes = [each.operands[0] for each in self.reading.relations if each.operator in ("lookup", "element")]
+        for variable in fixed.keys() & (self.reading.network.of_model + indexes):
             self.varying[variable] = Varying(0, (fixed[variable],))
             self._waiting.update(dict.fromkeys(self.readers.get(variable, ())))
         self._propagate()
