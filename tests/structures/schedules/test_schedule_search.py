@@ -112,7 +112,7 @@ def test_each_schedule_on_the_way_is_a_solution_at_its_price(kind, seed, without
 @pytest.mark.parametrize("seed", range(3))
 def test_heads_and_tails_are_longest_paths_after_every_move(kind, seed):
     strategy = strategy_for(random_model(kind, seed))
-    shop = strategy._search.specialist.shop
+    shop = strategy.search.specialist.shop
     project, operations, orders = shop.project, shop.operations, set()
     strategy.run(1)
     for _ in range(150):
@@ -178,4 +178,4 @@ def test_tabu_search_meets_deadlines():
         model.post("int_le", model.variables[4 * job + 3], 40)
     strategy = strategy_for(model)
     assert objectives(model, strategy, 20)
-    assert strategy._search.champion.violation == 0 and strategy._search.specialist.shop.urgent_count > 1
+    assert strategy.search.champion.violation == 0 and strategy.search.specialist.shop.urgent_count > 1
