@@ -109,7 +109,7 @@ def _run_batch(annealer: Annealer, kind: int, is_wide: bool) -> None:
             _try(annealer, slot, index, NONE, NONE, table_rise(gains, slot, index))
         else:
             _propose_pair(annealer, kind, slot, index, is_wide)
-    gains.work += BATCH if kind == SHIFT else 3 * BATCH
+    gains.work += 2 * BATCH if kind == SHIFT else 4 * BATCH
 
 
 @kernel
