@@ -111,6 +111,13 @@ WORDINGS = {
         COVER,
         ODD_BITS,
     ),
+    "cover within limits": Wording(
+        f"{BITS} {COVERS} constraint forall(i in N)(sum(j in c[i])(x[j]) >= 1);"
+        "constraint sum(j in N)((10 - w[j]) * x[j]) <= 9 /\\ x[1] + x[4] <= 1;"
+        "solve minimize sum(i in N)(w[i] * x[i]);",
+        "2 limits",
+        ODD_BITS,
+    ),
     "independent set": Wording(
         f"{FLAGS} constraint forall(i, j in N where edge(i, j))(not (y[i] /\\ y[j]));"
         "solve maximize sum(i in N)(w[i] * y[i]);",

@@ -6,11 +6,14 @@ Set covering, vertex cover, dominating set, independent set and set packing all 
 import numpy as np
 
 from kangaroo_fzn.compiler.recognition.gains.form import Form
+from kangaroo_fzn.compiler.recognition.gains.rows import Rows
+from kangaroo_fzn.native.records import zeros
+from kangaroo_fzn.structures.gains.covers.columns import Cover
+from kangaroo_fzn.structures.gains.covers.limits import Claim, Limits
 from kangaroo_fzn.structures.gains.covers.search import CoverStructure
-from kangaroo_fzn.structures.gains.covers.weighting import Cover
 from kangaroo_fzn.structures.gains.options import starts_of
 
-LEAST_ROWS = 0.8  # the share of the rows that must be of this kind; a few others are side constraints
+LEAST_ROWS = 0.7  # the share of the rows that must be of this kind; the others are limits or side constraints
 
 
 def find_cover(form: Form) -> CoverStructure | None:
@@ -30,8 +33,10 @@ def find_cover(form: Form) -> CoverStructure | None:
     is_cover &= (demands > 0) & (rows.high >= 0)
     if is_cover.sum() < max(2, LEAST_ROWS * (rows.size - 1)) or len(cost.rest.term) > np.count_nonzero(extra) / 2:
         return None
+    limits = rows.only(rows.is_packing & (rows.high >= 0) & rows.every(indices != cheap[slots]) & (rows.total() > 0))
     rows = rows.only(is_cover)
-    if not form.is_mostly(rows.term, cost.rest.term):
+    covered = np.append(rows.term, limits.term)
+    if not form.is_mostly(covered, cost.rest.term):
         return None
     owners, columns = rows.entries.owner, rows.entries.option // 2
     cover = Cover(
@@ -41,10 +46,28 @@ def find_cover(form: Form) -> CoverStructure | None:
         cheap_values=options.values[cheap],
         costs=abs(extra),
         constant=cost.constant + cost.unary.min(axis=1).sum(),
+        limits=_limits(limits, options.count, abs(extra).mean()),
         demands=demands[is_cover],
         columns=columns,
         column_starts=starts_of(owners, rows.size),
         rows=owners[np.argsort(columns, kind="stable")],
         row_starts=starts_of(columns, options.count),
     )
-    return CoverStructure(**form.claims(rows.term, len(cost.rest.term) == 0), cover=cover)
+    return CoverStructure(**form.claims(covered, len(cost.rest.term) == 0), cover=cover)
+
+
+def _limits(rows: Rows, count: int, typical_cost: float) -> Limits:
+    claims = zeros(len(rows.entries.owner), Claim)
+    claims["limit"], claims["column"], claims["amount"] = (
+        rows.entries.owner,
+        rows.entries.option // 2,
+        rows.entries.amount,
+    )
+    return Limits(
+        capacities=rows.high,
+        units=typical_cost * rows.total() / rows.total(rows.entries.amount),
+        by_column=claims[np.argsort(claims["column"], kind="stable")],
+        column_starts=starts_of(claims["column"], count),
+        by_limit=claims,
+        limit_starts=starts_of(rows.entries.owner, rows.size),
+    )

@@ -27,7 +27,7 @@ def find_gains(problem: Problem) -> Iterator[Structure]:
         if found:
             yield found
         # The annealer has rows of every kind in its tables, where a cover leaves some to the remainder.
-        if isinstance(found, CoverStructure) and len(found.cover.demands) < form.rows.size - 1:
+        if isinstance(found, CoverStructure) and _rows_in(found) < form.rows.size - 1:
             yield from filter(None, [find_sums(form)])
         elif not found and _is_mostly_tables(form):
             yield from filter(None, [find_sums(form)])
@@ -37,6 +37,10 @@ def find_any_sums(problem: Problem) -> Iterator[Structure]:
     with suppress(TooLarge):
         if form := _form_of(problem):
             yield from filter(None, [find_sums(form)])
+
+
+def _rows_in(structure: CoverStructure) -> int:
+    return len(structure.cover.demands) + len(structure.cover.limits.capacities)
 
 
 def _form_of(problem: Problem) -> Form | None:

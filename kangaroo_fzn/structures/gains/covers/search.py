@@ -7,7 +7,9 @@ import numpy as np
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.records import zeros
 from kangaroo_fzn.structures.gains.base import GainStructure
-from kangaroo_fzn.structures.gains.covers.weighting import Column, Cover, CoverRow, Weighting, load, search_covers
+from kangaroo_fzn.structures.gains.covers.columns import Column, Cover, CoverRow, Weighting
+from kangaroo_fzn.structures.gains.covers.limits import Accounts
+from kangaroo_fzn.structures.gains.covers.weighting import load, search_covers
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.structure import StructureSearch
 
@@ -19,7 +21,8 @@ class CoverStructure(GainStructure):
     cover: Cover
 
     def describe(self) -> str:
-        return f"cover ({len(self.cover.demands)} rows, {self.options.count} columns)"
+        rows, limits = len(self.cover.demands), len(self.cover.limits.capacities)
+        return f"cover ({rows} rows, {self.options.count} columns, {limits} limits)"
 
     def new_search(self, remainder: Remainder) -> "CoverSearch":
         return CoverSearch(self.cover, remainder)
@@ -31,9 +34,11 @@ class CoverSearch(StructureSearch):
         columns["score"], columns["worth"] = np.diff(cover.row_starts[:]), 1 / cover.costs[:].clip(min=LEAST_COST)
         columns["place"], columns["may_return"] = NONE, 1
         rows["weight"], rows["lack"], rows["place"] = 1, cover.demands[:], np.arange(len(rows))
+        capacities = cover.limits.capacities[:]
         self.weighting = Weighting(
             remainder=remainder,
             cover=cover,
+            accounts=Accounts(limits=cover.limits, rooms=capacities.copy(), charges=len(capacities)),
             columns=columns,
             rows=rows,
             taken=len(columns),
