@@ -108,3 +108,14 @@ def test_names_and_hints_are_carried_over():
     assert rewritten.branchings == [([two, one], "input_order", "indomain_max")]
     assert rewritten.warm_start == [(one, False), (two, True)]
     assert rewritten.relaxable == rewritten.outputs[0].value == [one, two]
+
+
+def test_an_intersection_with_a_constant_shares_the_booleans_of_the_other_set():
+    model = parse_model(
+        "var set of 1..1000: s; var set of 1..1000: part; var 1..3: size;"
+        "constraint set_intersect(s, {2, 500, 2000}, part); constraint set_card(part, size); solve satisfy;"
+    )
+    rewritten, _ = without_sets(model)
+    [cardinality] = rewritten.constraints
+    assert [bit.name for bit in cardinality.arguments[1]] == ["2 in s", "500 in s"]
+    assert len(rewritten.variables) == len(model.variables) + 1000

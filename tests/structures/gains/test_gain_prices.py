@@ -34,7 +34,7 @@ def searching(name):
 )
 def test_the_gain_table_follows_every_change(name):
     (strategy, problem, options), random = searching(name), Random(0)
-    gains = strategy._search.gains
+    gains = strategy.search.gains
     for _ in range(100):
         slot = random.randrange(options.count)
         change(gains, slot, int(random.choice(np.flatnonzero(options.allowed[slot]))))
@@ -45,7 +45,7 @@ def test_the_gain_table_follows_every_change(name):
 @pytest.mark.parametrize("name", ["double cover", "independent set"])
 def test_a_column_scores_the_rows_that_its_flip_would_serve_or_fail(name):
     strategy, problem, options = searching(name)
-    search = strategy._search.weighting
+    search = strategy.search.weighting
     cover, starts = search.cover, search.cover.row_starts
     for _ in range(50):
         strategy.run(100)
@@ -60,11 +60,11 @@ def test_a_column_scores_the_rows_that_its_flip_would_serve_or_fail(name):
 @pytest.mark.parametrize("name", ["colours by max", "bins with conflicts"])
 def test_a_partition_has_trouble_just_if_a_constraint_is_violated(name):
     strategy, problem, options = searching(name)
-    partition, random, seen = strategy._search.partition, np.random.default_rng(0), set()
+    partition, random, seen = strategy.search.partition, np.random.default_rng(0), set()
     solution = options.values[partition.held[:]]
     for _ in range(100):
         values = np.where(random.random(options.count) < 0.2, random.choice(options.values, options.count), solution)
-        strategy._search.start(values)
+        strategy.search.start(values)
         seen.add(holds := partition.conflicts + partition.overloads == 0)
         assert holds == evaluated(problem, options.variables, options.values[partition.held[:]])[1]
     assert seen == {False, True}
@@ -72,7 +72,7 @@ def test_a_partition_has_trouble_just_if_a_constraint_is_violated(name):
 
 def test_the_price_of_the_open_sites_stays_exact():
     strategy, problem, options = searching("medians by a list")
-    search, seen = strategy._search.exchange, set()
+    search, seen = strategy.search.exchange, set()
     for _ in range(100):
         strategy.run(2000)
         values = search.sites.open_values[search.order[: search.count]]

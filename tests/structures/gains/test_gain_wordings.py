@@ -75,7 +75,7 @@ def test_clients_that_share_a_long_array_of_flags_are_followers():
 def test_classes_are_renumbered_to_suit_symmetry_breaking(order):
     strategy, _ = reaches_the_optimum(f"{PLACES} {CYCLE} constraint {order}; solve minimize max(x);")
     assert "fewest classes" in structure_of(strategy).describe()
-    assert not strategy._search.partition.heeds_remainder
+    assert not strategy.search.partition.heeds_remainder
 
 
 @pytest.mark.parametrize("name", ONE_OF_EACH)
