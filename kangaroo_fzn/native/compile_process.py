@@ -18,6 +18,7 @@ from kangaroo_fzn.native.lock import try_lock
 
 MAX_WORKERS = 4  # each has to import numba
 KERNELS_PER_WORKER = 40
+LATE_PIECES = ("kangaroo_fzn.structures.", "kangaroo_fzn.paper.")
 
 
 def _attempt(task: Callable[[Any], Any], subject: Any) -> Any:
@@ -54,7 +55,15 @@ def _store(folder: Path, names: dict[str, str], module: str) -> bool:
 
 
 def fill(folder: Path) -> None:
-    kernels: dict[str, list[Kernel]] = {m: found for m in cache.missing() if (found := _attempt(kernels_of, m))}
+    """The pieces that every run needs come first, so that most runs can start before the structures are done."""
+    missing = cache.missing()
+    for is_late in False, True:
+        _compile(folder, [module for module in missing if module.startswith(LATE_PIECES) == is_late])
+    cache.prune(folder)
+
+
+def _compile(folder: Path, modules: list[str]) -> None:
+    kernels: dict[str, list[Kernel]] = {m: found for m in modules if (found := _attempt(kernels_of, m))}
     distinct = dict.fromkeys(function for functions in kernels.values() for function in functions)
     new = [function for function in distinct if cache.read(piece.bitcode_path(folder, function)) is None]
     results = _run(partial(piece.bitcode_of, folder), new, len(new) // KERNELS_PER_WORKER)
@@ -62,7 +71,6 @@ def fill(folder: Path) -> None:
     ready = [module for module in kernels if failed.isdisjoint(kernels[module])]
     ready.sort(key=lambda module: -len(kernels[module]))
     _run(partial(_store, folder, cache.piece_names()), ready, len(ready))
-    cache.prune(folder)
 
 
 def main(folder: Path) -> int:

@@ -31,7 +31,7 @@ def define_dominated(network: Network, definitions: Definitions) -> None:
     for limit in _limits(network, senses):
         pushed = [x for x, factor in limit.factors.items() if factor * senses.get(x, 0) < 0]
         mentions.subtract(x for x in limit.factors if x not in pushed)
-        # A limit that several variables could meet is a real choice, and one between two times could close a loop.
+        # A limit that several variables could meet is a real choice.
         if len(pushed) == 1 and not _ties_two_times(network, limit, pushed[0]):
             floors[pushed[0]].append(limit)
     for variable, limits in floors.items():
@@ -41,7 +41,8 @@ def define_dominated(network: Network, definitions: Definitions) -> None:
 
 
 def _ties_two_times(network: Network, limit: Limit, pushed: int) -> bool:
-    return pushed in network.along_routes and len(network.along_routes.intersection(limit.factors)) > 1
+    """As a precedence or a limit on a route's duration does. To define one from the other could close a loop."""
+    return pushed in network.along_routes and len(network.along_routes & limit.factors.keys()) > 1
 
 
 def _limits(network: Network, senses: Senses) -> Iterator[Limit]:

@@ -99,20 +99,7 @@ def _gather_bounds(network: Network, nodes: Variables, array: int, family: Famil
         network.add_linear(TRUE, ((1, arrival), (-1, cell)), -INFINITE, 0)
     if mentions[array] == 1 + len(family):  # The old elements now only feed the output, and nothing else reads it.
         network.harmless_mentions.update(cells)
-    network.along_routes.update(x for x in members if not any(_is_held_back(network, at, x, members) for at in sums[x]))
-
-
-def _is_held_back(network: Network, place: int, cell: int, cells: set[int]) -> bool:
-    """Whether a sum limits how far another cell may be ahead of this one, as a limit on a route's duration does.
-
-    To define the cell from a later one would make a loop of every solution.
-    """
-    relation = network.relations[place]
-    return (
-        _is_floor(network, place, cell)
-        and relation.data.high > 0
-        and any(c > 0 and x in cells for c, x in zip(relation.data.coefficients, relation.operands, strict=True))
-    )
+    network.along_routes.update(cells)
 
 
 def _is_floor(network: Network, place: int, variable: int) -> bool:
