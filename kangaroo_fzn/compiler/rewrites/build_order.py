@@ -41,6 +41,7 @@ class BuildOrder:
             else:
                 self._visit(root, roots)
         self.with_fallback, searched = find_loops(network, definitions, self.order, self.cyclic)
+        searched |= self.with_fallback & network.owned  # A structure can give them values, but not their fallbacks.
         self.order = [variable for variable in self.order if variable not in searched]
         self.cyclic -= searched
         for variable in searched:
