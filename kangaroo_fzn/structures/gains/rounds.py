@@ -16,6 +16,8 @@ STAGES = 40  # in a round
 GROWTH = 1.5  # of a round's length
 FIRST_RANGE = 1.0, 1e-3  # of the first round's temperatures, for a typical move's price of 1
 RANGE = 3.0, 0.6  # of later ones, for a freezing point of 1
+STUCK_RANGE = 8.0, 0.6  # after two rounds that ended alike, and so may never have left their valley
+ALIKE = 2.0  # in freezing points
 LEAST_FREEZING = 1e-6  # in typical prices
 LEARNING = 0.4  # how far one round moves the freezing point, on a logarithmic scale
 QUANTILES = 4096  # of the exponential distribution, which spare a logarithm for each move
@@ -40,12 +42,13 @@ class Rounds:
         self.heat = Heat(quantiles=-np.log((np.arange(QUANTILES) + 0.5) / QUANTILES))
         self._state, self._typical, self._stage_work = state, typical_price, float(stage_work)
         self.freezing: float | None = None
+        self.may_start_hotter, self._range, self._last_lowest = True, RANGE, np.inf
         self.starts_cold = False  # so that a given start is improved before it is melted
 
     def stages(self) -> Iterator[None]:
         """Sets the heat for each stage of one round."""
         heat, freezing = self.heat, self.freezing
-        hot, cold = np.multiply(RANGE, freezing) if freezing else np.multiply(FIRST_RANGE, self._typical)
+        hot, cold = np.multiply(self._range, freezing) if freezing else np.multiply(FIRST_RANGE, self._typical)
         heat.lowest, last_gain = np.inf, None
         for temperature in np.geomspace(cold if self.starts_cold else hot, cold, STAGES):
             before, heat.temperature, heat.until = heat.lowest, temperature, self._state.work + int(self._stage_work)
@@ -56,4 +59,6 @@ class Rounds:
             last_gain = last_gain or hot
             learnt = freezing * (last_gain / freezing) ** LEARNING if freezing else last_gain
             self.freezing = min(max(learnt, LEAST_FREEZING * self._typical), self._typical)
+        is_stuck = self.may_start_hotter and abs(heat.lowest - self._last_lowest) <= ALIKE * (freezing or 0)
+        self._range, self._last_lowest = STUCK_RANGE if is_stuck else RANGE, heat.lowest
         self._stage_work, self.starts_cold = self._stage_work * GROWTH, False

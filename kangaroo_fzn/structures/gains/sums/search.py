@@ -94,6 +94,7 @@ class SumsSearch(StagedSearch):
         regrets = np.sort(np.partition(reduced_costs, 1, axis=1)[:, 1])
         regret = regrets[min(FIRST_CORE + FIRST_CORE_PER_ROW * len(gains.rows), len(regrets) // 2)]
         self._rounds.freezing = regret / CORE_REACH
+        self._rounds.may_start_hotter = False  # Soft rows keep the search moving, and heat would only widen the core.
         gains.charges = multipliers.charges()
         gains.rows["slack_weight"], gains.rows["tight"] = multipliers.values, multipliers.binding_limits(0.0)
         self._set_weights(FIRST_WEIGHT * row_charges.clip(min=row_charges.mean()) / self._units)
