@@ -4,6 +4,8 @@ With its shapes, this one kind is every comparison, reified or not, and every su
 and absolute value. A matching edge is notified only when its parameter takes or leaves its value.
 """
 
+from typing import Any
+
 from kangaroo_fzn.core.chance import one_in
 from kangaroo_fzn.core.graph import LIMIT, LINEAR, NONE, Graph, Term, arity, ceil_divide, clamp
 from kangaroo_fzn.core.pool import Draft, Ints, Overflow, Pool
@@ -20,11 +22,20 @@ FAR = 3 * LIMIT  # beyond every sum, yet safe to subtract one from
 OPEN_BELOW = -LIMIT  # named, so that all drafts share one object
 MAX_CHANNEL = 256  # the widest range whose holes are copied through a sum
 
+LONG_COUNT = 32
 Atom = int | tuple[int, int]  # a term, or (term, value) for [term = value]
 Summands = dict[Atom, int]
 
 
+def _is_long_count(summands: Summands) -> bool:
+    """Such a sum, of matches alone, is handled without a loop in Python: a packing has one for each bin."""
+    return len(summands) > LONG_COUNT and set(map(type, summands)) == {tuple}
+
+
 def total_bounds(pool: Pool, summands: Summands, constant: int) -> tuple[int, int]:
+    if _is_long_count(summands):
+        total, size = sum(summands.values()), sum(map(abs, summands.values()))
+        return constant + (total - size) // 2, constant + (total + size) // 2
     lower = upper = constant
     for atom, coefficient in summands.items():
         low, high = (0, 1) if isinstance(atom, tuple) else (pool.lower[atom], pool.upper[atom])
@@ -37,6 +48,10 @@ def total_bounds(pool: Pool, summands: Summands, constant: int) -> tuple[int, in
 
 def _edges(pool: Pool, summands: Summands, constant: int) -> tuple[Ints, Ints, Ints]:
     """The parameters, with those that match last; their coefficients; and the values to match."""
+    if _is_long_count(summands) and abs(constant) + sum(map(abs, summands.values())) <= LIMIT:
+        atoms: list[Any] = sorted(summands)
+        counted, values = zip(*atoms, strict=True)
+        return counted, tuple(map(summands.__getitem__, atoms)), values
     params: list[int] = []
     matching: list[tuple[int, int]] = []
     reach = abs(constant)  # bounds every partial sum

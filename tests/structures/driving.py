@@ -28,7 +28,9 @@ def flatten(text):
 
 def optimum_by_gecode(text):
     """None if there is no solution."""
-    answer = _minizinc(text, "--solver", "gecode", "-G", "std", "-t", "60000", "--output-mode", "dzn", "--output-objective")
+    answer = _minizinc(
+        text, "--solver", "gecode", "-G", "std", "-t", "60000", "--output-mode", "dzn", "--output-objective"
+    )
     assert "==========" in answer or "UNSATISFIABLE" in answer
     found = re.search(r"_objective = (\S+);", answer)
     return found and float(found[1])

@@ -172,8 +172,25 @@ class GraphBuilder:
         scope.require(scope.logic.within(minus(value, of_term(scope.pool, twin)), 0, 0))
         self._require_in(variable, value, domain)
 
+    def _post_disequality(self, relation: Relation) -> bool:
+        """A short cut for x != y + c, of which a colouring has hundreds of thousands."""
+        scope, (factors, low, high, inside) = self.scope, relation.data
+        if inside or low != high or factors != (1, -1) or not self.network.must_hold(relation):
+            return False
+        (left, shift), (right, other_shift) = map(scope.sum, relation.operands)
+        if len(left) != 1 or len(right) != 1 or left == right:
+            return False
+        [(x, scale)], [(y, other_scale)], gap, pool = left.items(), right.items(), low - shift + other_shift, scope.pool
+        if scale != 1 or other_scale != 1 or isinstance(x, tuple) or isinstance(y, tuple):
+            return False
+        if is_plain := pool.lower[x] - pool.upper[y] < gap < pool.upper[x] - pool.lower[y]:
+            scope.constraints.setdefault(linear.linear(pool, {x: 1, y: -1}, 0, linear.INSIDE, gap, gap), scope.origin)
+        return is_plain
+
     def _post(self, relation: Relation) -> None:
         scope, result = self.scope, relation.result
+        if relation.operator == "linear" and self._post_disequality(relation):
+            return
         if relation.operator in PREDICATE_BUILDERS:
             self._require_equivalent(result, PREDICATE_BUILDERS[relation.operator](scope, relation))
         elif result in self.network.float_bounds:

@@ -1,15 +1,11 @@
 """The recognisers. Each yields the structures of one kind that it finds, and changes nothing."""
 
 from collections.abc import Callable, Iterable
-from typing import TypeVar
+from importlib import import_module
+from typing import Any, TypeVar
 
 from kangaroo_fzn.compiler.network import Network
 from kangaroo_fzn.compiler.problem import Problem
-from kangaroo_fzn.compiler.recognition.counting.recognisers import find_cardinalities, find_rosters, find_timetables
-from kangaroo_fzn.compiler.recognition.gains.finder import find_any_sums, find_gains
-from kangaroo_fzn.compiler.recognition.rectangles import find_rectangles
-from kangaroo_fzn.compiler.recognition.schedules.recogniser import find_schedules
-from kangaroo_fzn.compiler.recognition.sequences.recognisers import find_sequences
 from kangaroo_fzn.native.target import checks_bounds
 from kangaroo_fzn.runtime import console
 from kangaroo_fzn.settings import Settings
@@ -18,20 +14,32 @@ from kangaroo_fzn.structures.structure import Structure
 
 T = TypeVar("T")
 
+
+def _lazily(module: str, function: str, *operators: str) -> Callable[[Any], Iterable[Structure]]:
+    """Imports take a good part of a short run. One that names operators waits for a network that requires one."""
+
+    def find(subject: Any) -> Iterable[Structure]:
+        if operators and not subject.required(*operators):
+            return ()
+        return list(getattr(import_module(f"{__package__}.{module}"), function)(subject))
+
+    return find
+
+
 # By the name of their structure. These read the network before it is rewritten, and name its variables...
 IN_NETWORK: dict[str, Callable[[Network], Iterable[Structure]]] = {
-    "sequences": find_sequences,
-    "schedules": find_schedules,
-    "rectangles": find_rectangles,
+    "sequences": _lazily("sequences.recognisers", "find_sequences", "all_different", "circuit", "subcircuit"),
+    "schedules": _lazily("schedules.recogniser", "find_schedules"),
+    "rectangles": _lazily("rectangles", "find_rectangles", "diffn"),
 }
 # ...and these read the finished graph, and name its terms. Each is asked if all before have found nothing.
 IN_GRAPH: dict[str, Callable[[Problem], Iterable[Structure]]] = {
-    "gains": find_gains,
-    "cardinalities": find_cardinalities,
-    "timetables": find_timetables,
-    "rosters": find_rosters,
+    "gains": _lazily("gains.finder", "find_gains"),
+    "cardinalities": _lazily("counting.recognisers", "find_cardinalities"),
+    "timetables": _lazily("counting.recognisers", "find_timetables"),
+    "rosters": _lazily("counting.recognisers", "find_rosters"),
 }
-LAST_RESORT: dict[str, Callable[[Problem], Iterable[Structure]]] = {"gains": find_any_sums}
+LAST_RESORT: dict[str, Callable[[Problem], Iterable[Structure]]] = {"gains": _lazily("gains.finder", "find_any_sums")}
 
 
 def _recognise(

@@ -87,6 +87,8 @@ class Form:
         is_wide = ~options.is_boolean & (options.width > 2)
         pairs = self.constraints[reader.second[self.constraints] != NONE]
         pairs = pairs[is_wide[reader.first[pairs]] & is_wide[reader.second[pairs]]]
+        if not len(pairs):
+            return pairs
         try:
             tables, numbers = reader.tables(Atoms.of(pairs), 2)
         except TooLarge:
