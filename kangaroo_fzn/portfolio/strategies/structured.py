@@ -59,6 +59,9 @@ class StructuredSearch(Strategy):
 
     @classmethod
     def factories(cls, context: Context) -> list[Callable[[], Strategy]]:
+        problem = context.problem
+        if context.settings.all_solutions and not problem.is_optimisation and len(problem.guide.movable) < SMALL_MODEL:
+            return []  # One dive lists them all, and far sooner.
         return [partial(cls, context, binding) for binding in context.problem.bindings]
 
     @property

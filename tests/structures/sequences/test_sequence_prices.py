@@ -71,6 +71,7 @@ def test_the_price_of_an_order_after_each_move_is_the_graphs(name):
     strategy = strategy_for(flatten(data(1) + RECURRENCES[name].text))
     remainder, annealer, prices = strategy.remainder, strategy.search.annealer, []
     annealer.cooling.temperature, remainder.until = 1e3, 1 << 60
+    annealer.fine = 1e6  # so that it keeps its deadlines
     for _ in range(MOVES):
         remainder.has_record = 0
         remainder.record_price, remainder.last_iteration = NO_PRICE, remainder.iterations + 1
