@@ -27,7 +27,7 @@ LAYERS = """
     compiler.pipeline
     flatzinc checker portfolio
     run
-    cluster reporting
+    cluster reporting replanning
     cli
 """
 HEIGHTS = {part: height for height, layer in enumerate(LAYERS.split("\n")) for part in layer.split()}

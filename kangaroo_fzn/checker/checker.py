@@ -42,7 +42,7 @@ class Checker:
             return f"{len(assignment)} values were given for {len(self._model.variables)} variables"
         variables, constraints = self._suspects(assignment)
         for variable in variables:
-            if not _allows(variable, assignment[variable.index]):
+            if not allows(variable, assignment[variable.index]):
                 return f"{variable.name} = {assignment[variable.index]!r} is outside its domain"
         for constraint in constraints:
             if not holds(constraint, assignment):
@@ -101,7 +101,7 @@ def _whole_domain(variable: Variable) -> IntSet:
     return _TRUTH_VALUES if variable.type == "bool" else _ANY_NUMBER
 
 
-def _allows(variable: Variable, value: Any) -> bool:
+def allows(variable: Variable, value: Any) -> bool:
     domain = variable.domain
     if not isinstance(value, _CLASSES[variable.type]) or (type(value) is bool) != (variable.type == "bool"):
         return False

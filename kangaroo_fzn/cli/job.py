@@ -10,6 +10,7 @@ from kangaroo_fzn.runtime import console, process
 from kangaroo_fzn.runtime.thread_group import ThreadGroup
 
 if TYPE_CHECKING:
+    from kangaroo_fzn.replanning.steps import Replanning
     from kangaroo_fzn.run.coordinator import Coordinator
 
 
@@ -19,6 +20,7 @@ class Job:
     def __init__(self, request: Request, threads: ThreadGroup) -> None:
         self.request, self.threads = request, threads
         self.coordinator: Coordinator | None = None
+        self._replanning: Replanning | None = None
         self._summary: dict[str, int | str] = {}
         self._explanation: list[str] = []
         self._comments = ""
@@ -50,8 +52,12 @@ class Job:
     def conclude(self) -> None:
         """Print the end of the answer. After an error, only a solution is worth printing."""
         coordinator = self.coordinator
-        if coordinator:
-            coordinator.answers.close()
+        try:
+            if coordinator:
+                coordinator.answers.close()
+        finally:
+            if self._replanning:
+                self._replanning.close()
         if self.threads.error:
             return
         status = coordinator.status() if coordinator else "=====UNKNOWN=====\n"
@@ -66,12 +72,19 @@ class Job:
         gc.disable()  # Millions of objects are made here and none is garbage; a collection would also delay signals.
         from kangaroo_fzn.flatzinc.reader import read_model
 
+        if self.request.start or self.request.save:
+            from kangaroo_fzn.cli.source_model import SourceModel
+            from kangaroo_fzn.replanning.steps import Replanning
+
+            self._replanning = Replanning(self.request, SourceModel())
         model = read_model(self.request.path)
         diagnosis.mention_omissions(model)
         self._tell(f"read {len(model.variables):,} variables and {len(model.constraints):,} constraints")
         from kangaroo_fzn.compiler.pipeline import compile_model
         from kangaroo_fzn.run.coordinator import Coordinator
 
+        if self._replanning:
+            self._replanning.prepare(model)
         problem = compile_model(model, self.request.settings)
         if self.request.verbose or self.request.statistics:
             self._summary = problem.summary()
@@ -81,6 +94,8 @@ class Job:
         gc.freeze()
         gc.enable()
         self.coordinator = Coordinator(model, problem, self.request, self.threads.over)
+        if self._replanning:
+            self._replanning.begin(model, self.coordinator, self.threads)
         return self.coordinator
 
     def _tell(self, event: str, *details: str) -> None:

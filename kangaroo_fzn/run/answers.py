@@ -1,6 +1,7 @@
 """Checks solutions against the model as it was read, and prints those that pass."""
 
 import threading
+from collections.abc import Callable
 from hashlib import blake2b
 from typing import Any
 
@@ -27,6 +28,7 @@ class Answers:
         self.objective: int | float | None = None  # of the best that passed
         self.check_seconds: float | None = None  # how long the last check took
         self.busy_seconds = 0.0  # spent on checking and printing, in all
+        self.on_accept: Callable[[list[Any]], None] = lambda assignment: None
         self._target = request.target
         self._limit = request.solutions if self.optimising or request.solutions is not None else 1
         self._streaming = request.intermediate or self._limit is not None
@@ -65,6 +67,7 @@ class Answers:
             return False
         if not self.optimising:
             self._seen.add(digest)
+        self.on_accept(assignment)
         self._accept(text, objective)
         return True
 

@@ -35,6 +35,17 @@ class Coordinator:
         self._found = self._proven = False
         self._counting, self._checking = threading.Lock(), threading.Lock()
 
+    def resume_from(self, solution: Solution) -> None:
+        """Answer with a solution that was known before the walks begin."""
+        self._found, self.violation = True, 0
+        if self.answers.optimising:
+            self.best = solution
+            self.settle()
+        else:
+            self._check_each([solution])
+        if self.answers.enough:
+            self.over.set()
+
     def join(self, number: int) -> None:
         with self._counting:
             self._walking.add(number)

@@ -21,3 +21,5 @@ class Request:
     trace: str | None = None
     plot: str | None = None
     least_violated: bool = False
+    start: str | None = None
+    save: str | None = None

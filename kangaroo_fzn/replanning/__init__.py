@@ -1,0 +1,1 @@
+"""`--save` and `--start`: keeping the best solution in a file, and beginning from an earlier one."""

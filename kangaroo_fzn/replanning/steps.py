@@ -1,0 +1,72 @@
+"""What `--start` and `--save` add to the steps of a run."""
+
+import os
+from math import inf
+
+from kangaroo_fzn.errors import ModelError
+from kangaroo_fzn.model import Model
+from kangaroo_fzn.replanning.first_solution import FirstSolution
+from kangaroo_fzn.replanning.matching import Start, match
+from kangaroo_fzn.replanning.names import Source
+from kangaroo_fzn.replanning.saving import Saver, check_destination
+from kangaroo_fzn.replanning.start_file import read_start
+from kangaroo_fzn.replanning.written import Entries
+from kangaroo_fzn.run.coordinator import Coordinator
+from kangaroo_fzn.run.request import Request
+from kangaroo_fzn.runtime import console, process
+from kangaroo_fzn.runtime.thread_group import ThreadGroup
+
+TIME_SHARE = 0.5  # of what is left of a time limit: the most that completing and repairing a start may take
+
+
+class Replanning:
+    def __init__(self, request: Request, source: Source) -> None:
+        """Faults in either file are met here, before the model is read."""
+        self._request, self._source = request, source
+        self._entries: Entries = {}
+        self._start: Start | None = None
+        self._saver: Saver | None = None
+        start, save = request.start, request.save
+        is_same = bool(start and save and os.path.realpath(start) == os.path.realpath(save))
+        if save:
+            check_destination(save, is_same)
+        if start and is_same and not (os.path.exists(start) and os.path.getsize(start)):
+            self._say("nothing is saved yet, so the search starts afresh")
+        elif start:
+            self._entries = read_start(start)
+
+    def prepare(self, model: Model) -> None:
+        """Before the model is compiled."""
+        if self._entries:
+            self._start = start = match(self._entries, model, self._source)
+            if not (start.given or start.guesses) and start.remarks:
+                raise ModelError(f"nothing in it fits the model: {'; '.join(start.remarks)}", str(self._request.start))
+            for remark in start.remarks:
+                self._say(remark)
+            model.warm_start = [*model.warm_start, *start.guesses.items(), *start.given.items()]
+        if self._request.save:
+            self._saver = Saver(self._request.save, model, self._source)
+
+    def begin(self, model: Model, coordinator: Coordinator, threads: ThreadGroup) -> None:
+        """Before the walks begin."""
+        if self._saver:
+            coordinator.answers.on_accept = self._saver.offer
+            threads.start(self._saver.keep_writing)
+        if self._start:
+            self._resume(model, self._start, coordinator)
+
+    def close(self) -> None:
+        if self._saver:
+            self._saver.flush()
+
+    def _resume(self, model: Model, start: Start, coordinator: Coordinator) -> None:
+        deadline = (1 - TIME_SHARE) * process.age() + TIME_SHARE * (self._request.seconds or inf)
+        first = FirstSolution(model, coordinator.problem, start, self._request.settings)
+        if (solution := first.find(lambda: process.age() < deadline and not coordinator.over.is_set())) is None:
+            return self._say("no solution was found near it at once; the search goes on from its values")
+        if changes := first.changes(solution):
+            self._say(f"repaired by changing {changes:,} of {len(start.given):,} values")
+        coordinator.resume_from(solution)
+
+    def _say(self, remark: str) -> None:
+        console.complain(f"{self._request.start}: {remark}")
