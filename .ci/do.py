@@ -17,6 +17,7 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 SYSTEM_PYTHON = Path("/usr/bin/python3")
 READER_TESTS, READER_PACKAGES = "tests/flatzinc/test_reader.py", ("lark", "numpy", "pytest")
+CPMPY = "cpmpy>=1.1,<2"  # for one test, which needs none of the large solvers that it depends on
 COMPILE_KERNELS = "from kangaroo_fzn.native.build import compile_missing; compile_missing(print)"
 
 
@@ -102,6 +103,7 @@ def test_reader_on_system_python() -> None:
 def test(*arguments: str) -> None:
     install_minizinc(with_gecode=True)
     install_package("[dev]")
+    run(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps", CPMPY)
     run(PYTHON, "-u", "-c", COMPILE_KERNELS, KANGAROO_CHECK_BOUNDS="1")
     run(PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", 8, *arguments)
     if not arguments:

@@ -64,7 +64,7 @@ def compile_missing(announce: Callable[[str], None], needed: Sequence[str] = ())
     folder, total = cache.writable_folder(), len(cache.piece_names())
     if folder != cache.folder():
         announce(cache.objection())
-    announce(f"compiling Kangaroo's kernels into {folder}; this is done once, and takes up to a minute")
+    announce(f"compiling Kangaroo's kernels into {folder}; this is done once, and takes a minute or two")
     process = None
     with tempfile.TemporaryFile(dir=folder) as log:
         while True:
