@@ -137,6 +137,11 @@ class Branching(NamedTuple):
     value_choice: str
 
 
+class Goal(NamedTuple):
+    value: Operand
+    sense: int  # 1 to minimise it, -1 to maximise it
+
+
 @dataclass
 class Model:
     """An assignment to a model is a sequence of values, one for each variable, in order."""
@@ -145,12 +150,25 @@ class Model:
     constraints: list[Constraint] = field(default_factory=list)
     goal: Literal["satisfy", "minimize", "maximize"] = "satisfy"
     objective: Operand | None = None
+    later_goals: list[Goal] = field(default_factory=list)  # each breaks the ties that are left by those before it
     outputs: list[Output] = field(default_factory=list)
     branchings: list[Branching] = field(default_factory=list)
     warm_start: list[tuple[Variable, Value]] = field(default_factory=list)
     relaxable: list[Variable] = field(default_factory=list)  # from relax_and_reconstruct
     source: str = "model"  # the file's name, for messages
     lacks_symmetry_breaking: bool = False  # some was dropped in flattening
+    unknown_annotations: list[str] = field(default_factory=list)  # of the solve item
+
+    @property
+    def goals(self) -> list[Goal]:
+        """The objective, then the later goals."""
+        if self.goal == "satisfy" or self.objective is None:
+            return []
+        return [Goal(self.objective, 1 if self.goal == "minimize" else -1), *self.later_goals]
+
+    def set_goals(self, goals: list[Goal]) -> None:
+        (self.objective, sense), *self.later_goals = goals
+        self.goal = "minimize" if sense > 0 else "maximize"
 
     def add_variable(
         self, name: str, type: VariableType, domain: IntSet | FloatSet | None = None, introduced: bool = False

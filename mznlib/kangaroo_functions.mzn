@@ -48,3 +48,12 @@ function var int: kangaroo_arg_min_of(array [int] of var int: x) :: promise_tota
     var 1..length(x): place :: is_defined_var;
     constraint kangaroo_arg_min(x, place) :: defines_var(place);
   } in place + min(index_set(x)) - 1;
+
+function var int: kangaroo_violation_of(var bool: holds) :: promise_total =
+  if is_fixed(holds) then 1 - fix(holds)
+  else
+    let {
+      var 0..infinity: result :: is_defined_var;
+      constraint kangaroo_violation(holds, result) :: defines_var(result);
+    } in result
+  endif;

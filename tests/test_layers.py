@@ -16,7 +16,7 @@ LAYERS = """
     dives library
     lns
     structures
-    compiler.network compiler.arguments compiler.polishing
+    compiler.network compiler.arguments compiler.polishing compiler.goals
     compiler.operands compiler.symbolic
     compiler.global_constraints
     compiler.signatures

@@ -135,4 +135,5 @@ DEFINITIONS: dict[str, Callable[..., bool]] = {
     "kangaroo_if_then_else_bool": lambda conditions, values, result: _chosen(conditions, values) == result,
     "kangaroo_if_then_else_float": lambda conditions, values, result: close(_chosen(conditions, values), result),
     "kangaroo_element_2d": _element_2d,
+    "kangaroo_violation": lambda holds, cost: cost == 0 if holds else cost > 0,  # No more is promised of the measure.
 }

@@ -44,6 +44,8 @@ def _arguments(options: Namespace) -> Iterator[str]:
             continue
         if flag.name == "-n":  # MiniZinc would pass its own -n on only for a satisfaction problem.
             yield from ("--fzn-flags", f"-n {value}")
+        elif flag.name == "-i":  # and its -i only for an objective, not for a hierarchy of goals.
+            yield from ("-i", "--fzn-flags", "-i")
         else:
             yield MINIZINC_NAMES.get(flag.name, flag.name)
             if flag.value:

@@ -53,6 +53,8 @@ class Network:
         self.owned: set[int] = set()  # those to which structures give values
         self.cost = NOTHING  # the objective, if there is one
         self.sense = 1  # -1 if it is maximised
+        self.later_goals: list[tuple[int, int]] = []  # of a hierarchy: each one's sense and variable
+        self.folded = 1  # how many goals the cost stands for
         self.along_routes: set[int] = set()  # variables, like times, that may as well be as small as they can
         self.harmless_mentions: Counter[int] = Counter()  # those that do not mind this
         self.origin = self.hint = NOTHING  # of the relations that are being added

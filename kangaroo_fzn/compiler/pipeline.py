@@ -1,5 +1,7 @@
 """The compiler's phases, in order."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -30,13 +32,18 @@ RADII = (1 << 60, 1 << 54, 1 << 44, 1 << 29, 1 << 19, 1 << 10)  # tried in turn,
 
 
 def compile_model(original: Model, settings: Settings, may_drop_solutions: bool = True) -> Problem:
-    problem, relaxable, overflow = _translate(original, settings, may_drop_solutions)
+    problem, relaxable, overflow = _translate_goals(original, settings, may_drop_solutions)
+    if original.later_goals:
+        problem.with_goals, original = (
+            original,
+            replace(original, later_goals=original.later_goals[: problem.folded - 1]),
+        )
     graph, guide = problem.graph, problem.guide
     problem.is_refuted = "presolve" not in settings.without and not tighten(graph, guide)
     if problem.lossy_rewrites:
         problem.recompilation = Recompilation(partial(compile_model, original, settings, may_drop_solutions=False))
         if problem.is_refuted:
-            return problem.recompilation.compile()
+            return replace(problem.recompilation.compile(), with_goals=problem.with_goals)
     if problem.is_refuted and overflow:
         raise overflow
     find_roles(graph, guide, relaxable)
@@ -45,6 +52,19 @@ def compile_model(original: Model, settings: Settings, may_drop_solutions: bool 
     find_polarities(graph, guide)
     problem.bindings = problem.bindings or recognise_in_graph(problem, settings)
     return problem
+
+
+def _translate_goals(
+    model: Model, settings: Settings, may_drop_solutions: bool
+) -> tuple[Problem, np.ndarray, ModelError | None]:
+    """Terms can range more widely than the goals' domains, and then overflow under their weights."""
+    if model.later_goals:
+        with suppress(ModelError):
+            problem, relaxable, overflow = _translate(model, settings, may_drop_solutions)
+            if not overflow or problem.folded == 1:
+                return problem, relaxable, overflow
+        model = replace(model, later_goals=[])
+    return _translate(model, settings, may_drop_solutions)
 
 
 def _translate(
@@ -59,6 +79,7 @@ def _translate(
     scope.pool.constant(0)  # A graph needs one term at least.
     defined = len(build_order.definitions) - len(build_order.network.arrays)
     bindings = [Binding(structure, views_of(scope, structure.variables)) for structure in structures]
+    folded = build_order.network.folded
     del build_order
     scope.close()
 
@@ -80,6 +101,7 @@ def _translate(
         is_exact=scope.is_exact,
         lossy_rewrites=lossy,
         declared_bound=bound,
+        folded=folded,
     )
     return problem, index[hints.relaxable], overflow
 

@@ -16,7 +16,7 @@ from kangaroo_fzn.core.guide import PERMUTATION, Guide
 from kangaroo_fzn.core.state import State, new_state
 from kangaroo_fzn.engine.execution import compute_outputs, recompute, request
 from kangaroo_fzn.errors import ModelError
-from kangaroo_fzn.model import Constraint
+from kangaroo_fzn.model import Constraint, Model
 from kangaroo_fzn.structures.binding import Binding
 
 KINDS_SHOWN = 4  # of left-over constraints
@@ -53,6 +53,8 @@ class Problem:
     recompilation: Recompilation | None = None  # without them
     is_refuted: bool = False  # by propagation alone
     bindings: list[Binding] = field(default_factory=list)  # of the structures that were recognised
+    folded: int = 1  # how many goals the cost stands for
+    with_goals: Model | None = None  # the model, if it has several
     _state: State | None = field(default=None, repr=False)
 
     @property
@@ -74,7 +76,7 @@ class Problem:
 
     @property
     def objective_bound(self) -> int | float | None:
-        if not self.is_optimisation or not self.is_exact or self.is_refuted:
+        if not self.is_optimisation or not self.is_exact or self.is_refuted or self.folded > 1:
             return None
         return self.objective_of(self.least_cost) if self.can_prove else self.declared_bound
 
@@ -88,9 +90,10 @@ class Problem:
     def lossless(self) -> "Problem | None":
         """The model compiled without the lossy rewrites, unless only they kept its numbers in range."""
         try:
-            return self.recompilation.result() if self.recompilation else self
+            problem = self.recompilation.result() if self.recompilation else self
         except ModelError:
             return None
+        return problem if problem.folded == self.folded else None
 
     def for_another_thread(self) -> "Problem":
         """The methods that evaluate the graph share a state, so each thread needs a copy."""

@@ -11,6 +11,8 @@ from kangaroo_fzn.model import Branching, Model, Variable
 
 _SEARCHES = ("int_search", "bool_search", "set_search", "float_search")
 _WARM_STARTS = ("warm_start", "warm_start_bool", "warm_start_int", "warm_start_float", "warm_start_set")
+# Known, and of no consequence to this search.
+_IDLE = ("restart_constant", "restart_geometric", "restart_linear", "restart_luby", "restart_none", "empty_annotation")
 
 
 def argument_of(name: str, annotations: Iterable[Expression]) -> str | None:
@@ -25,7 +27,7 @@ def argument_of(name: str, annotations: Iterable[Expression]) -> str | None:
 def constraint_name(annotations: Sequence[Expression]) -> str | None:
     """The modeller's name for a constraint, or else its place in the MiniZinc source."""
     name = argument_of("mzn_constraint_name", annotations) or argument_of("mzn_expression_name", annotations)
-    if name:
+    if name := name or argument_of("goal", annotations):
         return string_value(name)
     path = argument_of("mzn_path", annotations)
     return _source_line(path[1:-1]) if path else None
@@ -52,7 +54,7 @@ def output_dimensions(annotations: Iterable[Expression], length: int) -> tuple[t
 
 
 def read_search(annotation: Expression, symbols: Symbols, model: Model) -> None:
-    """Add what one annotation of the solve item says to the model."""
+    """Add what one annotation of the solve item says to the model. `goals.py` reads the hierarchies."""
     match annotation:
         case Call("seq_search" | "warm_start_array", [list(steps)]):
             for step in steps:
@@ -63,6 +65,10 @@ def read_search(annotation: Expression, symbols: Symbols, model: Model) -> None:
             _read_warm_start(_array(symbols, array), _array(symbols, values), model)
         case Call("relax_and_reconstruct", [str(array), *_]):
             model.relaxable += _variables(symbols, array)
+        case Call("seq_search" | "warm_start_array" | "goal_hierarchy", _):
+            pass
+        case Call(name, _) | str(name) if name not in _IDLE and not name.startswith("mzn_"):
+            model.unknown_annotations.append(name)
 
 
 def _read_branching(variables: list[Variable], choices: list[Expression], model: Model) -> None:

@@ -9,6 +9,7 @@ from kangaroo_fzn.compiler.arguments import ShapeRule, Type
 from kangaroo_fzn.compiler.signatures import SIGNATURES, shape_rule
 from kangaroo_fzn.flatzinc.annotations import argument_of, constraint_name, output_dimensions, read_search
 from kangaroo_fzn.flatzinc.expressions import Expression, Flaw, excerpt, literal
+from kangaroo_fzn.flatzinc.goals import read_goals
 from kangaroo_fzn.flatzinc.symbols import Symbols, Table, conform
 from kangaroo_fzn.model import Constraint, FloatSet, IntSet, Model, Output, Variable, VariableType
 
@@ -104,6 +105,7 @@ class ModelBuilder:
             self.model.objective = value
         for annotation in annotations:
             read_search(annotation, self.symbols, self.model)
+        read_goals(annotations, self.symbols, self.model)
 
     def _post(self, predicate: str, *arguments: Any, defines: Variable | None = None) -> None:
         self.model.constraints.append(Constraint(predicate, arguments, defines, None, self.line))

@@ -30,6 +30,7 @@ class ConfirmingWalk:
         self._may_confirm = bool(problem.lossy_rewrites)
         self._best: Solution | None = None
         self._handed_over: Solution | None = None  # the last that the second walk knows of
+        self.iterations_elsewhere = 0  # which count towards the limit too
 
     @property
     def work(self) -> int:
@@ -70,7 +71,7 @@ class ConfirmingWalk:
         if self.finished:
             return None
         walk = (self._is_seconds_turn() and self._prepare_second()) or self.first
-        walk.iterations_elsewhere = sum(
+        walk.iterations_elsewhere = self.iterations_elsewhere + sum(
             other.statistics()["iterations"] for other in self._walks() if other is not walk
         )
         if (found := walk.advance()) is None:
@@ -83,12 +84,13 @@ class ConfirmingWalk:
         self._best = found
         return found
 
-    def adopt(self, solution: Solution) -> None:
+    def adopt(self, solution: Solution) -> bool:
         """Take over a solution from elsewhere, if it is better."""
-        if self._is_better(solution):
+        if is_better := self._is_better(solution):
             self._best = solution
             if not solution.is_read_out:
                 self.first.adopt(solution)
+        return is_better
 
     def _walks(self) -> list[Walk]:
         return [self.first, self._second] if self._second else [self.first]

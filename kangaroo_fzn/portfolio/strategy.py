@@ -9,6 +9,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from kangaroo_fzn.compiler.goals import Rank
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.core.graph import UNLIMITED
 from kangaroo_fzn.settings import Settings
@@ -19,6 +20,10 @@ class Solution(NamedTuple):
     values: np.ndarray  # of the graph's variables
     rank: int | float = 0  # once it leaves a walk: see `Problem.rank_of`
     is_read_out: bool = False  # The values are those of `Problem.read_out`, since they come from a second graph.
+    goals: Rank = ()  # what ranks it instead, if the model has several
+
+    def beats(self, other: "Solution") -> bool:
+        return self.goals < other.goals if self.goals else self.rank < other.rank
 
 
 class Effort(NamedTuple):

@@ -17,16 +17,25 @@ class Sample(NamedTuple):
     iterations: int
     objective: int | float | None
     violation: int
+    goals: tuple[int | float | None, ...] = ()  # if the model has several
+
+    def columns(self) -> dict[str, int | float | None]:
+        named = {name: value for name, value in self._asdict().items() if name != "goals"}
+        return named | {f"goal{number}": value for number, value in enumerate(self.goals, 1)}
 
     def is_news_after(self, earlier: "Sample | None") -> bool:
-        return earlier is None or (self.objective, self.violation) != (earlier.objective, earlier.violation)
+        return earlier is None or self._standing() != earlier._standing()
+
+    def _standing(self) -> tuple[object, ...]:
+        return self.objective, self.violation, self.goals
 
 
 def sample_of(coordinator: "Coordinator | None") -> Sample | None:
     if coordinator is None or coordinator.violation is None:
         return None
-    iterations = coordinator.totals()["iterations"]
-    return Sample(round(process.age(), 3), iterations, coordinator.answers.objective, coordinator.violation)
+    iterations, goals = coordinator.totals()["iterations"], coordinator.answers.several_goals
+    objective = goals[0] if goals else coordinator.answers.objective
+    return Sample(round(process.age(), 3), iterations, objective, coordinator.violation, goals)
 
 
 class Progress:
@@ -47,4 +56,6 @@ class Progress:
 
 def _line(sample: Sample) -> str:
     state = f"violation {sample.violation}" if sample.objective is None else f"objective {sample.objective}"
+    if sample.goals and sample.objective is not None:
+        state = f"goals {', '.join(map(str, sample.goals))}"
     return f"{sample.seconds:7.2f} s  {sample.iterations:,} iterations, {state}"

@@ -40,6 +40,7 @@ def _of_search(coordinator: "Coordinator") -> dict[str, Figure]:
     if answers.optimising:
         bound = answers.objective if coordinator.status() == "==========\n" else coordinator.problem.objective_bound
         figures |= {"objective": answers.objective, "objectiveBound": bound}
+        figures |= {f"goal{number}": value for number, value in enumerate(answers.several_goals, 1)}
     return figures
 
 

@@ -6,9 +6,10 @@ from hashlib import blake2b
 from typing import Any
 
 from kangaroo_fzn.checker import Checker
+from kangaroo_fzn.compiler.goals import Rank, rank_of, values_of
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.flatzinc.output import format_solution
-from kangaroo_fzn.model import Model, Variable
+from kangaroo_fzn.model import Model
 from kangaroo_fzn.portfolio.walk import Solution
 from kangaroo_fzn.run.request import Request
 from kangaroo_fzn.runtime import console, process
@@ -25,7 +26,7 @@ class Answers:
         self.optimising = model.goal != "satisfy"
         self.count = 0  # of solutions that passed
         self.failures = 0
-        self.objective: int | float | None = None  # of the best that passed
+        self.goals: tuple[int | float, ...] = ()  # the values of the best that passed
         self.check_seconds: float | None = None  # how long the last check took
         self.busy_seconds = 0.0  # spent on checking and printing, in all
         self.on_accept: Callable[[list[Any]], None] = lambda assignment: None
@@ -37,6 +38,19 @@ class Answers:
         self._held = ""
         self._closed = False
         self._printing = threading.Lock()
+
+    @property
+    def objective(self) -> int | float | None:
+        return self.goals[0] if self.goals else None
+
+    @property
+    def rank(self) -> Rank | None:
+        return rank_of(self.model.goals, self.goals) if self.goals else None
+
+    @property
+    def several_goals(self) -> tuple[int | float | None, ...]:
+        """Their values so far. Empty unless the model has more than one."""
+        return (self.goals or (None,) * len(self.model.goals)) if self.model.later_goals else ()
 
     @property
     def enough(self) -> bool:
@@ -56,9 +70,9 @@ class Answers:
         self._checker = self._checker or Checker(self.model)
         started = process.age()
         assignment = self.problem.assignment(solution.values, solution.is_read_out)
-        text, objective = format_solution(self.model, assignment), self._objective(assignment)
+        text, goals = format_solution(self.model, assignment), values_of(self.model.goals, assignment)
         digest = blake2b(text.encode(), digest_size=16).digest()
-        if not self._is_new(digest, objective):
+        if not self._is_new(digest, goals):
             return False
         failure = self._checker.failure(assignment)
         self.check_seconds = process.age() - started
@@ -68,7 +82,7 @@ class Answers:
         if not self.optimising:
             self._seen.add(digest)
         self.on_accept(assignment)
-        self._accept(text, objective)
+        self._accept(text, goals)
         return True
 
     def describe(self, values: Any) -> str:
@@ -81,22 +95,15 @@ class Answers:
             self._closed = True
             console.answer(self._held)
 
-    def _objective(self, assignment: list[Any]) -> int | float | None:
-        if not self.optimising:
-            return None
-        objective: Any = self.model.objective
-        value = assignment[objective.index] if isinstance(objective, Variable) else objective
-        return float(value) if isinstance(value, float) else int(value)
-
     def _better(self, first: float, second: float) -> bool:
         return first > second if self.model.goal == "maximize" else first < second
 
-    def _is_new(self, digest: bytes, objective: float | None) -> bool:
-        if objective is None:
+    def _is_new(self, digest: bytes, goals: tuple[int | float, ...]) -> bool:
+        if not goals:
             return digest not in self._seen
-        return self.objective is None or self._better(objective, self.objective)
+        return self.rank is None or rank_of(self.model.goals, goals) < self.rank
 
-    def _accept(self, text: str, objective: int | float | None) -> None:
+    def _accept(self, text: str, goals: tuple[int | float, ...]) -> None:
         with self._printing:
             if self._closed:
                 return
@@ -104,7 +111,7 @@ class Answers:
                 console.answer(text + SEPARATOR)
             else:
                 self._held = text + SEPARATOR
-            self.count, self.objective = self.count + 1, objective
+            self.count, self.goals = self.count + 1, goals
 
     def _report(self, failure: str) -> None:
         self.failures += 1

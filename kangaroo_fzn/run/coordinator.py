@@ -93,7 +93,7 @@ class Coordinator:
         if not answers.count:
             return "=====UNSATISFIABLE=====\n" if self._proven and not self._found else "=====UNKNOWN=====\n"
         # The proof is of the value that the search saw, so the checked solution must really have it.
-        complete = answers.objective == self._objective_of(self.best) if self.best else not answers.enough
+        complete = answers.rank == (self.best.goals or (self.best.rank,)) if self.best else not answers.enough
         return "==========\n" if self._proven and complete and not answers.failures else ""
 
     def totals(self) -> dict[str, int]:
@@ -119,12 +119,13 @@ class Coordinator:
             self._patience.renew(self._work)
         if self.answers.optimising and report.solutions:
             latest = report.solutions[-1]
-            if self.best is None or latest.rank < self.best.rank:
+            if self.best is None or latest.beats(self.best):
                 self.best = latest
                 self._patience.renew(self._work)
 
     def _objective_of(self, solution: Solution) -> int | float:
-        return -solution.rank if self.answers.model.goal == "maximize" else solution.rank
+        rank = solution.goals[0] if solution.goals else solution.rank
+        return -rank if self.answers.model.goal == "maximize" else rank
 
     def _check_each(self, solutions: list[Solution]) -> None:
         for solution in solutions:

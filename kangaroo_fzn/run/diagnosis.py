@@ -20,6 +20,9 @@ def mention_omissions(model: Model) -> None:
     """Some models mark more than a symmetry as one, and then have other answers without it."""
     if model.lacks_symmetry_breaking:
         complain("symmetry breaking was dropped; to keep it, give MiniZinc -D kangaroo_keep_symmetry_breaking=true")
+    if model.unknown_annotations:
+        names = ", ".join(dict.fromkeys(model.unknown_annotations))[:LONGEST_LABEL]
+        complain(f"these annotations of the solve item are unknown, and ignored: {names}")
 
 
 def label(constraint: Constraint) -> str:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.portfolio.confirming import ConfirmingWalk
+from kangaroo_fzn.portfolio.ranking import RankingWalk
 from kangaroo_fzn.portfolio.walk import Solution
 from kangaroo_fzn.run.diagnosis import Diagnosis, label
 from kangaroo_fzn.settings import Settings
@@ -22,7 +23,8 @@ class Report(NamedTuple):
 
 class Walker:
     def __init__(self, problem: Problem, settings: Settings, number: int) -> None:
-        self._walk = ConfirmingWalk(problem, settings, number)
+        kind = RankingWalk if problem.with_goals else ConfirmingWalk
+        self._walk = kind(problem, settings, number)
         self._number = number
 
     def step(self, best: Solution | None) -> Report:

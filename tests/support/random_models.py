@@ -9,7 +9,8 @@ from kangaroo_fzn.compiler.signatures import SIGNATURES
 from kangaroo_fzn.model import Constraint, FloatSet, IntSet, Model, Output, Variable
 
 FLOAT_PREDICATES = sorted(name for name, types in SIGNATURES.items() if any(kind.base == "float" for kind in types))
-DISCRETE_PREDICATES = sorted(SIGNATURES.keys() - FLOAT_PREDICATES)
+# The checker allows a violation any positive value, so brute force cannot tell which one is meant.
+DISCRETE_PREDICATES = sorted(SIGNATURES.keys() - FLOAT_PREDICATES - {"kangaroo_violation"})
 SET_PREDICATES = [name for name in DISCRETE_PREDICATES if Type("set", True) in SIGNATURES[name]]
 
 FLOATS = (-2.0, -1.0, -0.5, 0.0, 0.25, 0.5, 1.0, 1.5, 2.0, 2.5)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from kangaroo_fzn.compiler.global_constraints.distances import distance
 from kangaroo_fzn.compiler.global_constraints.registry import GLOBALS
 from kangaroo_fzn.compiler.network import Relation
 from kangaroo_fzn.compiler.symbolic.logic import negate
@@ -95,6 +96,7 @@ FUNCTIONS: dict[str, Callable[[Scope, Relation], Sum]] = {
     "element": _element,
     "lookup": lambda scope, relation: _look_up(scope, scope.sum(relation.operands[0]), relation.data),
     "position": _position,
+    "distance": distance,
     "arg_max": partial(_best_place, extremum.MAXIMUM),
     "arg_min": partial(_best_place, extremum.MINIMUM),
     **{each.operator: each.value for each in GLOBALS if each.value},

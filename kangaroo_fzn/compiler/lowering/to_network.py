@@ -26,6 +26,7 @@ def lower(model: Model) -> Network:
     del network.of_model[len(model.variables) :]
     if model.goal != "satisfy":
         network.cost, network.sense = operands.one(model.objective), 1 if model.goal == "minimize" else -1
+        network.later_goals = [(goal.sense, operands.one(goal.value)) for goal in model.later_goals]
     network.annotated = {operands.one(variable) for branching in model.branchings for variable in branching.variables}
     return network
 

@@ -14,9 +14,11 @@ from kangaroo_fzn.compiler.rewrites.channels import open_channels
 from kangaroo_fzn.compiler.rewrites.definitions import Definitions, propose
 from kangaroo_fzn.compiler.rewrites.dominance import define_dominated
 from kangaroo_fzn.compiler.rewrites.float_systems import solve_float_systems
+from kangaroo_fzn.compiler.rewrites.goals import fold_goals
 from kangaroo_fzn.compiler.rewrites.inference import infer_bounds
 from kangaroo_fzn.compiler.rewrites.inverses import solve_float_functions
 from kangaroo_fzn.compiler.rewrites.routes import look_back
+from kangaroo_fzn.compiler.rewrites.violations import define_violations
 from kangaroo_fzn.model import IntSet
 
 
@@ -60,8 +62,10 @@ class Rewrite(NamedTuple):
 
 
 NORMALISATIONS = [  # Structures are recognised after these.
+    Rewrite("violations", lambda r: define_violations(r.network), keeps_solutions=True),
     Rewrite("channels", lambda r: open_channels(r.network), keeps_solutions=True),
     Rewrite("bounds", lambda r: infer_bounds(r.network), keeps_solutions=True),
+    Rewrite("goals", lambda r: fold_goals(r.network), keeps_solutions=True),
 ]
 REWRITES = [
     Rewrite("routes", lambda r: look_back(r.network), keeps_solutions=False, is_presolve=True),

@@ -1,0 +1,3 @@
+% For models that were written for the solver Yuck.
+
+include "kangaroo_yuck_globals.mzn";
