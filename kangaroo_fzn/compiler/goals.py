@@ -13,7 +13,7 @@ Rank = tuple[int | float, ...]  # less is better
 
 
 def values_of(goals: list[Goal], assignment: Sequence[Any]) -> tuple[int | float, ...]:
-    values = (assignment[x.index] if isinstance(x, Variable) else x for x, _ in goals)
+    values: list[Any] = [assignment[x.index] if isinstance(x, Variable) else x for x, _ in goals]
     return tuple(float(value) if isinstance(value, float) else int(value) for value in values)
 
 

@@ -18,9 +18,10 @@ pytestmark = pytest.mark.usefixtures("home")
 EXAMPLES = ROOT / "examples"
 ROUTING = (EXAMPLES / "routing.mzn", EXAMPLES / "routing.dzn")
 TARGETS = {"routing": 1200, "scheduling": 46, "rostering": 15, "flexible_job_shop": 9}
+BEYOND_GECODE = {"short_staffed"}  # tests/run/test_goals.py checks it
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.mzn")))
+@pytest.mark.parametrize("name", sorted({path.stem for path in EXAMPLES.glob("*.mzn")} - BEYOND_GECODE))
 def test_an_example_is_solved_and_gecode_agrees(name, tmp_path):
     files = (EXAMPLES / f"{name}.mzn", EXAMPLES / f"{name}.dzn")
     flags = ("--output-mode", "dzn", "--soln-sep", "", "--search-complete-msg", "", "--target", TARGETS.get(name, 0))
