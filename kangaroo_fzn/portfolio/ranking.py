@@ -7,7 +7,6 @@ stages until one of those goals improves again.
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -20,6 +19,14 @@ from kangaroo_fzn.settings import Settings
 
 LEAST_WAIT = Effort(10_000_000, 3000)  # before a stage starts: about as long as it takes to compile
 WAIT_SHARE = 0.05  # of the work so far, if that is more
+
+
+def ranked(problem: Problem, solution: Solution) -> Solution:
+    """The solution with its `goals`, if the model has several."""
+    if problem.with_goals is None:
+        return solution
+    goals, assignment = problem.with_goals.goals, problem.assignment(solution.values, solution.is_read_out)
+    return solution._replace(goals=rank_of(goals, values_of(goals, assignment)))
 
 
 @dataclass
@@ -133,7 +140,8 @@ class RankingWalk:
     def _add_stage(self) -> None:
         assert self._best
         settled = self._stages[-1].end
-        problem = compile_model(model_after(self._model, settled, self._assignment(self._best)), self._settings)
+        assignment = self._problem.assignment(self._best.values, self._best.is_read_out)
+        problem = compile_model(model_after(self._model, settled, assignment), self._settings)
         walk = ConfirmingWalk(problem, self._settings, self._number)
         self._stages.append(Stage(problem, walk, self._best.goals[:settled]))
         self._hand_over(self._stages[-1], self._best)
@@ -143,11 +151,7 @@ class RankingWalk:
         """Only the first stage's graph is known to the rest of the run."""
         if stage.limits and not found.is_read_out:
             found = found._replace(values=stage.problem.read_out(found.values), is_read_out=True)
-        goals = self._model.goals
-        return found._replace(goals=rank_of(goals, values_of(goals, self._assignment(found))))
-
-    def _assignment(self, solution: Solution) -> list[Any]:
-        return self._problem.assignment(solution.values, solution.is_read_out)
+        return ranked(self._problem, found)
 
     def _hand_over(self, stage: Stage, solution: Solution) -> None:
         if stage.walk.finished or (stage.rank is not None and stage.rank[: stage.end] <= solution.goals[: stage.end]):

@@ -16,6 +16,7 @@ from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import IntSet, Model, Value, Variable
 from kangaroo_fzn.portfolio.confirming import ConfirmingWalk
+from kangaroo_fzn.portfolio.ranking import ranked
 from kangaroo_fzn.portfolio.strategy import Effort, Solution
 from kangaroo_fzn.replanning.matching import Start
 from kangaroo_fzn.replanning.names import value_in
@@ -34,6 +35,7 @@ class FirstSolution:
     def __init__(self, model: Model, problem: Problem, start: Start, settings: Settings) -> None:
         self._model, self._problem, self._start = model, problem, start
         self._settings = replace(settings, search="default", iterations=None, all_solutions=False)
+        self._objective = None if model.later_goals else start.objective  # One goal cannot speak for several.
 
     def find(self, has_time: Callable[[], bool]) -> Solution | None:
         """Also moves the problem's warm start to the solution."""
@@ -43,7 +45,7 @@ class FirstSolution:
         if solution and self._is_faithful(solution):
             self._warm_to(self._problem.read_out(solution.values))
             return solution
-        for vary, goal in (_fixing, self._start.objective), (_keeping_most, None):
+        for vary, goal in (_fixing, self._objective), (_keeping_most, None):
             if has_time() and (numbers := self._search(vary(*self._copy()), goal, has_time)) is not None:
                 return self._handed_over(numbers[: len(self._problem.readout.rows)])
         return solution
@@ -56,11 +58,11 @@ class FirstSolution:
         problem, count = self._problem, len(self._problem.graph.domains)
         values = problem.completed({term: value for term, value in problem.warm_start.items() if term < count})
         cost = problem.cost_if_solution(values)
-        return None if cost is None else Solution(cost, values, problem.rank_of(cost))
+        return None if cost is None else ranked(problem, Solution(cost, values, problem.rank_of(cost)))
 
     def _is_faithful(self, solution: Solution) -> bool:
         """Variables that the start leaves open might have had better values."""
-        problem, objective = self._problem, self._start.objective
+        problem, objective = self._problem, self._objective
         is_whole = problem.warm_start.keys() >= set(problem.guide.movable[:].tolist())
         is_as_good = is_whole if objective is None else solution.rank <= self._rank(objective)
         return (is_as_good or not problem.is_optimisation) and not self.changes(solution)
@@ -98,8 +100,8 @@ class FirstSolution:
         if not self._problem.is_optimisation:
             return Solution(0, numbers, 0, is_read_out=True)
         rank = self._rank(value_in(self._problem.assignment(numbers, is_read_out=True), self._model.objective))
-        own = self._in_graph()
-        return own if own and own.rank <= rank else Solution(0, numbers, rank, is_read_out=True)
+        own, found = self._in_graph(), ranked(self._problem, Solution(0, numbers, rank, is_read_out=True))
+        return own if own and not found.beats(own) else found
 
     def _warm_to(self, numbers: np.ndarray) -> None:
         problem = self._problem
@@ -123,4 +125,4 @@ def _keeping_most(model: Model, given: Pairs) -> Model:
         model.post("bool2int", is_kept, kept[-1])
     total = model.add_variable("values kept", "int", IntSet(0, len(kept)), introduced=True)
     model.post("int_lin_eq", [1] * len(kept) + [-1], [*kept, total], 0)
-    return replace(model, goal="maximize", objective=total)
+    return replace(model, goal="maximize", objective=total, later_goals=[])

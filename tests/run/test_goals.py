@@ -63,7 +63,7 @@ def ranks(stdout, rank):
 @pytest.mark.parametrize("name", HIERARCHIES)
 def test_only_the_best_is_printed(name, minizinc):
     item, rank = HIERARCHIES[name]
-    done = minizinc(f"{KNAPSACK} solve :: {item};")
+    done = minizinc(f"{KNAPSACK} solve :: {item};", "--iterations", 20_000)
     assert ranks(done.stdout, rank) == [min(rank(*each) for each in PACKINGS)] and done.stderr == ""
     assert done.stdout.endswith(SEPARATOR if "float" in name else COMPLETE)
 
@@ -80,6 +80,14 @@ def test_each_improvement_is_printed(flags, minizinc):
 def test_the_command_passes_i_on_though_minizinc_does_not(save, home):
     item, rank = HIERARCHIES["a product of ranges beyond 64 bits"]
     assert len(ranks(kangaroo("-i", save(f"{KNAPSACK} solve :: {item};", "model.mzn")).stdout, rank)) > 1
+
+
+@pytest.mark.parametrize("name", ["sat_goal", "a product of ranges beyond 64 bits"])
+def test_a_run_resumes_and_improves_on_every_goal(name, minizinc, tmp_path):
+    item, rank = HIERARCHIES[name]
+    (tmp_path / "start.dzn").write_text("a = 0; b = 4; c = 3;")
+    found = ranks(minizinc(f"{KNAPSACK} solve :: {item};", "-a", "--start", "start.dzn").stdout, rank)
+    assert found[0] == rank(0, 4, 3) and found[-1] == min(rank(*each) for each in PACKINGS)
 
 
 def test_goals_without_bounds_are_ranked_but_not_proved(minizinc):
