@@ -157,7 +157,8 @@ def routing(visits, vehicles, waits, includes='include "yuck.mzn";'):
                             {str(waits).lower()}, length);
         constraint let {{ array [NODE] of int: opens = {opens}; array [NODE] of int: closes = {closes} }} in
           forall (n in NODE) (at[n] in opens[n]..closes[n]);
-        solve :: goal_hierarchy([int_min_goal(sum (s in START) (not (next[s] in END))), int_min_goal(length)]) satisfy;"""
+        var int: used = sum (s in START) (not (next[s] in END));
+        solve :: goal_hierarchy([int_min_goal(used), int_min_goal(length)]) satisfy;"""
 
     def goals_of(routes):
         length = 0
