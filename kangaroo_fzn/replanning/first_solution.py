@@ -2,7 +2,8 @@
 
 1. The graph takes the values as they are.
 2. A search completes them, on a copy of the model in which they are fixed.
-3. A search repairs them, on a copy whose objective is to keep as many as it can.
+3. A search repairs them, on a copy whose objective is to keep as many as it can. Those that it kept are then
+   completed as in 2, so that the others suit the model's own objective.
 """
 
 from collections.abc import Callable

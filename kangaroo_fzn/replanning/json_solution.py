@@ -72,6 +72,8 @@ def _cell(value: Any) -> Any:
             return f"to_enum({enum},{number})"
         case {"e": member}:
             return _cell(member)
+        case float() if value.is_integer() and abs(value) < 2**53:
+            return int(value)
         case dict() | list():
             return json.dumps(value)  # which matches nothing, and is reported so
     return value

@@ -13,8 +13,13 @@ from kangaroo_fzn.replanning.written import Entries, Unreadable
 HEADING, FORMAT = "% Kangaroo solution, format", 1  # the first line of a saved file
 
 _SEPARATOR = re.compile(r"^[^\S\n]*-{5,}[^\S\n]*$", re.MULTILINE)
-# Statuses, and what the IDE adds.
-_NOISE = re.compile(r"^[^\S\n]*(={5}\w*={5}[^\S\n]*|(Running|Compiling|Finished in) [^=\n]*|Stopped\.)$", re.MULTILINE)
+_NOISE = re.compile(
+    r"""^[^\S\n]* (?: ={5}\w*={5}[^\S\n]*                            # a status
+                | (?:Running|Compiling|Finished)\ [^=\n]* | Stopped\.  # what the IDE adds
+                | (?://|\#|```).* ) $                                  # other languages' comments
+    | \x1b\[[\d;]*m                                                    # a terminal's colours""",
+    re.MULTILINE | re.VERBOSE,
+)
 _JSON = re.compile(r"(?:\s+|%.*)*+[{\[]")
 
 
