@@ -21,7 +21,7 @@ from kangaroo_fzn.portfolio.ranking import ranked
 from kangaroo_fzn.portfolio.strategy import Effort, Solution
 from kangaroo_fzn.replanning.matching import Start
 from kangaroo_fzn.replanning.names import value_in
-from kangaroo_fzn.settings import Settings
+from kangaroo_fzn.settings import STRUCTURES, Settings
 
 TO_SUCCEED = Effort(300_000_000, 5000)  # for a search to find a solution, or one with the objective of the start
 TO_IMPROVE = Effort(30_000_000, 500)  # and then each better one
@@ -33,12 +33,15 @@ Pairs = list[tuple[Variable, Value]]
 class FirstSolution:
     """The problem must have been compiled with the start as its warm start."""
 
-    def __init__(self, model: Model, problem: Problem, start: Start, settings: Settings) -> None:
-        self._model, self._problem, self._start = model, problem, start
+    def __init__(
+        self, model: Model, problem: Problem, start: Start, settings: Settings, has_time: Callable[[], bool]
+    ) -> None:
+        self._model, self._problem, self._start, self._has_time = model, problem, start, has_time
+        self._guesses = model.warm_start
         self._settings = replace(settings, search="default", iterations=None, all_solutions=False)
         self._objective = None if model.later_goals else start.objective  # One goal cannot speak for several.
 
-    def find(self, has_time: Callable[[], bool]) -> Solution | None:
+    def find(self) -> Solution | None:
         """Also moves the problem's warm start to the solution."""
         if self._problem.is_refuted:
             return None
@@ -46,10 +49,9 @@ class FirstSolution:
         if solution and self._is_faithful(solution):
             self._warm_to(self._problem.read_out(solution.values))
             return solution
-        for vary, goal in (_fixing, self._objective), (_keeping_most, None):
-            if has_time() and (numbers := self._search(vary(*self._copy()), goal, has_time)) is not None:
-                return self._handed_over(numbers[: len(self._problem.readout.rows)])
-        return solution
+        given = list(self._start.given.items())
+        found = self._search(_fixing(*self._copy(given)), self._settings, self._objective) or self._repaired(given)
+        return self._handed_over(found) if found else solution
 
     def changes(self, solution: Solution) -> int:
         assignment = self._problem.assignment(solution.values, solution.is_read_out)
@@ -71,37 +73,57 @@ class FirstSolution:
     def _rank(self, objective: float) -> float:
         return -objective if self._model.goal == "maximize" else objective
 
-    def _copy(self) -> tuple[Model, Pairs]:
-        """Without sets, so that its variables are numbered as the problem's are. Also what is given, in its terms."""
-        given = without_sets(replace(self._model, warm_start=list(self._start.given.items())))[0]
-        guesses = [(variable, value) for variable, value in self._model.warm_start if variable.type != "set"]
+    def _repaired(self, given: Pairs) -> Solution | None:
+        """A structure's moves change many values at once, so they are the last resort."""
+        model, settings = _keeping_most(*self._copy(given)), self._settings
+        nearest = self._search(model, replace(settings, without=settings.without.union(STRUCTURES)))
+        if nearest is None and self._problem.bindings:
+            nearest = self._search(model, settings)
+        if nearest is None or not self._problem.is_optimisation:
+            return nearest
+        assignment = self._problem.assignment(nearest.values, is_read_out=True)
+        self._guesses = list(zip(self._model.variables, assignment, strict=True))
+        kept = [(variable, value) for variable, value in given if assignment[variable.index] == value]
+        improved = self._search(_fixing(*self._copy(kept)), settings)
+        return improved if improved and improved.beats(nearest) else nearest
+
+    def _copy(self, pairs: Pairs) -> tuple[Model, Pairs]:
+        """Without sets, so that its variables are numbered as the problem's are. Also the pairs, in its terms."""
+        given = without_sets(replace(self._model, warm_start=pairs))[0]
+        guesses = [(variable, value) for variable, value in self._guesses if variable.type != "set"]
         variables = [replace(x, type="int", domain=IntSet(0, 0)) if x.type == "set" else x for x in given.variables]
         copy = replace(given, variables=variables, constraints=list(given.constraints))
         copy.warm_start = guesses + given.warm_start
         return copy, given.warm_start
 
-    def _search(self, model: Model, goal: float | None, has_time: Callable[[], bool]) -> np.ndarray | None:
+    def _search(self, model: Model, settings: Settings, goal: float | None = None) -> Solution | None:
+        """The best solution of a copy, read out and ranked as one of the model."""
+        if not self._has_time():
+            return None
         try:
-            problem = compile_model(model, self._settings)
+            problem = compile_model(model, settings)
         except ModelError:  # Only rewrites that no longer apply kept its numbers in range.
             return None
-        walk, best, until = ConfirmingWalk(problem, self._settings), None, TO_SUCCEED.on(problem)
+        walk, best, until = ConfirmingWalk(problem, settings), None, TO_SUCCEED.on(problem)
         last = until + MOST_IMPROVING * TO_IMPROVE.on(problem)
-        while not walk.finished and walk.work < min(until, last) and has_time():
+        while not walk.finished and walk.work < min(until, last) and self._has_time():
             if found := walk.advance():
                 best = found
                 if not problem.is_optimisation or (goal is not None and found.rank <= self._rank(goal)):
                     break
                 until = walk.work + (TO_IMPROVE if goal is None else TO_SUCCEED).on(problem)
-        return None if best is None else best.values if best.is_read_out else problem.read_out(best.values)
+        return best and self._read_out(best.values if best.is_read_out else problem.read_out(best.values))
 
-    def _handed_over(self, numbers: np.ndarray) -> Solution:
+    def _read_out(self, numbers: np.ndarray) -> Solution:
+        problem = self._problem
+        numbers = numbers[: len(problem.readout.rows)]  # without the copy's own variables
+        objective = value_in(problem.assignment(numbers, is_read_out=True), self._model.objective)
+        return ranked(problem, Solution(0, numbers, self._rank(objective or 0), is_read_out=True))
+
+    def _handed_over(self, found: Solution) -> Solution:
         """In the graph's terms, so that the walks can adopt it, unless a rewrite has left it out of the graph."""
-        self._warm_to(numbers)
-        if not self._problem.is_optimisation:
-            return Solution(0, numbers, 0, is_read_out=True)
-        rank = self._rank(value_in(self._problem.assignment(numbers, is_read_out=True), self._model.objective))
-        own, found = self._in_graph(), ranked(self._problem, Solution(0, numbers, rank, is_read_out=True))
+        self._warm_to(found.values)
+        own = self._in_graph() if self._problem.is_optimisation else None
         return own if own and not found.beats(own) else found
 
     def _warm_to(self, numbers: np.ndarray) -> None:

@@ -61,8 +61,12 @@ class Replanning:
 
     def _resume(self, model: Model, start: Start, coordinator: Coordinator) -> None:
         deadline = (1 - TIME_SHARE) * process.age() + TIME_SHARE * (self._request.seconds or inf)
-        first = FirstSolution(model, coordinator.problem, start, self._request.settings)
-        if (solution := first.find(lambda: process.age() < deadline and not coordinator.over.is_set())) is None:
+
+        def has_time() -> bool:
+            return process.age() < deadline and not coordinator.over.is_set()
+
+        first = FirstSolution(model, coordinator.problem, start, self._request.settings, has_time)
+        if (solution := first.find()) is None:
             return self._say("no solution was found near it at once; the search goes on from its values")
         if changes := first.changes(solution):
             self._say(f"repaired by changing {changes:,} of {len(start.given):,} values")

@@ -124,6 +124,15 @@ def test_a_repair_changes_as_few_values_as_gecode_can(minizinc, save):
     assert "without a value: row[10]" in done.stderr and "repaired by changing" in done.stderr
 
 
+def test_what_a_repair_changes_suits_the_objective(minizinc, save):
+    text = """include "disjunctive.mzn";
+    array [1..4] of var 0..999: at;
+    constraint disjunctive(at, [5, 9, 5, 5]) /\\ at[2] = 5;
+    solve minimize sum(at);"""
+    done = minizinc(save(text, "m.mzn"), "--start", save("at = [0, 5, 10, 15];", "old.dzn"), "--iterations", 0)
+    assert done.stdout == f"at = [0, 5, 20, 15];\n{SEPARATOR}" and "changing 1 of" in done.stderr
+
+
 def test_a_start_leaves_the_proofs_right(save):
     start = save("x = 1; y = 3;", "start.dzn")
     listed = kangaroo("-a", "--start", start, save(THREE_SOLUTIONS)).stdout
@@ -160,6 +169,7 @@ def test_a_start_that_cannot_be_bettered_is_the_answer(save, tmp_path):
         b"Running m.mzn\nx = [1, 1];\n----------\nx = [4, 7];\n----------\n==========\nFinished in 1s.",
         b"x = [4, 7];\n----------\nx = [1, ",
         b"x = [1, 1];\n----------\nx = [4, 7];",
+        b'```json\n// Monday\n\x1b[32m{"x": [4, 7]}\x1b[0m\n```',
         b'[{"x": [1, 1]}, {"x": [4.0, "7"]}]',
     ],
 )
