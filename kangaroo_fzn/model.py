@@ -1,9 +1,9 @@
 """A constraint model in FlatZinc's vocabulary, which can be built with or without FlatZinc."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
 Ranges = tuple[tuple[int, int], ...]
 
@@ -96,15 +96,25 @@ class FloatSet:
 VariableType = Literal["bool", "int", "float", "set"]
 
 
+class Names(Protocol):
+    """Those of many variables, by index. A large model cannot afford a string for each."""
+
+    def __getitem__(self, index: int, /) -> str: ...
+
+
 @dataclass(slots=True, eq=False)
 class Variable:
     """`domain` is None for Booleans and unbounded numbers; for a set it holds the possible members."""
 
     index: int
-    name: str
+    label: str | Names
     type: VariableType
     domain: IntSet | FloatSet | None = None
     introduced: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.label if isinstance(self.label, str) else self.label[self.index]
 
 
 Value = bool | int | float | IntSet
@@ -147,7 +157,7 @@ class Model:
     """An assignment to a model is a sequence of values, one for each variable, in order."""
 
     variables: list[Variable] = field(default_factory=list)
-    constraints: list[Constraint] = field(default_factory=list)
+    constraints: Sequence[Constraint] = field(default_factory=list)  # a list, or `PackedConstraints`
     goal: Literal["satisfy", "minimize", "maximize"] = "satisfy"
     objective: Operand | None = None
     later_goals: list[Goal] = field(default_factory=list)  # each breaks the ties that are left by those before it
@@ -177,5 +187,16 @@ class Model:
         self.variables.append(variable)
         return variable
 
+    def add_constraint(self, constraint: Constraint) -> None:
+        if not isinstance(self.constraints, list):
+            self.constraints = list(self.constraints)
+        self.constraints.append(constraint)
+
     def post(self, predicate: str, *arguments: Any) -> None:
-        self.constraints.append(Constraint(predicate, arguments))
+        self.add_constraint(Constraint(predicate, arguments))
+
+    def calls_of(self, predicates: Container[str]) -> Iterator[Constraint]:
+        """In order. Packed constraints find them without unpacking the others."""
+        if find := getattr(self.constraints, "calls_of", None):
+            return iter(find(predicates))
+        return (constraint for constraint in self.constraints if constraint.predicate in predicates)

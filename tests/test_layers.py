@@ -8,7 +8,7 @@ PACKAGE = Path(__file__).parents[1] / "kangaroo_fzn"
 # From the bottom up. The parts of one layer do not import each other.
 LAYERS = """
     errors model settings
-    native runtime
+    native runtime packed
     core
     terms
     engine

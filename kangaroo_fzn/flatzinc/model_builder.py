@@ -18,7 +18,7 @@ Goal = Literal["satisfy", "minimize", "maximize"]
 _UNBOUNDED: dict[str, VariableType] = {"bool": "bool", "int": "int", "float": "float", "set of int": "set"}
 _INT_RANGE = re.compile(r"var (-?[0-9]{1,18})\.\.(-?[0-9]{1,18})")
 _MOST_TYPES_KEPT = 10_000  # a model may give each of its variables a range of its own
-_SYMMETRY_MARK = "kangaroo_symmetry_breaking_dropped"  # left by our library; it constrains nothing
+SYMMETRY_MARK = "kangaroo_symmetry_breaking_dropped"  # left by our library; it constrains nothing
 _RECOMPILE = "if it was compiled for another solver, recompile with: minizinc -c --solver kangaroo model.mzn"
 
 
@@ -43,12 +43,12 @@ class ModelBuilder:
 
     def declare(self, type: str, name: str, annotations: Sequence[Expression], value: str) -> None:
         """Add a variable or a parameter; `value` is empty if it has none."""
-        base, var, domain, table = self._types.get(type) or self._read_type(type)
+        base, var, domain, table = self.declared(type)
         operand = table[value] if value else None
         if var:
             variable = self.model.add_variable(name, base, domain, "var_is_introduced" in annotations)
             if value:
-                self._post(f"{base}_eq", variable, operand, defines=variable)
+                self.equate(variable, operand)
             operand = variable
         elif operand is None:
             raise Flaw(f"the parameter {excerpt(name)} has no value")
@@ -57,16 +57,24 @@ class ModelBuilder:
         if "output_var" in annotations:
             self.model.outputs.append(Output(name, operand))
 
+    def equate(self, variable: Variable, value: Any) -> None:
+        self._post(f"{variable.type}_eq", variable, value, defines=variable)
+
     def declare_array(self, length: int, type: str, name: str, annotations: Sequence[Expression], value: str) -> None:
-        base, var, domain, _ = self._types.get(type) or self._read_type(type)
+        base, var, _, _ = self.declared(type)
         table = self.symbols.table(Type(base, var, True))
         if not value:
             raise Flaw(f"the array {excerpt(name)} has no value")
-        elements = table[value]
+        self.define_array(length, type, name, annotations, table[value])
+        table[name] = self.symbols.names[name]
+
+    def define_array(
+        self, length: int, type: str, name: str, annotations: Sequence[Expression], elements: list[Any]
+    ) -> None:
+        base, _, domain, _ = self.declared(type)
         if len(elements) != length:
             raise Flaw(f"the array {excerpt(name)} is declared with {length} elements but has {len(elements)}")
         self.symbols.define(name, elements)
-        table[name] = elements
         if domain is not None:
             for element in elements:
                 self._confine(element, domain, is_set=base == "set")
@@ -74,14 +82,10 @@ class ModelBuilder:
             self.model.outputs.append(Output(name, elements, dimensions))
 
     def constrain(self, predicate: str, texts: list[str], annotations: Sequence[Expression], defines: str) -> None:
-        if predicate == _SYMMETRY_MARK:
+        if predicate == SYMMETRY_MARK:
             self.model.lacks_symmetry_breaking = True
             return
-        predicate, tables, rule = self._predicates.get(predicate) or self._read_predicate(predicate)
-        if len(texts) != len(tables):
-            if predicate == "bool_xor" and len(texts) == 2:
-                return self.constrain("bool_not", texts, annotations, defines)
-            raise Flaw(f"{predicate} takes {len(tables)} arguments, not {len(texts)}")
+        predicate, tables, rule = self.predicate(predicate, len(texts))
         try:
             arguments = tuple(map(getitem, tables, texts))
         except Flaw as flaw:
@@ -94,7 +98,7 @@ class ModelBuilder:
             defines = defines or argument_of("defines_var", annotations) or ""
         defined = self.symbols.names.get(defines)
         hint = defined if type(defined) is Variable else None
-        self.model.constraints.append(Constraint(predicate, arguments, hint, name, self.line))
+        self.model.add_constraint(Constraint(predicate, arguments, hint, name, self.line))
 
     def solve(self, goal: Goal, annotations: Sequence[Expression], objective: str) -> None:
         self.model.goal = goal
@@ -107,8 +111,19 @@ class ModelBuilder:
             read_search(annotation, self.symbols, self.model)
         read_goals(annotations, self.symbols, self.model)
 
+    def declared(self, type: str) -> _Declared:
+        return self._types.get(type) or self._read_type(type)
+
+    def predicate(self, name: str, arguments: int) -> _Predicate:
+        found = self._predicates.get(name) or self._read_predicate(name)
+        if arguments == len(found.tables):
+            return found
+        if name == "bool_xor" and arguments == 2:
+            return self.predicate("bool_not", arguments)
+        raise Flaw(f"{name} takes {len(found.tables)} arguments, not {arguments}")
+
     def _post(self, predicate: str, *arguments: Any, defines: Variable | None = None) -> None:
-        self.model.constraints.append(Constraint(predicate, arguments, defines, None, self.line))
+        self.model.add_constraint(Constraint(predicate, arguments, defines, None, self.line))
 
     def _confine(self, element: Any, domain: IntSet | FloatSet, is_set: bool) -> None:
         """The domain in an array's type binds its elements."""

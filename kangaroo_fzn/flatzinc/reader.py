@@ -13,13 +13,33 @@ from kangaroo_fzn.flatzinc.model_builder import ModelBuilder
 from kangaroo_fzn.flatzinc.text_format import read_text
 from kangaroo_fzn.model import Model
 
+MIN_BULK_BYTES = 1 << 19  # A shorter file is read sooner line by line.
+
 
 def read_model(path: str) -> Model:
     """The model in a file; `-` stands for standard input."""
     source = "<stdin>" if path == "-" else path
     with _placing_flaws(ModelBuilder(source)):
-        text = as_text(_read_bytes(path))  # decoded here, so that the bytes are freed before parsing starts
-    return parse_model(text, source)
+        content: bytes | str = _read_bytes(path)
+        if isinstance(content, bytes) and len(content) >= MIN_BULK_BYTES and (model := parse_in_bulk(content, source)):
+            return model
+        content = as_text(content)  # decoded here, so that the bytes are freed before parsing starts
+    return parse_model(content, source)
+
+
+def parse_in_bulk(content: bytes, source: str = "model") -> Model | None:
+    """The same model as `parse_model` gives, several times sooner; or None if the text is unusual or faulty."""
+    from kangaroo_fzn.flatzinc.bulk_format import read_bulk
+
+    builder = ModelBuilder(source)
+    try:
+        with _collector_paused():
+            read_bulk(content, builder)
+    except Flaw:
+        return None
+    finally:
+        builder.symbols.close()
+    return builder.model
 
 
 def parse_model(content: bytes | str, source: str = "model") -> Model:

@@ -191,7 +191,7 @@ class SetRewriter:
 
     def _post(self, predicate: str, *arguments: Any, is_function: bool = True) -> None:
         defines = arguments[-1] if is_function and isinstance(arguments[-1], Variable) else None
-        self._model.constraints.append(Constraint(predicate, arguments, defines, self._origin.name, self._origin.line))
+        self._model.add_constraint(Constraint(predicate, arguments, defines, self._origin.name, self._origin.line))
 
 
 def _edges(members: IntSet) -> Iterable[int]:

@@ -34,8 +34,8 @@ def find_universes(model: Model) -> dict[Variable, IntSet]:
         ]
         while sum(_narrow(inner, outers, universes) for inner, outers in inclusions):
             inclusions.reverse()  # a chain of definitions is then followed in a pass or two, whichever way it runs
-    for constraint in model.constraints:
-        if constraint.predicate in ("set_intersect", "set_diff") and constraint.arguments[2] in universes:
+    for constraint in model.calls_of({"set_intersect", "set_diff"}):
+        if constraint.arguments[2] in universes:
             a, b, result = constraint.arguments
             if (hull := constant_hull(constraint.predicate, a, b)) is not None:
                 universes[result] &= hull

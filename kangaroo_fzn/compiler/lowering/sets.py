@@ -20,7 +20,7 @@ def without_sets(model: Model) -> tuple[Model, Callable[[list[Any]], list[Any]]]
     Only `set_in` and `set_in_reif` remain of the set builtins, with constant sets.
     """
     universes = find_universes(model)
-    if not universes and not any(map(_needs_rewriting, model.constraints)):
+    if not universes and not any(map(_needs_rewriting, model.calls_of(_SET_BUILTINS))):
         return model, list
     rewritten = replace(model, variables=list(model.variables), constraints=[])
     members, wholes = Members(), _wholes(model)
@@ -31,7 +31,7 @@ def without_sets(model: Model) -> tuple[Model, Callable[[list[Any]], list[Any]]]
         if _needs_rewriting(constraint):
             rewriter.rewrite(constraint)
         else:
-            rewritten.constraints.append(constraint)
+            rewritten.add_constraint(constraint)
     rewritten.outputs = [_output(output, members) for output in model.outputs]
     rewritten.branchings = [branching for old in model.branchings if (branching := _branching(old, members)).variables]
     rewritten.warm_start = [pair for variable, value in model.warm_start for pair in _start(variable, value, members)]
@@ -48,8 +48,8 @@ def _needs_rewriting(constraint: Constraint) -> bool:
 def _wholes(model: Model) -> dict[Variable, Variable]:
     """For each set that is another's intersection with a constant: that other. They share their Booleans."""
     wholes = {}
-    for constraint in model.constraints:
-        if constraint.predicate == "set_intersect" and isinstance(constraint.arguments[2], Variable):
+    for constraint in model.calls_of({"set_intersect"}):
+        if isinstance(constraint.arguments[2], Variable):
             variables = [operand for operand in constraint.arguments[:2] if isinstance(operand, Variable)]
             if len(variables) == 1:
                 wholes[constraint.arguments[2]] = variables[0]

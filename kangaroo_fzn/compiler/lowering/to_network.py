@@ -45,7 +45,7 @@ def _leaders(model: Model) -> list[int]:
             index = leaders[index]
         return index
 
-    for constraint in filter(_is_alias, model.constraints):
+    for constraint in filter(_is_alias, model.calls_of(ALIASES)):
         first, second = sorted(find(side.index) for side in constraint.arguments)
         leaders[second] = first
     return [find(index) for index in range(len(leaders))]
