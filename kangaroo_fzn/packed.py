@@ -1,5 +1,6 @@
 """A large model's constraints as tables of numbers. A `Constraint` object exists only while it is in use."""
 
+from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from functools import partial
 from itertools import chain, repeat
@@ -26,11 +27,11 @@ class Block(NamedTuple):
 class PackedConstraints(Sequence[Constraint]):
     """`loose` come first, then the rows of the blocks in the order of their lines.
 
-    `values` is an array of objects. It starts with the model's variables, each at its index.
+    `values` is an array of objects. It starts with so many `variables`, each at its index.
     """
 
-    def __init__(self, loose: list[Constraint], blocks: list[Block], values: np.ndarray) -> None:
-        self.loose, self.blocks, self.values = loose, blocks, values
+    def __init__(self, loose: list[Constraint], blocks: list[Block], values: np.ndarray, variables: int) -> None:
+        self.loose, self.blocks, self.values, self.variables = loose, blocks, values, variables
         sizes = [len(block.lines) for block in blocks]
         order = np.argsort(np.concatenate([np.zeros(0, int), *(block.lines for block in blocks)]), kind="stable")
         self.block_of = np.repeat(np.arange(len(blocks), dtype=np.int32), sizes)[order]
@@ -68,6 +69,12 @@ class PackedConstraints(Sequence[Constraint]):
         chosen = block if rows is None else block._replace(cells=block.cells[rows], lines=block.lines[rows])
         return chain.from_iterable(self._unpack(chosen, part) for part in parts_of(chosen.cells))
 
+    def add_block_to(self, calls: "Calls", number: int) -> None:
+        block = self.blocks[number]
+        calls.numbers.extend(self.numbers[number].tolist())
+        for column, place in zip(calls.columns, block.places, strict=True):
+            column += self.values[block.cells[:, place]].tolist()
+
     def _unpack(self, block: Block, rows: slice) -> Iterator[Constraint]:
         values = self.values[block.cells[rows]]
         arguments = zip(*[values[:, place].tolist() for place in block.places], strict=True)
@@ -75,7 +82,42 @@ class PackedConstraints(Sequence[Constraint]):
         return map(_new_constraint, zip(repeat(block.predicate), arguments, *rest))
 
 
+class Calls(NamedTuple):
+    """All those of one predicate."""
+
+    numbers: list[int]  # among the model's constraints
+    columns: list[list[Any]]  # for each argument, its value in each call
+
+
+def calls_by_predicate(constraints: Sequence[Constraint]) -> Iterator[tuple[str, Calls]]:
+    """Packed constraints are unpacked one predicate at a time."""
+    packed = constraints if isinstance(constraints, PackedConstraints) else None
+    loose = packed.loose if packed is not None else constraints
+    numbers, blocks = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list)
+    for number, constraint in enumerate(loose):
+        numbers[constraint.predicate].append(number)
+    for number, block in enumerate(packed.blocks if packed else ()):
+        blocks[block.predicate].append(number)
+    for predicate in [*(numbers | blocks)]:
+        rows = [loose[number].arguments for number in numbers[predicate]]
+        arity = len(packed.blocks[blocks[predicate][0]].places) if packed and not rows else len(rows[0])
+        calls = Calls(numbers.pop(predicate), [[row[place] for row in rows] for place in range(arity)])
+        for number in blocks[predicate] if packed else ():
+            assert packed
+            packed.add_block_to(calls, number)
+        yield predicate, calls
+
+
 def parts_of(table: np.ndarray) -> Iterator[slice]:
     """Runs of rows that are short enough for their objects to stay in the processor's cache."""
     step = 1 + CELLS_AT_A_TIME // max(1, table.shape[1])
     return (slice(first, first + step) for first in range(0, len(table), step))
+
+
+def distinct_rows(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first row of each kind, and the kind of each row."""
+    table = np.ascontiguousarray(table[:, (table != table[:1]).any(axis=0)])
+    if table.shape[1] == 0:
+        return np.arange(min(1, len(table))), np.zeros(len(table), int)
+    keys = table if table.shape[1] == 1 else table.view(f"V{table.itemsize * table.shape[1]}")
+    return np.unique(keys.ravel(), return_index=True, return_inverse=True)[1:]

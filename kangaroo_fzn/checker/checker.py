@@ -1,7 +1,6 @@
 """Finds the first domain or constraint that an assignment breaks."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ from kangaroo_fzn.checker.columns import Ints, Places, Sets
 from kangaroo_fzn.checker.definitions import holds
 from kangaroo_fzn.checker.vectorised import BATCH_CHECKS, LARGEST, BatchCheck
 from kangaroo_fzn.model import Constraint, FloatSet, IntSet, Model, Value, Variable
+from kangaroo_fzn.packed import calls_by_predicate
 
 _CLASSES: dict[str, Any] = {"bool": bool, "int": int, "float": float, "set": IntSet}
 _TRUTH_VALUES = IntSet.span(0, 1)
@@ -28,7 +28,7 @@ class Checker:
         self._classes = [_CLASSES[variable.type] for variable in model.variables]
         self._others = [variable for variable in model.variables if variable.type in ("float", "set")]
         self._batches: list[_Batch] = []
-        self._unbatched: list[int] = []
+        self._unbatched: dict[int, Constraint] = {}
         self._constants: Ints | None = None  # None if the model has numbers that are too large for the batch checks
         try:
             self._domains = Sets([_whole_domain(variable) for variable in model.variables])
@@ -51,20 +51,14 @@ class Checker:
 
     def _make_batches(self) -> Places:
         places = Places(len(self._model.variables))
-        constraints = self._model.constraints
-        by_predicate: defaultdict[str, list[int]] = defaultdict(list)
-        for number, constraint in enumerate(constraints):
-            by_predicate[constraint.predicate].append(number)
-        for predicate, members in by_predicate.items():
+        for predicate, calls in calls_by_predicate(self._model.constraints):
             if predicate in BATCH_CHECKS:
-                rows = [constraints[number].arguments for number in members]
-                columns = [[row[place] for row in rows] for place in range(len(rows[0]))]
-                self._batches.append(_Batch(np.array(members), BATCH_CHECKS[predicate](columns, places)))
+                self._batches.append(_Batch(np.array(calls.numbers), BATCH_CHECKS[predicate](calls.columns, places)))
             else:
-                self._unbatched += members
+                self._unbatched.update(zip(sorted(calls.numbers), self._model.calls_of({predicate}), strict=True))
         return places
 
-    def _suspects(self, assignment: Sequence[Value]) -> tuple[list[Variable], list[Constraint]]:
+    def _suspects(self, assignment: Sequence[Value]) -> tuple[list[Variable], Sequence[Constraint]]:
         """What the vectorised checks cannot clear, in the model's order."""
         model = self._model
         well_typed = list(map(type, assignment)) == self._classes
@@ -76,7 +70,7 @@ class Checker:
         for members, check in self._batches:
             truths, exact = check(numbers)
             suspects += members[~(truths & exact)].tolist()
-        return self._others, [model.constraints[number] for number in sorted(suspects)]
+        return self._others, [self._unbatched.get(number) or model.constraints[number] for number in sorted(suspects)]
 
     def _whole_values(self, assignment: Sequence[Value]) -> list[Value]:
         """The assignment with zeros for floats and sets, which no batch check reads."""

@@ -10,8 +10,12 @@ cells. The operands of an "element" are an index and an array; that of a "positi
 import math
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 from itertools import chain
+from operator import attrgetter
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from kangaroo_fzn.model import IntSet
 
@@ -31,6 +35,9 @@ class Relation(NamedTuple):
     hint: int = NOTHING  # the variable that the model says it defines
 
 
+new_relation = partial(tuple.__new__, Relation)  # from a tuple of all its fields, in half the time
+
+
 class Linear(NamedTuple):
     """The data of a "linear" relation: the sum lies in low..high, or outside it."""
 
@@ -46,6 +53,7 @@ class Network:
         self.float_bounds: dict[int, tuple[float, float]] = {}
         self.fixed: dict[int, int] = {}
         self.relations: list[Relation] = []
+        self.operators: set[str] = set()  # all that the relations have had, which spares many a search for one
         self.arrays: dict[int, tuple[int, ...]] = {}  # the cells of each
         self.of_model: list[int] = []  # the variable that stands for each of the model's
         self.restricted_by: dict[int, int] = {}  # the last constraint that cut a variable's domain
@@ -88,7 +96,7 @@ class Network:
         if cells not in self._arrays_by_cells:
             array = self._arrays_by_cells[cells] = self.variable()
             self.arrays[array] = cells
-            self.relations.append(Relation("array", array, cells, None, self.origin, array))
+            self.append(Relation("array", array, cells, None, self.origin, array))
         return self._arrays_by_cells[cells]
 
     def cells_of(self, relation: Relation) -> tuple[int, ...]:
@@ -96,7 +104,15 @@ class Network:
         return self.arrays[relation.operands[-1]]
 
     def add(self, operator: str, result: int, operands: Iterable[int], data: Any = None) -> None:
-        self.relations.append(Relation(operator, result, tuple(operands), data, self.origin, self.hint))
+        self.append(new_relation((operator, result, tuple(operands), data, self.origin, self.hint)))
+
+    def append(self, relation: Relation) -> None:
+        self.operators.add(relation.operator)
+        self.relations.append(relation)
+
+    def replace(self, place: int, relation: Relation) -> None:
+        self.operators.add(relation.operator)
+        self.relations[place] = relation
 
     def add_linear(
         self, result: int, summands: Iterable[tuple[int, int]], low: int, high: int, inside: bool = True
@@ -120,7 +136,7 @@ class Network:
 
     def drop(self, place: int) -> None:
         """Remove a relation, without renumbering the others."""
-        self.relations[place] = Relation("and", TRUE, ())
+        self.replace(place, Relation("and", TRUE, ()))
 
     def fail(self) -> None:
         self.add("and", FALSE, ())
@@ -148,19 +164,33 @@ class Network:
     def must_hold(self, relation: Relation) -> bool:
         return self.fixed.get(relation.result) == 1
 
+    def placed(self, *operators: str) -> list[tuple[int, Relation]]:
+        """The relations that have one of these operators, each after its place."""
+        if self.operators.isdisjoint(operators):
+            return []
+        return [pair for pair in enumerate(self.relations) if pair[1].operator in operators]
+
     def required(self, *operators: str) -> list[Relation]:
-        return [relation for relation in self.relations if relation.operator in operators and self.must_hold(relation)]
+        relations = () if self.operators.isdisjoint(operators) else self.relations
+        return [relation for relation in relations if relation.operator in operators and self.must_hold(relation)]
+
+    def inequalities(self) -> int:
+        """How many linear relations compare their sum with more than one value."""
+        return sum([each.data.low != each.data.high for each in self.relations if each.operator == "linear"])
 
     def width(self, variable: int) -> int:
         domain = self.domains[variable]
         return domain.upper - domain.lower
 
-    def mentions(self) -> Counter[int]:
+    def mentions(self) -> list[int]:
         """How often each variable occurs in the relations. An array mentions its cells once, if it is read at all."""
-        counts = Counter(chain.from_iterable(relation.operands for relation in self.relations))
-        counts.subtract(cell for array, cells in self.arrays.items() if array not in counts for cell in cells)
-        counts.update(relation.result for relation in self.relations)
-        return counts
+
+        def count(variables: Iterable[int]) -> np.ndarray:
+            return np.bincount(np.fromiter(variables, np.int64), minlength=len(self.domains))
+
+        counts = count(chain.from_iterable(map(attrgetter("operands"), self.relations)))
+        counts -= count(chain.from_iterable([cells for array, cells in self.arrays.items() if not counts[array]]))
+        return list((counts + count(map(attrgetter("result"), self.relations))).tolist())
 
 
 def quotients(low: int, high: int, factor: int) -> tuple[int, int]:

@@ -14,7 +14,7 @@ from kangaroo_fzn.compiler.building.objective import Objective, build_objective,
 from kangaroo_fzn.compiler.building.readout import Readout, views_of
 from kangaroo_fzn.compiler.lowering.sets import without_sets
 from kangaroo_fzn.compiler.lowering.to_network import lower
-from kangaroo_fzn.compiler.problem import Problem, Recompilation
+from kangaroo_fzn.compiler.problem import Problem, Recompilation, Sources
 from kangaroo_fzn.compiler.recognition.registry import recognise_in_graph, recognise_in_network
 from kangaroo_fzn.compiler.rewrites.build_order import BuildOrder
 from kangaroo_fzn.compiler.rewrites.registry import NORMALISATIONS, REWRITES, Rewriting
@@ -87,14 +87,16 @@ def _translate(
     readout.renumber(index)
     for binding in bindings:
         binding.views["term"] = index[binding.views["term"]]
+    numbered = zip(index[[*scope.constraints]].tolist(), scope.constraints.values(), strict=True)
+    origins = {term: at for term, at in numbered if at >= 0}
     problem = Problem(
         graph=graph,
         guide=new_guide(graph, index, objective, hints),
         objective=objective,
         readout=readout,
         restore_sets=restore_sets,
-        sources={int(index[term]): model.constraints[at] for term, at in scope.constraints.items() if at >= 0},
-        origins={int(index[term]): at for term, at in scope.constraints.items() if at >= 0},
+        sources=Sources(origins, model.constraints),
+        origins=origins,
         bindings=bindings,
         warm_start={int(index[term]): value for term, value in hints.warm_start.items()},
         defined=defined,
@@ -111,7 +113,9 @@ def _define(
 ) -> tuple[BuildOrder, list[Structure], list[str], int | None]:
     """Also returns the steps that may have dropped solutions, and a bound on the objective that rests on none."""
     network, presolves = lower(model), "presolve" not in settings.without
-    rewriting = Rewriting(network, {network.of_model[x.index] for x in model.variables if x.introduced}, presolves)
+    rewriting = Rewriting(
+        network, lambda: {network.of_model[x.index] for x in model.variables if x.introduced}, presolves
+    )
     rewriting.run(NORMALISATIONS, may_drop_solutions)
     structures = recognise_in_network(network, settings)
     network.owned = {variable for structure in structures for variable in structure.variables}

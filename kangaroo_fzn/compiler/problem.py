@@ -2,7 +2,7 @@
 
 import threading
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -37,13 +37,30 @@ class Recompilation:
 
 
 @dataclass
+class Sources(Mapping[int, Constraint]):
+    """Looks a constraint up only when asked, since it may be packed."""
+
+    origins: dict[int, int]
+    constraints: Sequence[Constraint]
+
+    def __getitem__(self, term: int) -> Constraint:
+        return self.constraints[self.origins[term]]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.origins)
+
+    def __len__(self) -> int:
+        return len(self.origins)
+
+
+@dataclass
 class Problem:
     graph: Graph
     guide: Guide
     objective: Objective
     readout: Readout
     restore_sets: Callable[[list[Any]], list[Any]]
-    sources: dict[int, Constraint]  # the model's constraint behind each of the graph's
+    sources: Mapping[int, Constraint]  # the model's constraint behind each of the graph's
     origins: dict[int, int]  # and its number
     warm_start: dict[int, int]  # values, by term
     defined: int

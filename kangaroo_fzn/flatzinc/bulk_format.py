@@ -18,9 +18,9 @@ from kangaroo_fzn.flatzinc.expressions import Call, Expression, Flaw
 from kangaroo_fzn.flatzinc.model_builder import SYMMETRY_MARK, ModelBuilder
 from kangaroo_fzn.flatzinc.scanner import HOLE, MAX_BYTES, Scan, scan
 from kangaroo_fzn.flatzinc.text_format import read_text
-from kangaroo_fzn.flatzinc.words import UNKNOWN, Spellings, Words, distinct_rows
+from kangaroo_fzn.flatzinc.words import UNKNOWN, Spellings, Words
 from kangaroo_fzn.model import Output, Variable
-from kangaroo_fzn.packed import Block, PackedConstraints
+from kangaroo_fzn.packed import Block, PackedConstraints, distinct_rows
 
 _LIST = rf"\[(?:{HOLE}(?>,{HOLE})*+)?\]"
 _VALUE = rf"(?:{HOLE}|{_LIST})"
@@ -159,10 +159,11 @@ class _Reader:
         self._model.lacks_symmetry_breaking = any(group.form[1] == SYMMETRY_MARK for group in groups)
         blocks = [self._block(group) for group in groups if group.form[1] != SYMMETRY_MARK]
         values = np.fromiter(self._words.values, object, len(self._words.values))
-        packed = self._model.constraints = PackedConstraints([*self._model.constraints], blocks, values)
+        packed = PackedConstraints([*self._model.constraints], blocks, values, self._words.variables)
+        self._model.constraints = packed
         for block in blocks:
             if rule := self._builder.predicate(block.predicate, len(block.places)).rule:
-                _check_shapes(packed, block, rule, len(self._model.variables))
+                _check_shapes(packed, block, rule)
 
     def _block(self, group: Group) -> Block:
         places, width = list[Place](), 0
@@ -200,8 +201,8 @@ class _Reader:
         read_text(text, self._builder)
 
 
-def _check_shapes(packed: PackedConstraints, block: Block, rule: ShapeRule, variables: int) -> None:
+def _check_shapes(packed: PackedConstraints, block: Block, rule: ShapeRule) -> None:
     """A rule does not tell variables apart, so one call stands for all that have the same constants and arrays."""
     operands = block.cells[:, :-2]
-    rows, _ = distinct_rows(np.where(operands < variables, UNKNOWN, operands))
+    rows, _ = distinct_rows(np.where(operands < packed.variables, UNKNOWN, operands))
     _require(not any(rule(call.arguments) for call in packed.rows_of(block, rows)))

@@ -9,6 +9,7 @@ from kangaroo_fzn.compiler.arguments import Type
 from kangaroo_fzn.flatzinc.scanner import Lexicon
 from kangaroo_fzn.flatzinc.symbols import Symbols
 from kangaroo_fzn.model import Variable
+from kangaroo_fzn.packed import distinct_rows
 
 UNKNOWN = -1
 
@@ -53,6 +54,10 @@ class Words:
         self._places: dict[Type, np.ndarray] = {}
         self._names, self._types = np.zeros(0, int), np.zeros(0, object)  # of the variables
 
+    @property
+    def variables(self) -> int:
+        return len(self._names)
+
     def are_names(self, words: np.ndarray) -> bool:
         letters, starts = self._lexicon.letters[: self._lexicon.end], self._lexicon.starts[: self._lexicon.count + 1]
         is_name = _STARTS_NAME[letters[starts[:-1]]] & np.logical_and.reduceat(_CONTINUES_NAME[letters], starts[:-1])
@@ -80,12 +85,3 @@ class Words:
             new = new[distinct_rows(new[:, None])[0]]
             known[new] = self.add([*map(self._symbols.table(type).__getitem__, self.spellings.all(new))])
         return np.asarray(known[words])
-
-
-def distinct_rows(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first row of each kind, and the kind of each row."""
-    table = np.ascontiguousarray(table[:, (table != table[:1]).any(axis=0)])
-    if table.shape[1] == 0:
-        return np.arange(min(1, len(table))), np.zeros(len(table), int)
-    keys = table if table.shape[1] == 1 else table.view(f"V{table.itemsize * table.shape[1]}")
-    return np.unique(keys.ravel(), return_index=True, return_inverse=True)[1:]

@@ -21,11 +21,11 @@ from kangaroo_fzn.terms import arithmetic, element, extremum, linear
 
 
 def _absolute(scope: Scope, relation: Relation) -> Sum:
-    value = scope.sum(relation.operands[0])
-    least, most = bounds(scope.pool, value)
+    summands, constant = value = scope.sum(relation.operands[0])
+    least, most = linear.total_bounds(scope.pool, summands, constant)
     if least >= 0 or most <= 0:
         return value.scaled(1 if least >= 0 else -1)
-    return of_term(scope.pool, linear.linear(scope.pool, *value, linear.DISTANCE, 0, 0))
+    return of_term(scope.pool, linear.linear(scope.pool, summands, constant, linear.DISTANCE, 0, 0))
 
 
 def _arithmetic(shape: int, scope: Scope, relation: Relation) -> Sum:

@@ -1,6 +1,7 @@
 """Builds the terms for a network: searched variables, then definitions, then constraints."""
 
 from functools import cached_property
+from itertools import filterfalse
 
 from kangaroo_fzn.compiler.building import floats
 from kangaroo_fzn.compiler.building.functions import FUNCTIONS
@@ -11,7 +12,7 @@ from kangaroo_fzn.compiler.rewrites.definitions import Definitions
 from kangaroo_fzn.compiler.rewrites.inference import FINITE, largest_constant
 from kangaroo_fzn.compiler.symbolic.logic import Condition, negate
 from kangaroo_fzn.compiler.symbolic.scope import Scope
-from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, bounds, combine, minus, number, of_term
+from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, minus, number, of_term
 from kangaroo_fzn.core.graph import LOOKUP, NONE
 from kangaroo_fzn.core.pool import MAX_LISTED_VALUES
 from kangaroo_fzn.model import IntSet
@@ -43,26 +44,22 @@ class GraphBuilder:
     def build(self) -> Scope:
         network, scope = self.network, self.scope
         scope.is_exact = not (network.float_bounds or self.build_order.cyclic)
-        for variable in range(len(network.domains)):
-            if variable not in self.definitions:
-                self.variable = variable
-                self._search(variable)
-        for variable in self.build_order.order:
-            if variable not in network.arrays:
-                self.variable = variable
-                self._define(variable, self._defining(variable))
+        for variable in filterfalse(self.definitions.__contains__, range(len(network.domains))):
+            self.variable = variable
+            self._search(variable)
+        for variable in filterfalse(network.arrays.__contains__, self.build_order.order):
+            self.variable = variable
+            self._define(variable, self._defining(variable))
         self.variable = NOTHING
         for variable in sorted(self.build_order.cyclic):
             self._close(variable, self._defining(variable))
-        used = {definition.relation for definition in self.definitions.values()}
-        for place, relation in enumerate(network.relations):
-            if place not in used:
-                scope.origin = relation.origin
-                self._post(relation)
+        for relation in map(network.relations.__getitem__, self.definitions.unused(network)):
+            scope.origin = relation.origin
+            self._post(relation)
         return scope
 
     def _defining(self, variable: int) -> Relation:
-        relation = self.network.relations[self.definitions[variable].relation]
+        relation = self.network.relations[self.definitions[variable]]
         self.scope.origin = relation.origin
         return relation
 
@@ -81,11 +78,13 @@ class GraphBuilder:
     def _search(self, variable: int) -> None:
         scope, domain = self.scope, self.network.domains[variable]
         if variable in self.network.fixed:
-            scope.sums[variable] = number(domain.lower)
+            scope.name(variable, number(domain.lower))
         elif variable in self.network.float_bounds:
             low, high = self.network.float_bounds[variable]
             limit = 0.0 if low == high else max(MIN_FLOAT_REACH, float(self._reach))
             scope.floats[variable] = floats.searched(scope, low, high, limit, self.float_step)
+        elif domain.upper - domain.lower <= self.radius and not domain.parts:
+            scope.values[variable] = scope.pool.variable(domain)
         else:
             is_bounded = domain.upper - domain.lower <= FINITE
             reach = self.radius if is_bounded else max(MIN_GUESSED_REACH, self._reach)
@@ -93,10 +92,10 @@ class GraphBuilder:
             scope.is_exact &= window == domain
             is_listed = not window.has_gaps or self._lists(window)
             term = scope.pool.variable(window if is_listed else IntSet.span(window.lower, window.upper))
-            scope.sums[variable] = of_term(scope.pool, term)
+            scope.name(variable, of_term(scope.pool, term))
             if not is_listed:  # The gaps become a constraint.
                 scope.origin = self.network.restricted_by.get(variable, NOTHING)
-                scope.require(scope.logic.member(scope.sums[variable], window))
+                scope.require(scope.logic.member(scope.sum(variable), window))
 
     def _lists(self, domain: IntSet) -> bool:
         """Whether a domain with gaps is worth listing, as against searching its span."""
@@ -107,15 +106,15 @@ class GraphBuilder:
         return True
 
     def _define(self, variable: int, relation: Relation) -> None:
-        scope, domain = self.scope, self.network.domains[variable]
+        scope = self.scope
         if variable in self.network.float_bounds:
             is_result = variable == relation.result
             term = floats.value(scope, relation) if is_result else floats.solved_for(scope, relation, variable)
             floats.define(scope, variable, term)
             self._post(relation)
         elif variable in self.build_order.cyclic:
-            index = scope.term(relation.operands[0])
-            scope.sums[variable] = Sum({element.open_element(scope.pool, index, domain.lower, domain.upper): 1})
+            index, domain = scope.term(relation.operands[0]), self.network.domains[variable]
+            scope.values[variable] = element.open_element(scope.pool, index, domain.lower, domain.upper)
         elif variable != relation.result:
             self._name(variable, _solved_for(scope, relation, variable))
         elif relation.operator in FUNCTION_BUILDERS:
@@ -127,13 +126,13 @@ class GraphBuilder:
     def _name(self, variable: int, value: Sum) -> None:
         """Let a variable stand for a value, which must then be in its domain."""
         scope, pool, domain = self.scope, self.scope.pool, self.network.domains[variable]
-        least, most = bounds(pool, value)
+        least, most = linear.total_bounds(pool, value.summands, value.constant)
         is_wild = least < -TAME or most > TAME
         if is_wild and most - least > self.radius:
             window = self._window(domain & IntSet.span(least, most) or domain, max(self.radius, TAME))
             scope.is_exact &= window.size >= (domain & IntSet.span(least, most)).size
             domain = window
-        is_implied = domain.lower <= least and most <= domain.upper and not domain.has_gaps
+        is_implied = domain.lower <= least and most <= domain.upper and not domain.parts
         readers = self._mentions[variable] - 1
         if readers > 1 or (readers == 1 and (len(value.summands) > MAX_INLINED or not is_implied)):
             value = as_view(pool, value)
@@ -142,7 +141,7 @@ class GraphBuilder:
             if is_wild:
                 ends = max(least, min(most, domain.lower)), min(most, max(least, domain.upper))
                 value = of_term(pool, linear.linear(pool, *value, linear.CLAMP, *ends))
-        scope.sums[variable] = value
+        scope.name(variable, value)
 
     def _require_in(self, variable: int, value: Sum, domain: IntSet) -> None:
         scope, pool = self.scope, self.scope.pool
@@ -215,5 +214,4 @@ def _solved_for(scope: Scope, relation: Relation, variable: int) -> Sum:
     sign = factors[slot]
     if len(operands) == 2:  # the commonest case, which can share the summands of the other side
         return scope.sum(operands[1 - slot]).scaled(-sign * factors[1 - slot], sign * constant)
-    others = [(-sign * c, scope.sum(x)) for c, x in zip(factors, operands, strict=True) if x != variable]
-    return combine(others, sign * constant)
+    return scope.weighted_sum(factors, operands, -sign, sign * constant, variable)

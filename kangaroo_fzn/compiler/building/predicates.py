@@ -6,7 +6,7 @@ from kangaroo_fzn.compiler.global_constraints.registry import GLOBALS
 from kangaroo_fzn.compiler.network import Relation
 from kangaroo_fzn.compiler.symbolic.logic import Condition, negate
 from kangaroo_fzn.compiler.symbolic.scope import Scope
-from kangaroo_fzn.compiler.symbolic.sums import Sum, bounds, combine, of_term, to_term, total
+from kangaroo_fzn.compiler.symbolic.sums import Sum, bounds, of_term, to_term, total
 from kangaroo_fzn.core.graph import LINEAR
 from kangaroo_fzn.terms import arithmetic
 
@@ -31,7 +31,7 @@ def compare(scope: Scope, value: Sum, low: int, high: int, must_hold: bool = Tru
 
 def _linear(scope: Scope, relation: Relation) -> Condition:
     factors, low, high, inside = relation.data
-    value = combine(zip(factors, map(scope.sum, relation.operands), strict=True))
+    value = scope.weighted_sum(factors, relation.operands)
     condition = compare(scope, value, low, high, relation.result in scope.network.fixed)
     return condition if inside else negate(condition)
 

@@ -8,11 +8,12 @@ solution may read cells in a loop, the elements get a searched fallback, or else
 from collections.abc import Iterator
 
 from kangaroo_fzn.compiler.network import Network, Relation
-from kangaroo_fzn.compiler.rewrites.definitions import HINTED, Definition, Definitions
+from kangaroo_fzn.compiler.rewrites.definitions import HINTED, Definitions
 from kangaroo_fzn.compiler.rewrites.loops import find_loops
 
 MIN_CYCLIC_CELLS = 6  # Smaller models are better off searched, as proofs then remain possible.
 MAX_CYCLIC_WIDTH = 1 << 44
+MAX_RECURSION = 8
 
 
 class BuildOrder:
@@ -20,41 +21,42 @@ class BuildOrder:
         self.network, self.definitions, self.keeps_cycles = network, definitions, keeps_cycles
         self.order: list[int] = []
         self.cyclic: set[int] = set()  # results of elements that are built before their cells
-        self._done: set[int] = set()
         self._unvisited = {array: list(cells[::-1]) for array, cells in network.arrays.items()}
         self._with_base_case: set[int] = set()
-        for place, relation in enumerate(network.relations):
-            if relation.operator == "array":  # A rewrite may have made it since definitions were proposed.
-                definitions[relation.result] = Definition(place, HINTED)
+        for place, relation in network.placed("array"):  # A rewrite may have made one since definitions were proposed.
+            definitions[relation.result] = place
         self._steps = {variable for relation in network.required("circuit") for variable in relation.operands}
-        self._steps.update(
-            r.result for r in network.relations if r.operator == "position" and network.cells_of(r)[0] in self._steps
-        )
+        self._steps.update(r.result for _, r in network.placed("position") if network.cells_of(r)[0] in self._steps)
+        self._waits = bytearray(len(network.domains))  # whether it is defined, but not yet in the order
+        for variable in definitions:
+            self._waits[variable] = True
         roots = list(definitions)[::-1]
         while roots:
             root = roots.pop()
-            if root not in definitions or root in self._done:
-                continue
-            if self._is_ready(root):
-                self._done.add(root)
-                self.order.append(root)
-            else:
+            if self._waits[root] and not self._settle(root, MAX_RECURSION):
                 self._visit(root, roots)
         self.with_fallback, searched = find_loops(network, definitions, self.order, self.cyclic)
         searched |= self.with_fallback & network.owned  # A structure can give them values, but not their fallbacks.
-        self.order = [variable for variable in self.order if variable not in searched]
+        if searched:
+            self.order = [variable for variable in self.order if variable not in searched]
         self.cyclic -= searched
         for variable in searched:
             del definitions[variable]
 
-    def _is_ready(self, variable: int) -> bool:
-        """Whether all that it reads is in the order. Most models define before they use, which spares a search."""
-        relation = self._relation(variable)
-        waiting = [x for x in relation.operands if x in self.definitions and x not in self._done]
-        return waiting == ([] if variable == relation.result else [variable])
+    def _settle(self, variable: int, depth: int) -> bool:
+        """A quick `_visit`, which gives up at an array or in the depths. Most models define near where they use."""
+        relation, waits = self.network.relations[self.definitions[variable]], self._waits
+        if relation.operator == "array" or variable in self.cyclic:
+            return False
+        for x in relation.operands:
+            if waits[x] and (x != variable or x == relation.result) and not (depth and self._settle(x, depth - 1)):
+                return False
+        waits[variable] = False
+        self.order.append(variable)
+        return True
 
     def _relation(self, variable: int) -> Relation:
-        return self.network.relations[self.definitions[variable].relation]
+        return self.network.relations[self.definitions[variable]]
 
     def _inputs(self, variable: int) -> Iterator[int]:
         relation = self._relation(variable)
@@ -75,11 +77,11 @@ class BuildOrder:
 
     def _visit(self, root: int, roots: list[int]) -> None:
         path, inputs, depth_of = [root], [self._inputs(root)], {root: 0}
-        definitions, done = self.definitions, self._done
+        definitions, waits = self.definitions, self._waits
         while path:
-            needed = next((x for x in inputs[-1] if x in definitions and x not in done), None)
+            needed = next(filter(waits.__getitem__, inputs[-1]), None)
             if needed is None:
-                done.add(path[-1])
+                waits[path[-1]] = False
                 self.order.append(path[-1])
                 del depth_of[path.pop()], inputs[-1]
                 continue
@@ -104,7 +106,9 @@ class BuildOrder:
                     return variable
         network = self.network
         variables = [x for x in cycle if x not in network.arrays]
-        weakest = max(variables, key=lambda x: (x in network.annotated, self.definitions[x].doubt, -network.width(x)))
+        doubts = self.definitions.doubts
+        weakest = max(variables, key=lambda x: (x in network.annotated, doubts.get(x, HINTED), -network.width(x)))
+        self._waits[weakest] = False
         self.cyclic.discard(weakest)
         del self.definitions[weakest]
         return weakest
@@ -120,7 +124,7 @@ class BuildOrder:
             return False
         array, cells = following, self.network.cells_of(relation)
         if array not in self._with_base_case:
-            if len(cells) < MIN_CYCLIC_CELLS or all(x in self.definitions and x not in self._done for x in cells):
+            if len(cells) < MIN_CYCLIC_CELLS or all(map(self._waits.__getitem__, cells)):
                 return False
             self._with_base_case.add(array)
         return 1 < self.network.width(variable) <= MAX_CYCLIC_WIDTH

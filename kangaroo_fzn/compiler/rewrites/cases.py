@@ -6,6 +6,7 @@ stand-in for a partial expression to the real one in this way.
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import BOOLEANS, NOTHING, TRUE, Linear, Network, Relation
@@ -19,16 +20,19 @@ class Case(NamedTuple):
     equation: Relation
 
 
-def define_by_cases(network: Network, definitions: Definitions, introduced: set[int]) -> None:
+def define_by_cases(network: Network, definitions: Definitions, find_introduced: Callable[[], set[int]]) -> None:
+    if not (clauses := network.required("clause")):
+        return
+    introduced = set() if network.annotated else find_introduced()
     taken = network.annotated.union(
         definitions, network.fixed, network.owned, [network.cost], *permutations_of(network)
     )
     cases = defaultdict(list)
-    for clause in network.required("clause"):
+    for clause in clauses:
         found = []
         for slot, literal in enumerate(clause.operands[: clause.data]):
             if literal in definitions:
-                equation = network.relations[definitions[literal].relation]
+                equation = network.relations[definitions[literal]]
                 if equation.result == literal and (variable := _unknown(equation, taken)) != NOTHING:
                     found.append((variable, Case(clause, slot, equation)))
         if len(found) == 1 and (network.annotated or found[0][0] in introduced):

@@ -7,6 +7,14 @@ MAX_LOOKUP_SPARSITY = 8  # cells of a lookup for each row of the table that it c
 
 
 def open_channels(network: Network) -> None:
+    if not network.operators.isdisjoint(("inverse", "table")):
+        _open_inverses_and_tables(network)
+    _add_positions(network)
+    _drop_mirrored_circuits(network)
+    network.origin = NOTHING
+
+
+def _open_inverses_and_tables(network: Network) -> None:
     in_circuit = {variable for relation in network.required("circuit", "subcircuit") for variable in relation.operands}
     relations, network.relations = network.relations, []
     for relation in relations:
@@ -15,9 +23,6 @@ def open_channels(network: Network) -> None:
             _split_inverse(network, relation, in_circuit)
         elif not (relation.operator == "table" and network.must_hold(relation) and _look_up_rows(network, relation)):
             network.relations.append(relation)
-    _add_positions(network)
-    _drop_mirrored_circuits(network)
-    network.origin = NOTHING
 
 
 def _split_inverse(network: Network, relation: Relation, in_circuit: set[int]) -> None:
@@ -53,11 +58,11 @@ def permutations_of(network: Network) -> dict[tuple[int, ...], int]:
 
 def _drop_mirrored_circuits(network: Network) -> None:
     """The predecessors on a circuit form one too, so they need not be searched."""
-    positions = {r.result: (network.cells_of(r), r.data) for r in network.relations if r.operator == "position"}
+    positions = {r.result: (network.cells_of(r), r.data) for _, r in network.placed("position")}
     circuits = {
         relation.operands: place
-        for place, relation in enumerate(network.relations)
-        if relation.operator == "circuit" and network.must_hold(relation) and relation.data[1] == 1
+        for place, relation in network.placed("circuit")
+        if network.must_hold(relation) and relation.data[1] == 1
     }
 
     def is_predecessor(variable: int, node: int, successors: tuple[int, ...]) -> bool:
@@ -79,13 +84,13 @@ def _add_positions(network: Network) -> None:
     searched = {variable for operands in first_value for variable in operands}
     firsts = {array: first_value[cells] for array, cells in network.arrays.items() if cells in first_value}
     taken: set[int] = set()  # the arrays that positions read, and their cells
-    for place, relation in enumerate(network.relations):
-        if relation.operator != "element" or relation.result not in network.fixed:
+    for place, relation in network.placed("element") if firsts else ():
+        if relation.result not in network.fixed:
             continue
         (index, array), cells, value = relation.operands, network.cells_of(relation), network.fixed[relation.result]
         is_held = array in firsts and 0 <= value - firsts[array] < len(cells)
         if is_held and index not in taken and (index not in searched or index not in network.annotated):
-            network.relations[place] = Relation("position", index, (array,), (value, 1), relation.origin)
+            network.replace(place, Relation("position", index, (array,), (value, 1), relation.origin))
             if array not in taken:
                 taken.update(cells, [array])
 

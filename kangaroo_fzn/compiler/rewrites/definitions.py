@@ -6,7 +6,8 @@ speculative; `build_order` then withdraws the weakest one on each cycle.
 
 from collections import Counter, defaultdict
 from functools import cache
-from typing import NamedTuple
+
+import numpy as np
 
 from kangaroo_fzn.compiler.network import BOOLEANS, INFINITE, NOTHING, TRUE, Linear, Network, Relation
 from kangaroo_fzn.compiler.rewrites.channels import permutations_of
@@ -15,58 +16,61 @@ from kangaroo_fzn.model import IntSet
 HINTED, FUNCTIONAL, SOLVED, INVENTED = range(4)
 
 
-class Definition(NamedTuple):
-    relation: int  # its place in the network
-    doubt: int
+class Definitions(dict[int, int]):
+    """For each defined variable, the place in the network of the relation that defines it."""
+
+    def __init__(self) -> None:
+        self.doubts: dict[int, int] = {}  # of those that are not HINTED
+
+    def add(self, variable: int, place: int, doubt: int) -> None:
+        self[variable], self.doubts[variable] = place, doubt
+
+    def unused(self, network: Network) -> list[int]:
+        """The places of the relations that define nothing."""
+        is_unused = np.ones(len(network.relations), bool)
+        is_unused[np.fromiter(self.values(), np.int64, len(self))] = False
+        return list(np.flatnonzero(is_unused).tolist())
 
 
-Definitions = dict[int, Definition]
-
-
-def propose(network: Network, presolve: bool) -> Definitions:
-    definitions: Definitions = {}
+def propose(network: Network, definitions: Definitions, presolve: bool) -> None:
     in_circuit = {variable for relation in network.required("circuit", "subcircuit") for variable in relation.operands}
     unused = []
     for place, relation in enumerate(network.relations):
         hint = relation.hint
         if hint != NOTHING and hint not in definitions and hint not in in_circuit and _yields(network, relation, hint):
-            definitions[hint] = Definition(place, HINTED)
+            definitions[hint] = place
         else:
             unused.append(place)
     for place in unused:
         result = network.relations[place].result
         if result not in definitions and result not in in_circuit and network.is_open(result):
-            definitions[result] = Definition(place, FUNCTIONAL)
+            definitions.add(result, place, FUNCTIONAL)
     kept = in_circuit.union(*permutations_of(network))
     _solve_equations(network, definitions, unused, kept)
     if presolve:
-        used = {definition.relation for definition in definitions.values()}
-        unused = [place for place in unused if place not in used]
+        unused = definitions.unused(network)
         _free_elements(network, definitions, unused, kept)
         _sum_literals(network, definitions, unused, in_circuit)
         _merge_one_hot_rows(network, definitions, unused)
-    return definitions
 
 
 def is_equation(network: Network, relation: Relation) -> bool:
     if relation.operator == "linear":
-        return bool(
-            relation.data.low == relation.data.high and network.fixed.get(relation.result) == relation.data.inside
-        )
+        data: Linear = relation.data
+        return data.low == data.high and network.fixed.get(relation.result) == data.inside
     return relation.operator == "float_linear" and relation.data[0] == "eq" and network.must_hold(relation)
 
 
 def _yields(network: Network, relation: Relation, variable: int) -> bool:
     """Whether the relation gives the variable as a function of its other operands."""
-    if not network.is_open(variable):
-        return False
     if variable == relation.result:
-        return True
-    if not is_equation(network, relation) or relation.operands.count(variable) != 1:
+        return network.is_open(variable)
+    operands = relation.operands
+    if operands.count(variable) != 1 or not (is_equation(network, relation) and network.is_open(variable)):
         return False
     if relation.operator == "float_linear":
-        return bool(relation.data[1][relation.operands.index(variable)])
-    return abs(relation.data.coefficients[relation.operands.index(variable)]) == 1
+        return bool(relation.data[1][operands.index(variable)])
+    return relation.data.coefficients[operands.index(variable)] in (1, -1)
 
 
 def _unknown_of(
@@ -103,7 +107,7 @@ def _solve_equations(network: Network, definitions: Definitions, unused: list[in
     for place in sorted(equations, key=lambda place: network.cost not in network.relations[place].operands):
         variable = _unknown_of(network, definitions, network.relations[place], kept, uses)
         if variable != NOTHING:
-            definitions[variable] = Definition(place, SOLVED)
+            definitions.add(variable, place, SOLVED)
 
 
 def _free_elements(network: Network, definitions: Definitions, unused: list[int], kept: set[int]) -> None:
@@ -116,18 +120,18 @@ def _free_elements(network: Network, definitions: Definitions, unused: list[int]
         relation = network.relations[place]
         if relation.operator != "element" or relation.result not in definitions:
             continue
-        rival = definitions[relation.result].relation
+        rival = definitions[relation.result]
         if is_equation(network, network.relations[rival]):
             variable = _unknown_of(network, definitions, network.relations[rival], kept, Counter())
             if variable != NOTHING and variable in members(relation.operands[1]):
-                definitions[relation.result] = Definition(place, FUNCTIONAL)
-                definitions[variable] = Definition(rival, SOLVED)
+                definitions.add(relation.result, place, FUNCTIONAL)
+                definitions.add(variable, rival, SOLVED)
 
 
 def define(network: Network, definitions: Definitions, variable: int, doubt: int, relation: Relation) -> int:
     """Add a relation that defines a variable. Returns the variable."""
-    definitions[variable] = Definition(len(network.relations), doubt)
-    network.relations.append(relation)
+    definitions.add(variable, len(network.relations), doubt)
+    network.append(relation)
     return variable
 
 

@@ -3,8 +3,8 @@
 The same goes the other way round. This drops solutions, but never all the optimal ones.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import INFINITE, NOTHING, TRUE, Linear, Network, Relation
@@ -22,15 +22,15 @@ class Limit(NamedTuple):
 
 
 def define_dominated(network: Network, definitions: Definitions) -> None:
-    if network.cost == NOTHING or network.cost in network.float_bounds:
+    if network.cost == NOTHING or network.cost in network.float_bounds or not network.inequalities():
         return
     mentions = network.mentions()
-    mentions.subtract(network.harmless_mentions)
+    _take_off(mentions, network.harmless_mentions.elements())
     senses = _senses(network, definitions, mentions)
     floors: dict[int, list[Limit]] = defaultdict(list)
     for limit in _limits(network, senses):
         pushed = [x for x, factor in limit.factors.items() if factor * senses.get(x, 0) < 0]
-        mentions.subtract(x for x in limit.factors if x not in pushed)
+        _take_off(mentions, (x for x in limit.factors if x not in pushed))
         # A limit that several variables could meet is a real choice.
         if len(pushed) == 1 and not _ties_two_times(network, limit, pushed[0]):
             floors[pushed[0]].append(limit)
@@ -38,6 +38,11 @@ def define_dominated(network: Network, definitions: Definitions) -> None:
         is_simple = not network.domains[variable].has_gaps and all(abs(each.factors[variable]) == 1 for each in limits)
         if is_simple and mentions[variable] == len(limits) and network.is_open(variable):
             _define_extremum(network, definitions, variable, senses[variable], limits)
+
+
+def _take_off(mentions: list[int], variables: Iterable[int]) -> None:
+    for variable in variables:
+        mentions[variable] -= 1
 
 
 def _ties_two_times(network: Network, limit: Limit, pushed: int) -> bool:
@@ -54,7 +59,7 @@ def _limits(network: Network, senses: Senses) -> Iterator[Limit]:
             )
 
 
-def _senses(network: Network, definitions: Definitions, mentions: Counter[int]) -> Senses:
+def _senses(network: Network, definitions: Definitions, mentions: list[int]) -> Senses:
     """The free variables along routes, and those that sums add up to the cost, whose mentions there are taken off.
 
     A variable that is pulled both ways gets endless mentions, so it is neither expanded nor defined.
@@ -72,7 +77,7 @@ def _senses(network: Network, definitions: Definitions, mentions: Counter[int]) 
         if total not in definitions:
             continue
         sense = senses[total]
-        relation = network.relations[definitions[total].relation]
+        relation = network.relations[definitions[total]]
         if mentions[total] != 1 or relation.operator != "linear" or not is_equation(network, relation):
             continue
         factors = dict(zip(relation.operands, relation.data.coefficients, strict=True))
@@ -80,7 +85,7 @@ def _senses(network: Network, definitions: Definitions, mentions: Counter[int]) 
         if _may_fall_freely(
             network, total, sense, {x: sign * c for x, c in factors.items()}, -sign * relation.data.low
         ):
-            mentions.subtract(relation.operands)
+            _take_off(mentions, relation.operands)
             for variable, factor in factors.items():
                 pull(variable, 1 if sign * factor > 0 else -1)
     return {variable: sense for variable, sense in senses.items() if variable not in definitions}

@@ -27,7 +27,7 @@ def solve_float_systems(network: Network, definitions: Definitions) -> None:
         for place, relation in enumerate(network.relations)
         if relation.operator == "float_linear" and is_equation(network, relation)
     }
-    solved_by = {each.relation: x for x, each in definitions.items() if x in rows.get(each.relation, ())}
+    solved_by = {place: x for x, place in definitions.items() if x in rows.get(place, ())}
     coupled = _coupled(rows, solved_by)
     defined = {solved_by[place] for place in coupled if place in solved_by}
     unknowns = {x for place in coupled for x in rows[place] if x != NOTHING and x not in definitions} | defined

@@ -13,8 +13,14 @@ Span = tuple[int, int]
 
 
 def infer_bounds(network: Network) -> None:
-    unbounded = {x for x in range(len(network.domains)) if network.width(x) > FINITE and x not in network.float_bounds}
-    unbounded -= network.arrays.keys()
+    wide = {x for x, domain in enumerate(network.domains) if domain.upper - domain.lower > FINITE}
+    if unbounded := wide.difference(network.float_bounds, network.arrays):
+        _bound_integers(network, unbounded)
+    for relation in network.required("float_linear"):
+        _bound_float(network, relation)
+
+
+def _bound_integers(network: Network, unbounded: set[int]) -> None:
     relations = [r for r in network.relations if r.result in unbounded or not unbounded.isdisjoint(r.operands)]
     for _ in range(MAX_ROUNDS):
         before = len(unbounded), [network.domains[variable] for variable in unbounded]
@@ -27,8 +33,6 @@ def infer_bounds(network: Network) -> None:
         if before == (len(unbounded), [network.domains[variable] for variable in unbounded]):
             break
         relations.reverse()
-    for relation in network.required("float_linear"):
-        _bound_float(network, relation)
 
 
 def _hull(network: Network, relation: Relation, hulls: dict[int, Span]) -> Span:

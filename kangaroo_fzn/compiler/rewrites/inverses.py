@@ -10,9 +10,8 @@ INVERSES = {"float_exp": "float_ln", "float_ln": "float_exp", "float_sinh": "flo
 
 
 def solve_float_functions(network: Network, definitions: Definitions) -> None:
-    used = {definition.relation for definition in definitions.values()}
-    for place, relation in enumerate(network.relations[:] if network.float_bounds else ()):
-        if place in used or relation.result not in network.float_bounds:
+    for relation in map(network.relations.__getitem__, definitions.unused(network) if network.float_bounds else ()):
+        if relation.result not in network.float_bounds:
             continue
         for inverse in _inverses(network, relation):
             if inverse.result not in definitions and network.is_open(inverse.result):

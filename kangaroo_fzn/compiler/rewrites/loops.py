@@ -55,7 +55,7 @@ def find_loops(network: Network, definitions: Definitions, order: list[int], cyc
     loops = Loops(set(), set())
     if not cyclic:
         return loops
-    relations = {variable: network.relations[definitions[variable].relation] for variable in order}
+    relations = {variable: network.relations[definitions[variable]] for variable in order}
     gains, routes = _find_gains(network, relations, cyclic), _routes(network)
     readers = defaultdict(list)
     for variable in cyclic:

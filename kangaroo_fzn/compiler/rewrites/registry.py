@@ -27,9 +27,9 @@ class Rewriting:
     """A network on its way through the rewrites."""
 
     network: Network
-    introduced: set[int]  # the variables that MiniZinc made up
+    introduced: Callable[[], set[int]]  # finds the variables that MiniZinc made up
     presolves: bool
-    definitions: Definitions = field(default_factory=dict)
+    definitions: Definitions = field(default_factory=Definitions)
     lossy: list[str] = field(default_factory=list)  # the rewrites that fired and may have dropped solutions
     cost_domain: IntSet | None = None  # as it was before the first of them
 
@@ -69,7 +69,7 @@ NORMALISATIONS = [  # Structures are recognised after these.
 ]
 REWRITES = [
     Rewrite("routes", lambda r: look_back(r.network), keeps_solutions=False, is_presolve=True),
-    Rewrite("definitions", lambda r: r.definitions.update(propose(r.network, r.presolves)), keeps_solutions=True),
+    Rewrite("definitions", lambda r: propose(r.network, r.definitions, r.presolves), keeps_solutions=True),
     # These two keep them but for rounding, and no proof is claimed on floats anyway.
     Rewrite("systems", lambda r: solve_float_systems(r.network, r.definitions), keeps_solutions=True),
     Rewrite("inverses", lambda r: solve_float_functions(r.network, r.definitions), keeps_solutions=True),

@@ -17,6 +17,7 @@ from kangaroo_fzn.compiler.symbolic.sums import (
     bounds,
     combine,
     matches,
+    new_sum,
     of_term,
     to_term,
     total,
@@ -25,7 +26,7 @@ from kangaroo_fzn.core.pool import Pool
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.terms.extremum import MINIMUM, extremum
 from kangaroo_fzn.terms.in_set import distance_to_set
-from kangaroo_fzn.terms.linear import DISTANCE, INSIDE, Summands, linear
+from kangaroo_fzn.terms.linear import DISTANCE, INSIDE, Summands, linear, total_bounds
 
 MAX_DEPTH = 40  # Deeper conditions are built in stages, to bound the recursion.
 MAX_UNGRADED_PARTS = 4  # A conjunction of so few literals has no slope worth its extra terms.
@@ -47,7 +48,7 @@ class Within(Condition):
     __slots__ = ("high", "inside", "is_graded", "least", "low", "most", "summands")
 
     def __init__(self, summands: Summands, ends: tuple[int, int, int, int], inside: bool, is_graded: bool) -> None:
-        super().__init__()
+        self.violation, self.negation, self.is_shared, self.depth = None, None, False, 0
         self.summands, self.inside, self.is_graded = summands, inside, is_graded
         self.least, self.low, self.high, self.most = ends
 
@@ -88,15 +89,17 @@ class Logic:
         self.pool = pool
 
     def within(self, value: Sum, low: int = -INFINITE, high: int = INFINITE, is_graded: bool = True) -> Condition:
-        least, most = bounds(self.pool, Sum(value.summands))
-        low, high = max(least, low - value.constant), min(most, high - value.constant)
+        summands, constant = value
+        least, most = total_bounds(self.pool, summands, 0)
+        low = low - constant if low > least + constant else least
+        high = high - constant if high < most + constant else most
         if low > high:
             return NEVER
         if low == least and high == most:
             return ALWAYS
-        if low == high and not is_graded and len(value.summands) == 1 and most - least > 1:
-            return self.within(matches(self.pool, value, low + value.constant), 1)
-        return Within(value.summands, (least, low, high, most), True, is_graded or most - least == 1)
+        if low == high and not is_graded and len(summands) == 1 and most - least > 1:
+            return self.within(matches(self.pool, value, low + constant), 1)
+        return Within(summands, (least, low, high, most), True, is_graded or most - least == 1)
 
     def satisfied(self, violation: int) -> Condition:
         return self.within(of_term(self.pool, violation), high=0)
@@ -158,8 +161,8 @@ class Logic:
         if not (c.inside and c.is_graded):
             return self._test(c, INSIDE).scaled(-1, 1) if c.inside else self._test(c, INSIDE)
         if c.high == c.least:
-            return Sum(c.summands, -c.least)
-        return Sum(c.summands).scaled(-1, c.most) if c.low == c.most else self._test(c, DISTANCE)
+            return new_sum((c.summands, -c.least))
+        return new_sum((c.summands, 0)).scaled(-1, c.most) if c.low == c.most else self._test(c, DISTANCE)
 
     def _is_literal(self, condition: Condition) -> bool:
         """Whether its violation is at most 1."""
@@ -180,8 +183,13 @@ class Logic:
 
     def _least_lack(self, parts: list[Condition]) -> Sum:
         pool = self.pool
-        literals = [self.violation(part) for part in parts if self._is_literal(part)]
-        graded = [to_term(pool, self.violation(part)) for part in parts if not self._is_literal(part)]
+        literals, others = [], []
+        for part in parts:
+            if self._is_literal(part):
+                literals.append(self.violation(part))
+            else:
+                others.append(part)
+        graded = [to_term(pool, self.violation(part)) for part in others]
         true_literals = combine([(-1, literal) for literal in literals], len(literals))
         if not graded:
             return self.violation(self.within(true_literals, 1))

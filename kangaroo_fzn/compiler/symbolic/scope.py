@@ -6,10 +6,10 @@ from typing import NamedTuple
 from kangaroo_fzn.compiler.network import NOTHING, Network
 from kangaroo_fzn.compiler.symbolic.cells import Cells
 from kangaroo_fzn.compiler.symbolic.logic import ALWAYS, Condition, Junction, Logic
-from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, matches, minus, to_term
-from kangaroo_fzn.core.graph import is_leaf
+from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, matches, minus, new_sum, only_term, to_term
+from kangaroo_fzn.core.graph import NONE, is_leaf
 from kangaroo_fzn.core.pool import Ints, Pool
-from kangaroo_fzn.terms.linear import DISTANCE, linear
+from kangaroo_fzn.terms.linear import DISTANCE, Summands, linear
 
 
 class Labels(NamedTuple):
@@ -23,7 +23,8 @@ class Scope:
     def __init__(self, network: Network) -> None:
         self.network, self.pool = network, Pool()
         self.logic = Logic(self.pool)
-        self.sums: dict[int, Sum] = {}
+        # What each variable stands for, once it is known. Most are just a term, which is far smaller than its Sum.
+        self.values: list[int | Sum | None] = [None] * len(network.domains)
         self.conditions: dict[int, Condition] = {}
         self.floats: dict[int, int] = {}
         self.constraints: dict[int, int] = {}  # each violation term, with its origin in the model
@@ -34,19 +35,50 @@ class Scope:
         self._cells: dict[int, Cells] = {}
         self._labels: dict[Ints, Labels | None] = {}
 
+    def name(self, variable: int, value: Sum) -> None:
+        term = only_term(value)
+        self.values[variable] = value if term == NONE else term
+
     def sum(self, variable: int) -> Sum:
-        if variable not in self.sums:
+        value = self.values[variable]
+        if isinstance(value, int):
+            return new_sum(({value: 1}, 0))
+        if value is None:
             condition = self.conditions[variable]
             value = self.logic.value(condition)
-            self.sums[variable] = as_view(self.pool, value) if condition.is_shared else value
-        return self.sums[variable]
+            if condition.is_shared:
+                value = as_view(self.pool, value)
+            self.name(variable, value)
+        return value
+
+    def weighted_sum(
+        self, factors: Ints, variables: Ints, sign: int = 1, constant: int = 0, omit: int = NOTHING
+    ) -> Sum:
+        """constant + sign * sum(factor * variable), without the variable `omit`."""
+        merged: Summands = {}
+        for factor, variable in zip(factors, variables):  # noqa: B905, since `strict` costs as much as a summand
+            if variable == omit:
+                continue
+            value, factor = self.values[variable], sign * factor
+            if isinstance(value, int):
+                merged[value] = merged.get(value, 0) + factor
+                continue
+            summands, shift = value or self.sum(variable)
+            constant += factor * shift
+            for atom, coefficient in summands.items():
+                merged[atom] = merged.get(atom, 0) + factor * coefficient
+        if 0 in merged.values():
+            merged = {atom: coefficient for atom, coefficient in merged.items() if coefficient}
+        return new_sum((merged, constant))
 
     def condition(self, variable: int) -> Condition:
         if variable not in self.conditions:
-            self.conditions[variable] = self.logic.within(self.sums[variable], 1)
+            self.conditions[variable] = self.logic.within(self.sum(variable), 1)
         return self.conditions[variable]
 
     def term(self, variable: int) -> int:
+        if isinstance(value := self.values[variable], int):
+            return value
         if variable not in self._terms:
             is_float = variable in self.floats
             self._terms[variable] = self.floats[variable] if is_float else to_term(self.pool, self.sum(variable))
@@ -92,7 +124,7 @@ class Scope:
 
     def close(self) -> None:
         """Forget what only building needs, so that the layout can reuse its memory."""
-        for table in self.sums, self.conditions, self._terms, self._cells, self._labels:
+        for table in self.values, self.conditions, self._terms, self._cells, self._labels:
             table.clear()
         del self.network
         self.pool.close()

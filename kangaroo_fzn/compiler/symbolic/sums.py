@@ -1,8 +1,10 @@
 """Linear expressions over terms. They stay symbolic until a term is needed, so views cost nothing."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import NamedTuple
 
+from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.pool import Pool
 from kangaroo_fzn.terms.linear import Summands, linear, total_bounds
 
@@ -13,9 +15,10 @@ class Sum(NamedTuple):
 
     def scaled(self, factor: int, shift: int = 0) -> "Sum":
         summands = self.summands if factor == 1 else {atom: factor * c for atom, c in self.summands.items() if factor}
-        return Sum(summands, factor * self.constant + shift)
+        return new_sum((summands, factor * self.constant + shift))
 
 
+new_sum = partial(tuple.__new__, Sum)  # from a tuple of both fields, in half the time
 ZERO, ONE = Sum({}, 0), Sum({}, 1)
 
 
@@ -31,7 +34,17 @@ def combine(parts: Iterable[tuple[int, Sum]], constant: int = 0) -> Sum:
             merged[atom] = merged.get(atom, 0) + factor * coefficient
     if 0 in merged.values():
         merged = {atom: coefficient for atom, coefficient in merged.items() if coefficient}
-    return Sum(merged, constant)
+    return new_sum((merged, constant))
+
+
+def only_term(value: Sum) -> int:
+    """The term that a sum consists of, or NONE if there is more to it."""
+    summands, constant = value
+    if len(summands) == 1 and not constant:
+        ((atom, coefficient),) = summands.items()
+        if coefficient == 1 and type(atom) is int:
+            return atom
+    return NONE
 
 
 def total(parts: Iterable[Sum], constant: int = 0) -> Sum:
@@ -43,7 +56,7 @@ def minus(left: Sum, right: Sum) -> Sum:
 
 
 def of_term(pool: Pool, term: int) -> Sum:
-    return Sum({}, pool.lower[term]) if pool.lower[term] == pool.upper[term] else Sum({term: 1})
+    return new_sum(({}, pool.lower[term]) if pool.lower[term] == pool.upper[term] else ({term: 1}, 0))
 
 
 def bounds(pool: Pool, value: Sum) -> tuple[int, int]:
@@ -51,14 +64,10 @@ def bounds(pool: Pool, value: Sum) -> tuple[int, int]:
 
 
 def to_term(pool: Pool, value: Sum) -> int:
+    if (term := only_term(value)) != NONE:
+        return term
     summands, constant = value
-    if not summands:
-        return pool.constant(constant)
-    if len(summands) == 1 and constant == 0:
-        ((atom, coefficient),) = summands.items()
-        if coefficient == 1 and isinstance(atom, int):
-            return atom
-    return linear(pool, summands, constant)
+    return linear(pool, summands, constant) if summands else pool.constant(constant)
 
 
 def as_view(pool: Pool, value: Sum) -> Sum:
@@ -77,6 +86,7 @@ def matches(pool: Pool, value: Sum, wanted: int) -> Sum:
     if remainder or not low <= target <= high:
         return ZERO
     if isinstance(atom, tuple) or high - low == 1:
-        return Sum({atom: 1}, -low) if target == high else Sum({atom: -1}, high)
+        return new_sum(({atom: 1}, -low) if target == high else ({atom: -1}, high))
     domain = pool.domains.get(atom)
-    return ZERO if domain and domain.has_gaps and target not in domain else Sum({(atom, target): 1})
+    is_gap = domain is not None and domain.parts and target not in domain
+    return ZERO if is_gap else new_sum(({(atom, target): 1}, 0))

@@ -4,6 +4,7 @@ import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.packed import distinct_rows
 from kangaroo_fzn.structures.gains.options import Options
 
 MAX_OPTIONS = 4_000_000
@@ -22,15 +23,18 @@ def choose_options(problem: Problem) -> Options | None:
     domains = domains[is_owned]
     if not 0 < len(domains) * typical <= MAX_OPTIONS:
         return None
+    # Many variables have the same domain.
+    firsts, kinds = distinct_rows(np.column_stack([domains[field] for field in ("lower", "size", "first")]))
+    domains = domains[firsts]
     slots, ranks = spread(np.zeros(len(domains), int), domains["size"])
     held, firsts = domains["lower"][slots] + ranks, domains["first"][slots]
     held[firsts != NONE] = graph.domain_values[(firsts + ranks)[firsts != NONE]]
     values = np.unique(held)
-    if len(values) > MAX_SPARSITY * typical or len(values) * len(domains) > MAX_OPTIONS:
+    if len(values) > MAX_SPARSITY * typical or len(values) * len(kinds) > MAX_OPTIONS:
         return None
     allowed = np.zeros((len(domains), len(values)), bool)
     allowed[slots, np.searchsorted(values, held)] = True
-    return Options(movable[is_owned].astype(int), values, allowed)
+    return Options(movable[is_owned].astype(int), values, allowed[kinds])
 
 
 def spread(starts: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

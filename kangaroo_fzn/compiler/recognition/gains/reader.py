@@ -153,7 +153,8 @@ class Reader:
         return entries.only(values[indices] == atoms.match)
 
     def _scaling(self, atoms: Atoms) -> Entries:
-        return self._listed(atoms, self.options.allowed * self.options.values, self.first[atoms.term])
+        slots, numbers = np.unique(self.first[atoms.term], return_inverse=True)
+        return self._listed(atoms, self.options.allowed[slots] * self.options.values, numbers)
 
     def _listed(self, atoms: Atoms, tables: np.ndarray, numbers: np.ndarray) -> Entries:
         lines, indices = np.nonzero(tables)

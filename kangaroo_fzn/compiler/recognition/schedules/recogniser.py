@@ -24,6 +24,8 @@ LEAST_COMPARISONS = 0.05  # their share of the relations, if they are to make up
 
 
 def find_schedules(network: Network) -> Iterator[Schedule]:
+    if network.operators.isdisjoint(RESOURCES) and network.inequalities() < LEAST_COMPARISONS * len(network.relations):
+        return
     reading = Reading(network)
     starts = find_starts(reading)
     times = find_times(reading, starts)
