@@ -15,6 +15,7 @@ from kangaroo_fzn.compiler.arguments import ShapeRule, Type
 from kangaroo_fzn.compiler.signatures import SIGNATURES
 from kangaroo_fzn.flatzinc.annotations import NAMING, constraint_name
 from kangaroo_fzn.flatzinc.expressions import Call, Expression, Flaw
+from kangaroo_fzn.flatzinc.grammar import DECLARED_TYPE
 from kangaroo_fzn.flatzinc.model_builder import SYMMETRY_MARK, ModelBuilder
 from kangaroo_fzn.flatzinc.scanner import HOLE, MAX_BYTES, Scan, scan
 from kangaroo_fzn.flatzinc.text_format import read_text
@@ -29,6 +30,7 @@ _ANNOTATIONS = rf"(?> *+:: ?\w++(?:\({_VALUE}\))?)*+"
 _ARGUMENT = re.compile(_VALUE)
 _DECLARATION = re.compile(rf"{HOLE}: {HOLE}{_ANNOTATIONS} *+(?:= (?P<value>{_VALUE}))?;")
 _CONSTRAINT = re.compile(rf"constraint (\w++)\(({_VALUE}(?>,{_VALUE})*+)\){_ANNOTATIONS};")
+_TYPE = re.compile(DECLARED_TYPE)
 _ARRAY_TYPE = re.compile(r"array \[1\.\.([0-9]{1,18})\] of (.*)")
 _PREDICATES = re.compile(rb"(?>predicate [^;%\n]*+;\n)*+")
 TYPE, NAME = range(2)  # the first words of a declaration
@@ -53,8 +55,9 @@ def read_bulk(content: bytes, builder: ModelBuilder) -> None:
     solve = content.rfind(b"\nsolve") + 1
     _require(solve > 0 and content.endswith(b"\n") and len(content) <= MAX_BYTES)
     _require(content.isascii() and HOLE.encode() not in content and b"\r" not in content)
-    scanned, predicates = scan(content), _PREDICATES.match(content)
-    first, end = np.searchsorted(scanned.lines["start"], (predicates.end() if predicates else 0, solve))
+    start = predicates.end() if (predicates := _PREDICATES.match(content)) else 0
+    scanned = scan(content, start)
+    first, end = np.searchsorted(scanned.lines["start"], (start, solve)).tolist()
     groups = list(_groups(scanned, first, end))
     reader = _Reader(builder, Words(scanned.words, builder.symbols))
     declarations = [group for group in groups if group.form.re is _DECLARATION]
@@ -86,7 +89,7 @@ def _groups(scanned: Scan, first: int, end: int) -> Iterator[Group]:
         template = templates[numbers[rows[0]]]
         if form := _DECLARATION.fullmatch(template) or _CONSTRAINT.fullmatch(template):
             found = [*_ANNOTATION.finditer(template)][::-1]  # so that the first of a name counts
-            annotations = {each[1]: each[2] and _place(template, *each.span(2)) for each in found}
+            annotations = {each[1]: _place(template, *each.span(2)) if each[2] else None for each in found}
             windows = np.lib.stride_tricks.sliding_window_view(scanned.used[:], template.count(HOLE))
             yield Group(form, (rows + 1).astype(np.int32), windows[scanned.lines["first"][rows]], annotations)
         else:
@@ -117,7 +120,9 @@ class _Reader:
         marks = [group.is_marked("var_is_introduced") for group in groups]
         introduced = np.repeat(marks, [len(group.lines) for group in groups])[order]
         firsts, kinds = distinct_rows(types[:, None])
-        declared = [*map(self._builder.declared, self._words.spellings.all(types[firsts]))]
+        texts = self._words.spellings.all(types[firsts])
+        _require(all(map(_TYPE.fullmatch, texts)))
+        declared = [*map(self._builder.declared, texts)]
         _require(all(var for _, var, _, _ in declared))
         bases, domains = (np.fromiter((each[field] for each in declared), object)[kinds] for field in (0, 2))
         labels = repeat(self._words.spellings.only(names))
@@ -139,7 +144,7 @@ class _Reader:
         spellings, place = self._words.spellings, _place(group.form.string, *group.form.span("value"))
         firsts, kinds = distinct_rows(group.words[:, [TYPE]])
         for kind, text in enumerate(spellings.all(group.words[firsts, TYPE])):
-            if not (header := _ARRAY_TYPE.fullmatch(text)):
+            if not (_TYPE.fullmatch(text) and (header := _ARRAY_TYPE.fullmatch(text))):
                 raise Flaw
             words, (base, var, _, _) = group.words[kinds == kind], self._builder.declared(header[2])
             places = self._words.places(words[:, place], Type(base, var)).tolist()

@@ -14,9 +14,9 @@ _FLAT_ARRAY = r"\[[\w.,+ -]*+\]"
 _FLAT_SET = r"\{[\w.,+ -]*+\}"
 _VALUE = rf"(?:{_ATOM}|{_FLAT_ARRAY}|{_FLAT_SET})"
 _ANNOTATIONS = rf"(?> *+:: ?\w++(?:\((?:{_VALUE}|{_STRING})\))?)*+"
-_TYPE = rf"(?:array \[1\.\.[0-9]{{1,18}}\] of (?:var )?|var )(?:set of )?(?:{_ATOM}|{_FLAT_SET})"
+DECLARED_TYPE = rf"(?:array \[1\.\.[0-9]{{1,18}}\] of (?:var )?|var )(?:set of )?(?:{_ATOM}|{_FLAT_SET})"
 
-_DECLARATION = rf"{_TYPE}: {_NAME}{_ANNOTATIONS} *+(?:= {_VALUE})?;\n"
+_DECLARATION = rf"{DECLARED_TYPE}: {_NAME}{_ANNOTATIONS} *+(?:= {_VALUE})?;\n"
 _CONSTRAINT = rf"constraint \w++\({_VALUE}(?>,{_VALUE})*+\){_ANNOTATIONS};\n"
 
 GRAMMAR = rf"""

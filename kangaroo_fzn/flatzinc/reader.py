@@ -35,7 +35,7 @@ def parse_in_bulk(content: bytes, source: str = "model") -> Model | None:
     try:
         with _collector_paused():
             read_bulk(content, builder)
-    except Flaw:
+    except (Flaw, MemoryError):  # The scanner reserves far more addresses than it uses, which a limit may forbid.
         return None
     finally:
         builder.symbols.close()

@@ -5,6 +5,8 @@ and annotations stay in the template, so a large model has few templates. Words 
 order in which they first occur. The scanner checks nothing.
 """
 
+import string
+
 import numpy as np
 
 from kangaroo_fzn.native.kernels import entry, inline
@@ -15,7 +17,7 @@ MAX_BYTES = (1 << 31) - 2
 
 _NEWLINE, _SPACE, _COLON, _QUOTE, _BACKSLASH, _PARENTHESIS, _BRACE, _CLOSING_BRACE = b'\n :"\\({}'
 _VAR, _ARRAY = b"va"  # how their lines start
-_PUNCTUATION = b'\n ,:;="%()[]{}'
+_IN_WORDS = (string.ascii_letters + string.digits + "_.+-").encode()
 _BYTES_PER_BUCKET = 32
 
 
@@ -48,18 +50,18 @@ class Scan(Record):
     count: I64  # of words used
 
 
-def scan(content: bytes) -> Scan:
-    """`content` is ASCII, and ends with a newline."""
+def scan(content: bytes, start: int) -> Scan:
+    """`content` is ASCII, and ends with a newline. The lines before `start` are passed over."""
     size, lines = len(content), content.count(b"\n")
     found = Scan(
         text=np.frombuffer(content, np.int8),
-        is_punctuation=np.isin(np.arange(128), list(_PUNCTUATION)),
+        is_punctuation=np.isin(np.arange(128), list(_IN_WORDS), invert=True),
         words=_new_lexicon(size, size, size // _BYTES_PER_BUCKET),
         templates=_new_lexicon(size, lines, lines // _BYTES_PER_BUCKET),
         lines=lines,
         used=size,
     )
-    _scan(found)
+    _scan(found, content.count(b"\n", 0, start), start)
     return found
 
 
@@ -133,9 +135,9 @@ def _next_part(scan: Scan, start: int, place: int) -> tuple[int, bool]:
 
 
 @entry
-def _scan(scan: Scan) -> None:
-    text, templates, place = scan.text, scan.templates, 0
-    for number in range(len(scan.lines)):
+def _scan(scan: Scan, first_line: int, place: int) -> None:
+    text, templates = scan.text, scan.templates
+    for number in range(first_line, len(scan.lines)):
         line = scan.lines[number]
         line.start, line.first, line.known = place, scan.count, scan.words.count
         while text[place] != _NEWLINE:

@@ -6,6 +6,7 @@ call are distinct and open. So the rule runs once on stand-ins, and what it adds
 
 from collections.abc import Iterator
 from itertools import chain, repeat
+from operator import is_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +35,9 @@ class Stamp(NamedTuple):
     data: Any
     sources: tuple[int, ...]  # of the result, then the operands: a column of the block, or ~variable for a constant
 
+    def is_like(self, other: "Stamp") -> bool:
+        return self.operator == other.operator and len(self.sources) == len(other.sources)
+
 
 class Stamper:
     def __init__(self, network: Network, packed: PackedConstraints) -> None:
@@ -52,13 +56,11 @@ class Stamper:
         firsts, kinds = distinct_rows(np.where(variables == NOTHING, block.cells, NOTHING)[:, :-2])
         if MIN_COPIES * len(firsts) > len(origins):
             return calls
-        stamps = [self._stamp(block, row) for row in firsts.tolist()]
-        usual = stamps[np.bincount(kinds).argmax()]
-        if usual is None:
+        found = [self._stamp(block, row) for row in firsts.tolist()]
+        if (usual := found[np.bincount(kinds).argmax()]) is None:
             return calls
-        fits = [bool(x) and (x.operator, len(x.sources)) == (usual.operator, len(usual.sources)) for x in stamps]
-        is_stamped = np.array(fits)[kinds] & self._are_distinct_and_open(variables[:, :-2])
-        stamps = [stamp if fit and stamp else usual for stamp, fit in zip(stamps, fits, strict=True)]
+        stamps = [stamp if stamp and stamp.is_like(usual) else usual for stamp in found]
+        is_stamped = np.array([*map(is_, stamps, found)])[kinds] & self._are_distinct_and_open(variables[:, :-2])
         relations = self._relations(stamps, kinds[is_stamped], variables[is_stamped], origins[is_stamped])
         if is_stamped.all():
             return relations
