@@ -28,7 +28,7 @@ def model_after(model: Model, settled: int, assignment: Sequence[Any]) -> Model:
     goals = model.goals
     limits = [_no_worse(*pair) for pair in zip(goals[:settled], values_of(goals, assignment), strict=False)]
     start = [(variable, assignment[variable.index]) for variable in model.variables if not variable.introduced]
-    rest = replace(model, constraints=model.constraints + limits, warm_start=start)
+    rest = replace(model, constraints=[*model.constraints, *limits], warm_start=start)
     rest.set_goals(goals[settled:])
     return rest
 

@@ -9,7 +9,7 @@ from kangaroo_fzn.flatzinc.expressions import Call, Expression, Flaw, bounds, me
 from kangaroo_fzn.flatzinc.symbols import Symbols, conform, value_text
 from kangaroo_fzn.model import Branching, Model, Variable
 
-NAMING = ("mzn_constraint_name", "mzn_expression_name", "mzn_path")  # what `constraint_name` reads
+NAMING = ("mzn_constraint_name", "mzn_expression_name", "goal", "mzn_path")  # what `constraint_name` reads
 _SEARCHES = ("int_search", "bool_search", "set_search", "float_search")
 _WARM_STARTS = ("warm_start", "warm_start_bool", "warm_start_int", "warm_start_float", "warm_start_set")
 # Known, and of no consequence to this search.

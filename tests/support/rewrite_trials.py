@@ -32,7 +32,7 @@ def changes(module, name):
         rewrite, changed = getattr(module, name), []
 
         def state(network, *others):
-            return network.relations[:], network.domains[:], [dict(each) for each in others[:1] if isinstance(each, dict)]
+            return network.relations[:], network.domains[:], [dict(x) for x in others[:1] if isinstance(x, dict)]
 
         def spy(*arguments):
             before, result = state(*arguments), rewrite(*arguments)

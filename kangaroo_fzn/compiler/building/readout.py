@@ -86,14 +86,15 @@ class Readout:
     """Each variable is offset + scale * term, or offset + scale * [term = match]; or a total, or a test of one."""
 
     def __init__(self, scope: Scope, model: Model) -> None:
-        of_model = scope.network.of_model
+        of_model, annotated = scope.network.of_model, scope.network.annotated
         values: list[Any] = [*map(scope.values.__getitem__, of_model)]
         is_term = np.fromiter(map(isinstance, values, repeat(int)), bool, len(values))
         self.rows = np.zeros(len(values), dtype_of(View))
         self.rows["term"][is_term], self.rows["scale"] = [*compress(values, is_term.tolist())], is_term
         summed, tested, viewed = list[int](), list[int](), list[int]()
         for place in np.flatnonzero(~is_term).tolist():
-            is_wide = _is_wide(values[place], scope.conditions.get(of_model[place]))
+            variable = of_model[place]  # One that a dive may decide gets a term in any case.
+            is_wide = variable not in annotated and _is_wide(values[place], scope.conditions.get(variable))
             (viewed if not is_wide else summed if values[place] else tested).append(place)
         self.rows[viewed] = views_of(scope, map(of_model.__getitem__, viewed))
         sums: list[Sum] = [values[place] for place in summed]

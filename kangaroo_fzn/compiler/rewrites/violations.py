@@ -21,7 +21,7 @@ Summands = list[tuple[int, int]]  # of (coefficient, variable)
 
 
 def define_violations(network: Network) -> None:
-    places = [place for place, relation in enumerate(network.relations) if relation.operator == "violation"]
+    places = [place for place, _ in network.placed("violation")]
     if not places:
         return
     measures = _Measures(network)
