@@ -7,6 +7,7 @@ A `Source` supplies these.
 import re
 from collections.abc import Iterator, Sequence
 from hashlib import blake2b
+from math import prod
 from typing import Any, NamedTuple, Protocol
 
 from kangaroo_fzn.flatzinc.expressions import Flaw, members
@@ -20,6 +21,7 @@ _VARIABLE = re.compile(r"^var [^:]*: (\w+)", re.MULTILINE)
 _PRINTED_ARRAY = re.compile(r"^array .*?: (\w+) *::.*?output_array\(\[(.*?)\]\).*= *(\[.*\]);$", re.MULTILINE)
 _OPTIONAL_ARRAY = re.compile(r"^array \[(.*)\] of opt \w+: (\w+) = .*?(\[.*\])\)?;$", re.MULTILINE)
 _OPTIONAL = re.compile(r"^opt \w+: (\w+) = reverse_map_var_opt\w*\((\w+), ?(\w+)\);$", re.MULTILINE)
+_CELL = re.compile(r"[^][|,\s]+")
 _DEFINED = re.compile(r"^(?:bool|int|float|set of int): (\w+) = (.*);$", re.MULTILINE)
 
 
@@ -95,12 +97,13 @@ def _unprinted(model: Model, flatzinc: str, output_model: str) -> Iterator[tuple
         name: Optional(operand(occurs), operand(value)) if operand(value) is not None else None
         for name, occurs, value in _OPTIONAL.findall(output_model)
     }
+    optionals["<>"] = Optional(False, 0)
     yield from ((name, ([operand(name)], ())) for name in defined)
-    yield from ((name, ([optional], ())) for name, optional in optionals.items())
+    yield from ((name, ([optional], ())) for name, optional in optionals.items() if name != "<>")
     for name, ranges, cells in _PRINTED_ARRAY.findall(flatzinc):
         yield name, ([operand(cell) for cell in members(cells)], _ranges(ranges, defined))
     for ranges, name, cells in _OPTIONAL_ARRAY.findall(output_model):
-        row = [optionals[cell] if cell in optionals else operand(cell) for cell in map(str.strip, members(cells))]
+        row = [optionals[cell] if cell in optionals else operand(cell) for cell in _CELL.findall(cells)]
         yield name, (row, _ranges(ranges, defined) or [(1, len(row))])
 
 
@@ -113,8 +116,19 @@ def _counterparts(model: Model, flatzinc: str) -> dict[str, Variable]:
 
 
 def _ranges(text: str, defined: dict[str, str]) -> list[tuple[int, int]]:
-    ends = [re.fullmatch(r"(-?\d+)\.\.(-?\d+)", defined.get(part.strip(), part.strip())) for part in text.split(",")]
-    return [(int(end[1]), int(end[2])) for end in ends if end] if all(ends) else []
+    """Nothing if an index set is more than a range with sums and products for its ends."""
+    try:
+        spans = [defined.get(part.strip(), part).split("..") for part in text.split(",")]
+        return [(_number(lower, defined), _number(upper, defined)) for lower, upper in spans]
+    except ValueError:
+        return []
+
+
+def _number(text: str, defined: dict[str, str]) -> int:
+    terms = re.sub(r"[()\s]", "", text).replace("-", "+-1*").removeprefix("+").split("+")
+    if "(" in text and len(terms) > 1:
+        raise ValueError(text)
+    return sum(prod(int(defined.get(factor, factor)) for factor in term.split("*")) for term in terms)
 
 
 def value_in(assignment: Sequence[Any], cell: Any) -> Any:

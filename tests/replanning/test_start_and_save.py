@@ -61,6 +61,12 @@ def test_the_last_solution_that_another_solver_printed_is_taken_up(minizinc, sav
     assert (done.stdout, done.stderr) == (gecode(*source).split(SEPARATOR)[2] + SEPARATOR, "")
 
 
+def test_a_table_of_optional_values_is_matched_by_index(minizinc, save):
+    model = save("int: n = 2; array [0..n - 1, 1..2 * n] of var opt 1..9: on;", "m.mzn")
+    start = save("on = array2d(1..1, 2..4, [7, <>, 8]);", "start.dzn")
+    assert json_of(minizinc(model, "--start", start, "--output-mode", "json").stdout)["on"][1][1:] == [7, None, 8]
+
+
 def test_a_saved_file_gives_the_same_solution_again(minizinc, tmp_path):
     first = minizinc(*WARD, "-r", 1, "--start", "plan", "--save", "plan")
     assert "afresh" in first.stderr and SEPARATOR in first.stdout
