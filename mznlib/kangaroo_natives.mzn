@@ -63,6 +63,51 @@ predicate kangaroo_member_reif(array [int] of var int: x, var int: y, var bool: 
 predicate kangaroo_value_precede_chain(array [int] of int: chain, array [int] of var int: x);
 predicate kangaroo_value_precede_chain_reif(array [int] of int: chain, array [int] of var int: x, var bool: holds);
 
+% Subgraphs. Nodes count from 1. A path has two roots, its ends; the others have one, or none if undirected.
+
+predicate kangaroo_connected(
+  array [int] of var bool: nodes, array [int] of var bool: edges, array [int] of var int: roots,
+  array [int] of int: tails, array [int] of int: heads, bool: directed
+);
+predicate kangaroo_connected_reif(
+  array [int] of var bool: nodes, array [int] of var bool: edges, array [int] of var int: roots,
+  array [int] of int: tails, array [int] of int: heads, bool: directed, var bool: holds
+);
+
+predicate kangaroo_tree(
+  array [int] of var bool: nodes, array [int] of var bool: edges, array [int] of var int: roots,
+  array [int] of int: tails, array [int] of int: heads, bool: directed
+);
+predicate kangaroo_tree_reif(
+  array [int] of var bool: nodes, array [int] of var bool: edges, array [int] of var int: roots,
+  array [int] of int: tails, array [int] of int: heads, bool: directed, var bool: holds
+);
+
+predicate kangaroo_path(
+  array [int] of var bool: nodes, array [int] of var bool: edges, array [int] of var int: roots,
+  array [int] of int: tails, array [int] of int: heads, bool: directed
+);
+predicate kangaroo_path_reif(
+  array [int] of var bool: nodes, array [int] of var bool: edges, array [int] of var int: roots,
+  array [int] of int: tails, array [int] of int: heads, bool: directed, var bool: holds
+);
+
+predicate kangaroo_acyclic(array [int] of var bool: edges, array [int] of int: tails, array [int] of int: heads);
+predicate kangaroo_acyclic_reif(
+  array [int] of var bool: edges, array [int] of int: tails, array [int] of int: heads, var bool: holds
+);
+
+% Automata as lists of arcs, with no reified form. The one with costs is deterministic.
+
+predicate kangaroo_automaton(
+  array [int] of var int: x, array [int] of int: tails, array [int] of set of int: labels, array [int] of int: heads,
+  int: start, set of int: accepting
+);
+predicate kangaroo_cost_automaton(
+  array [int] of var int: x, array [int] of int: tails, array [int] of set of int: labels, array [int] of int: heads,
+  int: start, set of int: accepting, array [int] of int: costs, var int: total
+);
+
 % Functions, whose result is the last argument. kangaroo_functions.mzn lets them be used in any context.
 
 predicate kangaroo_count(array [int] of var int: x, var int: y, var int: result);

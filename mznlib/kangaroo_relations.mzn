@@ -49,3 +49,12 @@ predicate kangaroo_counting_up(array [int] of var int: x) =
   let {
     int: top = if forall (v in x) (has_bounds(v)) then min(length(x), max([0] ++ [ub(v) | v in x])) else length(x) endif
   } in forall (v in x) (v <= top) /\ kangaroo_value_precede_chain([value | value in 1..top], x);
+
+predicate kangaroo_accepts(
+  array [int] of var int: x, set of int: states, set of int: symbols, array [int, int] of set of int: next,
+  int: start, set of int: accepting
+) =
+  kangaroo_automaton(
+    array1d(x), [q | q in states, s in symbols, head in next[q, s]],
+    [{s} | q in states, s in symbols, head in next[q, s]], [head | heads in next, head in heads], start, accepting
+  );

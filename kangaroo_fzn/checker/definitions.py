@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from kangaroo_fzn.checker import floats, integers, natives, sets
+from kangaroo_fzn.checker import floats, integers, natives, sets, subgraphs
 from kangaroo_fzn.compiler.arguments import Type
 from kangaroo_fzn.compiler.signatures import HALF_REIFIED, RELATIONS, SIGNATURES
 from kangaroo_fzn.model import Constraint, Value, Variable
@@ -19,7 +19,7 @@ def _implied(relation: Definition) -> Definition:
     return lambda *arguments: not arguments[-1] or relation(*arguments[:-1])
 
 
-_PLAIN = integers.DEFINITIONS | sets.DEFINITIONS | floats.DEFINITIONS | natives.DEFINITIONS
+_PLAIN = integers.DEFINITIONS | sets.DEFINITIONS | floats.DEFINITIONS | natives.DEFINITIONS | subgraphs.DEFINITIONS
 DEFINITIONS = {f"{predicate}_reif": _reified(_PLAIN[predicate]) for predicate in RELATIONS} | _PLAIN
 DEFINITIONS |= {f"{predicate}_imp": _implied(_PLAIN[predicate]) for predicate in HALF_REIFIED}
 

@@ -1,8 +1,8 @@
 """The native globals."""
 
-from collections import Counter
-from collections.abc import Callable
-from itertools import accumulate, pairwise
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from itertools import accumulate, pairwise, repeat
 from typing import TypeVar
 
 from kangaroo_fzn.checker.floats import close
@@ -81,6 +81,19 @@ def _regular(word: Ints, states: int, symbols: int, transitions: Ints, start: in
     return state in accepting
 
 
+def _run_costs(
+    word: Ints, tails: Ints, labels: list[IntSet], heads: Ints, start: int, accepting: IntSet, costs: Iterable[int] = ()
+) -> set[int]:
+    """Of the runs that accept the word."""
+    arcs = defaultdict(list)
+    for tail, label, head, cost in zip(tails, labels, heads, costs or repeat(0), strict=False):
+        arcs[tail].append((label, head, cost))
+    runs = {(start, 0)}
+    for symbol in word:
+        runs = {(head, paid + cost) for state, paid in runs for label, head, cost in arcs[state] if symbol in label}
+    return {paid for state, paid in runs if state in accepting}
+
+
 def _value_precede_chain(chain: Ints, values: Ints) -> bool:
     first = {value: place for place, value in reversed(list(enumerate(values)))}
     return all(first.get(earlier, len(values)) < first[later] for earlier, later in pairwise(chain) if later in first)
@@ -120,6 +133,8 @@ DEFINITIONS: dict[str, Callable[..., bool]] = {
     "kangaroo_diffn": _diffn,
     "kangaroo_table": _table,
     "kangaroo_regular": _regular,
+    "kangaroo_automaton": lambda *arguments: bool(_run_costs(*arguments)),
+    "kangaroo_cost_automaton": lambda *arguments: arguments[-1] in _run_costs(*arguments[:-1]),
     "kangaroo_lex_less": lambda x, y, strict: x < y if strict else x <= y,
     "kangaroo_increasing": lambda values, strict: all(a < b if strict else a <= b for a, b in pairwise(values)),
     "kangaroo_member": lambda values, value: value in values,

@@ -180,6 +180,38 @@ class RandomModel:
         word = self.operands(length, near=range(1, symbols + 1))
         return word, states, symbols, transitions, self.random.randint(1, states), accepting
 
+    def _automaton(self, length, is_deterministic=False):
+        first = self.random.choice([1, 1, -1])
+        symbols, arcs = range(first, first + 3), []
+        for tail in range(3):
+            for label in [symbols[:1], symbols[1:]] if is_deterministic else [symbols[:1], symbols[::2], symbols[1:2]]:
+                arcs += [(tail, IntSet.of(label), self.random.randrange(3))] * (self.random.random() < 0.8)
+        tails, labels, heads = ([arc[column] for arc in arcs] for column in range(3))
+        accepting = IntSet.of(self.random.sample(range(3), 2))
+        return self.operands(length, near=symbols), tails, labels, heads, self.random.randrange(3), accepting
+
+    def _cost_automaton(self, length):
+        arguments = self._automaton(length, is_deterministic=True)
+        return *arguments, self.constants(len(arguments[1]), near=range(-1, 3)), self.operand(near=range(-1, 4))
+
+    def _subgraph(self, length, root_count):
+        count = min(length, 3)
+        links, tails, heads = self._acyclic(self.random.randint(0, 4) * bool(count), count)
+        nodes, roots = [self.operand("bool") for _ in range(count)], self.operands(root_count, near=range(1, count + 2))
+        return nodes, links, roots, tails, heads, bool(roots) and self.constant("bool")
+
+    def _connected(self, length):
+        return self._subgraph(length, self.random.randint(0, 1))
+
+    _tree = _connected
+
+    def _path(self, length):
+        return self._subgraph(length, 2)
+
+    def _acyclic(self, length, node_count=3):
+        tails, heads = ([self.random.randint(1, node_count) for _ in range(length)] for _ in range(2))
+        return [self.operand("bool") for _ in range(length)], tails, heads
+
     def _lex_less(self, length):
         other = self.random.choice([length, length, self.random.randint(0, 3)])
         return self.operands(length, near=range(2)), self.operands(other, near=range(2)), self.constant("bool")

@@ -7,10 +7,12 @@ from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.native.kernels import as_bits, as_float
 from kangaroo_fzn.terms import (
+    acyclic,
     all_different,
     arithmetic,
     array,
     circuit,
+    connected,
     cumulative,
     element,
     extremum,
@@ -225,6 +227,54 @@ def make_regular(graph):
     return term, strict(word, formula) if can_accept(1, len(word)) else lambda get: 1
 
 
+def random_ends(graph, node_count, links):
+    return [(graph.random.randrange(node_count), graph.random.randrange(node_count)) for _ in links]
+
+
+def reached_from(node, arcs):
+    reached = {node}
+    for _ in arcs:
+        reached |= {head for tail, head in arcs if tail in reached}
+    return reached
+
+
+def make_connected(graph):
+    nodes, links, root = graph.picks(1, 4), graph.picks(1, 5), graph.random.choice([NONE, graph.pick()])
+    ends = random_ends(graph, len(nodes), links)
+
+    def formula(*values):
+        chosen = {node for node in range(len(nodes)) if values[len(links) + node] > 0}
+        arcs = [pair for pair, value in zip(ends, values, strict=False) if value > 0 and chosen.issuperset(pair)]
+        arcs += [pair[::-1] for pair in arcs if root == NONE]
+        starts = chosen if root == NONE else chosen & {values[-1] - 1}
+        return len(chosen) - max((len(reached_from(start, arcs)) for start in starts), default=0)
+
+    params = links + nodes + (root,) * (root != NONE)
+    return connected.connected(graph.pool, nodes, links, ends, root), strict(params, formula)
+
+
+def make_acyclic(graph):
+    count, links, is_directed = graph.random.randint(1, 4), graph.picks(1, 5), graph.random.randrange(2)
+    ends = random_ends(graph, count, links)
+
+    def formula(*values):
+        unused, seen = [link for link, value in enumerate(values) if value > 0], set()
+
+        def closing(*path):
+            seen.add(path[-1])
+            found = 0
+            for link in list(unused):
+                if link in unused and path[-1] in ends[link][: 2 - is_directed]:
+                    unused.remove(link)
+                    other = sum(ends[link]) - path[-1]
+                    found += other in path if other in seen else closing(*path, other)
+            return found
+
+        return sum(closing(node) for node in range(count) if node not in seen)
+
+    return acyclic.acyclic(graph.pool, count, links, ends, is_directed), strict(links, formula)
+
+
 FLOAT_FUNCTIONS = {
     floats.ABS: abs,
     floats.LN: math.log,
@@ -308,4 +358,6 @@ KINDS = {
     "no_overlap": make_no_overlap,
     "table": make_table,
     "regular": make_regular,
+    "connected": make_connected,
+    "acyclic": make_acyclic,
 }

@@ -1,6 +1,7 @@
 """All native globals."""
 
 from kangaroo_fzn.compiler.global_constraints import (
+    automata,
     counting,
     distances,
     extensional,
@@ -8,10 +9,8 @@ from kangaroo_fzn.compiler.global_constraints import (
     permutations,
     scheduling,
     selection,
+    subgraphs,
 )
 
-GLOBALS = [
-    each
-    for family in (counting, distances, extensional, orders, permutations, scheduling, selection)
-    for each in family.GLOBALS
-]
+FAMILIES = (automata, counting, distances, extensional, orders, permutations, scheduling, selection, subgraphs)
+GLOBALS = [each for family in FAMILIES for each in family.GLOBALS]

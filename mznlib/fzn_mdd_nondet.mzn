@@ -1,0 +1,7 @@
+include "kangaroo_natives.mzn";
+
+predicate fzn_mdd_nondet(
+  array [int] of var int: xs, int: N, array [int] of int: level, int: E, array [int] of int: from,
+  array [int] of set of int: label, array [int] of int: to
+) =
+  kangaroo_automaton(array1d(xs), from, label, to, 1, {0});
