@@ -8,6 +8,7 @@ STRUCTURES = (
     "sequences",
     "schedules",
     "rectangles",
+    "trees",
     "rosters",
     "timetables",
     "cardinalities",

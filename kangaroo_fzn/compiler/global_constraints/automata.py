@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from kangaroo_fzn.compiler.arguments import alike
 from kangaroo_fzn.compiler.global_constraints.declaration import Global
-from kangaroo_fzn.compiler.network import NOTHING, TRUE, Network
+from kangaroo_fzn.compiler.network import ALL_INTEGERS, NOTHING, TRUE, Network
 from kangaroo_fzn.compiler.operands import Operands
 from kangaroo_fzn.core.pool import Ints
 from kangaroo_fzn.model import IntSet
@@ -121,7 +121,8 @@ def _add_tables(network: Network, word: Ints, automaton: Automaton) -> list[int]
 
 def _lower(network: Network, of: Operands, *arguments: Any) -> None:
     xs, tails, labels, heads, start, accepting, *priced = arguments
-    word, costs, arcs = of.all(xs), priced[0] if priced else [0] * len(tails), defaultdict(list)
+    word, costs = of.all(xs), priced[0] if priced else [0] * len(tails)
+    arcs: dict[int, list[Arc]] = defaultdict(list)
     domains = [network.domains[variable] for variable in word]
     alphabet = IntSet.span(min((x.lower for x in domains), default=1), max((x.upper for x in domains), default=0))
     for tail, label, head, cost in zip(tails, labels, heads, costs, strict=True):
@@ -140,11 +141,11 @@ def _lower(network: Network, of: Operands, *arguments: Any) -> None:
 def _priced_shape(arguments: Sequence[Any]) -> str | None:
     if fault := alike(1, 2, 3, 6)(arguments):
         return fault
-    read: dict[int, IntSet] = defaultdict(IntSet)
+    unread: dict[int, IntSet] = {}
     for tail, label in zip(arguments[1], arguments[2], strict=True):
-        if read[tail] & label:
+        if label - unread.setdefault(tail, ALL_INTEGERS):
             return "two arcs from one state share a symbol"
-        read[tail] |= label
+        unread[tail] -= label
     return None
 
 
