@@ -127,6 +127,7 @@ def _draw_lengths(joiner: Joiner) -> None:
     state, slots = joiner.state, len(joiner.forest.costs)
     joiner.noise, joiner.banned, joiner.loose_count = MAX_NOISE * math.pow(uniform(state), NOISE_SKEW), NONE, 0
     joiner.toll_row = slots * below(state, len(joiner.usages) // slots)
+    joiner.crowding = joiner.typical_length * math.pow(TOLL_RANGE, uniform(state))
     joiner.toll = 0.0 if one_in(state, 3) else LEAST_TOLL * math.pow(TOLL_RANGE, uniform(state))
 
 
@@ -161,6 +162,17 @@ def _offer(annealer: Annealer) -> None:
 
 
 @kernel
+def _put_with_rivals(annealer: Annealer, slot: int) -> None:
+    """Rivals are values of one variable, so one that was displaced must be put again."""
+    is_chosen, rival = annealer.forest.is_chosen, annealer.joiner.rivals[slot]
+    put(annealer.remainder, slot, is_chosen[slot])
+    while rival != slot and not is_chosen[rival]:
+        rival = annealer.joiner.rivals[rival]
+    if rival != slot and not is_chosen[slot]:
+        put(annealer.remainder, rival, 1)
+
+
+@kernel
 def _is_accepted(annealer: Annealer, rise: float) -> bool:
     forest, remainder, changes = annealer.forest, annealer.remainder, 0
     allowance = draw_allowance(annealer.cooling, remainder.state)
@@ -172,7 +184,7 @@ def _is_accepted(annealer: Annealer, rise: float) -> bool:
     for place in range(forest.journal_count):
         slot = forest.journal[place]
         if has_changed(forest, slot):
-            put(remainder, slot, forest.is_chosen[slot])
+            _put_with_rivals(annealer, slot)
             changes += 1
     is_accepted = changes > 0 and accepts(remainder, rise, allowance)
     if changes > 0 and remainder.cost != NONE:

@@ -11,6 +11,8 @@ from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
 from kangaroo_fzn.structures.trees.forest import Forest, Part, across, flip, piece_count, slot_of
 
+LEAST_LENGTH = 0.01  # of a typical one: that of a step that costs nothing, or pays
+
 
 class Label(Record):
     distance: F64
@@ -38,8 +40,10 @@ class Joiner(Record):
     usages: Table[F64]  # a row for each side constraint, by slot; scaled to the size of the costs
     toll_row: I64  # where the row in use starts
     toll: F64
+    rivals: Table[I32]  # by slot: the next in a ring of those of which the model allows only one
+    crowding: F64  # the length that a chosen rival adds
     noise: F64
-    least_length: F64
+    typical_length: F64
     banned: I64  # a link, or NONE
 
 
@@ -70,7 +74,11 @@ def _drop_nearest(joiner: Joiner) -> None:
 
 @inline
 def _length(joiner: Joiner, slot: int) -> float:
-    return joiner.forest.costs[slot] + joiner.toll * joiner.usages[joiner.toll_row + slot]
+    length, rival = joiner.forest.costs[slot] + joiner.toll * joiner.usages[joiner.toll_row + slot], joiner.rivals[slot]
+    while rival != slot:
+        length, rival = length + joiner.crowding * joiner.forest.is_chosen[rival], joiner.rivals[rival]
+        joiner.state.work += 1
+    return length
 
 
 @inline
@@ -97,7 +105,9 @@ def _reach_neighbours(joiner: Joiner, part: Part, node: int, distance: float) ->
             length = _length(joiner, slot_of(forest, link)) + (
                 0.0 if forest.is_chosen[other] else _length(joiner, other)
             )
-            further = distance + max(length, joiner.least_length) * (1.0 + joiner.noise * uniform(joiner.state))
+            further = distance + max(length, LEAST_LENGTH * joiner.typical_length) * (
+                1.0 + joiner.noise * uniform(joiner.state)
+            )
             if not is_known or further < joiner.labels[other].distance:
                 _push(joiner, other, further, link)
 

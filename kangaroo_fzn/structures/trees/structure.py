@@ -16,7 +16,6 @@ from kangaroo_fzn.structures.trees.joining import Joiner
 
 HOTTEST, COLDEST = 0.5, 0.03
 FIRST_COOLING_PER_SLOT = 2000
-LEAST_LENGTH = 0.01  # of a typical cost: the length of a step that costs nothing, or pays
 
 
 def has_cycle(node_count: int, ends: list[list[int]]) -> bool:
@@ -103,6 +102,15 @@ def _typical_size(numbers: np.ndarray) -> float:
     return float(np.abs(numbers[numbers != 0]).mean()) if numbers.any() else 1.0
 
 
+def _rings_of_rivals(views: np.ndarray) -> np.ndarray:
+    """The compiler makes one variable of Booleans of which at most one is true."""
+    rivals, leaders = np.arange(len(views)), dict[int, int]()
+    for slot in np.flatnonzero(views["is_match"]).tolist():
+        leader = leaders.setdefault(views["term"][slot], slot)
+        rivals[slot], rivals[leader] = rivals[leader], slot
+    return rivals
+
+
 class TreeSearch(StructureSearch):
     def __init__(self, trees: Trees, remainder: Remainder) -> None:
         self._trees, forest = trees, _new_forest(trees)
@@ -116,7 +124,8 @@ class TreeSearch(StructureSearch):
             heap=count + len(forest.incident) + 1,
             loose=count + MAX_RUIN + 1,
             usages=np.concatenate(usages) if usages else len(trees.costs),
-            least_length=LEAST_LENGTH * typical,
+            rivals=_rings_of_rivals(remainder.views[:]),
+            typical_length=typical,
             banned=NONE,
         )
         length = FIRST_COOLING_PER_SLOT * len(trees.costs)
