@@ -51,9 +51,7 @@ def json_of(stdout):
     return json.loads(stdout.partition(SEPARATOR)[0])
 
 
-@pytest.mark.parametrize(
-    "style", [["-s"], ["--output-mode", "json", "-s"], ["--json-stream"]]
-)
+@pytest.mark.parametrize("style", [["-s"], ["--output-mode", "json", "-s"], ["--json-stream"]])
 def test_the_last_solution_that_another_solver_printed_is_taken_up(minizinc, save, style):
     odd = "constraint hours = 2.5 /\\ task = Cover(Night) /\\ spare = Off /\\ bonus[Bob] = 0 /\\ balance < -40;"
     source = (*WARD, save(odd, "odd.mzn"), "-n", 3)

@@ -39,6 +39,8 @@ VARIABLES = {
     "p": _bools(),
     "bs": _bools(range(1, 4)),
     "es": _bools(range(1, 4)),
+    "nodes": _bools(range(4)),
+    "links": _bools(range(1, 7)),
     "os": _optionals(1, 3, range(1, 4)),
     "op": _optionals(1, 2, range(1, 3)),
     "oq": _optionals(1, 2, range(1, 3)),
@@ -57,6 +59,9 @@ MACROS = {
     "SQUARE": "array2d(1..2, 1..2, bits)",
     "NONE": "[n | e in 1..0]",
     "GRAPH": "[1, 2, 1], [2, 3, 3]",
+    "TANGLE": "[0, 1, 1, 2, 3, 2], [1, 2, 2, 0, 3, 3]",  # with a cycle, parallel edges and a loop
+    "COUNTED": "4, 6, [1, 2, 2, 3, 4, 3], [2, 3, 3, 1, 4, 4]",
+    "NO_EDGES": "3, 0, [], []",
     "WEIGHTED": "3, 3, [1, 2, 1], [2, 3, 3], [1, 1, 2]",
     "AUTOMATON": "2, 3, [| 1, 2, 0 | 2, 1, 1 |], 1, {2}",
     "BOXES": "2, [| 1, 2 | 2, 1 |], [| 0, 0 | 0, 0 |], [{1}, {2}], array2d(1..2, 1..2, bits), [k, 1]",
@@ -247,27 +252,42 @@ alternative(o, n, op, [1, 2])
 bounded_dpath(WEIGHTED, 1, 3, bs, es, n)
 bounded_path(WEIGHTED, 1, 3, bs, es, n)
 connected(GRAPH, bs, es)
+connected(TANGLE, nodes, links)
 cost_mdd(y, 2, [1, 2], 3, [1, 2, 2], [{1, 2}, {1}, {3}], [1, 0, 2], [2, 0, 0], n)
 cost_regular(y, AUTOMATON, [| 1, 0, 0 | 2, 1, 1 |], n)
 d_weighted_spanning_tree(WEIGHTED, k, es, n)
 dag(GRAPH, bs, es)
+dag(TANGLE, nodes, links)
 dconnected(GRAPH, bs, es)
+dconnected(TANGLE, nodes, links)
 dpath(GRAPH, k, 3, bs, es)
+dpath(COUNTED, n, k, array1d(nodes), links)
+dpath(TANGLE, v, n, nodes, links)
 dreachable(GRAPH, k, bs, es)
+dreachable(COUNTED, n, array1d(nodes), links)
 dsteiner(WEIGHTED, 1, bs, es, n)
 dtree(GRAPH, k, bs, es)
+dtree(TANGLE, v, nodes, links)
 mdd_nondet(y, 2, [1, 2], 3, [1, 2, 2], [{1, 2}, {1, 3}, {3}], [2, 0, 0])
 neural_net([0.5 * v], [1], [int2float(n)], [2], [0.0, 0.0], [1.5, 0.5], [1, 1], [1, 1], NT_RELU)
 path(GRAPH, k, 3, bs, es)
+path(COUNTED, n, k, array1d(nodes), links)
+path(NO_EDGES, n, k, bs, [])
+path(TANGLE, v, n, nodes, links)
 piecewise_linear(0.5 * k, int2float(n), [0.0, 4.0], [0.0, 8.0])
 reachable(GRAPH, k, bs, es)
+reachable(TANGLE, v, nodes, links)
 regular_nfa(x, 2, 3, [| {1, 2}, {2}, {} | {2}, {1}, {1} |], 1, {2})
+regular_nfa(odd, 2, -1..1, array2d(1..2, -1..1, [{1, 2}, {2}, {}, {2}, {1}, {1}]), 1, {2})
 seq_precede_chain(ss)
 span(o, n, op, [1, 2])
 steiner(WEIGHTED, bs, es, n)
+steiner(COUNTED, [1, 0, 2, -1, 0, 1], array1d(nodes), links, n)
 strictly_increasing(os)
 table(op, [| 1, <> | 2, 2 |])
 tree(GRAPH, k, bs, es)
+tree(NO_EDGES, n, bs, [])
+tree(TANGLE, v, nodes, links)
 value_precede(2, 1, ss)
 value_precede_chain([2, 1], ss)
 weighted_spanning_tree(WEIGHTED, es, n)

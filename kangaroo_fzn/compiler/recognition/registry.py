@@ -31,7 +31,7 @@ IN_NETWORK: dict[str, Callable[[Network], Iterable[Structure]]] = {
     "sequences": _lazily("sequences.recognisers", "find_sequences", "all_different", "circuit", "subcircuit"),
     "schedules": _lazily("schedules.recogniser", "find_schedules"),
     "rectangles": _lazily("rectangles", "find_rectangles", "diffn"),
-    "trees": _lazily("trees", "find_trees", "tree", "path"),
+    "trees": _lazily("trees", "find_trees", "tree", "path", "connected"),
 }
 # ...and these read the finished graph, and name its terms. Each is asked if all before have found nothing.
 IN_GRAPH: dict[str, Callable[[Problem], Iterable[Structure]]] = {

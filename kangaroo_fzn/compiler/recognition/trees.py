@@ -18,7 +18,10 @@ MAX_PRICE = 1 << 50  # Floats add such integers exactly.
 
 
 def find_trees(network: Network) -> Iterator[Trees]:
-    relations = [relation for relation in network.required("tree", "path") if _is_searchable(network, relation)]
+    """A tree also serves where the subgraph need only be connected."""
+    defined = {relation.result for relation in network.relations} - network.fixed.keys()
+    candidates = network.required("tree", "path", "connected")
+    relations = [relation for relation in candidates if _is_searchable(network, relation, defined)]
     graphs = list(map(Subgraph, relations))
     variables = [node for graph in graphs for node in graph.nodes] + [link for graph in graphs for link in graph.links]
     slots = {variable: slot for slot, variable in enumerate(variables) if variable not in network.fixed}
@@ -47,13 +50,15 @@ def find_trees(network: Network) -> Iterator[Trees]:
     )
 
 
-def _is_searchable(network: Network, relation: Relation) -> bool:
+def _is_searchable(network: Network, relation: Relation, defined: set[int]) -> bool:
     """The search needs to know where a directed tree begins, and a path's ends. It cannot keep a path's links."""
     graph = Subgraph(relation)
     roots = [network.fixed.get(root) for root in graph.roots]
     if not graph.links or any(root is not None and not 1 <= root <= len(graph.nodes) for root in roots):
         return False
-    if relation.operator == "tree":
+    if not defined.isdisjoint(graph.links) and not defined.isdisjoint(graph.nodes):
+        return False
+    if relation.operator != "path":
         return not (graph.is_directed and None in roots)
     return None not in roots and roots[0] != roots[1] and all(network.fixed.get(link) != TRUE for link in graph.links)
 
