@@ -35,6 +35,7 @@ class Relation(NamedTuple):
     hint: int = NOTHING  # the variable that the model says it defines
 
 
+DROPPED = Relation("and", TRUE, ())  # which says nothing
 new_relation = partial(tuple.__new__, Relation)  # from a tuple of all its fields, in half the time
 
 
@@ -136,7 +137,7 @@ class Network:
 
     def drop(self, place: int) -> None:
         """Remove a relation, without renumbering the others."""
-        self.replace(place, Relation("and", TRUE, ()))
+        self.replace(place, DROPPED)
 
     def fail(self) -> None:
         self.add("and", FALSE, ())

@@ -1,8 +1,10 @@
 """The compiler's phases, in order."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +26,7 @@ from kangaroo_fzn.dives.polarities import find_polarities
 from kangaroo_fzn.engine.layout import lay_out
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Model
+from kangaroo_fzn.runtime import process
 from kangaroo_fzn.settings import Settings
 from kangaroo_fzn.structures.binding import Binding
 from kangaroo_fzn.structures.structure import Structure
@@ -73,8 +76,8 @@ def _translate(
     """The phases that work on Python objects, each of which is freed as soon as it has served."""
     enumerates = settings.all_solutions and original.goal == "satisfy"
     model, restore_sets = without_sets(original)
-    build_order, structures, lossy, bound = _define(model, settings, may_drop_solutions and not enumerates)
-    scope, objective, readout, overflow = _build(model, build_order, settings)
+    define = partial(_define, model, settings, may_drop_solutions and not enumerates)
+    (build_order, structures, lossy, bound), scope, objective, readout, overflow = _build(model, define, settings)
     hints = Hints(scope, model, not settings.free_search, printed_variables(model) if enumerates else ())
     scope.pool.constant(0)  # A graph needs one term at least.
     defined = len(build_order.definitions) - len(build_order.network.arrays)
@@ -108,10 +111,14 @@ def _translate(
     return problem, index[hints.relaxable], overflow
 
 
-def _define(
-    model: Model, settings: Settings, may_drop_solutions: bool
-) -> tuple[BuildOrder, list[Structure], list[str], int | None]:
-    """Also returns the steps that may have dropped solutions, and a bound on the objective that rests on none."""
+class Defined(NamedTuple):
+    build_order: BuildOrder
+    structures: list[Structure]
+    lossy: list[str]  # the steps that may have dropped solutions
+    bound: int | None  # on the objective, which rests on none of them
+
+
+def _define(model: Model, settings: Settings, may_drop_solutions: bool) -> Defined:
     network, presolves = lower(model), "presolve" not in settings.without
     rewriting = Rewriting(
         network, lambda: {network.of_model[x.index] for x in model.variables if x.introduced}, presolves
@@ -122,19 +129,21 @@ def _define(
     rewriting.run(REWRITES, may_drop_solutions)
     build_order = BuildOrder(network, rewriting.definitions, keeps_cycles=presolves and may_drop_solutions)
     lossy = rewriting.lossy + ["cycles"] * bool(build_order.cyclic)
-    return build_order, structures, lossy, declared_bound(rewriting.cost_domain, network.sense)
+    return Defined(build_order, structures, lossy, declared_bound(rewriting.cost_domain, network.sense))
 
 
 def _build(
-    model: Model, build_order: BuildOrder, settings: Settings
-) -> tuple[Scope, Objective, Readout, ModelError | None]:
+    model: Model, define: Callable[[], Defined], settings: Settings
+) -> tuple[Defined, Scope, Objective, Readout, ModelError | None]:
     """Also returns the overflow, if there was one, that made it leave out the largest values."""
     overflow = None
     for radius in RADII:
-        builder = GraphBuilder(build_order, radius, settings.float_step)
+        defined = define()  # anew, since building uses the network up
+        builder = GraphBuilder(defined.build_order, radius, settings.float_step)
+        process.give_back_memory()
         try:
             scope = builder.build()
-            return scope, build_objective(scope), Readout(scope, model), overflow
+            return defined, scope, build_objective(scope), Readout(scope, model), overflow
         except (Overflow, OverflowError):
             overflow = overflow or _too_large(model, builder)
     raise _too_large(model, builder)

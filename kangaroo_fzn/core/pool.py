@@ -1,6 +1,7 @@
 """The terms of a graph while it is being built. Equal terms are shared."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from kangaroo_fzn.core.extremes import Extremes
@@ -10,6 +11,7 @@ from kangaroo_fzn.native.kernels import as_bits
 
 Ints = tuple[int, ...]
 MAX_LISTED_VALUES = 1 << 20  # of a variable whose domain has gaps
+_LEAST = -LIMIT
 
 
 class Draft(NamedTuple):
@@ -27,6 +29,9 @@ class Draft(NamedTuple):
     memory: int = 0
     scratch: int = 0
     is_float: bool = False
+
+
+new_draft = partial(tuple.__new__, Draft)  # from a tuple of all its fields, in half the time
 
 
 class Stored(NamedTuple):
@@ -49,19 +54,25 @@ class Pool:
         self.domains: dict[int, IntSet] = {}
         self.data: list[int] = []
         self._terms: dict[Draft, int] = {}
+        self._constants: dict[int, int] = {}
+        self._shared: dict[Ints, Ints] = {}
         self._stored: dict[Ints, int] = {}
         self._tables: dict[int, Stored] = {}
         self._extremes: dict[int, Extremes] = {}
 
     def add(self, draft: Draft, lower: int, upper: int) -> int:
         """The term for a draft whose value is always within lower..upper."""
-        term = self._terms.get(draft)
-        if term is None:
-            term = self._terms[draft] = self.add_unshared(draft, lower, upper)
+        if lower < _LEAST or upper > LIMIT:
+            raise Overflow
+        count = len(self.drafts)
+        if (term := self._terms.setdefault(draft, count)) == count:  # A draft is slow to hash, so that is done once.
+            self.drafts.append(draft)
+            self.lower.append(lower)
+            self.upper.append(upper)
         return term
 
     def add_unshared(self, draft: Draft, lower: int, upper: int) -> int:
-        if lower < -LIMIT or upper > LIMIT:
+        if lower < _LEAST or upper > LIMIT:
             raise Overflow
         self.drafts.append(draft)
         self.lower.append(lower)
@@ -77,10 +88,16 @@ class Pool:
         return term
 
     def constant(self, value: int) -> int:
-        return self.add(Draft(CONSTANT, constant=value), value, value)
+        if value not in self._constants:
+            self._constants[value] = self.add(Draft(CONSTANT, constant=value), value, value)
+        return self._constants[value]
 
     def float_constant(self, value: float) -> int:
         return self.add_float(Draft(CONSTANT, constant=as_bits(value)))
+
+    def shared(self, numbers: Ints) -> Ints:
+        """One object for all equal coefficients, which saves memory."""
+        return self._shared.setdefault(numbers, numbers)
 
     def store(self, numbers: Sequence[int]) -> int:
         """Where these constants start in Graph.data."""
@@ -105,7 +122,7 @@ class Pool:
 
     def close(self) -> None:
         """Free the tables that find equal terms."""
-        for table in self._terms, self._stored, self._tables, self._extremes:
+        for table in self._terms, self._shared, self._stored, self._tables, self._extremes:
             table.clear()
 
     def hull(self, terms: Sequence[int]) -> tuple[int, int]:

@@ -1,8 +1,9 @@
 """Lays a pool of terms out as a graph's flat tables."""
 
-from collections.abc import Mapping, Sequence
-from itertools import chain
-from operator import attrgetter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, compress
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
@@ -25,27 +26,27 @@ class Outline(Record):
 
 def lay_out(pool: Pool, constraints: Sequence[int], also_live: Sequence[int] = ()) -> tuple[Graph, np.ndarray]:
     """Returns the graph and each pool term's index in it."""
-    drafts = pool.drafts
-    arities = _lengths(drafts, "params")
-    params = _joined(drafts, "params", arities)
+    drafts = _Columns(pool)
+    arities = drafts.lengths("params")
+    params = drafts.joined("params")
     outline = Outline(ends=np.cumsum(arities), params=params, live=len(arities), stack=len(arities))
     outline.live[[*constraints, *also_live]] = 1
     _spread_life(outline)
-    rank = np.where(_column(drafts, "kind") == VARIABLE, 0, 2 - outline.live[:])
+    rank = np.where(drafts.is_variable, 0, 2 - outline.live[:])
     order = np.argsort(rank, kind="stable")
     index = np.empty_like(order)
     index[order] = np.arange(len(order))
 
     graph = Graph(data=pool.data, constraints=index[list(constraints)], live=np.count_nonzero(rank < 2))
-    graph.terms = _terms(drafts, arities)[order]
+    graph.terms = _terms(drafts, arities).take(order)
     graph.edges = _edges(drafts, arities, index[params])
-    graph.scratch_size = _column(drafts, "scratch").max(initial=MIN_SCRATCH)
-    graph.memory_size = len(params) + _column(drafts, "memory").sum()
+    graph.scratch_size = drafts.column("scratch").max(initial=MIN_SCRATCH)
+    graph.memory_size = len(params) + drafts.column("memory").sum()
     graph.bounds = len(order)
     graph.bounds["lower"] = graph.bounds["least"] = np.array(pool.lower)[order]
     graph.bounds["upper"] = graph.bounds["most"] = np.array(pool.upper)[order]
     variables = graph.bounds[: len(pool.domains)]
-    listed = {int(index[term]): list(domain) for term, domain in pool.domains.items() if domain.has_gaps}
+    listed = {int(index[term]): list(domain) for term, domain in pool.domains.items() if domain.parts}
     set_domains(graph, variables["lower"], variables["upper"], listed)
     _link_uses(graph, np.repeat(index, arities))
     graph.shared_edges = _count_shared_edges(graph.terms[:])
@@ -54,36 +55,51 @@ def lay_out(pool: Pool, constraints: Sequence[int], also_live: Sequence[int] = (
     return graph, index
 
 
-def _column(drafts: list[Draft], field: str) -> np.ndarray:
-    return np.fromiter(map(attrgetter(field), drafts), np.int64, len(drafts))
+class _Columns:
+    """The fields of the drafts as arrays, by term. Those of variables are all alike, and are not read."""
+
+    def __init__(self, pool: Pool) -> None:
+        self.is_variable = np.zeros(len(pool.drafts), bool)
+        self.is_variable[np.fromiter(pool.domains, np.int64)] = True
+        self._others = np.flatnonzero(~self.is_variable)
+        self._drafts = [*compress(pool.drafts, (~self.is_variable).tolist())]
+
+    def _by_term(self, numbers: Iterable[int], of_variables: int = 0) -> np.ndarray:
+        column = np.full(len(self.is_variable), of_variables)
+        column[self._others] = np.fromiter(numbers, np.int64, len(self._others))
+        return column
+
+    def _read(self, field: str) -> Iterator[Any]:
+        return map(itemgetter(Draft._fields.index(field)), self._drafts)
+
+    def column(self, field: str) -> np.ndarray:
+        return self._by_term(self._read(field), getattr(Draft(VARIABLE), field))
+
+    def lengths(self, field: str) -> np.ndarray:
+        return self._by_term(map(len, self._read(field)))
+
+    def joined(self, field: str) -> np.ndarray:
+        return np.fromiter(chain.from_iterable(self._read(field)), np.int64)
 
 
-def _lengths(drafts: list[Draft], field: str) -> np.ndarray:
-    return np.fromiter(map(len, map(attrgetter(field), drafts)), np.int64, len(drafts))
-
-
-def _joined(drafts: list[Draft], field: str, lengths: np.ndarray) -> np.ndarray:
-    return np.fromiter(chain.from_iterable(map(attrgetter(field), drafts)), np.int64, int(lengths.sum()))
-
-
-def _terms(drafts: list[Draft], arities: np.ndarray) -> np.ndarray:
-    terms, memories = zeros(len(arities), Term), _column(drafts, "memory")
+def _terms(drafts: _Columns, arities: np.ndarray) -> np.ndarray:
+    terms, memories = zeros(len(arities), Term), drafts.column("memory")
     for field in ("kind", "shape", "is_float", "data", "low", "high", "constant"):
-        terms[field] = _column(drafts, field)
+        terms[field] = drafts.column(field)
     terms["end"] = np.cumsum(arities)
     terms["first"] = terms["end"] - arities
-    terms["split"] = terms["end"] - _lengths(drafts, "matches")
+    terms["split"] = terms["end"] - drafts.lengths("matches")
     terms["memory"] = arities.sum() + np.cumsum(memories) - memories
     return terms
 
 
-def _edges(drafts: list[Draft], arities: np.ndarray, params: np.ndarray) -> np.ndarray:
+def _edges(drafts: _Columns, arities: np.ndarray, params: np.ndarray) -> np.ndarray:
     edges = zeros(len(params), Edge)
     edges["param"] = params
     from_end = np.repeat(np.cumsum(arities), arities) - np.arange(len(params))
     for column, field in (("coefficient", "coefficients"), ("match", "matches")):
-        lengths = _lengths(drafts, field)
-        edges[column][from_end <= np.repeat(lengths, arities)] = _joined(drafts, field, lengths)
+        lengths = drafts.lengths(field)
+        edges[column][from_end <= np.repeat(lengths, arities)] = drafts.joined(field)
     return edges
 
 

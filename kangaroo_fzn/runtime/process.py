@@ -49,6 +49,14 @@ def peak_megabytes() -> float | None:
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
+def give_back_memory() -> None:
+    """The GNU allocator keeps what large arrays have freed, and Python's small objects cannot use it."""
+    import ctypes
+
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
 def leave(code: int) -> None:
     """Exit without waiting for threads, or for a large model to be freed object by object."""
     os._exit(code)

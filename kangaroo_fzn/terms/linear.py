@@ -8,7 +8,7 @@ from typing import Any
 
 from kangaroo_fzn.core.chance import one_in
 from kangaroo_fzn.core.graph import LIMIT, LINEAR, NONE, Graph, Term, arity, ceil_divide, clamp
-from kangaroo_fzn.core.pool import Draft, Ints, Overflow, Pool
+from kangaroo_fzn.core.pool import Ints, Overflow, Pool, new_draft
 from kangaroo_fzn.core.ranges import Ranges, allows, is_fixed, remove, remove_between, restrict
 from kangaroo_fzn.core.state import State, total_of, value_of
 from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish, wish_other
@@ -27,62 +27,65 @@ Atom = int | tuple[int, int]  # a term, or (term, value) for [term = value]
 Summands = dict[Atom, int]
 
 
-def _is_long_count(summands: Summands) -> bool:
-    """Such a sum, of matches alone, is handled without a loop in Python: a packing has one for each bin."""
-    return len(summands) > LONG_COUNT and set(map(type, summands)) == {tuple}
+def _is_count(summands: Summands) -> bool:
+    """A long sum of matches alone is handled without a loop in Python: a packing has one for each bin."""
+    return set(map(type, summands)) == {tuple}
 
 
 def total_bounds(pool: Pool, summands: Summands, constant: int) -> tuple[int, int]:
-    if _is_long_count(summands):
+    if len(summands) > LONG_COUNT and _is_count(summands):
         total, size = sum(summands.values()), sum(map(abs, summands.values()))
         return constant + (total - size) // 2, constant + (total + size) // 2
     lower = upper = constant
     for atom, coefficient in summands.items():
-        low, high = (0, 1) if isinstance(atom, tuple) else (pool.lower[atom], pool.upper[atom])
+        if isinstance(atom, int):
+            low, high = coefficient * pool.lower[atom], coefficient * pool.upper[atom]
+        else:
+            low, high = 0, coefficient
         if coefficient < 0:
             low, high = high, low
-        lower += coefficient * low
-        upper += coefficient * high
+        lower += low
+        upper += high
     return lower, upper
 
 
 def _edges(pool: Pool, summands: Summands, constant: int) -> tuple[Ints, Ints, Ints]:
     """The parameters, with those that match last; their coefficients; and the values to match."""
-    if _is_long_count(summands) and abs(constant) + sum(map(abs, summands.values())) <= LIMIT:
-        atoms: list[Any] = sorted(summands)
-        counted, values = zip(*atoms, strict=True)
-        return counted, tuple(map(summands.__getitem__, atoms)), values
     params: list[int] = []
-    matching: list[tuple[int, int]] = []
+    matching: list[Any] = []
     reach = abs(constant)  # bounds every partial sum
-    for atom, coefficient in summands.items():
-        if isinstance(atom, tuple):
-            matching.append(atom)
-            reach += abs(coefficient)
-        else:
-            params.append(atom)
-            reach += abs(coefficient) * max(-pool.lower[atom], pool.upper[atom], 1)
+    if len(summands) > LONG_COUNT and _is_count(summands):
+        matching += summands
+        reach += sum(map(abs, summands.values()))
+    else:
+        for atom, coefficient in summands.items():
+            if isinstance(atom, int):
+                params.append(atom)
+                below_zero, above_zero = -pool.lower[atom], pool.upper[atom]
+                reach += abs(coefficient) * ((below_zero if below_zero > above_zero else above_zero) or 1)
+            else:
+                matching.append(atom)
+                reach += abs(coefficient)
     if reach > LIMIT:
         raise Overflow
     params.sort()
-    coefficients, matches = list(map(summands.__getitem__, params)), []
-    for param, match in sorted(matching):
-        params.append(param)
-        matches.append(match)
-        coefficients.append(summands[param, match])
-    return tuple(params), tuple(coefficients), tuple(matches)
+    if not matching:
+        return tuple(params), tuple(map(summands.__getitem__, params)), ()
+    matching.sort()
+    counted, values = zip(*matching, strict=True)
+    return (*params, *counted), tuple(map(summands.__getitem__, params + matching)), values
 
 
 def linear(
-    pool: Pool, summands: Summands, constant: int = 0, shape: int = CLAMP, low: int = -LIMIT, high: int = LIMIT
+    pool: Pool, summands: Summands, constant: int = 0, shape: int = CLAMP, low: int = OPEN_BELOW, high: int = LIMIT
 ) -> int:
-    if low > LIMIT or high < -LIMIT:
+    if low > LIMIT or high < OPEN_BELOW:
         raise Overflow
     lower, upper = total_bounds(pool, summands, constant)
     params, coefficients, matches = _edges(pool, summands, constant)
     # An end that the sum cannot pass is left open, which tells `invert` not to try that side.
     low, high = OPEN_BELOW if low <= lower else low, LIMIT if high >= upper else high
-    draft = Draft(LINEAR, params, shape, coefficients, matches, low, high, constant)
+    draft = new_draft((LINEAR, params, shape, pool.shared(coefficients), matches, low, high, constant, 0, 0, 0, False))
     if shape == CLAMP:
         return pool.add(draft, clamp(lower, low, high), clamp(upper, low, high))
     if shape == DISTANCE:

@@ -6,7 +6,7 @@ from itertools import filterfalse
 from kangaroo_fzn.compiler.building import floats
 from kangaroo_fzn.compiler.building.functions import FUNCTIONS
 from kangaroo_fzn.compiler.building.predicates import PREDICATES, compare
-from kangaroo_fzn.compiler.network import NOTHING, Network, Relation
+from kangaroo_fzn.compiler.network import DROPPED, NOTHING, Network, Relation
 from kangaroo_fzn.compiler.rewrites.build_order import BuildOrder
 from kangaroo_fzn.compiler.rewrites.definitions import Definitions
 from kangaroo_fzn.compiler.rewrites.inference import FINITE, largest_constant
@@ -29,7 +29,10 @@ FUNCTION_BUILDERS = {**FUNCTIONS, **dict.fromkeys(floats.ROUNDINGS, floats.round
 
 
 class GraphBuilder:
-    """`radius` limits how far a variable may range, so that no term overflows."""
+    """`radius` limits how far a variable may range, so that no term overflows.
+
+    It uses the network up: each relation is freed as it is built, so that the terms can take over its memory.
+    """
 
     def __init__(self, build_order: BuildOrder, radius: int, float_step: float | None) -> None:
         self.network: Network = build_order.network
@@ -44,22 +47,25 @@ class GraphBuilder:
     def build(self) -> Scope:
         network, scope = self.network, self.scope
         scope.is_exact = not (network.float_bounds or self.build_order.cyclic)
-        for variable in filterfalse(self.definitions.__contains__, range(len(network.domains))):
+        definitions = self.definitions
+        cyclic = {variable: network.relations[definitions[variable]] for variable in sorted(self.build_order.cyclic)}
+        for variable in filterfalse(definitions.__contains__, range(len(network.domains))):
             self.variable = variable
             self._search(variable)
         for variable in filterfalse(network.arrays.__contains__, self.build_order.order):
             self.variable = variable
-            self._define(variable, self._defining(variable))
+            self._define(variable, self._take(definitions[variable]))
         self.variable = NOTHING
-        for variable in sorted(self.build_order.cyclic):
-            self._close(variable, self._defining(variable))
-        for relation in map(network.relations.__getitem__, self.definitions.unused(network)):
+        for variable, relation in cyclic.items():
             scope.origin = relation.origin
-            self._post(relation)
+            self._close(variable, relation)
+        for place in definitions.unused(network):
+            self._post(self._take(place))
         return scope
 
-    def _defining(self, variable: int) -> Relation:
-        relation = self.network.relations[self.definitions[variable]]
+    def _take(self, place: int) -> Relation:
+        relations = self.network.relations
+        relation, relations[place] = relations[place], DROPPED
         self.scope.origin = relation.origin
         return relation
 
@@ -126,7 +132,8 @@ class GraphBuilder:
     def _name(self, variable: int, value: Sum) -> None:
         """Let a variable stand for a value, which must then be in its domain."""
         scope, pool, domain = self.scope, self.scope.pool, self.network.domains[variable]
-        least, most = linear.total_bounds(pool, value.summands, value.constant)
+        summands, constant = value
+        least, most = linear.total_bounds(pool, summands, constant)
         is_wild = least < -TAME or most > TAME
         if is_wild and most - least > self.radius:
             window = self._window(domain & IntSet.span(least, most) or domain, max(self.radius, TAME))
@@ -134,7 +141,7 @@ class GraphBuilder:
             domain = window
         is_implied = domain.lower <= least and most <= domain.upper and not domain.parts
         readers = self._mentions[variable] - 1
-        if readers > 1 or (readers == 1 and (len(value.summands) > MAX_INLINED or not is_implied)):
+        if len(summands) > 1 and (readers > 1 or (readers == 1 and (len(summands) > MAX_INLINED or not is_implied))):
             value = as_view(pool, value)
         if not is_implied:
             self._require_in(variable, value, domain)

@@ -1,6 +1,6 @@
 """Builds the condition that each integer predicate stands for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from kangaroo_fzn.compiler.global_constraints.registry import GLOBALS
 from kangaroo_fzn.compiler.network import Relation
@@ -8,19 +8,26 @@ from kangaroo_fzn.compiler.symbolic.logic import Condition, negate
 from kangaroo_fzn.compiler.symbolic.scope import Scope
 from kangaroo_fzn.compiler.symbolic.sums import Sum, bounds, of_term, to_term, total
 from kangaroo_fzn.core.graph import LINEAR
+from kangaroo_fzn.core.pool import Pool
 from kangaroo_fzn.terms import arithmetic
+from kangaroo_fzn.terms.linear import Atom
 
 MAX_LABELS = 64  # Values from so narrow a range may be labels, whose distance means nothing.
 MAX_UNGRADED_SPAN = 16  # Over so few values, a distance guides no better than a flag.
 
 
+def _are_plain(pool: Pool, atoms: Iterable[Atom]) -> bool:
+    """Whether none is a match or a long sum."""
+    for atom in atoms:
+        if isinstance(atom, tuple) or (pool.drafts[atom].kind == LINEAR and len(pool.drafts[atom].params) > 2):
+            return False
+    return True
+
+
 def compare(scope: Scope, value: Sum, low: int, high: int, must_hold: bool = True) -> Condition:
     """Chooses whether the violation is the distance to low..high, or just 0 or 1."""
     pool, is_graded = scope.pool, True
-    if len(value.summands) <= 2 and not any(
-        isinstance(atom, tuple) or (pool.drafts[atom].kind == LINEAR and len(pool.drafts[atom].params) > 2)
-        for atom in value.summands
-    ):
+    if len(value.summands) <= 2 and _are_plain(pool, value.summands):
         least, most = bounds(pool, value)
         if low == high:
             is_graded = len(value.summands) == 2 and most - least > 2 * MAX_LABELS

@@ -22,10 +22,15 @@ def _table_shape(arguments: Sequence[Any]) -> str | None:
 
 def _table(scope: Scope, relation: Relation) -> Condition:
     pool, terms, cells = scope.pool, scope.terms(relation.operands), relation.data[1]
+    lower, upper = tuple(pool.lower[term] for term in terms), tuple(pool.upper[term] for term in terms)
+    key = scope.identity(cells), lower, upper
+    if key in scope.tables:  # Only the parameters differ, so the rows need not be read again.
+        return scope.logic.satisfied(pool.add(pool.drafts[scope.tables[key]]._replace(params=terms), 0, len(terms)))
     rows = np.array(cells, np.int64).reshape(-1, len(terms))
-    lower, upper = [pool.lower[term] for term in terms], [pool.upper[term] for term in terms]
-    possible = rows[((lower <= rows) & (rows <= upper)).all(axis=1)].ravel().tolist()
-    return scope.logic.satisfied(table(pool, terms, possible)) if possible else NEVER
+    if not (possible := rows[((lower <= rows) & (rows <= upper)).all(axis=1)].ravel().tolist()):
+        return NEVER
+    scope.tables[key] = table(pool, terms, possible)
+    return scope.logic.satisfied(scope.tables[key])
 
 
 def _regular_shape(arguments: Sequence[Any]) -> str | None:

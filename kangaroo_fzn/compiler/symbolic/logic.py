@@ -7,6 +7,7 @@ when it holds, so an implication costs what its conclusion lacks.
 """
 
 from collections.abc import Iterable
+from operator import attrgetter
 
 from kangaroo_fzn.compiler.network import INFINITE
 from kangaroo_fzn.compiler.symbolic.sums import (
@@ -31,15 +32,16 @@ from kangaroo_fzn.terms.linear import DISTANCE, INSIDE, Summands, linear, total_
 MAX_DEPTH = 40  # Deeper conditions are built in stages, to bound the recursion.
 MAX_UNGRADED_PARTS = 4  # A conjunction of so few literals has no slope worth its extra terms.
 MAX_SWITCHED = 1 << 44
+_DEPTH = attrgetter("depth")
 
 
 class Condition:
     __slots__ = ("depth", "is_shared", "negation", "violation")
 
-    def __init__(self, depth: int = 0) -> None:
-        self.violation: Sum | None = None
-        self.negation: Condition | None = None
-        self.is_shared, self.depth = False, depth
+    violation: Sum | None
+    negation: "Condition | None"
+    is_shared: bool
+    depth: int
 
 
 class Within(Condition):
@@ -57,7 +59,8 @@ class Junction(Condition):
     __slots__ = ("is_and", "parts")
 
     def __init__(self, is_and: bool, parts: list[Condition]) -> None:
-        super().__init__(1 + max([part.depth for part in parts], default=0))
+        self.violation, self.negation, self.is_shared = None, None, False
+        self.depth = 1 + max(map(_DEPTH, parts)) if parts else 1
         self.is_and, self.parts = is_and, parts
 
 

@@ -31,6 +31,8 @@ class Scope:
         self.origin = NOTHING
         self.is_exact = True  # False once a solution may have been left out of the graph
         self.pairs = 0  # of tasks or boxes that have a constraint of their own
+        self.tables: dict[tuple[int, Ints, Ints], int] = {}  # a term for each list of rows and its columns' bounds
+        self._identified: dict[int, object] = {}
         self._terms: dict[int, int] = {}
         self._cells: dict[int, Cells] = {}
         self._labels: dict[Ints, Labels | None] = {}
@@ -92,6 +94,11 @@ class Scope:
             self._cells[array] = Cells(self.pool, self.terms(self.network.arrays[array]))
         return self._cells[array]
 
+    def identity(self, constants: list[int]) -> int:
+        """The list is kept, so that no other can come to have its identity."""
+        self._identified[id(constants)] = constants
+        return id(constants)
+
     def labels(self, variables: Ints) -> Labels | None:
         """Found once for all the counts over one array, each of which then needs no work for each variable."""
         if variables not in self._labels:
@@ -124,7 +131,15 @@ class Scope:
 
     def close(self) -> None:
         """Forget what only building needs, so that the layout can reuse its memory."""
-        for table in self.values, self.conditions, self._terms, self._cells, self._labels:
+        for table in (
+            self.values,
+            self.conditions,
+            self.tables,
+            self._identified,
+            self._terms,
+            self._cells,
+            self._labels,
+        ):
             table.clear()
         del self.network
         self.pool.close()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 from kangaroo_fzn.core.graph import NONE
@@ -14,8 +15,10 @@ class Sum(NamedTuple):
     constant: int = 0
 
     def scaled(self, factor: int, shift: int = 0) -> "Sum":
-        summands = self.summands if factor == 1 else {atom: factor * c for atom, c in self.summands.items() if factor}
-        return new_sum((summands, factor * self.constant + shift))
+        summands, constant = self
+        if factor != 1:
+            summands = {atom: factor * coefficient for atom, coefficient in summands.items()} if factor else {}
+        return new_sum((summands, factor * constant + shift))
 
 
 new_sum = partial(tuple.__new__, Sum)  # from a tuple of both fields, in half the time
@@ -48,7 +51,7 @@ def only_term(value: Sum) -> int:
 
 
 def total(parts: Iterable[Sum], constant: int = 0) -> Sum:
-    return combine(((1, part) for part in parts), constant)
+    return combine(zip(repeat(1), parts), constant)
 
 
 def minus(left: Sum, right: Sum) -> Sum:
@@ -77,7 +80,7 @@ def as_view(pool: Pool, value: Sum) -> Sum:
 
 def matches(pool: Pool, value: Sum, wanted: int) -> Sum:
     """1 if the value is `wanted`, else 0."""
-    summands, constant = as_view(pool, value)
+    summands, constant = value if len(value.summands) == 1 else as_view(pool, value)
     if not summands:
         return ONE if constant == wanted else ZERO
     ((atom, coefficient),) = summands.items()
