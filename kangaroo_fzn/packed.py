@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from functools import partial
-from itertools import chain, repeat
+from itertools import chain, groupby, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from kangaroo_fzn.model import Constraint
 
 CELLS_AT_A_TIME = 4096
+CALLS_IN_A_BATCH = 1 << 15
 
 _new_constraint = partial(tuple.__new__, Constraint)
 
@@ -22,6 +23,14 @@ class Block(NamedTuple):
     places: list[int | slice]  # the column of each argument, or the columns of an array that is written out
     cells: np.ndarray  # a row for each call: its operands, what it defines, and its name, as places among the values
     lines: np.ndarray
+
+
+class Calls(NamedTuple):
+    """Of one predicate."""
+
+    predicate: str
+    numbers: list[int]  # among the model's constraints
+    columns: list[list[Any]]  # for each argument, its value in each call
 
 
 class PackedConstraints(Sequence[Constraint]):
@@ -69,11 +78,23 @@ class PackedConstraints(Sequence[Constraint]):
         chosen = block if rows is None else block._replace(cells=block.cells[rows], lines=block.lines[rows])
         return chain.from_iterable(self._unpack(chosen, part) for part in parts_of(chosen.cells))
 
-    def add_block_to(self, calls: "Calls", number: int) -> None:
-        block = self.blocks[number]
-        calls.numbers.extend(self.numbers[number].tolist())
-        for column, place in zip(calls.columns, block.places, strict=True):
-            column += self.values[block.cells[:, place]].tolist()
+    def batches(self) -> Iterator[Calls]:
+        for predicate, alike in groupby(sorted(range(len(self.blocks)), key=self._predicate_of), self._predicate_of):
+            calls = None
+            for block, numbers in ((self.blocks[each], self.numbers[each]) for each in alike):
+                for part in parts_of(block.cells):
+                    calls = calls or Calls(predicate, [], [[] for _ in block.places])
+                    calls.numbers.extend(numbers[part].tolist())
+                    for column, place in zip(calls.columns, block.places, strict=True):
+                        column.extend(self.values[block.cells[part, place]].tolist())
+                    if len(calls.numbers) >= CALLS_IN_A_BATCH:
+                        yield calls
+                        calls = None
+            if calls:
+                yield calls
+
+    def _predicate_of(self, block: int) -> str:
+        return self.blocks[block].predicate
 
     def _unpack(self, block: Block, rows: slice) -> Iterator[Constraint]:
         values = self.values[block.cells[rows]]
@@ -82,30 +103,17 @@ class PackedConstraints(Sequence[Constraint]):
         return map(_new_constraint, zip(repeat(block.predicate), arguments, *rest))
 
 
-class Calls(NamedTuple):
-    """All those of one predicate."""
-
-    numbers: list[int]  # among the model's constraints
-    columns: list[list[Any]]  # for each argument, its value in each call
-
-
-def calls_by_predicate(constraints: Sequence[Constraint]) -> Iterator[tuple[str, Calls]]:
-    """Packed constraints are unpacked one predicate at a time."""
-    packed = constraints if isinstance(constraints, PackedConstraints) else None
-    loose = packed.loose if packed is not None else constraints
-    numbers, blocks = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list)
+def in_batches(constraints: Sequence[Constraint]) -> Iterator[Calls]:
+    """All the constraints, in no order. A predicate has several batches only if its calls are packed."""
+    loose = constraints.loose if isinstance(constraints, PackedConstraints) else constraints
+    by_predicate: defaultdict[str, list[int]] = defaultdict(list)
     for number, constraint in enumerate(loose):
-        numbers[constraint.predicate].append(number)
-    for number, block in enumerate(packed.blocks if packed else ()):
-        blocks[block.predicate].append(number)
-    for predicate in [*(numbers | blocks)]:
-        rows = [loose[number].arguments for number in numbers[predicate]]
-        arity = len(packed.blocks[blocks[predicate][0]].places) if packed and not rows else len(rows[0])
-        calls = Calls(numbers.pop(predicate), [[row[place] for row in rows] for place in range(arity)])
-        for number in blocks[predicate] if packed else ():
-            assert packed
-            packed.add_block_to(calls, number)
-        yield predicate, calls
+        by_predicate[constraint.predicate].append(number)
+    for predicate, numbers in by_predicate.items():
+        rows = [loose[number].arguments for number in numbers]
+        yield Calls(predicate, numbers, [[row[place] for row in rows] for place in range(len(rows[0]))])
+    if isinstance(constraints, PackedConstraints):
+        yield from constraints.batches()
 
 
 def parts_of(table: np.ndarray) -> Iterator[slice]:

@@ -1,7 +1,9 @@
 """Finds the first domain or constraint that an assignment breaks."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ from kangaroo_fzn.checker.columns import Ints, Places, Sets
 from kangaroo_fzn.checker.definitions import holds
 from kangaroo_fzn.checker.vectorised import BATCH_CHECKS, LARGEST, BatchCheck
 from kangaroo_fzn.model import Constraint, FloatSet, IntSet, Model, Value, Variable
-from kangaroo_fzn.packed import calls_by_predicate
+from kangaroo_fzn.packed import in_batches
 
 _CLASSES: dict[str, Any] = {"bool": bool, "int": int, "float": float, "set": IntSet}
 _TRUTH_VALUES = IntSet.span(0, 1)
@@ -51,11 +53,13 @@ class Checker:
 
     def _make_batches(self) -> Places:
         places = Places(len(self._model.variables))
-        for predicate, calls in calls_by_predicate(self._model.constraints):
+        unbatched: defaultdict[str, list[int]] = defaultdict(list)
+        for predicate, numbers, columns in in_batches(self._model.constraints):
             if predicate in BATCH_CHECKS:
-                self._batches.append(_Batch(np.array(calls.numbers), BATCH_CHECKS[predicate](calls.columns, places)))
+                self._batches.append(_Batch(np.array(numbers, np.int32), BATCH_CHECKS[predicate](columns, places)))
             else:
-                self._unbatched.update(zip(sorted(calls.numbers), self._model.calls_of({predicate}), strict=True))
+                unbatched[predicate] += numbers
+        self._unbatched = dict(zip(sorted(chain(*unbatched.values())), self._model.calls_of(unbatched), strict=True))
         return places
 
     def _suspects(self, assignment: Sequence[Value]) -> tuple[list[Variable], Sequence[Constraint]]:

@@ -91,6 +91,7 @@ class Job:
         if self.request.verbose:
             figures = [f"{statistics.in_words(name)}: {value}" for name, value in self._summary.items()]
             self._tell("compiled", *(f"  {line}" for line in figures + problem.structures_in_words()))
+        process.give_back_memory()
         gc.freeze()
         gc.enable()
         self.coordinator = Coordinator(model, problem, self.request, self.threads.over)

@@ -41,6 +41,7 @@ def compile_model(original: Model, settings: Settings, may_drop_solutions: bool 
             original,
             replace(original, later_goals=original.later_goals[: problem.folded - 1]),
         )
+    process.give_back_memory()
     graph, guide = problem.graph, problem.guide
     problem.is_refuted = "presolve" not in settings.without and not tighten(graph, guide)
     if problem.lossy_rewrites:
@@ -77,16 +78,17 @@ def _translate(
     enumerates = settings.all_solutions and original.goal == "satisfy"
     model, restore_sets = without_sets(original)
     define = partial(_define, model, settings, may_drop_solutions and not enumerates)
-    (build_order, structures, lossy, bound), scope, objective, readout, overflow = _build(model, define, settings)
+    (build_order, defined, structures, lossy, bound), scope, objective, readout, overflow = _build(
+        model, define, settings
+    )
     hints = Hints(scope, model, not settings.free_search, printed_variables(model) if enumerates else ())
     scope.pool.constant(0)  # A graph needs one term at least.
-    defined = len(build_order.definitions) - len(build_order.network.arrays)
     bindings = [Binding(structure, views_of(scope, structure.variables)) for structure in structures]
     folded = build_order.network.folded
     del build_order
     scope.close()
 
-    graph, index = lay_out(scope.pool, [*scope.constraints], [*hints.terms(), *objective.terms()])
+    graph, index = lay_out(scope.pool, [*scope.constraints], [*hints.terms(), *objective.terms()], uses_up=True)
     readout.renumber(index)
     for binding in bindings:
         binding.views["term"] = index[binding.views["term"]]
@@ -113,6 +115,7 @@ def _translate(
 
 class Defined(NamedTuple):
     build_order: BuildOrder
+    count: int  # of defined variables
     structures: list[Structure]
     lossy: list[str]  # the steps that may have dropped solutions
     bound: int | None  # on the objective, which rests on none of them
@@ -129,7 +132,8 @@ def _define(model: Model, settings: Settings, may_drop_solutions: bool) -> Defin
     rewriting.run(REWRITES, may_drop_solutions)
     build_order = BuildOrder(network, rewriting.definitions, keeps_cycles=presolves and may_drop_solutions)
     lossy = rewriting.lossy + ["cycles"] * bool(build_order.cyclic)
-    return Defined(build_order, structures, lossy, declared_bound(rewriting.cost_domain, network.sense))
+    count = len(rewriting.definitions) - len(network.arrays)
+    return Defined(build_order, count, structures, lossy, declared_bound(rewriting.cost_domain, network.sense))
 
 
 def _build(

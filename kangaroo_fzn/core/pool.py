@@ -125,6 +125,11 @@ class Pool:
         for table in self._terms, self._shared, self._stored, self._tables, self._extremes:
             table.clear()
 
+    def clear(self) -> None:
+        self.close()
+        for table in self.drafts, self.lower, self.upper, self.domains, self.data, self._constants:
+            table.clear()
+
     def hull(self, terms: Sequence[int]) -> tuple[int, int]:
         return min(map(self.lower.__getitem__, terms)), max(map(self.upper.__getitem__, terms))
 

@@ -1,9 +1,8 @@
 """Lays a pool of terms out as a graph's flat tables."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain, compress
 from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
@@ -24,12 +23,15 @@ class Outline(Record):
     stack: Table[I32]
 
 
-def lay_out(pool: Pool, constraints: Sequence[int], also_live: Sequence[int] = ()) -> tuple[Graph, np.ndarray]:
-    """Returns the graph and each pool term's index in it."""
+def lay_out(
+    pool: Pool, constraints: Sequence[int], also_live: Sequence[int] = (), uses_up: bool = False
+) -> tuple[Graph, np.ndarray]:
+    """Returns the graph and each pool term's index in it. Using the pool up lets the tables have its memory."""
     drafts = _Columns(pool)
-    arities = drafts.lengths("params")
-    params = drafts.joined("params")
-    outline = Outline(ends=np.cumsum(arities), params=params, live=len(arities), stack=len(arities))
+    if uses_up:
+        pool.clear()
+    arities = drafts.by_term("params")
+    outline = Outline(ends=np.cumsum(arities), params=drafts.joined["params"], live=len(arities), stack=len(arities))
     outline.live[[*constraints, *also_live]] = 1
     _spread_life(outline)
     rank = np.where(drafts.is_variable, 0, 2 - outline.live[:])
@@ -37,17 +39,18 @@ def lay_out(pool: Pool, constraints: Sequence[int], also_live: Sequence[int] = (
     index = np.empty_like(order)
     index[order] = np.arange(len(order))
 
-    graph = Graph(data=pool.data, constraints=index[list(constraints)], live=np.count_nonzero(rank < 2))
+    graph = Graph(data=drafts.data, constraints=index[list(constraints)], live=np.count_nonzero(rank < 2))
     graph.terms = _terms(drafts, arities).take(order)
-    graph.edges = _edges(drafts, arities, index[params])
-    graph.scratch_size = drafts.column("scratch").max(initial=MIN_SCRATCH)
-    graph.memory_size = len(params) + drafts.column("memory").sum()
+    graph.edges = _edges(drafts, arities, index)
+    graph.scratch_size = drafts.by_term("scratch").max(initial=MIN_SCRATCH)
+    graph.memory_size = len(graph.edges) + drafts.by_term("memory").sum()
     graph.bounds = len(order)
-    graph.bounds["lower"] = graph.bounds["least"] = np.array(pool.lower)[order]
-    graph.bounds["upper"] = graph.bounds["most"] = np.array(pool.upper)[order]
-    variables = graph.bounds[: len(pool.domains)]
-    listed = {int(index[term]): list(domain) for term, domain in pool.domains.items() if domain.parts}
+    graph.bounds["lower"] = graph.bounds["least"] = drafts.lower[order]
+    graph.bounds["upper"] = graph.bounds["most"] = drafts.upper[order]
+    variables = graph.bounds[: np.count_nonzero(drafts.is_variable)]
+    listed = {int(index[term]): list(domain) for term, domain in drafts.with_gaps.items()}
     set_domains(graph, variables["lower"], variables["upper"], listed)
+    del drafts
     _link_uses(graph, np.repeat(index, arities))
     graph.shared_edges = _count_shared_edges(graph.terms[:])
     _find_cycles(graph)
@@ -56,50 +59,44 @@ def lay_out(pool: Pool, constraints: Sequence[int], also_live: Sequence[int] = (
 
 
 class _Columns:
-    """The fields of the drafts as arrays, by term. Those of variables are all alike, and are not read."""
+    """A pool as arrays. The drafts of variables are all alike, and are left out."""
 
     def __init__(self, pool: Pool) -> None:
         self.is_variable = np.zeros(len(pool.drafts), bool)
         self.is_variable[np.fromiter(pool.domains, np.int64)] = True
-        self._others = np.flatnonzero(~self.is_variable)
-        self._drafts = [*compress(pool.drafts, (~self.is_variable).tolist())]
+        self.with_gaps = {term: domain for term, domain in pool.domains.items() if domain.parts}
+        self.lower, self.upper, self.data = (np.fromiter(x, np.int64) for x in (pool.lower, pool.upper, pool.data))
+        self.joined: dict[str, np.ndarray] = {}  # each field that is a tuple, end to end
+        self._numbers: dict[str, np.ndarray] = {}  # the other fields, and the lengths of those
+        drafts = [*compress(pool.drafts, (~self.is_variable).tolist())]
+        for place, field in enumerate(Draft._fields):
+            column = [*map(itemgetter(place), drafts)]
+            if Draft._field_defaults.get(field) == ():
+                self.joined[field], column = np.fromiter(chain.from_iterable(column), np.int64), [*map(len, column)]
+            self._numbers[field] = np.fromiter(column, np.int64, len(column))
 
-    def _by_term(self, numbers: Iterable[int], of_variables: int = 0) -> np.ndarray:
-        column = np.full(len(self.is_variable), of_variables)
-        column[self._others] = np.fromiter(numbers, np.int64, len(self._others))
+    def by_term(self, field: str) -> np.ndarray:
+        column = np.full(len(self.is_variable), VARIABLE if field == "kind" else 0)
+        column[~self.is_variable] = self._numbers[field]
         return column
-
-    def _read(self, field: str) -> Iterator[Any]:
-        return map(itemgetter(Draft._fields.index(field)), self._drafts)
-
-    def column(self, field: str) -> np.ndarray:
-        return self._by_term(self._read(field), getattr(Draft(VARIABLE), field))
-
-    def lengths(self, field: str) -> np.ndarray:
-        return self._by_term(map(len, self._read(field)))
-
-    def joined(self, field: str) -> np.ndarray:
-        return np.fromiter(chain.from_iterable(self._read(field)), np.int64)
 
 
 def _terms(drafts: _Columns, arities: np.ndarray) -> np.ndarray:
-    terms, memories = zeros(len(arities), Term), drafts.column("memory")
+    terms, memories = zeros(len(arities), Term), drafts.by_term("memory")
     for field in ("kind", "shape", "is_float", "data", "low", "high", "constant"):
-        terms[field] = drafts.column(field)
-    terms["end"] = np.cumsum(arities)
-    terms["first"] = terms["end"] - arities
-    terms["split"] = terms["end"] - drafts.lengths("matches")
+        terms[field] = drafts.by_term(field)
+    terms["end"] = ends = np.cumsum(arities)
+    terms["first"], terms["split"] = ends - arities, ends - drafts.by_term("matches")
     terms["memory"] = arities.sum() + np.cumsum(memories) - memories
     return terms
 
 
-def _edges(drafts: _Columns, arities: np.ndarray, params: np.ndarray) -> np.ndarray:
-    edges = zeros(len(params), Edge)
-    edges["param"] = params
-    from_end = np.repeat(np.cumsum(arities), arities) - np.arange(len(params))
+def _edges(drafts: _Columns, arities: np.ndarray, index: np.ndarray) -> np.ndarray:
+    edges = zeros(arities.sum(), Edge)
+    edges["param"] = index[drafts.joined["params"]]
+    from_end = np.repeat(np.cumsum(arities), arities) - np.arange(len(edges))
     for column, field in (("coefficient", "coefficients"), ("match", "matches")):
-        lengths = drafts.lengths(field)
-        edges[column][from_end <= np.repeat(lengths, arities)] = drafts.joined(field)
+        edges[column][from_end <= np.repeat(drafts.by_term(field), arities)] = drafts.joined[field]
     return edges
 
 

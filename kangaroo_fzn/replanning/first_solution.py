@@ -116,7 +116,7 @@ class FirstSolution:
 
     def _read_out(self, numbers: np.ndarray) -> Solution:
         problem = self._problem
-        numbers = numbers[: len(problem.readout.rows)]  # without the copy's own variables
+        numbers = numbers[: len(problem.readout.terms)]  # without the copy's own variables
         objective = value_in(problem.assignment(numbers, is_read_out=True), self._model.objective)
         return ranked(problem, Solution(0, numbers, self._rank(objective or 0), is_read_out=True))
 
@@ -128,7 +128,7 @@ class FirstSolution:
 
     def _warm_to(self, numbers: np.ndarray) -> None:
         problem = self._problem
-        floats = set(problem.readout.rows["term"][problem.readout.floats].tolist())
+        floats = set(problem.readout.terms[problem.readout.floats].tolist())
         told = problem.readout.term_values(numbers)
         problem.warm_start |= {term: told[term] for term in told.keys() - floats if 0 <= term < problem.graph.live}
 

@@ -49,31 +49,36 @@ def total_bounds(pool: Pool, summands: Summands, constant: int) -> tuple[int, in
     return lower, upper
 
 
-def _edges(pool: Pool, summands: Summands, constant: int) -> tuple[Ints, Ints, Ints]:
+def _edges(summands: Summands, matching: list[Any]) -> tuple[Ints, Ints, Ints]:
     """The parameters, with those that match last; their coefficients; and the values to match."""
-    params: list[int] = []
-    matching: list[Any] = []
-    reach = abs(constant)  # bounds every partial sum
-    if len(summands) > LONG_COUNT and _is_count(summands):
-        matching += summands
-        reach += sum(map(abs, summands.values()))
-    else:
-        for atom, coefficient in summands.items():
-            if isinstance(atom, int):
-                params.append(atom)
-                below_zero, above_zero = -pool.lower[atom], pool.upper[atom]
-                reach += abs(coefficient) * ((below_zero if below_zero > above_zero else above_zero) or 1)
-            else:
-                matching.append(atom)
-                reach += abs(coefficient)
-    if reach > LIMIT:
-        raise Overflow
-    params.sort()
-    if not matching:
-        return tuple(params), tuple(map(summands.__getitem__, params)), ()
+    params = sorted(summands.keys() - matching) if len(matching) < len(summands) else []
     matching.sort()
     counted, values = zip(*matching, strict=True)
     return (*params, *counted), tuple(map(summands.__getitem__, params + matching)), values
+
+
+def _survey(pool: Pool, summands: Summands, constant: int) -> tuple[int, int, list[Any]]:
+    """`total_bounds` and the matches, in one pass. Raises `Overflow` unless every partial sum is within the limit."""
+    lower, upper, reach = constant, constant, abs(constant)
+    matching: list[Any] = []
+    if len(summands) > LONG_COUNT and _is_count(summands):
+        lower, upper = total_bounds(pool, summands, constant)
+        matching, reach = [*summands], reach + upper - lower
+    else:
+        for atom, coefficient in summands.items():
+            if isinstance(atom, int):
+                low, high = coefficient * pool.lower[atom], coefficient * pool.upper[atom]
+            else:
+                low, high = 0, coefficient
+                matching.append(atom)
+            if coefficient < 0:
+                low, high = high, low
+            lower += low
+            upper += high
+            reach += (high if high > -low else -low) or abs(coefficient)
+    if reach > LIMIT:
+        raise Overflow
+    return lower, upper, matching
 
 
 def linear(
@@ -81,15 +86,21 @@ def linear(
 ) -> int:
     if low > LIMIT or high < OPEN_BELOW:
         raise Overflow
-    lower, upper = total_bounds(pool, summands, constant)
-    params, coefficients, matches = _edges(pool, summands, constant)
+    lower, upper, matching = _survey(pool, summands, constant)
+    if matching:
+        params, coefficients, matches = _edges(summands, matching)
+    else:
+        params = tuple(sorted(summands))  # type: ignore[arg-type]
+        coefficients, matches = tuple(map(summands.__getitem__, params)), ()
     # An end that the sum cannot pass is left open, which tells `invert` not to try that side.
     low, high = OPEN_BELOW if low <= lower else low, LIMIT if high >= upper else high
     draft = new_draft((LINEAR, params, shape, pool.shared(coefficients), matches, low, high, constant, 0, 0, 0, False))
     if shape == CLAMP:
         return pool.add(draft, clamp(lower, low, high), clamp(upper, low, high))
     if shape == DISTANCE:
-        return pool.add(draft, max(0, low - upper, lower - high), max(0, low - lower, upper - high))
+        least = low - upper if upper < low else lower - high if lower > high else 0
+        most = low - lower if low - lower > upper - high else upper - high
+        return pool.add(draft, least, most if most > 0 else 0)
     return pool.add(draft, 0, 1)
 
 

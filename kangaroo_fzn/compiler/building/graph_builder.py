@@ -12,7 +12,7 @@ from kangaroo_fzn.compiler.rewrites.definitions import Definitions
 from kangaroo_fzn.compiler.rewrites.inference import FINITE, largest_constant
 from kangaroo_fzn.compiler.symbolic.logic import Condition, negate
 from kangaroo_fzn.compiler.symbolic.scope import Scope
-from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, minus, number, of_term
+from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, minus, number, of_term, only_term
 from kangaroo_fzn.core.graph import LOOKUP, NONE
 from kangaroo_fzn.core.pool import MAX_LISTED_VALUES
 from kangaroo_fzn.model import IntSet
@@ -61,6 +61,8 @@ class GraphBuilder:
             self._close(variable, relation)
         for place in definitions.unused(network):
             self._post(self._take(place))
+        for table in definitions, self.build_order.order, self._mentions:
+            table.clear()
         return scope
 
     def _take(self, place: int) -> Relation:
@@ -133,7 +135,23 @@ class GraphBuilder:
         """Let a variable stand for a value, which must then be in its domain."""
         scope, pool, domain = self.scope, self.scope.pool, self.network.domains[variable]
         summands, constant = value
-        least, most = linear.total_bounds(pool, summands, constant)
+        term = only_term(value) if len(summands) == 1 else NONE
+        if term == NONE:
+            least, most = linear.total_bounds(pool, summands, constant)
+        else:
+            least, most = pool.lower[term], pool.upper[term]
+        if domain.lower <= least and most <= domain.upper and not domain.parts and -least <= TAME and most <= TAME:
+            readers = self._mentions[variable] - 1
+            if len(summands) <= 1 or readers < 1 or (readers == 1 and len(summands) <= MAX_INLINED):
+                scope.values[variable] = value if term == NONE else term
+            else:
+                scope.name(variable, as_view(pool, value))
+        else:
+            self._name_with_care(variable, value, least, most)
+
+    def _name_with_care(self, variable: int, value: Sum, least: int, most: int) -> None:
+        """For a value that may be outside the domain, or so large that its readers could overflow."""
+        scope, pool, domain, summands = self.scope, self.scope.pool, self.network.domains[variable], value.summands
         is_wild = least < -TAME or most > TAME
         if is_wild and most - least > self.radius:
             window = self._window(domain & IntSet.span(least, most) or domain, max(self.radius, TAME))
@@ -216,7 +234,7 @@ class GraphBuilder:
 
 
 def _solved_for(scope: Scope, relation: Relation, variable: int) -> Sum:
-    operands, factors, constant = relation.operands, relation.data.coefficients, relation.data.low
+    operands, (factors, constant, _, _) = relation.operands, relation.data
     slot = operands.index(variable)
     sign = factors[slot]
     if len(operands) == 2:  # the commonest case, which can share the summands of the other side

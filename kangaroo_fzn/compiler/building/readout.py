@@ -1,21 +1,23 @@
 """Maps the values of a graph's variables back to an assignment of the model."""
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import chain, compress, repeat
 from typing import Any
 
 import numpy as np
 
-from kangaroo_fzn.compiler.symbolic.logic import Condition, Within
+from kangaroo_fzn.compiler.symbolic.logic import Within
 from kangaroo_fzn.compiler.symbolic.scope import Scope
 from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, bounds, matches
-from kangaroo_fzn.core.graph import LIMIT
+from kangaroo_fzn.core.graph import LIMIT, NONE
 from kangaroo_fzn.core.pool import Overflow, Pool
 from kangaroo_fzn.model import Model
 from kangaroo_fzn.native.records import dtype_of
 from kangaroo_fzn.structures.remainder import View
 from kangaroo_fzn.terms.linear import Summands
 
+VIEWED, SUMMED, TESTED = range(1, 4)
 Row = tuple[int, int, int, int, bool]
 
 
@@ -47,11 +49,14 @@ def views_of(scope: Scope, variables: Iterable[int]) -> np.ndarray:
     return np.fromiter((_row(scope, variable) for variable in variables), dtype_of(View))
 
 
-def _is_wide(value: Sum | None, condition: Condition | None) -> bool:
-    """Whether `view_of` might have to make a term for a sum."""
+def _way(scope: Scope, variable: int, value: Sum | None) -> int:
+    """How to read a variable out. A view might need a term of its own, as one that a dive may decide has anyway."""
+    if variable in scope.network.annotated:
+        return VIEWED
     if value is not None:
-        return len(value.summands) > 1
-    return isinstance(condition, Within) and (len(condition.summands) > 1 or condition.most - condition.least > 1)
+        return SUMMED if len(value.summands) > 1 else VIEWED
+    test = scope.conditions.get(variable)
+    return TESTED if isinstance(test, Within) and (len(test.summands) > 1 or test.most - test.least > 1) else VIEWED
 
 
 class Totals:
@@ -70,7 +75,7 @@ class Totals:
             self._check_reach(pool)
 
     def _check_reach(self, pool: Pool) -> None:
-        sizes = np.maximum(-np.array(pool.lower, float), np.array(pool.upper, float))[self.terms]
+        sizes = np.maximum(-np.fromiter(pool.lower, int), np.fromiter(pool.upper, int))[self.terms]
         sizes[self.matching] = 1
         reach = np.add.reduceat(sizes * np.abs(self.scales.astype(float)), self.starts)
         if (reach + np.abs(self.constants.astype(float)) > LIMIT).any():
@@ -83,23 +88,22 @@ class Totals:
 
 
 class Readout:
-    """Each variable is offset + scale * term, or offset + scale * [term = match]; or a total, or a test of one."""
+    """Most variables are the value of a term. The others are a `View` of one, or a total, or a test of a total."""
 
     def __init__(self, scope: Scope, model: Model) -> None:
-        of_model, annotated = scope.network.of_model, scope.network.annotated
+        of_model = scope.network.of_model
         values: list[Any] = [*map(scope.values.__getitem__, of_model)]
         is_term = np.fromiter(map(isinstance, values, repeat(int)), bool, len(values))
-        self.rows = np.zeros(len(values), dtype_of(View))
-        self.rows["term"][is_term], self.rows["scale"] = [*compress(values, is_term.tolist())], is_term
-        summed, tested, viewed = list[int](), list[int](), list[int]()
-        for place in np.flatnonzero(~is_term).tolist():
-            variable = of_model[place]  # One that a dive may decide gets a term in any case.
-            is_wide = variable not in annotated and _is_wide(values[place], scope.conditions.get(variable))
-            (viewed if not is_wide else summed if values[place] else tested).append(place)
-        self.rows[viewed] = views_of(scope, map(of_model.__getitem__, viewed))
-        sums: list[Sum] = [values[place] for place in summed]
-        tests: list[Any] = [scope.conditions[of_model[place]] for place in tested]
-        self._summed, self._tested = np.array(summed, int), np.array(tested, int)
+        self.terms = np.full(len(values), NONE, np.int32)  # the one that each variable is read from, if there is one
+        self.terms[is_term] = np.fromiter(compress(values, is_term.tobytes()), np.int32)
+        ways, is_other = np.zeros(len(values), np.int8), (~is_term).tobytes()
+        ways[~is_term] = [*map(partial(_way, scope), compress(of_model, is_other), compress(values, is_other))]
+        self._viewed = np.flatnonzero(ways == VIEWED)
+        self._views = views_of(scope, compress(of_model, (ways == VIEWED).tobytes()))
+        self.terms[self._viewed] = np.where(self._views["scale"] != 0, self._views["term"], NONE)
+        sums: list[Sum] = [*compress(values, (ways == SUMMED).tobytes())]
+        tests: list[Any] = [scope.conditions[x] for x in compress(of_model, (ways == TESTED).tobytes())]
+        self._summed, self._tested = np.flatnonzero(ways == SUMMED), np.flatnonzero(ways == TESTED)
         self._sums = Totals(scope.pool, [each.summands for each in sums], [each.constant for each in sums])
         self._tests = Totals(scope.pool, [each.summands for each in tests], [0] * len(tests))
         self._ranges = np.array([(each.low, each.high, each.inside) for each in tests], np.int64).reshape(-1, 3)
@@ -107,15 +111,15 @@ class Readout:
         self.booleans, self.floats = np.flatnonzero(types == "bool"), np.flatnonzero(types == "float")
 
     def renumber(self, index: np.ndarray) -> None:
-        self.rows["term"] = index[self.rows["term"]]
+        self.terms[self.terms != NONE] = index[self.terms[self.terms != NONE]]
         for totals in self._sums, self._tests:
             totals.terms = index[totals.terms]
 
     def numbers(self, term_values: np.ndarray) -> np.ndarray:
         """One for each variable; a float is given as its bits."""
-        rows = self.rows
-        read = term_values[rows["term"]]
-        numbers = rows["offset"] + rows["scale"] * np.where(rows["is_match"], read == rows["match"], read)
+        numbers, views = term_values[self.terms], self._views
+        read = np.where(views["is_match"], numbers[self._viewed] == views["match"], numbers[self._viewed])
+        numbers[self._viewed] = views["offset"] + views["scale"] * read
         numbers[self._summed] = self._sums.numbers(term_values)
         totals, (low, high, inside) = self._tests.numbers(term_values), self._ranges.T
         numbers[self._tested] = ((low <= totals) & (totals <= high)) == inside
@@ -123,11 +127,12 @@ class Readout:
 
     def term_values(self, numbers: np.ndarray) -> dict[int, int]:
         """What the numbers tell of the terms that they are read from."""
-        rows, shifted = self.rows, numbers - self.rows["offset"]
-        tells = (rows["scale"] != 0) & ((rows["is_match"] == 0) | (shifted != 0))
-        rows, shifted = rows[tells], shifted[tells]
-        values = np.where(rows["is_match"], rows["match"], shifted // rows["scale"])
-        return dict(zip(rows["term"].tolist(), values.tolist(), strict=True))
+        values, tells, views = numbers.copy(), self.terms != NONE, self._views
+        shifted = numbers[self._viewed] - views["offset"]
+        tells[self._viewed] &= (views["is_match"] == 0) | (shifted != 0)
+        scales = np.where(views["scale"] == 0, 1, views["scale"])
+        values[self._viewed] = np.where(views["is_match"], views["match"], shifted // scales)
+        return dict(zip(self.terms[tells].tolist(), values[tells].tolist(), strict=True))
 
     def assignment(self, numbers: np.ndarray) -> list[Any]:
         values = numbers.astype(object)
