@@ -26,7 +26,6 @@ from kangaroo_fzn.dives.polarities import find_polarities
 from kangaroo_fzn.engine.layout import lay_out
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Model
-from kangaroo_fzn.runtime import process
 from kangaroo_fzn.settings import Settings
 from kangaroo_fzn.structures.binding import Binding
 from kangaroo_fzn.structures.structure import Structure
@@ -41,7 +40,6 @@ def compile_model(original: Model, settings: Settings, may_drop_solutions: bool 
             original,
             replace(original, later_goals=original.later_goals[: problem.folded - 1]),
         )
-    process.give_back_memory()
     graph, guide = problem.graph, problem.guide
     problem.is_refuted = "presolve" not in settings.without and not tighten(graph, guide)
     if problem.lossy_rewrites:
@@ -115,7 +113,7 @@ def _translate(
 
 class Defined(NamedTuple):
     build_order: BuildOrder
-    count: int  # of defined variables
+    variables: int  # how many are defined
     structures: list[Structure]
     lossy: list[str]  # the steps that may have dropped solutions
     bound: int | None  # on the objective, which rests on none of them
@@ -144,7 +142,6 @@ def _build(
     for radius in RADII:
         defined = define()  # anew, since building uses the network up
         builder = GraphBuilder(defined.build_order, radius, settings.float_step)
-        process.give_back_memory()
         try:
             scope = builder.build()
             return defined, scope, build_objective(scope), Readout(scope, model), overflow

@@ -7,6 +7,9 @@ import time
 
 ANSWERED, BAD_INPUT, BAD_USAGE, OUT_OF_MEMORY, BUG = range(5)  # exit codes
 
+LARGE_BLOCK = 1 << 20  # bytes
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
+
 STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
 
 # So far the process has only started Python, so its processor time is its age, unless it replaced another program.
@@ -49,12 +52,13 @@ def peak_megabytes() -> float | None:
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def give_back_memory() -> None:
-    """The GNU allocator keeps what large arrays have freed, and Python's small objects cannot use it."""
+def return_large_blocks() -> None:
+    """Left alone, the GNU allocator keeps what large arrays free, and Python's small objects cannot use it."""
     import ctypes
 
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, LARGE_BLOCK)
+        mallopt(_M_TRIM_THRESHOLD, 4 * LARGE_BLOCK)
 
 
 def leave(code: int) -> None:

@@ -51,7 +51,7 @@ def total_bounds(pool: Pool, summands: Summands, constant: int) -> tuple[int, in
 
 def _edges(summands: Summands, matching: list[Any]) -> tuple[Ints, Ints, Ints]:
     """The parameters, with those that match last; their coefficients; and the values to match."""
-    params = sorted(summands.keys() - matching) if len(matching) < len(summands) else []
+    params: list[Any] = sorted(summands.keys() - matching) if len(matching) < len(summands) else []
     matching.sort()
     counted, values = zip(*matching, strict=True)
     return (*params, *counted), tuple(map(summands.__getitem__, params + matching)), values
