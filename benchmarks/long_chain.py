@@ -29,7 +29,7 @@ class Link(NamedTuple):
 
 LINKS = {
     "abs": Link({"t": "-9..9"}, {"t": "int_lin_eq(differ,[{x},{s},{t}],0)", "y": "int_abs({t},{y})"}),
-    "sum": Link({}, {"y": "int_lin_eq(differ,[{y},{x},{s}],0)"}, lambda i: 9 + 5 * i),
+    "sum": Link({}, {"y": "int_lin_eq(differ,[{y},{x},{s}],0)"}, lambda i: 9 + 9 * i),
     "max": Link({"t": "-9..9"}, {"t": "int_lin_eq(differ,[{x},{s},{t}],0)", "y": "int_max({t},{s},{y})"}),
     "element": Link(
         {"t": "1..19"}, {"t": "int_lin_eq(add,[{x},{s},{t}],-1)", "y": "array_int_element({t},digits,{y})"}

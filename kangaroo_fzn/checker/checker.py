@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
+from operator import is_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,7 +66,7 @@ class Checker:
     def _suspects(self, assignment: Sequence[Value]) -> tuple[list[Variable], Sequence[Constraint]]:
         """What the vectorised checks cannot clear, in the model's order."""
         model = self._model
-        well_typed = list(map(type, assignment)) == self._classes
+        well_typed = all(map(is_, map(type, assignment), self._classes))
         values = _as_numbers(self._whole_values(assignment)) if well_typed else None
         if values is None or self._constants is None or not self._domains.contain(values).all():
             return model.variables, model.constraints
@@ -76,15 +77,17 @@ class Checker:
             suspects += members[~(truths & exact)].tolist()
         return self._others, [self._unbatched.get(number) or model.constraints[number] for number in sorted(suspects)]
 
-    def _whole_values(self, assignment: Sequence[Value]) -> list[Value]:
+    def _whole_values(self, assignment: Sequence[Value]) -> Sequence[Value]:
         """The assignment with zeros for floats and sets, which no batch check reads."""
+        if not self._others:
+            return assignment
         values = list(assignment)
         for variable in self._others:
             values[variable.index] = 0
         return values
 
 
-def _as_numbers(values: list[Any]) -> Ints | None:
+def _as_numbers(values: Sequence[Any]) -> Ints | None:
     """None if a value is too large for the batch checks."""
     try:
         numbers = np.fromiter(values, np.int64, len(values))

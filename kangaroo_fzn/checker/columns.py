@@ -24,7 +24,7 @@ class Places(dict[int, int]):
         return self[constant]
 
     def of(self, operands: Iterable[Any]) -> Ints:
-        return np.array([each.index if type(each) is Variable else self[each] for each in operands], np.int64)
+        return np.array([each.index if type(each) is Variable else self[each] for each in operands], np.int32)
 
 
 def _lengths(lists: Sequence[Sequence[Any]]) -> Ints:
@@ -79,9 +79,9 @@ class Sets:
         ranges = [members.ranges or ((1, 0),) for members in distinct]
         self._lowers, self._uppers = np.array(list(chain.from_iterable(ranges)), np.int64).reshape(-1, 2).T.copy()
         lengths = _lengths(ranges)
-        self._first = (np.cumsum(lengths) - lengths)[positions]
-        self._holed = np.flatnonzero(lengths[positions] > 1)
-        self._holed_lengths = lengths[positions][self._holed]
+        self._first = (np.cumsum(lengths) - lengths).astype(np.int32)[positions]
+        self._holed = np.flatnonzero((lengths > 1)[positions])
+        self._holed_lengths = lengths[positions[self._holed]]
 
     def contain(self, values: Ints) -> Bools:
         nearest = self._first.copy()

@@ -41,12 +41,11 @@ def _linear(compare: Comparison) -> Maker:
     def make(columns: Columns, places: Places) -> BatchCheck:
         terms, totals = Rows(columns[1], places), places.of(columns[2])
         coefficients = np.fromiter(chain.from_iterable(columns[0]), np.int64, len(terms.places))
-        sizes = np.abs(coefficients.astype(float))
         largest_term = LARGEST / max(1, terms.lengths.max())
 
         def check(numbers: Ints) -> Verdict:
             values = numbers[terms.places]
-            too_large = sizes * np.abs(values) > largest_term
+            too_large = np.abs(np.multiply(coefficients, values, dtype=float)) > largest_term
             exact = terms.sums(too_large) == 0 if too_large.any() else True
             return compare(terms.sums(coefficients * values), numbers[totals]), exact
 

@@ -69,7 +69,6 @@ class Job:
             console.say(line)
 
     def _load(self) -> "Coordinator":
-        process.return_large_blocks()
         gc.disable()  # Millions of objects are made here and none is garbage; a collection would also delay signals.
         from kangaroo_fzn.flatzinc.reader import read_model
 
@@ -79,6 +78,7 @@ class Job:
 
             self._replanning = Replanning(self.request, SourceModel())
         model = read_model(self.request.path)
+        process.give_back_memory()
         diagnosis.mention_omissions(model)
         self._tell(f"read {len(model.variables):,} variables and {len(model.constraints):,} constraints")
         from kangaroo_fzn.compiler.pipeline import compile_model
@@ -92,6 +92,7 @@ class Job:
         if self.request.verbose:
             figures = [f"{statistics.in_words(name)}: {value}" for name, value in self._summary.items()]
             self._tell("compiled", *(f"  {line}" for line in figures + problem.structures_in_words()))
+        process.give_back_memory()
         gc.freeze()
         gc.enable()
         self.coordinator = Coordinator(model, problem, self.request, self.threads.over)

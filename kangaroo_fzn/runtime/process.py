@@ -7,7 +7,7 @@ import time
 
 ANSWERED, BAD_INPUT, BAD_USAGE, OUT_OF_MEMORY, BUG = range(5)  # exit codes
 
-LARGE_BLOCK = 1 << 20  # bytes
+LARGE_BLOCK = 1 << 22  # bytes
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 
 STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
@@ -52,13 +52,17 @@ def peak_megabytes() -> float | None:
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def return_large_blocks() -> None:
-    """Left alone, the GNU allocator keeps what large arrays free, and Python's small objects cannot use it."""
+def give_back_memory() -> None:
+    """Left alone, the GNU allocator keeps what arrays have freed, and Python's small objects cannot use it.
+
+    This returns what is free now, and from now on large blocks as soon as they are freed.
+    """
     import ctypes
 
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_MMAP_THRESHOLD, LARGE_BLOCK)
-        mallopt(_M_TRIM_THRESHOLD, 4 * LARGE_BLOCK)
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+        libc.mallopt(_M_MMAP_THRESHOLD, LARGE_BLOCK)
+        libc.mallopt(_M_TRIM_THRESHOLD, 2 * LARGE_BLOCK)
+        libc.malloc_trim(0)
 
 
 def leave(code: int) -> None:
