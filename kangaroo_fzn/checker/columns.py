@@ -90,7 +90,7 @@ class Sets:
 
     def _bisect(self, values: Ints) -> Ints:
         """For each set with holes, its last range that starts at or below the value, or else its first."""
-        low, count = self._first[self._holed], self._holed_lengths
+        low, count = self._first[self._holed].astype(np.int64), self._holed_lengths
         while (half := count // 2).any():
             low = np.where(self._lowers[low + half] <= values, low + half, low)
             count = count - half
