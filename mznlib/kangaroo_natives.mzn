@@ -92,11 +92,6 @@ predicate kangaroo_path_reif(
   array [int] of int: tails, array [int] of int: heads, bool: directed, var bool: holds
 );
 
-predicate kangaroo_acyclic(array [int] of var bool: edges, array [int] of int: tails, array [int] of int: heads);
-predicate kangaroo_acyclic_reif(
-  array [int] of var bool: edges, array [int] of int: tails, array [int] of int: heads, var bool: holds
-);
-
 % Automata as lists of arcs, with no reified form. The one with costs is deterministic.
 
 predicate kangaroo_automaton(

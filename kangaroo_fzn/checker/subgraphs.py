@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from graphlib import CycleError, TopologicalSorter
 from itertools import compress
 
 Ints = list[int]
@@ -37,20 +36,8 @@ def _path(nodes: Flags, edges: Flags, ends: Ints, tails: Ints, heads: Ints, is_d
     return max(degrees.values()) <= 2 and _tree(nodes, edges, ends, tails, heads, is_directed)
 
 
-def _acyclic(edges: Flags, tails: Ints, heads: Ints) -> bool:
-    sorter: TopologicalSorter[int] = TopologicalSorter()
-    for tail, head in compress(zip(tails, heads, strict=True), edges):
-        sorter.add(head, tail)
-    try:
-        sorter.prepare()
-    except CycleError:
-        return False
-    return True
-
-
 DEFINITIONS: dict[str, Callable[..., bool]] = {
     "kangaroo_connected": _connected,
     "kangaroo_tree": _tree,
     "kangaroo_path": _path,
-    "kangaroo_acyclic": _acyclic,
 }

@@ -44,7 +44,6 @@ NO_OVERLAP = _kind("incremental", "global")
 TABLE = _kind("incremental", "global", "holes")
 REGULAR = _kind("incremental", "global", "holes")
 CONNECTED = _kind("stateless", "global")
-ACYCLIC = _kind("stateless", "global")
 
 KIND_COUNT = len(_traits)
 _LEAVES, _SUMS, _STATELESS, _INCREMENTAL, _GLOBALS, _READING_HOLES = map(

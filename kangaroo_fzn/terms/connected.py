@@ -1,6 +1,9 @@
 """Connectedness. The violation is the number of chosen nodes that cannot be reached.
 
-The parameters are the links (see `incidence`), then the nodes, and if DIRECTED then the root, numbered from 1.
+The whole graph has `low` nodes and `high` links, both numbered from 0. (An *edge* joins two terms.) The parameters are
+one for each link and then one for each node, which is chosen if that is positive; and if DIRECTED then the root,
+numbered from 1. `incidence` describes the data.
+
 A walk uses chosen links between chosen nodes. It begins at the root, or if UNDIRECTED in the largest component.
 """
 

@@ -1,9 +1,7 @@
-"""The layout that the terms over a subgraph share: `connected` and `acyclic`.
+"""The data of a `connected` term, which has `low` nodes and `high` links.
 
-The whole graph has `low` nodes and `high` links, both numbered from 0. (An *edge* joins two terms.) The first
-parameters are one for each link, which is chosen if that is positive. The data are each link's tail; each link's
-head; where each node's list starts, and where the last ends; and those lists, of the links at either end of which
-the node lies.
+They are each link's tail; each link's head; where each node's list starts, and where the last ends, counted from the
+term's first datum; and those lists, of the links at either end of which the node lies.
 """
 
 from collections.abc import Sequence

@@ -23,14 +23,13 @@ def random_model(name, seed):
         flags[place] = maker.variable("bool")
     tails, heads = (random.choices(range(1, NODES + 1), k=EDGES) for _ in range(2))
     roots = [maker.variable("int", IntSet.of(random.sample(range(1, NODES + 1), 2)))] + [tails[0]] * (name == "path")
-    arguments = flags[:NODES], flags[NODES:], roots, tails, heads, seed % 2 == 0
-    maker.model.post(f"kangaroo_{name}", *((flags[NODES:], tails, heads) if name == "acyclic" else arguments))
+    maker.model.post(f"kangaroo_{name}", flags[:NODES], flags[NODES:], roots, tails, heads, seed % 2 == 0)
     return maker.model
 
 
-@pytest.mark.parametrize("name", ["connected", "tree", "path", "acyclic"])
+@pytest.mark.parametrize("name", ["connected", "tree", "path"])
 def test_all_solutions(name):
-    for seed in range(40):
+    for seed in range(60):
         assert assert_solved_exactly(random_model(name, seed), seed=seed)
     for seed in range(6):
         assert_solved_by_local_search(random_model(name, seed), seed=seed)
@@ -43,7 +42,6 @@ def test_all_solutions(name):
         ("tree([true],[true],[],[1],[],false)", "a tail and a head for each edge"),
         ("connected([true],[],[],[],[],true)", "wrong number of roots"),
         ("path([true],[],[1],[],[],false)", "wrong number of roots"),
-        ("acyclic([true],[0],[1])", "an edge ends at no node"),
     ],
 )
 def test_a_malformed_graph_is_refused(call, complaint):

@@ -257,7 +257,6 @@ cost_mdd(y, 2, [1, 2], 3, [1, 2, 2], [{1, 2}, {1}, {3}], [1, 0, 2], [2, 0, 0], n
 cost_regular(y, AUTOMATON, [| 1, 0, 0 | 2, 1, 1 |], n)
 d_weighted_spanning_tree(WEIGHTED, k, es, n)
 dag(GRAPH, bs, es)
-dag(TANGLE, nodes, links)
 dconnected(GRAPH, bs, es)
 dconnected(TANGLE, nodes, links)
 dpath(GRAPH, k, 3, bs, es)

@@ -196,7 +196,8 @@ class RandomModel:
 
     def _subgraph(self, length, root_count):
         count = min(length, 3)
-        links, tails, heads = self._acyclic(self.random.randint(0, 4) * bool(count), count)
+        links = [self.operand("bool") for _ in range(self.random.randint(0, 4) * bool(count))]
+        tails, heads = ([self.random.randint(1, count) for _ in links] for _ in range(2))
         nodes, roots = [self.operand("bool") for _ in range(count)], self.operands(root_count, near=range(1, count + 2))
         return nodes, links, roots, tails, heads, bool(roots) and self.constant("bool")
 
@@ -207,10 +208,6 @@ class RandomModel:
 
     def _path(self, length):
         return self._subgraph(length, 2)
-
-    def _acyclic(self, length, node_count=3):
-        tails, heads = ([self.random.randint(1, node_count) for _ in range(length)] for _ in range(2))
-        return [self.operand("bool") for _ in range(length)], tails, heads
 
     def _lex_less(self, length):
         other = self.random.choice([length, length, self.random.randint(0, 3)])

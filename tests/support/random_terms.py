@@ -7,7 +7,6 @@ from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.native.kernels import as_bits, as_float
 from kangaroo_fzn.terms import (
-    acyclic,
     all_different,
     arithmetic,
     array,
@@ -227,10 +226,6 @@ def make_regular(graph):
     return term, strict(word, formula) if can_accept(1, len(word)) else lambda get: 1
 
 
-def random_ends(graph, node_count, links):
-    return [(graph.random.randrange(node_count), graph.random.randrange(node_count)) for _ in links]
-
-
 def reached_from(node, arcs):
     reached = {node}
     for _ in arcs:
@@ -240,7 +235,7 @@ def reached_from(node, arcs):
 
 def make_connected(graph):
     nodes, links, root = graph.picks(1, 4), graph.picks(1, 5), graph.random.choice([NONE, graph.pick()])
-    ends = random_ends(graph, len(nodes), links)
+    ends = [tuple(graph.random.choices(range(len(nodes)), k=2)) for _ in links]
 
     def formula(*values):
         chosen = {node for node in range(len(nodes)) if values[len(links) + node] > 0}
@@ -251,28 +246,6 @@ def make_connected(graph):
 
     params = links + nodes + (root,) * (root != NONE)
     return connected.connected(graph.pool, nodes, links, ends, root), strict(params, formula)
-
-
-def make_acyclic(graph):
-    count, links, is_directed = graph.random.randint(1, 4), graph.picks(1, 5), graph.random.randrange(2)
-    ends = random_ends(graph, count, links)
-
-    def formula(*values):
-        unused, seen = [link for link, value in enumerate(values) if value > 0], set()
-
-        def closing(*path):
-            seen.add(path[-1])
-            found = 0
-            for link in list(unused):
-                if link in unused and path[-1] in ends[link][: 2 - is_directed]:
-                    unused.remove(link)
-                    other = sum(ends[link]) - path[-1]
-                    found += other in path if other in seen else closing(*path, other)
-            return found
-
-        return sum(closing(node) for node in range(count) if node not in seen)
-
-    return acyclic.acyclic(graph.pool, count, links, ends, is_directed), strict(links, formula)
 
 
 FLOAT_FUNCTIONS = {
@@ -359,5 +332,4 @@ KINDS = {
     "table": make_table,
     "regular": make_regular,
     "connected": make_connected,
-    "acyclic": make_acyclic,
 }

@@ -1,4 +1,4 @@
-"""Connected subgraphs, trees, paths and acyclic subgraphs. Two kinds of term do what sums cannot say."""
+"""Connected subgraphs, trees and paths. One term says that the nodes are reached, and sums say the rest."""
 
 from collections.abc import Container, Iterator, Sequence
 from functools import partial
@@ -6,29 +6,23 @@ from typing import Any
 
 from kangaroo_fzn.compiler.global_constraints.declaration import Global, arrays_of
 from kangaroo_fzn.compiler.network import Relation
-from kangaroo_fzn.compiler.symbolic.logic import ALWAYS, NEVER, Condition, negate
+from kangaroo_fzn.compiler.symbolic.logic import NEVER, Condition, negate
 from kangaroo_fzn.compiler.symbolic.scope import Scope
 from kangaroo_fzn.compiler.symbolic.sums import Sum, combine, matches, minus, total
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.terms.acyclic import acyclic
 from kangaroo_fzn.terms.connected import connected
-from kangaroo_fzn.terms.incidence import DIRECTED, UNDIRECTED
 
 SIGNATURE = "var bool[], var bool[], var int[], int[], int[], bool"  # nodes, links, roots; tails, heads, directed
 TAIL, HEAD = range(2)
-
-
-def _links_shape(node_count: int, links: Sequence[Any], tails: Sequence[int], heads: Sequence[int]) -> str | None:
-    if not len(links) == len(tails) == len(heads):
-        return "it needs a tail and a head for each edge"
-    return None if all(1 <= node <= node_count for node in (*tails, *heads)) else "an edge ends at no node"
 
 
 def _shape(root_counts: Container[int], arguments: Sequence[Any]) -> str | None:
     nodes, links, roots, tails, heads, is_directed = arguments[:6]
     if len(roots) not in root_counts or (is_directed and not roots):
         return "it has the wrong number of roots"
-    return _links_shape(len(nodes), links, tails, heads)
+    if not len(links) == len(tails) == len(heads):
+        return "it needs a tail and a head for each edge"
+    return None if all(1 <= node <= len(nodes) for node in (*tails, *heads)) else "an edge ends at no node"
 
 
 class Subgraph:
@@ -70,12 +64,6 @@ def _degrees(scope: Scope, graph: Subgraph, sides: Sequence[int], roots: Sequenc
         yield scope.logic.within(combine(summands), 0, 0)
 
 
-def _no_cycle(
-    scope: Scope, node_count: int, links: Sequence[int], ends: list[tuple[int, int]], shape: int
-) -> Condition:
-    return scope.logic.satisfied(acyclic(scope.pool, node_count, scope.terms(links), ends, shape)) if links else ALWAYS
-
-
 def _connected(scope: Scope, relation: Relation) -> Condition:
     graph = Subgraph(relation)
     return scope.logic.all_of([*_spanned(scope, graph), *_ends_chosen(scope, graph)])
@@ -89,7 +77,6 @@ def _tree(scope: Scope, relation: Relation) -> Condition:
     else:
         surplus = minus(total(map(scope.sum, graph.nodes)), total(map(scope.sum, graph.links)))
         parts.append(scope.logic.within(surplus, 1, 1))
-    parts.append(_no_cycle(scope, len(graph.nodes), graph.links, graph.ends, UNDIRECTED))  # implied, but it prunes
     return scope.logic.all_of(parts)
 
 
@@ -103,21 +90,8 @@ def _path(scope: Scope, relation: Relation) -> Condition:
     return scope.logic.all_of(parts)
 
 
-def _acyclic_shape(arguments: Sequence[Any]) -> str | None:
-    links, tails, heads = arguments[:3]
-    return _links_shape(max((*tails, *heads), default=0), links, tails, heads)
-
-
-def _acyclic(scope: Scope, relation: Relation) -> Condition:
-    _, tails, heads = relation.data
-    numbers = {node: number for number, node in enumerate(sorted({*tails, *heads}))}
-    ends = [(numbers[tail], numbers[head]) for tail, head in zip(tails, heads, strict=True)]
-    return _no_cycle(scope, len(numbers), relation.operands, ends, DIRECTED)
-
-
 GLOBALS = [
     Global("connected", SIGNATURE, partial(_shape, (0, 1)), _connected),
     Global("tree", SIGNATURE, partial(_shape, (0, 1)), _tree),
     Global("path", SIGNATURE, partial(_shape, (2,)), _path),
-    Global("acyclic", "var bool[], int[], int[]", _acyclic_shape, _acyclic),
 ]

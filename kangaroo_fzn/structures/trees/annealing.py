@@ -132,17 +132,26 @@ def _draw_lengths(joiner: Joiner) -> None:
 
 
 @kernel
+def _any_chosen(annealer: Annealer, first: int, end: int) -> int:
+    state = annealer.remainder.state
+    while True:
+        node, state.work = between(state, first, end - 1), state.work + 1
+        if annealer.forest.is_chosen[node]:
+            return node
+
+
+@kernel
 def _rebuild_somewhere(annealer: Annealer) -> bool:
     """Whether all is whole again."""
     forest, joiner, state = annealer.forest, annealer.joiner, annealer.remainder.state
-    centre = below(state, len(forest.nodes))
-    while not forest.is_chosen[centre]:
-        centre, state.work = below(state, len(forest.nodes)), state.work + 1
+    centre = _any_chosen(annealer, 0, len(forest.nodes))
     part, adds_node = forest.parts[forest.nodes[centre].part], one_in(state, 2)
     _draw_lengths(joiner)
     annealer.spares_leaves = annealer.remainder.is_active and one_in(state, 2)
     is_path = part.sink != NONE
     _ruin(annealer, part, centre, stride(state, part.nodes if is_path else MAX_RUIN) - (adds_node and not is_path))
+    if annealer.spares_leaves and not is_path:  # A limit on the size may call for a trade of leaves.
+        centre = _any_chosen(annealer, part.first, part.end)
     added = _add_node_near(annealer, centre) if adds_node else NONE
     shuffle(state, joiner.loose, 0, joiner.loose_count)
     if not join(joiner, part):

@@ -8,23 +8,13 @@ import numpy as np
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.compiler.recognition.gains.reader import Atoms, Reader, TooLarge
 from kangaroo_fzn.compiler.recognition.gains.rows import Rows, read_rows
-from kangaroo_fzn.core.graph import (
-    ACYCLIC,
-    ALL_DIFFERENT,
-    CIRCUIT,
-    CONNECTED,
-    CUMULATIVE,
-    NO_OVERLAP,
-    NONE,
-    REGULAR,
-    VARIABLE,
-)
+from kangaroo_fzn.core.graph import ALL_DIFFERENT, CIRCUIT, CONNECTED, CUMULATIVE, NO_OVERLAP, NONE, REGULAR, VARIABLE
 from kangaroo_fzn.structures.gains.options import Options
 
 LEAST_SHARE = 0.5  # of the graph's edges, that a structure must stand for
 MAX_NARROW_PAIRS = 2000
 # These have few edges, yet they decide which moves make sense.
-ORDERING_KINDS = (ACYCLIC, CIRCUIT, CONNECTED, CUMULATIVE, NO_OVERLAP, REGULAR)
+ORDERING_KINDS = (CIRCUIT, CONNECTED, CUMULATIVE, NO_OVERLAP, REGULAR)
 
 
 class Cliques(NamedTuple):
