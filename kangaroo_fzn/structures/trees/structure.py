@@ -14,7 +14,7 @@ from kangaroo_fzn.structures.trees.annealing import MAX_RUIN, Annealer, anneal, 
 from kangaroo_fzn.structures.trees.forest import Forest, Link, Node, flip
 from kangaroo_fzn.structures.trees.joining import Joiner
 
-HOTTEST, COLDEST = 0.5, 0.03
+HOTTEST, COLDEST, MILDNESS = 1.5, 0.08, 4.0  # Side constraints need the heat, and large plain trees the mild coolings.
 FIRST_COOLING_PER_SLOT = 2000
 
 
@@ -129,7 +129,7 @@ class TreeSearch(StructureSearch):
             banned=NONE,
         )
         length = FIRST_COOLING_PER_SLOT * len(trees.costs)
-        cooling = Cooling(hottest=HOTTEST, coldest=COLDEST, length=length, log_rise=np.log(typical))
+        cooling = Cooling(hottest=HOTTEST, coldest=COLDEST, mildness=MILDNESS, length=length, log_rise=np.log(typical))
         remainder.strictness = typical
         self.annealer = Annealer(forest=forest, joiner=joiner, remainder=remainder, cooling=cooling, torn=count)
 
