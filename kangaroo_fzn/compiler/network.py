@@ -143,7 +143,10 @@ class Network:
         self.add("and", FALSE, ())
 
     def restrict(self, variable: int, allowed: IntSet) -> None:
-        domain = self.domains[variable] & allowed
+        domain = self.domains[variable]
+        if allowed.lower <= domain.lower and domain.upper <= allowed.upper and not allowed.parts:
+            return
+        domain &= allowed
         if not domain:
             self.fail()
         elif domain != self.domains[variable]:

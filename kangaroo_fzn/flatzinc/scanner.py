@@ -18,7 +18,8 @@ MAX_BYTES = (1 << 31) - 2
 _NEWLINE, _SPACE, _COLON, _QUOTE, _BACKSLASH, _PARENTHESIS, _BRACE, _CLOSING_BRACE = b'\n :"\\({}'
 _VAR, _ARRAY = b"va"  # how their lines start
 _IN_WORDS = (string.ascii_letters + string.digits + "_.+-").encode()
-_BYTES_PER_BUCKET = 32
+_BYTES_PER_BUCKET = 64
+_RUN = 1 << 18  # bytes that are compared at a time
 
 
 class Lexicon(Record):
@@ -52,9 +53,11 @@ class Scan(Record):
 
 def scan(content: bytes, start: int) -> Scan:
     """`content` is ASCII, and ends with a newline. The lines before `start` are passed over."""
-    size, lines = len(content), content.count(b"\n")
+    text = np.frombuffer(content, np.int8)
+    size = len(text)
+    lines = sum(int(np.count_nonzero(text[at : at + _RUN] == _NEWLINE)) for at in range(0, size, _RUN))
     found = Scan(
-        text=np.frombuffer(content, np.int8),
+        text=text,
         is_punctuation=np.isin(np.arange(128), list(_IN_WORDS), invert=True),
         words=_new_lexicon(size, size, size // _BYTES_PER_BUCKET),
         templates=_new_lexicon(size, lines, lines // _BYTES_PER_BUCKET),
@@ -92,9 +95,9 @@ def _is_written(lexicon: Lexicon, number: int) -> bool:
 @inline
 def _finish(lexicon: Lexicon) -> int:
     """The number of the string that was just written."""
-    start, bucket = lexicon.starts[lexicon.count], 0
+    letters, start, mask, bucket = lexicon.letters, lexicon.starts[lexicon.count], len(lexicon.buckets) - 1, 0
     for place in range(start, lexicon.end):  # So small a factor keeps consecutive names near each other in memory.
-        bucket = (11 * bucket + lexicon.letters[place]) & (len(lexicon.buckets) - 1)
+        bucket = (11 * bucket + letters[place]) & mask
     number = lexicon.buckets[bucket] - 1
     while number >= 0:
         if _is_written(lexicon, number):

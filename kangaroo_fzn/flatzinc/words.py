@@ -13,13 +13,8 @@ from kangaroo_fzn.packed import distinct_rows
 
 UNKNOWN = -1
 
-
-def _letter_table(letters: str) -> np.ndarray:
-    return np.isin(np.arange(128), list(letters.encode()))
-
-
-_STARTS_NAME = _letter_table(string.ascii_letters + "_")
-_CONTINUES_NAME = _letter_table(string.ascii_letters + string.digits + "_")
+_STARTS_NAME = np.isin(np.arange(128), list(f"{string.ascii_letters}_".encode()))
+_BREAKS_NAME = bytes(chr(code) not in f"{string.ascii_letters}{string.digits}_" for code in range(256))
 
 
 class Spellings:
@@ -60,7 +55,9 @@ class Words:
 
     def are_names(self, words: np.ndarray) -> bool:
         letters, starts = self._lexicon.letters[: self._lexicon.end], self._lexicon.starts[: self._lexicon.count + 1]
-        is_name = _STARTS_NAME[letters[starts[:-1]]] & np.logical_and.reduceat(_CONTINUES_NAME[letters], starts[:-1])
+        is_name = _STARTS_NAME[letters[starts[:-1]]]
+        others = np.frombuffer(letters.tobytes().translate(_BREAKS_NAME), bool)
+        is_name[np.searchsorted(starts, np.flatnonzero(others).astype(starts.dtype), "right") - 1] = False
         short = self.spellings.all(words[np.diff(starts)[words] <= len("false")])
         return bool(is_name[words].all()) and self._symbols.names.keys().isdisjoint(short)
 

@@ -6,7 +6,7 @@ import pytest
 from random_models import DISCRETE_PREDICATES, FLOAT_PREDICATES, RandomModel, brute_force, show
 from solving import assert_solved_by_local_search, assert_solved_exactly, solve
 
-from kangaroo_fzn.model import FloatSet
+from kangaroo_fzn.model import FloatSet, IntSet
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -51,3 +51,12 @@ def test_float_functions_follow_their_argument(function):
     maker.model.post("float_lt", 0.1, result)
     maker.model.post("float_ne", result, 1.0)
     assert solve(maker.model).solutions
+
+
+@pytest.mark.parametrize("uppers", [(2, 2, 2), (2, 2, 1), (0, 3, 3)])
+def test_tables_that_share_their_rows(uppers):
+    maker, rows = RandomModel(Random(1)), [0, 1, 1, 2, 2, 0, 2, 2, 3, 1]
+    x, y, z = (maker.variable("int", IntSet.span(0, upper)) for upper in uppers)
+    maker.model.post("kangaroo_table", [x, y], rows)
+    maker.model.post("kangaroo_table", [y, z], rows)
+    assert assert_solved_exactly(maker.model)

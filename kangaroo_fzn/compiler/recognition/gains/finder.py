@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from weakref import WeakSet
 
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.compiler.recognition.gains.choices import choose_options
@@ -11,11 +12,13 @@ from kangaroo_fzn.compiler.recognition.gains.form import Form
 from kangaroo_fzn.compiler.recognition.gains.reader import TooLarge
 from kangaroo_fzn.compiler.recognition.gains.sites.finder import find_sites
 from kangaroo_fzn.compiler.recognition.gains.sums import find_sums
-from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.core.graph import NONE, Graph
 from kangaroo_fzn.structures.gains.covers.search import CoverStructure
 from kangaroo_fzn.structures.structure import Structure
 
 LEAST_PAIRS, MOST_ROWS = 1.5, 0.25  # for each variable; sums with either are what gain tables are best at
+
+_tried = WeakSet[Graph]()  # as sums, which the last resort need not do again
 
 
 def find_gains(problem: Problem) -> Iterator[Structure]:
@@ -30,12 +33,13 @@ def find_gains(problem: Problem) -> Iterator[Structure]:
         if isinstance(found, CoverStructure) and _rows_in(found) < form.rows.size - 1:
             yield from filter(None, [find_sums(form)])
         elif not found and _is_mostly_tables(form):
+            _tried.add(problem.graph)
             yield from filter(None, [find_sums(form)])
 
 
 def find_any_sums(problem: Problem) -> Iterator[Structure]:
     with suppress(TooLarge):
-        if form := _form_of(problem):
+        if problem.graph not in _tried and (form := _form_of(problem)):
             yield from filter(None, [find_sums(form)])
 
 
