@@ -107,8 +107,9 @@ class Readout:
         self._sums = Totals(scope.pool, [each.summands for each in sums], [each.constant for each in sums])
         self._tests = Totals(scope.pool, [each.summands for each in tests], [0] * len(tests))
         self._ranges = np.array([(each.low, each.high, each.inside) for each in tests], np.int64).reshape(-1, 3)
-        types = np.array([variable.type for variable in model.variables], object)
-        self.booleans, self.floats = np.flatnonzero(types == "bool"), np.flatnonzero(types == "float")
+        others = [variable for variable in model.variables if variable.type != "int"]
+        self.booleans = np.array([variable.index for variable in others if variable.type == "bool"], int)
+        self.floats = np.array([variable.index for variable in others if variable.type == "float"], int)
 
     def renumber(self, index: np.ndarray) -> None:
         self.terms[self.terms != NONE] = index[self.terms[self.terms != NONE]]

@@ -63,14 +63,14 @@ def is_equation(network: Network, relation: Relation) -> bool:
 
 def _yields(network: Network, relation: Relation, variable: int) -> bool:
     """Whether the relation gives the variable as a function of its other operands."""
-    if variable == relation.result:
-        return network.is_open(variable)
-    operands = relation.operands
-    if operands.count(variable) != 1 or not (is_equation(network, relation) and network.is_open(variable)):
-        return False
-    if relation.operator == "float_linear":
-        return bool(relation.data[1][operands.index(variable)])
-    return relation.data.coefficients[operands.index(variable)] in (1, -1)
+    operator, result, operands, data, _, _ = relation
+    if variable != result:
+        if operands.count(variable) != 1 or not is_equation(network, relation):
+            return False
+        slot = operands.index(variable)
+        if not (data[1][slot] if operator == "float_linear" else data.coefficients[slot] in (1, -1)):
+            return False
+    return network.is_open(variable)
 
 
 def _unknown_of(
