@@ -49,6 +49,9 @@ def _extremum(sign: int, scope: Scope, relation: Relation) -> Sum:
     varying = [value for value in values if value.summands]
     if len(varying) == 1 and len(values) > 1:
         limit = sign * max(sign * value.constant for value in values if not value.summands)
+        least, most = bounds(pool, varying[0])
+        if sign * least <= sign * limit and sign * most <= sign * limit:  # as for every if-then-else
+            return number(limit)
         ends = (limit, LIMIT) if sign == extremum.MAXIMUM else (-LIMIT, limit)
         return of_term(pool, linear.linear(pool, *varying[0], linear.CLAMP, *ends))
     return of_term(pool, extremum.extremum(pool, scope.terms(relation.operands), sign))
