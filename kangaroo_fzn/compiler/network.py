@@ -64,6 +64,7 @@ class Network:
         self.sense = 1  # -1 if it is maximised
         self.later_goals: list[tuple[int, int]] = []  # of a hierarchy: each one's sense and variable
         self.folded = 1  # how many goals the cost stands for
+        self.ideals: tuple[int, ...] = ()  # the least that each goal times its sense can be, if there are several
         self.along_routes: set[int] = set()  # variables, like times, that may as well be as small as they can
         self.harmless_mentions: Counter[int] = Counter()  # those that do not mind this
         self.origin = self.hint = NOTHING  # of the relations that are being added

@@ -82,7 +82,7 @@ def _translate(
     hints = Hints(scope, model, not settings.free_search, printed_variables(model) if enumerates else ())
     scope.pool.constant(0)  # A graph needs one term at least.
     bindings = [Binding(structure, views_of(scope, structure.variables)) for structure in structures]
-    folded = build_order.network.folded
+    folded, ideals = build_order.network.folded, build_order.network.ideals
     del build_order
     scope.close()
 
@@ -107,6 +107,7 @@ def _translate(
         lossy_rewrites=lossy,
         declared_bound=bound,
         folded=folded,
+        ideals=ideals,
     )
     return problem, index[hints.relaxable], overflow
 

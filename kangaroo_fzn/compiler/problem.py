@@ -71,6 +71,7 @@ class Problem:
     is_refuted: bool = False  # by propagation alone
     bindings: list[Binding] = field(default_factory=list)  # of the structures that were recognised
     folded: int = 1  # how many goals the cost stands for
+    ideals: tuple[int, ...] = ()  # bounds on their ranks, which rest on no lossy rewrite
     with_goals: Model | None = None  # the model, if it has several
     _state: State | None = field(default=None, repr=False)
 

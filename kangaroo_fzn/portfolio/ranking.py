@@ -3,6 +3,9 @@
 A stage is a graph whose cost folds some goals in a row, and in which the goals before them may not get worse. Most
 models need only one. Another starts when the goals so far have stopped improving, and takes turns with the earlier
 stages until one of those goals improves again.
+
+Leading goals that have reached their bounds are as good as constraints, which the searches handle better than heavy
+weights. So a stage without them then takes over, unless a structure prices them anyway.
 """
 
 from collections import Counter
@@ -19,6 +22,7 @@ from kangaroo_fzn.settings import Settings
 
 LEAST_WAIT = Effort(10_000_000, 3000)  # before a stage starts: about as long as it takes to compile
 WAIT_SHARE = 0.05  # of the work so far, if that is more
+WAIT_TO_TAKE_OVER = Effort(2_000_000, 100)  # in which a small model is solved, or more goals reach their bounds
 
 
 def ranked(problem: Problem, solution: Solution) -> Solution:
@@ -58,7 +62,7 @@ class RankingWalk:
 
     @property
     def violation(self) -> int:
-        return self._stages[0].walk.violation
+        return 0 if self._best else self.first.violation
 
     @property
     def finished(self) -> bool:
@@ -73,7 +77,8 @@ class RankingWalk:
 
     @property
     def is_about_to_compile(self) -> bool:
-        return self._is_stage_due() or any(stage.walk.is_about_to_compile for stage in self._stages)
+        is_due = self._is_stage_due() or self._goals_to_retire() > 0
+        return is_due or any(stage.walk.is_about_to_compile for stage in self._stages)
 
     def statistics(self) -> dict[str, int]:
         totals = self._retired.copy()
@@ -83,8 +88,12 @@ class RankingWalk:
 
     def advance(self) -> Solution | None:
         """Run one slice. Returns a better solution."""
-        if self._is_stage_due():
-            self._add_stage()
+        if settled := self._goals_to_retire():
+            while self._stages:
+                self._drop_stage()
+            self._add_stage(settled)
+        elif self._is_stage_due():
+            self._add_stage(self._stages[-1].end)
         if not self._found and (stages := self._unfinished()):
             self._turn += 1
             self._search(stages[self._turn % len(stages)])
@@ -102,7 +111,7 @@ class RankingWalk:
             self._gain_at = self.work
         self._best = solution
         while self._stages[-1].limits != solution.goals[: len(self._stages[-1].limits)]:
-            self._retired.update(self._stages.pop().walk.statistics())
+            self._drop_stage()
         for stage in self._stages:
             self._hand_over(stage, solution)
 
@@ -137,9 +146,21 @@ class RankingWalk:
         wait = max(LEAST_WAIT.on(self._problem), WAIT_SHARE * self.work)
         return self._has_goals_left() and (self._stages[-1].walk.finished or self.work - self._gain_at > wait)
 
-    def _add_stage(self) -> None:
+    def _goals_to_retire(self) -> int:
+        """How many leading goals are at their bounds, if a stage without them should take over."""
+        stage = self._stages[0]
+        is_priced = any(binding.structure.prices_objective for binding in stage.problem.bindings)
+        if self._best is None or is_priced or stage.walk.work < WAIT_TO_TAKE_OVER.on(stage.problem):
+            return 0
+        reached = [rank == ideal for rank, ideal in zip(self._best.goals[:-1], self._problem.ideals, strict=False)]
+        count = [*reached, False].index(False)
+        return count if len(stage.limits) < count < stage.end else 0
+
+    def _drop_stage(self) -> None:
+        self._retired.update(self._stages.pop().walk.statistics())
+
+    def _add_stage(self, settled: int) -> None:
         assert self._best
-        settled = self._stages[-1].end
         assignment = self._problem.assignment(self._best.values, self._best.is_read_out)
         problem = compile_model(model_after(self._model, settled, assignment), self._settings)
         walk = ConfirmingWalk(problem, self._settings, self._number)

@@ -9,6 +9,7 @@ from command import run
 from random_models import DISCRETE_PREDICATES, RandomModel, brute_force, show
 from solving import solve
 
+from kangaroo_fzn.checker.definitions import holds
 from kangaroo_fzn.cli.configuration import UNREGISTERED_ID, write_configuration
 from kangaroo_fzn.model import IntSet, Output, Variable
 
@@ -17,16 +18,16 @@ REIFIED = [predicate for predicate in DISCRETE_PREDICATES if predicate.endswith(
 
 
 def add_violation(model, boolean):
-    cost = model.add_variable(f"cost{len(model.variables)}", "int")
+    cost = model.add_variable(f"cost{len(model.variables)}", "int", IntSet.span(0, 10**6))
     model.outputs.append(Output(cost.name, cost))
     model.post("kangaroo_violation", boolean, cost)
+    return cost
 
 
 def assert_each_solution_has_one_cost(model, random):
     """`solve` has the checker test each cost against its Boolean."""
     expected, count = brute_force(model), len(model.variables)
-    for boolean in [variable for variable in model.variables if variable.type == "bool"]:
-        add_violation(model, boolean)
+    costs = [add_violation(model, variable) for variable in model.variables[:count] if variable.type == "bool"]
     found, proven = solve(model, all_solutions=True)
     assert proven and {solution[:count] for solution in found} == expected, show(model)
     assert len(set(found)) == len(expected), show(model)
@@ -35,7 +36,10 @@ def assert_each_solution_has_one_cost(model, random):
         for variable in model.variables[:count]:
             if variable.type == "int" and random.random() < 0.7:
                 model.post("set_in", variable, IntSet.of([chosen[variable.index]]))
-        assert chosen in solve(model, all_solutions=True).solutions, show(model)
+        kept = [cost for cost in costs if chosen[cost.index] == 0 and random.random() < 0.7]  # Nor must hard rules.
+        model.post("int_lin_le", [random.randint(1, 3) for _ in kept], kept, random.randint(0, 2))
+        left = {each for each in found if all(holds(constraint, each) for constraint in model.constraints)}
+        assert set(solve(model, all_solutions=True).solutions) == left, show(model)
 
 
 @pytest.mark.parametrize("predicate", REIFIED)
@@ -43,8 +47,8 @@ def test_any_reified_constraint_and_its_negation(predicate):
     for seed in range(4):
         grower = RandomModel(random := Random(f"{predicate}/{seed}"), room=60)
         model = grower.post(predicate)
-        if isinstance(holds := model.constraints[0].arguments[-1], Variable):
-            model.post("bool_not", holds, grower.variable("bool"))
+        if isinstance(truth := model.constraints[0].arguments[-1], Variable):
+            model.post("bool_not", truth, grower.variable("bool"))
         assert_each_solution_has_one_cost(model, random)
 
 

@@ -9,7 +9,9 @@ from solving import value_in
 from kangaroo_fzn.checker import Checker
 from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.model import Goal, IntSet
+from kangaroo_fzn.portfolio import ranking
 from kangaroo_fzn.portfolio.ranking import RankingWalk
+from kangaroo_fzn.portfolio.strategy import Effort
 from kangaroo_fzn.settings import Settings
 
 PREDICATES = ("int_lin_le", "int_ne", "int_max", "int_le_reif", "kangaroo_all_different", "int_lin_eq")
@@ -37,7 +39,8 @@ def rank(goals, solution):
 
 @pytest.mark.parametrize("walks", [1, 2])
 @pytest.mark.parametrize("stretch", [1, 10**5, 10**15])
-def test_the_best_is_found_and_proved(stretch, walks):
+def test_the_best_is_found_and_proved(stretch, walks, monkeypatch):
+    monkeypatch.setattr(ranking, "WAIT_TO_TAKE_OVER", Effort(0, 0))
     folded = set()
     for seed in range(25):
         model, expected = random_hierarchy(Random(seed), stretch)

@@ -15,6 +15,10 @@ Goals = list[tuple[int, int]]  # of (sense or weight, variable)
 
 def fold_goals(network: Network) -> None:
     goals = [(network.sense, network.cost), *network.later_goals]
+    if network.later_goals:
+        network.ideals = tuple(
+            min(sense * network.domains[x].lower, sense * network.domains[x].upper) for sense, x in goals
+        )
     while network.folded < len(goals) and _weighted(network, goals[: network.folded + 1]):
         network.folded += 1
     if network.folded > 1:

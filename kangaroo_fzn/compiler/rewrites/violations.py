@@ -1,7 +1,8 @@
 """Defines each `kangaroo_violation` by ordinary relations, read off those that define its Boolean.
 
 The measure depends on how the constraint is written and on nothing that the compiler infers. So it is the same
-function in every graph of a model, as proofs and the comparison of solutions require.
+function in every graph of a model, as proofs and the comparison of solutions require. A violation that must be 0 needs
+no measure: its rule becomes a constraint.
 """
 
 import math
@@ -24,26 +25,74 @@ def define_violations(network: Network) -> None:
     places = [place for place, _ in network.placed("violation")]
     if not places:
         return
-    measures = _Measures(network)
+    defining = _defining_places(network)
+    measures, rules = _Measures(network, defining), []
+    unaffordable = _unaffordable(network, {network.relations[place].result for place in places})
     for place in places:
         _, cost, (holds,), _, network.origin, _ = network.relations[place]
         network.drop(place)
-        measure = measures.of(holds, True)
-        network.hint = cost
-        network.add_linear(TRUE, ((1, cost), (-1, measure)), 0, 0)
-    network.origin = network.hint = NOTHING
+        if cost in unaffordable:
+            rules.append(holds)
+            network.restrict(cost, IntSet.span(0, 0))
+        else:
+            measure = measures.of(holds, True)
+            network.hint = cost
+            network.add_linear(TRUE, ((1, cost), (-1, measure)), 0, 0)
+    network.hint = NOTHING
+    _require(network, rules, defining)  # last, since it changes the relations that the measures are read off
+    network.origin = NOTHING
+
+
+def _defining_places(network: Network) -> dict[int, int]:
+    places: dict[int, int] = {}
+    for place, relation in enumerate(network.relations):
+        if relation.result > TRUE and (relation.result not in places or relation.hint == relation.result):
+            places[relation.result] = place
+    return places
+
+
+def _unaffordable(network: Network, costs: set[int]) -> set[int]:
+    """The violations that their domain, or a sum over them, keeps at 0."""
+    found = {cost for cost in costs if network.domains[cost].upper <= 0}
+    for row in network.required("linear"):
+        factors, low, high, inside = row.data
+        if inside and not costs.isdisjoint(row.operands):
+            for sign, limit in (1, high), (-1, -low):
+                summands = [(sign * factor, x) for factor, x in zip(factors, row.operands, strict=True)]
+                room = limit - sum(_least_product(factor, network.domains[x]) for factor, x in summands)
+                found |= {x for factor, x in summands if factor > max(0, room) and network.domains[x].lower == 0}
+    return found & costs
+
+
+def _least_product(factor: int, domain: IntSet) -> int:
+    return min(factor * domain.lower, factor * domain.upper)
+
+
+def _require(network: Network, rules: list[int], defining: dict[int, int]) -> None:
+    """Make ordinary constraints of them, in the form that the recognisers know."""
+    while rules:
+        network.restrict(holds := rules.pop(), IntSet.span(1, 1))
+        if (place := defining.pop(holds, None)) is None:
+            continue
+        operator, _, operands, data, network.origin, _ = network.relations[place]
+        if operator == "and":
+            rules += operands
+        elif operator == "in":
+            network.restrict(operands[0], data)
+        elif operator == "linear":
+            network.add_linear(TRUE, zip(data.coefficients, operands, strict=True), data.low, data.high, data.inside)
+        else:
+            continue
+        network.drop(place)
 
 
 class _Measures:
     """Each method adds relations, and returns the variable that they define."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, defining: dict[int, int]) -> None:
         self._network, self._depth = network, 0
         self._known: dict[tuple[int, bool], int] = {}
-        self._defining: dict[int, Relation] = {}
-        for relation in network.relations:
-            if relation.result > TRUE and (relation.result not in self._defining or relation.hint == relation.result):
-                self._defining[relation.result] = relation
+        self._defining = {variable: network.relations[place] for variable, place in defining.items()}
 
     def of(self, boolean: int, wanted: bool) -> int:
         """0 if the Boolean is as wanted, and otherwise how far it is from that."""
