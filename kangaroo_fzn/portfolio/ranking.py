@@ -41,9 +41,13 @@ class Stage:
     rank: Rank | None = None  # of the best solution that its walk knows
 
     @property
+    def is_priced(self) -> bool:
+        return any(binding.structure.prices_objective for binding in self.problem.bindings)
+
+    @property
     def end(self) -> int:
-        """The number of goals that are settled when it is."""
-        return len(self.limits) + self.problem.folded
+        """How many goals are left to it and the stages before. A structure needs a cost that it can price."""
+        return len(self.limits) + (1 if self.problem.bindings and not self.is_priced else self.problem.folded)
 
 
 class RankingWalk:
@@ -77,7 +81,7 @@ class RankingWalk:
 
     @property
     def is_about_to_compile(self) -> bool:
-        is_due = self._is_stage_due() or self._goals_to_retire() > 0
+        is_due = self._is_stage_due() or self._is_takeover_due()
         return is_due or any(stage.walk.is_about_to_compile for stage in self._stages)
 
     def statistics(self) -> dict[str, int]:
@@ -88,12 +92,7 @@ class RankingWalk:
 
     def advance(self) -> Solution | None:
         """Run one slice. Returns a better solution."""
-        if settled := self._goals_to_retire():
-            while self._stages:
-                self._drop_stage()
-            self._add_stage(settled)
-        elif self._is_stage_due():
-            self._add_stage(self._stages[-1].end)
+        self._update_stages()
         if not self._found and (stages := self._unfinished()):
             self._turn += 1
             self._search(stages[self._turn % len(stages)])
@@ -146,18 +145,28 @@ class RankingWalk:
         wait = max(LEAST_WAIT.on(self._problem), WAIT_SHARE * self.work)
         return self._has_goals_left() and (self._stages[-1].walk.finished or self.work - self._gain_at > wait)
 
-    def _goals_to_retire(self) -> int:
-        """How many leading goals are at their bounds, if a stage without them should take over."""
-        stage = self._stages[0]
-        is_priced = any(binding.structure.prices_objective for binding in stage.problem.bindings)
-        if self._best is None or is_priced or stage.walk.work < WAIT_TO_TAKE_OVER.on(stage.problem):
-            return 0
-        reached = [rank == ideal for rank, ideal in zip(self._best.goals[:-1], self._problem.ideals, strict=False)]
-        count = [*reached, False].index(False)
-        return count if len(stage.limits) < count < stage.end else 0
+    def _ideal_goals(self) -> int:
+        """How many leading goals are at their bounds, not counting the last goal."""
+        ranks = self._best.goals[:-1] if self._best else ()
+        return [*(rank == ideal for rank, ideal in zip(ranks, self._problem.ideals, strict=False)), False].index(False)
 
-    def _drop_stage(self) -> None:
-        self._retired.update(self._stages.pop().walk.statistics())
+    def _is_takeover_due(self) -> bool:
+        stage, count = self._stages[0], self._ideal_goals()
+        is_worth_it = count >= stage.end or (count > len(stage.limits) and not stage.is_priced)
+        return is_worth_it and stage.walk.work >= WAIT_TO_TAKE_OVER.on(stage.problem)
+
+    def _update_stages(self) -> None:
+        while len(self._stages) > 1 and self._stages[0].end <= self._ideal_goals():
+            self._drop_stage(0)
+        if self._is_takeover_due():
+            while self._stages:
+                self._drop_stage()
+            self._add_stage(self._ideal_goals())
+        elif self._is_stage_due():
+            self._add_stage(self._stages[-1].end)
+
+    def _drop_stage(self, place: int = -1) -> None:
+        self._retired.update(self._stages.pop(place).walk.statistics())
 
     def _add_stage(self, settled: int) -> None:
         assert self._best

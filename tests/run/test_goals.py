@@ -155,8 +155,8 @@ def routing(visits, vehicles, waits, includes='include "yuck.mzn";'):
         constraint delivery(START, END, next, load, {demand}, [], false, 0) :: goal("capacity");
         constraint delivery(START, END, next, at, [5 | n in NODE], array2d(NODE, NODE, {sum(travel, [])}),
                             {str(waits).lower()}, length);
-        constraint let {{ array [NODE] of int: opens = {opens}; array [NODE] of int: closes = {closes} }} in
-          forall (n in NODE) (at[n] in opens[n]..closes[n]);
+        array [NODE] of int: opens = {opens}; array [NODE] of int: closes = {closes};
+        constraint forall (n in NODE) (at[n] in opens[n]..closes[n]);
         var int: used = sum (s in START) (not (next[s] in END));
         solve :: goal_hierarchy([int_min_goal(used), int_min_goal(length)]) satisfy;"""
 
@@ -201,6 +201,14 @@ def test_long_routes_are_recognised(waits, minizinc):
     done = minizinc(model, "--iterations", 5000, "--verbose-solving")
     assert re.search(r"20 routes of 100 visits.*\n +left over: nothing", done.stderr)
     assert "goals {}, {}\n".format(*goals_of(routes_in(done.stdout, 100, 20))) in done.stderr
+
+
+def test_routes_are_as_good_when_a_rule_that_can_hold_is_the_first_goal(minizinc):
+    model, goals_of = routing(60, 15, True)
+    windows = "forall (n in NODE) (at[n] <= closes[n])"
+    soft = model.replace("..closes[n]", "..999").replace("goal_hierarchy([", f"goal_hierarchy([sat_goal({windows}), ")
+    hard, eased = (goals_of(routes_in(minizinc(text, "--iterations", 60_000).stdout, 60, 15)) for text in (model, soft))
+    assert eased[0] == hard[0] and eased[1] <= 1.1 * hard[1]
 
 
 def test_a_delivery_may_be_soft(minizinc):
