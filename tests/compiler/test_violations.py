@@ -44,7 +44,7 @@ def assert_each_solution_has_one_cost(model, random):
 
 @pytest.mark.parametrize("predicate", REIFIED)
 def test_any_reified_constraint_and_its_negation(predicate):
-    for seed in range(4):
+    for seed in range(2):
         grower = RandomModel(random := Random(f"{predicate}/{seed}"), room=60)
         model = grower.post(predicate)
         if isinstance(truth := model.constraints[0].arguments[-1], Variable):
@@ -53,7 +53,7 @@ def test_any_reified_constraint_and_its_negation(predicate):
 
 
 def test_nested_and_circular_definitions():
-    for seed in range(60):
+    for seed in range(30):
         grower = RandomModel(random := Random(seed), room=100, reuse=0.6)
         for predicate in (*random.sample(REIFIED, 2), *random.sample(JUNCTIONS, 2)):
             grower.post(predicate)

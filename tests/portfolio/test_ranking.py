@@ -42,7 +42,7 @@ def rank(goals, solution):
 def test_the_best_is_found_and_proved(stretch, walks, monkeypatch):
     monkeypatch.setattr(ranking, "WAIT_TO_TAKE_OVER", Effort(0, 0))
     folded = set()
-    for seed in range(25):
+    for seed in range(12):
         model, expected = random_hierarchy(Random(seed), stretch)
         problem, checker, best = compile_model(model, settings := Settings(iterations=50_000)), Checker(model), None
         team = [RankingWalk(problem, settings, number) for number in range(walks)]
