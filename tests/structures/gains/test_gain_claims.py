@@ -15,7 +15,7 @@ from kangaroo_fzn.settings import Settings
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
-MODELS = 200
+MODELS = 400
 
 
 def random_model(random):
@@ -48,4 +48,4 @@ def test_claims_hold_on_random_models():
             if binding.structure.prices_objective and not problem.left_over(binding):
                 assert not strategy.remainder.is_active, show(model)
                 seen["whole"] += 1
-    assert min(seen["priced"], seen["whole"]) > MODELS / 10
+    assert min(seen["priced"], seen["whole"]) > MODELS / 20
