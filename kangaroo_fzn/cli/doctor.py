@@ -65,6 +65,8 @@ def _registration() -> str:
 
 
 def _kernels() -> str:
+    if cache.missing() and not cache.missing(is_baseline=True):
+        return f"baseline kernels in {cache.folder_in_use()}; to tune them for this processor, {REINSTALL}"
     if missing := cache.missing():
         raise KangarooError(f"{len(missing)} missing or damaged in {cache.folder_in_use()}: {REINSTALL}")
     return f"compiled in {cache.folder_in_use()}"

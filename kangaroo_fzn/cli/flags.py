@@ -85,6 +85,8 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     options = parser.parse_intermixed_args(_tidied(arguments))
     if options.command and options.files:
         parser.error(f"--{options.command} takes no file")
+    if options.baseline and options.command != "install":
+        parser.error("--baseline goes with --install")
     if not options.command and not options.files:
         parser.error("give a model to solve")
     if (options.files[1:] or options.data) and not needs_flattening(options):
@@ -131,9 +133,11 @@ def _parser() -> _Parser:
         for flag in flags:
             kind: Any = {"metavar": flag.value, "type": flag.read} if flag.value else {"action": "store_true"}
             group.add_argument(*flag.names.split(), dest=flag.key, help=flag.help, **kind)
-    commands = parser.add_argument_group("set-up").add_mutually_exclusive_group()
+    set_up = parser.add_argument_group("set-up")
+    commands = set_up.add_mutually_exclusive_group()
     for name, purpose in COMMANDS.items():
         commands.add_argument(f"--{name}", dest="command", action="store_const", const=name, help=purpose)
+    set_up.add_argument("--baseline", action="store_true", help="with --install, also compile for other processors")
     return parser
 
 

@@ -9,11 +9,12 @@ from kangaroo_fzn.native import build, cache
 from kangaroo_fzn.runtime import console, process
 
 
-def install() -> int:
-    if cache.missing():
-        build.compile_missing(_tell)
-    else:
+def install(with_baseline: bool) -> int:
+    if not cache.missing() and not (with_baseline and cache.missing(is_baseline=True)):
         _tell(f"The kernels in {cache.folder_in_use()} are up to date.")
+    build.compile_missing(_tell)
+    if with_baseline:
+        build.compile_missing(_tell, is_baseline=True)
     folder = driver.user_solver_folder()
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -26,7 +26,9 @@ def _dispatch(arguments: list[str]) -> int:
         from kangaroo_fzn.cli import doctor, install
 
         process.die_of_stop_signals()
-        return {"install": install.install, "uninstall": install.uninstall, "doctor": doctor.examine}[options.command]()
+        if options.command == "install":
+            return install.install(options.baseline)
+        return {"uninstall": install.uninstall, "doctor": doctor.examine}[options.command]()
     if flags.needs_flattening(options):
         from kangaroo_fzn.cli.flattening import solve_through_minizinc
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from kangaroo_fzn.errors import KangarooError
-from kangaroo_fzn.native import cache, numba_check
+from kangaroo_fzn.native import cache, numba_check, target
 from kangaroo_fzn.native.lock import try_lock
 
 POLL_SECONDS = 0.05
@@ -24,7 +24,8 @@ BUSY = 75  # that process's exit code when another holds the lock
 _processes: list[subprocess.Popen[bytes]] = []  # which may outlive the wait, and this process
 
 
-def _start_process(folder: Path, log: IO[bytes]) -> subprocess.Popen[bytes]:
+def _start_process(folder: Path, log: IO[bytes], is_baseline: bool) -> subprocess.Popen[bytes]:
+    variables = {"NUMBA_DISABLE_JIT": "0", "OPENBLAS_NUM_THREADS": "1", target.BASELINE_VARIABLE: str(int(is_baseline))}
     start: Callable[..., subprocess.Popen[Any]] = partial(
         subprocess.Popen,
         [sys.executable, "-m", "kangaroo_fzn.native.compile_process", str(folder)],
@@ -32,7 +33,7 @@ def _start_process(folder: Path, log: IO[bytes]) -> subprocess.Popen[bytes]:
         stdout=log,  # not our pipes, whose reader would wait for it
         stderr=log,
         cwd=cache.PACKAGE.parent,
-        env={**os.environ, "NUMBA_DISABLE_JIT": "0", "OPENBLAS_NUM_THREADS": "1"},
+        env={**os.environ, **variables},
     )
     if sys.platform == "win32":
         detached = subprocess.DETACHED_PROCESS | subprocess.CREATE_NEW_PROCESS_GROUP
@@ -56,20 +57,21 @@ def _failure(pieces: Sequence[str], log: IO[bytes]) -> KangarooError:
     return KangarooError(f"cannot compile {', '.join(pieces)}: {cause}")
 
 
-def compile_missing(announce: Callable[[str], None], needed: Sequence[str] = ()) -> None:
+def compile_missing(announce: Callable[[str], None], needed: Sequence[str] = (), is_baseline: bool = False) -> None:
     """Compile all missing pieces. Returns once those `needed`, by default all, are in the cache."""
-    waiting = cache.missing()
+    waiting = cache.missing(is_baseline)
     if not waiting:
         return
     folder, total = cache.writable_folder(), len(cache.piece_names())
     if folder != cache.folder():
         announce(cache.objection())
-    announce(f"compiling Kangaroo's kernels into {folder}; this is done once, and takes a minute or two")
+    kernels = "baseline kernels" if is_baseline else "kernels"
+    announce(f"compiling Kangaroo's {kernels} into {folder}; this is done once, and takes a minute or two")
     process = None
     with tempfile.TemporaryFile(dir=folder) as log:
         while True:
             outcome = process.poll() if process else BUSY
-            for module in [module for module in waiting if cache.code_of(module)]:
+            for module in [module for module in waiting if cache.code_of(module, is_baseline)]:
                 waiting.remove(module)
                 announce(f"compiled {module} ({total - len(waiting)} of {total})")
             if not set(needed or waiting).intersection(waiting):
@@ -77,5 +79,5 @@ def compile_missing(announce: Callable[[str], None], needed: Sequence[str] = ())
             if outcome not in (None, BUSY):
                 raise _failure(waiting, log)
             if outcome == BUSY and _is_idle(folder):
-                _processes.append(process := _start_process(folder, log))
+                _processes.append(process := _start_process(folder, log, is_baseline))
             time.sleep(POLL_SECONDS)

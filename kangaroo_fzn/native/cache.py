@@ -131,9 +131,9 @@ def _imports(module: str) -> list[str]:
 
 
 @cache
-def piece_names() -> dict[str, str]:
+def piece_names(is_baseline: bool = False) -> dict[str, str]:
     """The file name of each piece, by module."""
-    common = digest([target.description(), *toolchain_sources()])
+    common = digest([target.description(is_baseline), *toolchain_sources()])
     digests = {module: digest([source]) for module, source in _sources().items()}
     return {
         module: f"{module.partition('.')[2]}-{digest([common, *map(digests.__getitem__, _imports(module))])}.o"
@@ -167,9 +167,9 @@ def write(path: Path, code: bytes) -> None:
     draft.replace(path)
 
 
-def code_of(module: str) -> bytes | None:
+def code_of(module: str, is_baseline: bool = False) -> bytes | None:
     """A piece's object code, if it has been compiled."""
-    name = piece_names()[module]
+    name = piece_names(is_baseline)[module]
     code = read(folder() / name) if _is_trusted(folder()) else None
     if code is None and (place := _usable_folder()):
         return read(place / name)
@@ -178,18 +178,21 @@ def code_of(module: str) -> bytes | None:
 
 def folder_in_use() -> Path:
     """Where the pieces are, or would be put."""
-    is_complete = _is_trusted(folder()) and all(read(folder() / name) for name in piece_names().values())
+    is_complete = _is_trusted(folder()) and any(
+        all(read(folder() / name) for name in piece_names(is_baseline).values()) for is_baseline in (False, True)
+    )
     return folder() if is_complete else _usable_folder() or folder()
 
 
-def missing() -> list[str]:
+def missing(is_baseline: bool = False) -> list[str]:
     """The pieces still to be compiled."""
-    return [module for module in piece_names() if code_of(module) is None]
+    return [module for module in piece_names() if code_of(module, is_baseline) is None]
 
 
 def prune(place: Path) -> None:
     """Delete what no run has used for a long time. Other versions may share the folder."""
-    for path in place.iterdir():
+    in_reserve = {place / name for name in piece_names(is_baseline=True).values()}
+    for path in set(place.iterdir()) - in_reserve:
         with suppress(OSError):
             if CACHED_FILE.fullmatch(path.name) and time.time() - path.stat().st_mtime > KEPT_UNUSED:
                 path.unlink()

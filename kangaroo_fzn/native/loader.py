@@ -20,7 +20,8 @@ def _linker() -> Any:
 
 
 def _code_of(module: str) -> bytes:
-    if (code := cache.code_of(module)) is None:
+    """A baseline piece serves as it is: compiling in the background would take a short run's processor."""
+    if (code := cache.code_of(module) or cache.code_of(module, is_baseline=True)) is None:
         from kangaroo_fzn.native.build import compile_missing
 
         compile_missing(lambda line: print(line, file=sys.stderr, flush=True), needed=[module])

@@ -1,4 +1,4 @@
-"""The machine that kernels are compiled for: this one."""
+"""The machine that kernels are compiled for: this one, or on request a baseline that any of its kind can run."""
 
 import os
 from functools import cache
@@ -6,6 +6,9 @@ from typing import Any
 
 import llvmlite
 import llvmlite.binding as llvm
+
+BASELINE_VARIABLE = "KANGAROO_COMPILES_BASELINE"  # set for the process that compiles, and for no other
+BASELINES = {"x86_64": "x86-64-v2"}  # LLVM's names, by architecture; the others have "generic"
 
 
 def checks_bounds() -> bool:
@@ -21,9 +24,20 @@ def _features() -> str:
         return ""
 
 
-def description() -> str:
+def compiles_baseline() -> bool:
+    return os.environ.get(BASELINE_VARIABLE) == "1"
+
+
+def _processor(is_baseline: bool) -> tuple[str, str]:
+    """Its name and its features."""
+    if is_baseline or compiles_baseline():
+        return BASELINES.get(llvm.get_process_triple().partition("-")[0], "generic"), ""
+    return llvm.get_host_cpu_name(), _features()
+
+
+def description(is_baseline: bool = False) -> str:
     """All that object code depends on, apart from its source."""
-    host = [llvm.get_process_triple(), llvm.get_host_cpu_name(), _features()]
+    host = [llvm.get_process_triple(), *_processor(is_baseline)]
     return " ".join([llvmlite.__version__, *host, str(checks_bounds())])
 
 
@@ -32,4 +46,4 @@ def new_machine() -> Any:
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_triple(llvm.get_process_triple())
     level = 1 if checks_bounds() else 2
-    return target.create_target_machine(llvm.get_host_cpu_name(), _features(), opt=level, jit=True)
+    return target.create_target_machine(*_processor(False), opt=level, jit=True)

@@ -8,6 +8,7 @@ import sys
 import time
 import tomllib
 
+import command
 import pytest
 
 from kangaroo_fzn.native import cache, numba_check
@@ -27,6 +28,10 @@ def scaled(number: int, offset: int = 0) -> int:
 @entry
 def answer(number: int) -> int:
     return scaled(number)
+"""
+ANOTHER_PROCESSOR = """
+import llvmlite.binding
+llvmlite.binding.get_host_cpu_name = lambda: "generic"
 """
 STRANGER = 54321  # a user and a group
 PROGRAM = "import sys; from kangaroo_fzn.core.small import answer; print(answer(21), 'numba' in sys.modules)"
@@ -105,6 +110,31 @@ def test_a_damaged_cache_is_compiled_again(warm):
     answer, notes = warm.run()
     assert answer == "42 False\n" and "compiling" in notes
     assert warm.run() == ("42 False\n", "")
+
+
+def test_baseline_kernels_serve_on_another_processor_until_it_has_its_own(warm, tmp_path):
+    for name in ("cli", "run", "runtime"):
+        shutil.copytree(cache.PACKAGE / name, warm.root / "kangaroo_fzn" / name)
+    for name in ("__main__.py", "settings.py"):
+        shutil.copy(cache.PACKAGE / name, warm.root / "kangaroo_fzn")
+
+    def set_up(*flags):
+        environment = {
+            **os.environ,
+            "KANGAROO_CACHE_DIR": str(warm.cache),
+            "HOME": str(tmp_path),
+            "APPDATA": str(tmp_path),
+        }
+        return command.run(sys.executable, "-m", "kangaroo_fzn", *flags, cwd=warm.root, env=environment).stdout
+
+    assert "baseline kernels" in set_up("--install", "--baseline")
+    wait_until(lambda: not warm.is_compiling())
+    with (warm.root / "kangaroo_fzn/__init__.py").open("a") as package:
+        package.write(ANOTHER_PROCESSOR)
+    before = warm.files("*")
+    assert warm.run() == ("42 False\n", "") and warm.files("*") == before
+    assert "ok       kernels: baseline" in set_up("--doctor")
+    assert "compiling Kangaroo's kernels" in set_up("--install") and len(warm.files("core.small-*.o")) == 3
 
 
 def test_an_edit_translates_only_the_kernel_that_it_changes(warm):
