@@ -22,6 +22,7 @@ TECHNIQUES = (
     "structure",
     "chains",
     "dives",
+    "learning",
     "adaptation",
     "laziness",
     "caches",

@@ -13,7 +13,7 @@ LAYERS = """
     terms
     engine
     paper local_search propagation
-    dives library
+    dives learning library
     lns
     structures
     compiler.network compiler.arguments compiler.polishing compiler.goals

@@ -12,7 +12,7 @@ from kangaroo_fzn.core.sorting import set_key
 from kangaroo_fzn.dives.branching import append, append_all, arrange, sort_order
 from kangaroo_fzn.dives.diver import AS_ANNOTATED, Diver, back_to, decide, has_room, holds, work_done
 from kangaroo_fzn.dives.tree import assume
-from kangaroo_fzn.lns.neighbourhoods import Lns, is_free
+from kangaroo_fzn.lns.neighbourhoods import Lns, is_free, is_time
 from kangaroo_fzn.native.kernels import kernel
 from kangaroo_fzn.propagation.fixpoint import work_limit
 from kangaroo_fzn.terms.extremum import MINIMUM
@@ -21,33 +21,22 @@ from kangaroo_fzn.terms.linear import INSIDE
 # What is fixed.
 KEEP_VALUES, KEEP_DECISIONS, KEEP_UNRELAXED, KEEP_WHAT_FITS, KEEP_ORDER, KEEP_SIDES = range(6)
 FIXINGS = 6
-MIN_TIME_SPAN = 16  # A narrower domain is taken for labels.
 BEYOND_TIME = 2 * LIMIT
 
 
 @kernel
-def is_time(diver: Diver, variable: int) -> bool:
-    """Whether a variable looks like a quantity rather than a label."""
-    term = diver.graph.terms[variable]
-    is_label = diver.guide.roles[variable].group != NONE or term.end_use - term.first_match > 2
-    return diver.graph.domains[variable].size > MIN_TIME_SPAN and not is_label
-
-
-@kernel
-def _keep_values(lns: Lns, spares_times: bool) -> bool:
-    diver = lns.diver
+def _keep_values(lns: Lns, diver: Diver, spares_times: bool) -> bool:
     for place in range(lns.eligible_count):
         variable = lns.eligible[place]
-        if not is_free(lns, variable) and not (spares_times and is_time(diver, variable)):
+        if not is_free(lns, variable) and not (spares_times and is_time(lns, variable)):
             if not restrict(diver.graph, diver.ranges, variable, lns.base[variable], lns.base[variable]):
                 return False
     return True
 
 
 @kernel
-def _keep_what_fits(lns: Lns) -> None:
+def _keep_what_fits(lns: Lns, diver: Diver) -> None:
     """Fix one variable at a time, and leave free those that can no longer keep their value."""
-    diver = lns.diver
     until = work_done(diver) + work_limit(diver.graph)
     shuffle(diver.state, lns.eligible, 0, lns.eligible_count)
     for place in range(lns.eligible_count):
@@ -66,9 +55,9 @@ def _keep_what_fits(lns: Lns) -> None:
 
 
 @kernel
-def _keep_sides(lns: Lns) -> bool:
+def _keep_sides(lns: Lns, diver: Diver) -> bool:
     """Keep the comparisons that do not depend on a free variable. The others are decided first."""
-    diver, graph, cells = lns.diver, lns.diver.graph, lns.diver.state.cells
+    graph, cells = diver.graph, diver.state.cells
     diver.ranges.work += len(graph.edges)
     for index in range(len(graph.domains), graph.live):
         term = graph.terms[index]
@@ -93,9 +82,8 @@ def _keep_sides(lns: Lns) -> bool:
 
 
 @kernel
-def _order_by_time(lns: Lns) -> None:
+def _order_by_time(lns: Lns, diver: Diver) -> None:
     """Labels first, then times from early to late, each as early as it can be. The free ones jump."""
-    diver = lns.diver
     append_all(diver)
     reach = 1 + below(diver.state, 8)
     for rank in range(diver.order_count):
@@ -103,7 +91,7 @@ def _order_by_time(lns: Lns) -> None:
         variable, known = branch.term, diver.ranges.of[branch.term]
         if diver.graph.terms[variable].kind != VARIABLE:
             set_key(diver.keys, rank, BEYOND_TIME)
-        elif is_time(diver, variable):
+        elif is_time(lns, variable):
             time = lns.base[variable]
             if is_free(lns, variable):
                 time += (between(diver.state, known.low, known.high) - time) // reach
@@ -117,17 +105,16 @@ def _order_by_time(lns: Lns) -> None:
 
 
 @kernel
-def keep(lns: Lns, fixing: int) -> bool:
-    diver = lns.diver
+def keep(lns: Lns, diver: Diver, fixing: int) -> bool:
     is_consistent = assume(diver) != 0
     if fixing != KEEP_WHAT_FITS:
-        is_consistent = is_consistent and _keep_values(lns, fixing >= KEEP_ORDER)
-    if not holds(diver, is_consistent and (fixing != KEEP_SIDES or _keep_sides(lns))):
+        is_consistent = is_consistent and _keep_values(lns, diver, fixing >= KEEP_ORDER)
+    if not holds(diver, is_consistent and (fixing != KEEP_SIDES or _keep_sides(lns, diver))):
         return False
     if fixing == KEEP_WHAT_FITS:
-        _keep_what_fits(lns)
+        _keep_what_fits(lns, diver)
     if fixing == KEEP_ORDER:
-        _order_by_time(lns)
+        _order_by_time(lns, diver)
         return True
     sides = diver.order_count
     append_all(diver)

@@ -2,7 +2,7 @@
 
 from kangaroo_fzn.core.bandit import choose, credit
 from kangaroo_fzn.core.chance import one_in
-from kangaroo_fzn.core.graph import LIMIT, NONE
+from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.guide import CHEAPEST, INPUT_ORDER, MOST_FAILED, PROBED, RANDOM
 from kangaroo_fzn.dives.diver import AS_ANNOTATED, Diver, work_done
 from kangaroo_fzn.dives.tree import EXHAUSTED, SOLVED, bound_cost_for_good, dive, load_values
@@ -10,11 +10,13 @@ from kangaroo_fzn.lns.fixing import KEEP_DECISIONS, KEEP_ORDER, KEEP_UNRELAXED, 
 from kangaroo_fzn.lns.neighbourhoods import (
     DECISIONS,
     EVERY_VARIABLE,
+    INFEASIBLE,
     RELAXABLE,
     SELECTIONS,
     Lns,
     free_some,
     list_eligible,
+    resize,
 )
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.propagation.fixpoint import work_limit
@@ -23,10 +25,8 @@ from kangaroo_fzn.propagation.fixpoint import work_limit
 ANNOTATED, GREEDY, PROBING, RANDOMLY, NEARBY = range(5)
 COMPLETIONS = 5
 
-INFEASIBLE = LIMIT + 1  # as a cost
 MOST_FAILURES = 40  # Many short dives beat a few long ones.
 LEAST_DIVE_WORK, DIVE_WORK_PER_PREPARATION = 1_000_000, 10  # so that fixing does not dominate
-LEAST_GROWTH = 0.04  # of a size, so that it keeps adapting
 SIDEWAYS_GAIN = 0.01  # An equal solution is worth a little, since it crosses a plateau.
 NOISE, NEARBY_NOISE = 0.02, 0.1  # A dive that follows the incumbent needs more, or it would only find that again.
 SIDEWAYS_ORDERS, SIDEWAYS_VALUES = 2, 4  # One dive in so many may end at an equal cost; schedules have wide plateaus.
@@ -45,9 +45,8 @@ def _set_rules(diver: Diver, completion: int) -> None:
 
 
 @entry
-def adopt_base(lns: Lns) -> None:
+def adopt_base(lns: Lns, diver: Diver) -> None:
     """Make `diver.values` the solution to improve."""
-    diver = lns.diver
     load_values(diver)
     lns.base_cost = INFEASIBLE if diver.state.violated_count > 0 else diver.cost
     for variable in range(len(lns.base)):
@@ -55,42 +54,30 @@ def adopt_base(lns: Lns) -> None:
 
 
 @kernel
-def _differs(lns: Lns) -> bool:
+def _differs(lns: Lns, diver: Diver) -> bool:
     for place in range(lns.eligible_count):
-        if lns.base[lns.eligible[place]] != lns.diver.values[lns.eligible[place]]:
+        if lns.base[lns.eligible[place]] != diver.values[lns.eligible[place]]:
             return True
     return False
 
 
 @kernel
-def _complete(lns: Lns, until: int) -> tuple[int, bool]:
+def _complete(lns: Lns, diver: Diver, until: int) -> tuple[int, bool]:
     """Dive for ever better solutions. Returns how the dive ended, and whether the base has changed."""
-    diver, has_moved = lns.diver, False
+    has_moved = False
     outcome = dive(diver, MOST_FAILURES, until)
     while outcome == SOLVED:
-        has_moved |= _differs(lns)
-        adopt_base(lns)
+        has_moved |= _differs(lns, diver)
+        adopt_base(lns, diver)
         diver.most_cost = diver.cost - 1
         outcome = EXHAUSTED if diver.guide.cost == NONE else dive(diver, MOST_FAILURES, until)
     return outcome, has_moved
 
 
 @kernel
-def _resize(lns: Lns, way: int, grows: bool) -> None:
-    """Aim for half of a way's dives to run to their end. Its first tries also size its untried kin."""
-    first = way - way % SELECTIONS
-    lns.tries[way] += 1
-    factor = 1.0 + LEAST_GROWTH + 1.0 / (1.0 + lns.tries[way])
-    size = max(2.0, min(lns.sizes[way] * (factor if grows else 1.0 / factor), float(lns.eligible_count)))
-    for other in range(first, first + SELECTIONS):
-        if other == way or lns.tries[other] == 0:
-            lns.sizes[other] = size
-
-
-@kernel
-def _iterate(lns: Lns, way: int, completion: int) -> float:
+def _iterate(lns: Lns, diver: Diver, way: int, completion: int) -> float:
     """Returns the gain."""
-    diver, fixing, old_cost = lns.diver, way // SELECTIONS, lns.base_cost
+    fixing, old_cost = way // SELECTIONS, lns.base_cost
     eligible = DECISIONS if fixing == KEEP_DECISIONS else RELAXABLE if fixing == KEEP_UNRELAXED else EVERY_VARIABLE
     list_eligible(lns, eligible)
     free_some(lns, way % SELECTIONS, min(lns.eligible_count, int(lns.sizes[way])))
@@ -98,27 +85,26 @@ def _iterate(lns: Lns, way: int, completion: int) -> float:
     sideways = SIDEWAYS_ORDERS if fixing >= KEEP_ORDER else SIDEWAYS_VALUES
     diver.most_cost = old_cost - (not one_in(diver.state, sideways))
     outcome, has_moved, started = EXHAUSTED, False, work_done(diver)
-    if keep(lns, fixing):
+    if keep(lns, diver, fixing):
         allowance = LEAST_DIVE_WORK + DIVE_WORK_PER_PREPARATION * (work_done(diver) - started)
-        outcome, has_moved = _complete(lns, work_done(diver) + min(work_limit(diver.graph), allowance))
+        outcome, has_moved = _complete(lns, diver, work_done(diver) + min(work_limit(diver.graph), allowance))
     if outcome == EXHAUSTED or not has_moved:
-        _resize(lns, way, outcome == EXHAUSTED)
+        resize(lns, way, outcome == EXHAUSTED)
     for variable in range(len(lns.base)):
         diver.values[variable] = lns.base[variable]
-    adopt_base(lns)
+    adopt_base(lns, diver)
     return 1.0 if lns.base_cost < old_cost else SIDEWAYS_GAIN * has_moved
 
 
 @entry
-def run_lns(lns: Lns, until: int) -> None:
-    diver = lns.diver
+def run_lns(lns: Lns, diver: Diver, until: int) -> None:
     least = 0 if diver.guide.cost == NONE else diver.graph.bounds[diver.guide.cost].least
     while work_done(diver) < until and lns.base_cost > least:
         started = work_done(diver)
         if diver.guide.cost != NONE:
             bound_cost_for_good(diver, lns.base_cost)
         way, completion = choose(diver.state, lns.ways), choose(diver.state, lns.rules)
-        gain = _iterate(lns, way, completion)
+        gain = _iterate(lns, diver, way, completion)
         diver.ranges.work += 50 + len(lns.base)
         credit(lns.ways, way, gain, work_done(diver) - started)
         credit(lns.rules, completion, gain, work_done(diver) - started)

@@ -2,11 +2,11 @@
 
 from kangaroo_fzn.core.bandit import Bandit
 from kangaroo_fzn.core.chance import below, one_in
-from kangaroo_fzn.core.graph import LIMIT, NONE
-from kangaroo_fzn.core.guide import PERMUTATION
+from kangaroo_fzn.core.graph import LIMIT, NONE, Graph
+from kangaroo_fzn.core.guide import PERMUTATION, Guide
 from kangaroo_fzn.core.sorting import item_at, set_pair, sort_pairs
+from kangaroo_fzn.core.state import State
 from kangaroo_fzn.core.wishes import wish
-from kangaroo_fzn.dives.diver import Diver
 from kangaroo_fzn.local_search.descent import any_variable_below, descend, related_variable
 from kangaroo_fzn.native.kernels import kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
@@ -17,10 +17,16 @@ EVERY_VARIABLE, DECISIONS, RELAXABLE = range(3)
 MOST_RUNS = 3  # A few let items trade places; many would be a random choice.
 GRAPH_ATTEMPTS, RANDOM_ATTEMPTS = 8, 4  # for each variable wanted, since a draw may be free already
 FREED_PER_VIOLATION = 3  # one is seldom enough to mend it
+MIN_TIME_SPAN = 16  # A narrower domain is taken for labels.
+LEAST_GROWTH = 0.04  # of a size, so that it keeps adapting
+INFEASIBLE = LIMIT + 1  # as a cost
 
 
 class Lns(Record):
-    diver: Diver
+    graph: Graph
+    guide: Guide
+    state: State  # holds the base
+    keys: Table[I64]  # pairs, for sorting
     base: Table[I64]  # the solution that is being improved
     base_cost: I64
     freed_at: Table[I64]  # by term: equals `stamp` if it is free
@@ -48,7 +54,7 @@ def is_eligible(lns: Lns, variable: int) -> bool:
 
 @kernel
 def list_eligible(lns: Lns, which: int) -> None:
-    guide = lns.diver.guide
+    guide = lns.guide
     lns.stamp += 1
     lns.freed_count = lns.eligible_count = 0
     for place in range(len(guide.movable)):
@@ -68,12 +74,12 @@ def _free(lns: Lns, variable: int) -> None:
 
 @kernel
 def _any(lns: Lns) -> int:
-    return lns.eligible[below(lns.diver.state, lns.eligible_count)]
+    return lns.eligible[below(lns.state, lns.eligible_count)]
 
 
 @kernel
 def _costly(lns: Lns) -> int:
-    graph, state, cost = lns.diver.graph, lns.diver.state, lns.diver.guide.cost
+    graph, state, cost = lns.graph, lns.state, lns.guide.cost
     if state.violated_count > 0:
         return any_variable_below(graph, state, state.violated[below(state, state.violated_count)])
     return descend(graph, state, wish(graph, state, cost, -LIMIT, lns.base_cost - 1))
@@ -85,13 +91,13 @@ def _place_before(lns: Lns, variable: int, most: int) -> int:
     place = 0
     while lns.eligible[place] != variable:
         place += 1
-    return max(0, place - below(lns.diver.state, most + 1))
+    return max(0, place - below(lns.state, most + 1))
 
 
 @kernel
 def _free_by_index(lns: Lns, size: int) -> None:
     """A few runs of neighbours; on a circuit, stretches of the tour."""
-    guide, state = lns.diver.guide, lns.diver.state
+    guide, state = lns.guide, lns.state
     runs = 1 + below(state, MOST_RUNS)
     for _ in range(runs):
         place = below(state, lns.eligible_count)
@@ -110,7 +116,7 @@ def _free_by_index(lns: Lns, size: int) -> None:
 
 @kernel
 def _free_by_graph(lns: Lns, size: int, follows_cost: bool) -> None:
-    graph, state = lns.diver.graph, lns.diver.state
+    graph, state = lns.graph, lns.state
     for attempt in range(GRAPH_ATTEMPTS * size):
         if lns.freed_count >= size:
             break
@@ -125,22 +131,22 @@ def _free_by_graph(lns: Lns, size: int, follows_cost: bool) -> None:
 @kernel
 def _free_by_value(lns: Lns, size: int) -> None:
     """Those whose values are closest to one or two chosen values: a window in time, or whole bins."""
-    diver, count = lns.diver, lns.eligible_count
+    count = lns.eligible_count
     one = lns.base[_any(lns)]
-    other = one if one_in(diver.state, 2) else lns.base[_any(lns)]
+    other = one if one_in(lns.state, 2) else lns.base[_any(lns)]
     for place in range(count):
         value = lns.base[lns.eligible[place]]
         distance = min(min(abs(value - one), abs(value - other)), 1 << 40)
-        set_pair(diver.keys, place, (distance << 16) + below(diver.state, 1 << 16), place)
-    sort_pairs(diver.keys, count)
-    diver.ranges.work += 20 * count
+        set_pair(lns.keys, place, (distance << 16) + below(lns.state, 1 << 16), place)
+    sort_pairs(lns.keys, count)
+    lns.state.work += 20 * count
     for rank in range(size):
-        _free(lns, lns.eligible[item_at(diver.keys, rank)])
+        _free(lns, lns.eligible[item_at(lns.keys, rank)])
 
 
 @kernel
 def free_some(lns: Lns, selection: int, size: int) -> None:
-    for _ in range(min(size // 2, FREED_PER_VIOLATION * lns.diver.state.violated_count)):
+    for _ in range(min(size // 2, FREED_PER_VIOLATION * lns.state.violated_count)):
         _free(lns, _costly(lns))
     if selection == BY_INDEX:
         _free_by_index(lns, size)
@@ -151,3 +157,23 @@ def free_some(lns: Lns, selection: int, size: int) -> None:
     for _ in range(RANDOM_ATTEMPTS * size):
         if lns.freed_count < size:
             _free(lns, _any(lns))
+
+
+@kernel
+def resize(lns: Lns, way: int, grows: bool) -> None:
+    """Aim for half of a way's dives to run to their end. Its first tries also size its untried kin."""
+    first = way - way % SELECTIONS
+    lns.tries[way] += 1
+    factor = 1.0 + LEAST_GROWTH + 1.0 / (1.0 + lns.tries[way])
+    size = max(2.0, min(lns.sizes[way] * (factor if grows else 1.0 / factor), float(lns.eligible_count)))
+    for other in range(first, first + SELECTIONS):
+        if other == way or lns.tries[other] == 0:
+            lns.sizes[other] = size
+
+
+@kernel
+def is_time(lns: Lns, variable: int) -> bool:
+    """Whether a variable looks like a quantity rather than a label."""
+    term = lns.graph.terms[variable]
+    is_label = lns.guide.roles[variable].group != NONE or term.end_use - term.first_match > 2
+    return lns.graph.domains[variable].size > MIN_TIME_SPAN and not is_label

@@ -19,7 +19,7 @@ from kangaroo_fzn.errors import KangarooError
 from kangaroo_fzn.native import target
 
 PACKAGE = Path(__file__).resolve().parent.parent
-KERNEL_PACKAGES = "core terms engine paper local_search propagation dives lns structures flatzinc".split()
+KERNEL_PACKAGES = "core terms engine paper local_search propagation dives learning lns structures flatzinc".split()
 TOOLCHAIN = ("calls", "kernels", "numba_types", "piece", "records", "target", "translation")
 IMPORT = re.compile(r"\nfrom (kangaroo_fzn[\w.]*) import (\([^)]*\)|.*)")
 CACHED_FILE = re.compile(r"[\w.]+-[0-9a-f]{24}\.(o|bc|\d+\.part)")

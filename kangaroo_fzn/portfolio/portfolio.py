@@ -94,6 +94,8 @@ class Portfolio:
 
     def _account(self, member: Member, spent: int, gain: int) -> None:
         self.work += spent
+        if not self._prior(member):  # It has withdrawn.
+            return
         fading = 0.5 ** (spent / (HALF_LIFE_SLICES * LONGEST_SLICE.fixed + self.work / HALF_LIVES_PER_RUN))
         for each in self._members:
             each.gain, each.work = each.gain * fading, each.work * fading

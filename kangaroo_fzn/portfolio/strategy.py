@@ -60,6 +60,7 @@ class Context:
     latest: np.ndarray | None = None  # where the tabu search stands
     construct: Callable[[], np.ndarray] | None = None  # builds a start, once a strategy that can is running
     is_exhausted: bool = False  # the graph has no solution that is better, or not yet seen
+    is_unlearnable: bool = False  # its encoding for clause learning would be too large
     iterations_left: int = UNLIMITED
     restarts: int = 0
 

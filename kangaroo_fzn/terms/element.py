@@ -86,7 +86,7 @@ def _edge_at(graph: Graph, term: Term, place: int) -> int:
 
 
 @inline
-def _cell_at(graph: Graph, term: Term, place: int) -> int:
+def cell_at(graph: Graph, term: Term, place: int) -> int:
     return graph.edges[_edge_at(graph, term, place)].param
 
 
@@ -151,7 +151,7 @@ def _closest_place(graph: Graph, state: State, term: Term, value: int) -> int:
     is_content = one_in(state, 2)
     for attempt in range(min(count, MAX_CELLS_TRIED)):
         place = first + ((start + attempt) % count if count <= MAX_CELLS_TRIED else below(state, count))
-        cell = look_up(graph, term, place) if term.kind == LOOKUP else value_of(state, _cell_at(graph, term, place))
+        cell = look_up(graph, term, place) if term.kind == LOOKUP else value_of(state, cell_at(graph, term, place))
         gap = abs(cell - clamp(cell, state.wish_low, state.wish_high))
         state.work += 1
         if gap < best_gap:
@@ -199,7 +199,7 @@ def _cell_range(graph: Graph, ranges: Ranges, index: int, place: int) -> tuple[i
     if term.kind == LOOKUP:
         low = high = look_up(graph, term, place)
     else:
-        cell = _cell_at(graph, term, place)
+        cell = cell_at(graph, term, place)
         low, high = max(ranges.of[cell].low, known.low), min(ranges.of[cell].high, known.high)
         if low == high and not allows(graph, ranges, cell, low):
             return 1, 0
@@ -237,7 +237,7 @@ def narrow(graph: Graph, ranges: Ranges, index: int) -> bool:
             elif not remove(graph, ranges, selector, place):
                 return False
     if term.kind == ELEMENT and is_fixed(ranges, selector):
-        cell = _cell_at(graph, term, ranges.of[selector].low)
+        cell = cell_at(graph, term, ranges.of[selector].low)
         return _copy_range(graph, ranges, cell, index) and _copy_range(graph, ranges, index, cell)
     if all_fixed:
         return keep_supported(graph, ranges, index, least, most)

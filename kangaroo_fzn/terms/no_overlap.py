@@ -34,14 +34,14 @@ def no_overlap(pool: Pool, axes: list[tuple[Ints, Ints]], shape: int) -> int:
 
 
 @inline
-def _slot(term: Term, axis: int, role: int, box: int) -> int:
+def slot_of(term: Term, axis: int, role: int, box: int) -> int:
     return (2 * axis + role) * term.constant + box
 
 
 @inline
 def _extent(state: State, term: Term, axis: int, box: int) -> tuple[int, int]:
-    start = seen(state, term, _slot(term, axis, POSITION, box))
-    return start, start + seen(state, term, _slot(term, axis, SIZE, box))
+    start = seen(state, term, slot_of(term, axis, POSITION, box))
+    return start, start + seen(state, term, slot_of(term, axis, SIZE, box))
 
 
 @inline
@@ -124,7 +124,7 @@ def invert(graph: Graph, state: State, index: int) -> int:
         return wish_any_param(graph, state, term)
     for _ in range(PROBES):
         axis, role = below(state, term.high), SIZE if one_in(state, 4) else POSITION
-        param = param_at(graph, term, _slot(term, axis, role, box))
+        param = param_at(graph, term, slot_of(term, axis, role, box))
         if is_open(graph, state, param):
             (start, end), (other_start, other_end) = _extent(state, term, axis, box), _extent(state, term, axis, other)
             if role == SIZE:
@@ -138,18 +138,18 @@ def invert(graph: Graph, state: State, index: int) -> int:
 
 @inline
 def _can_precede(graph: Graph, ranges: Ranges, term: Term, axis: int, box: int, other: int) -> bool:
-    start = ranges.of[param_at(graph, term, _slot(term, axis, POSITION, box))].low
-    size = ranges.of[param_at(graph, term, _slot(term, axis, SIZE, box))].low
+    start = ranges.of[param_at(graph, term, slot_of(term, axis, POSITION, box))].low
+    size = ranges.of[param_at(graph, term, slot_of(term, axis, SIZE, box))].low
     if term.shape == EMPTY_IS_FREE and size <= 0:
         return True
-    return start + size <= ranges.of[param_at(graph, term, _slot(term, axis, POSITION, other))].high
+    return start + size <= ranges.of[param_at(graph, term, slot_of(term, axis, POSITION, other))].high
 
 
 @kernel
 def _precede(graph: Graph, ranges: Ranges, term: Term, axis: int, box: int, other: int) -> bool:
-    position = param_at(graph, term, _slot(term, axis, POSITION, box))
-    size = param_at(graph, term, _slot(term, axis, SIZE, box))
-    following = param_at(graph, term, _slot(term, axis, POSITION, other))
+    position = param_at(graph, term, slot_of(term, axis, POSITION, box))
+    size = param_at(graph, term, slot_of(term, axis, SIZE, box))
+    following = param_at(graph, term, slot_of(term, axis, POSITION, other))
     start, length, latest = ranges.of[position].low, ranges.of[size].low, ranges.of[following].high
     return (term.shape == EMPTY_IS_FREE and length <= 0) or (
         restrict(graph, ranges, following, start + length, LIMIT)
@@ -176,8 +176,8 @@ def _survey(graph: Graph, ranges: Ranges, term: Term, box: int) -> tuple[bool, b
     """Whether a box is pinned down on every axis, and whether it has changed since the last survey."""
     pinned, digest = 0, 1
     for axis in range(term.high):
-        position = ranges.of[param_at(graph, term, _slot(term, axis, POSITION, box))]
-        size = ranges.of[param_at(graph, term, _slot(term, axis, SIZE, box))]
+        position = ranges.of[param_at(graph, term, slot_of(term, axis, POSITION, box))]
+        size = ranges.of[param_at(graph, term, slot_of(term, axis, SIZE, box))]
         pinned += position.high <= position.low + size.low
         digest = ((digest * DIGEST_FACTOR + position.low) * DIGEST_FACTOR + position.high) * DIGEST_FACTOR + size.low
     has_changed, ranges.last_seen[term.first + box] = digest != ranges.last_seen[term.first + box], digest

@@ -64,7 +64,7 @@ def _leads_on(graph: Graph, term: Term, place: int, current: int) -> int:
 
 
 @inline
-def _step(graph: Graph, term: Term, place: int, current: int, symbol: int) -> int:
+def step(graph: Graph, term: Term, place: int, current: int, symbol: int) -> int:
     """The next state, or 0 if the word could not be accepted from there."""
     if symbol < 1 or symbol > term.high:
         return 0
@@ -86,9 +86,9 @@ def _state_before(state: State, term: Term, place: int) -> int:
 def redo(graph: Graph, state: State, term: Term, slot: int, total: int) -> int:
     current = _state_before(state, term, slot)
     for place in range(slot, arity(term)):
-        old, new = read(state, _outcome(term, place)), _step(graph, term, place, current, seen(state, term, place))
+        old, new = read(state, _outcome(term, place)), step(graph, term, place, current, seen(state, term, place))
         if new == 0:
-            new = -_step(graph, term, place, current, _leads_on(graph, term, place, current))
+            new = -step(graph, term, place, current, _leads_on(graph, term, place, current))
         write(state, _outcome(term, place), new)
         total += int(new < 0) - int(old < 0)
         current = abs(new)
@@ -115,7 +115,7 @@ def _wish_viable(graph: Graph, state: State, term: Term, place: int) -> int:
     param, symbol = param_at(graph, term, place), below(state, term.high)
     for _ in range(term.high):
         symbol = symbol % term.high + 1
-        if symbol != seen(state, term, place) and _step(graph, term, place, _state_before(state, term, place), symbol):
+        if symbol != seen(state, term, place) and step(graph, term, place, _state_before(state, term, place), symbol):
             return wish(graph, state, param, symbol, symbol)
     return wish_other(graph, state, param)
 

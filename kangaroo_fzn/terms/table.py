@@ -57,7 +57,7 @@ def _column(term: Term, part: int, slot: int) -> int:
 
 
 @inline
-def _entry(graph: Graph, term: Term, row: int, slot: int) -> int:
+def entry_at(graph: Graph, term: Term, row: int, slot: int) -> int:
     return graph.data[_column(term, COLUMNS, slot) + row]
 
 
@@ -150,7 +150,7 @@ def _near_row(graph: Graph, state: State, term: Term) -> int:
         offset = (start + attempt) % tries if tries == end - first else below(state, end - first)
         row, mismatches = graph.data[_column(term, SORTED_ROWS, key) + first + offset], 0
         for slot in range(arity(term)):
-            if _entry(graph, term, row, slot) != seen(state, term, slot):
+            if entry_at(graph, term, row, slot) != seen(state, term, slot):
                 mismatches += arity(term) if has_changed(state, param_at(graph, term, slot)) else 1
         state.work += 1 + (arity(term) >> 1)
         if mismatches < fewest:
@@ -168,7 +168,7 @@ def invert(graph: Graph, state: State, index: int) -> int:
     row = below(state, term.constant) if one_in(state, 8) else _near_row(graph, state, term)
     for attempt in range(arity(term) + PROBES):
         slot = probe(state, arity(term), attempt, slot)
-        value, param = _entry(graph, term, row, slot), param_at(graph, term, slot)
+        value, param = entry_at(graph, term, row, slot), param_at(graph, term, slot)
         if value != seen(state, term, slot) and is_open(graph, state, param):
             return wish(graph, state, param, value, value)
     return NONE
@@ -187,7 +187,9 @@ def _possible_rows(graph: Graph, ranges: Ranges, term: Term) -> int:
     ranges.work += 4 * arity(term) + end - first
     for place in range(first, end):
         row, slot = graph.data[_column(term, SORTED_ROWS, key) + place], 0
-        while slot < arity(term) and allows(graph, ranges, param_at(graph, term, slot), _entry(graph, term, row, slot)):
+        while slot < arity(term) and allows(
+            graph, ranges, param_at(graph, term, slot), entry_at(graph, term, row, slot)
+        ):
             slot += 1
         if slot == arity(term):
             ranges.scratch[count] = row
@@ -208,7 +210,7 @@ def narrow(graph: Graph, ranges: Ranges, index: int) -> bool:
         ranges.stamp += 1
         ranges.work += count >> 1
         for place in range(count):
-            value = _entry(graph, term, ranges.scratch[place], slot)
+            value = entry_at(graph, term, ranges.scratch[place], slot)
             low, high = min(low, value), max(high, value)
             support(graph, ranges, param, value)
         if not keep_supported(graph, ranges, param, low, high):

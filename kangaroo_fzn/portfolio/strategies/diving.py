@@ -7,12 +7,12 @@ import numpy as np
 from kangaroo_fzn.core.bandit import new_bandit
 from kangaroo_fzn.core.graph import CUMULATIVE, EXTREMUM, LIMIT, NO_OVERLAP, UNLIMITED
 from kangaroo_fzn.core.guide import CHEAPEST, FIRST_FAIL, INPUT_ORDER, LOWEST, MOST_FAILED, PROBED, RANDOM, SMALLEST
-from kangaroo_fzn.core.state import new_state
+from kangaroo_fzn.core.state import State, new_state
 from kangaroo_fzn.dives import tree
 from kangaroo_fzn.dives.diver import AS_ANNOTATED, NO_PHASE, Diver
 from kangaroo_fzn.engine.execution import post_constraints, recompute, set_requisite
 from kangaroo_fzn.lns import fixing, iteration
-from kangaroo_fzn.lns.neighbourhoods import SELECTIONS, Lns
+from kangaroo_fzn.lns.neighbourhoods import INFEASIBLE, MIN_TIME_SPAN, SELECTIONS, Lns
 from kangaroo_fzn.portfolio.strategy import LONGEST_SLICE, Context, Effort, Priors, Solution, Strategy, luby
 from kangaroo_fzn.propagation.fixpoint import FAILED, impose_constraints
 from kangaroo_fzn.propagation.setup import new_ranges
@@ -54,6 +54,18 @@ STYLES = (  # Runs take these in turn.
 )
 
 
+def new_verifier(context: Context) -> State:
+    """A state that keeps every constraint and the cost up to date."""
+    graph = context.problem.graph
+    state = new_state(graph, context.seed())
+    state.cells["value"][: len(graph.domains)] = graph.domains["lower"]
+    recompute(graph, state)
+    post_constraints(graph, state)
+    if context.problem.is_optimisation:
+        set_requisite(graph, state, context.problem.guide.cost, 1)
+    return state
+
+
 def new_diver(context: Context) -> Diver:
     graph, guide = context.problem.graph, context.problem.guide
     count = len(graph.domains)
@@ -61,7 +73,7 @@ def new_diver(context: Context) -> Diver:
     diver = Diver(
         graph=graph,
         guide=guide,
-        state=new_state(graph, context.seed()),
+        state=new_verifier(context),
         ranges=new_ranges(graph),
         decisions=MAX_HALVINGS * (count + 1) + branches,
         order=branches,
@@ -72,11 +84,6 @@ def new_diver(context: Context) -> Diver:
         values=count,
         most_cost=LIMIT,
     )
-    diver.state.cells["value"][:count] = graph.domains["lower"]
-    recompute(graph, diver.state)
-    post_constraints(graph, diver.state)
-    if context.problem.is_optimisation:
-        set_requisite(graph, diver.state, guide.cost, 1)
     if impose_constraints(graph, diver.state, diver.ranges) == FAILED:
         context.is_exhausted = True
     return diver
@@ -187,6 +194,24 @@ class Enumeration(DivingStrategy):
         return Solution(0, self.diver.values[:].copy())
 
 
+def new_lns(context: Context, state: State, fixing_priors: list[float], rules: int) -> Lns:
+    """A way is a fixing and a selection; a rule says how the freed variables are completed."""
+    graph, adapts, ways = context.problem.graph, context.uses("adaptation"), len(fixing_priors) * SELECTIONS
+    return Lns(
+        graph=graph,
+        guide=context.problem.guide,
+        state=state,
+        keys=2 * len(graph.domains),
+        base_cost=UNLIMITED,
+        freed_at=graph.live,
+        sizes=[FIRST_NEIGHBOURHOOD_SIZE] * ways,
+        tries=ways,
+        ways=new_bandit([prior for prior in fixing_priors for _ in range(SELECTIONS)], REVIEW_PERIOD, adapts),
+        rules=new_bandit([1.0] * rules, REVIEW_PERIOD, adapts),
+        **dict.fromkeys(("base", "freed", "eligible", "eligible_at"), len(graph.domains)),
+    )
+
+
 class LargeNeighbourhoodSearch(DivingStrategy):
     """Improves the incumbent or, until there is one, what the tabu search has come to."""
 
@@ -195,19 +220,7 @@ class LargeNeighbourhoodSearch(DivingStrategy):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        graph, adapts = context.problem.graph, context.uses("adaptation")
-        self._lns = Lns(
-            diver=self.diver,
-            base_cost=UNLIMITED,
-            freed_at=graph.live,
-            sizes=[FIRST_NEIGHBOURHOOD_SIZE] * (fixing.FIXINGS * SELECTIONS),
-            tries=fixing.FIXINGS * SELECTIONS,
-            ways=new_bandit(
-                [prior for prior in self._fixing_priors() for _ in range(SELECTIONS)], REVIEW_PERIOD, adapts
-            ),
-            rules=new_bandit([1.0] * iteration.COMPLETIONS, REVIEW_PERIOD, adapts),
-            **dict.fromkeys(("base", "freed", "eligible", "eligible_at"), len(graph.domains)),
-        )
+        self._lns = new_lns(context, self.diver.state, self._fixing_priors(), iteration.COMPLETIONS)
         context.construct = self._construct
 
     @classmethod
@@ -218,7 +231,7 @@ class LargeNeighbourhoodSearch(DivingStrategy):
         """How promising each way of fixing part of a solution is for this model."""
         graph, guide = self.context.problem.graph, self.context.problem.guide
         roles, kinds = guide.roles[guide.movable[:]], graph.terms["kind"][graph.constraints[:]]
-        has_times = bool((graph.domains["size"][guide.movable[:]] > fixing.MIN_TIME_SPAN).any())
+        has_times = bool((graph.domains["size"][guide.movable[:]] > MIN_TIME_SPAN).any())
         is_schedule = bool(np.isin(kinds, (CUMULATIVE, NO_OVERLAP, EXTREMUM)).any())
         priors = [0.0] * fixing.FIXINGS
         priors[fixing.KEEP_VALUES] = VALUES_PRIOR
@@ -231,15 +244,15 @@ class LargeNeighbourhoodSearch(DivingStrategy):
 
     def run(self, work: int) -> Solution | None:
         lns, context = self._lns, self.context
-        cost = context.incumbent.cost if context.incumbent else iteration.INFEASIBLE
+        cost = context.incumbent.cost if context.incumbent else INFEASIBLE
         if not context.incumbent or cost < lns.base_cost:
             self.diver.values[:] = (
                 context.incumbent.values
                 if context.incumbent
                 else context.random.choice((context.closest, context.latest))
             )
-            iteration.adopt_base(lns)
-        iteration.run_lns(lns, self.work + work)
+            iteration.adopt_base(lns, self.diver)
+        iteration.run_lns(lns, self.diver, self.work + work)
         return Solution(lns.base_cost, lns.base[:].copy()) if lns.base_cost < cost else None
 
     def _construct(self) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The strategies of the portfolio. Of those that suit a model, the first begins."""
 
 from kangaroo_fzn.portfolio.strategies.diving import Dives, Enumeration, LargeNeighbourhoodSearch
+from kangaroo_fzn.portfolio.strategies.learning import LearningDives, LearningLns
 from kangaroo_fzn.portfolio.strategies.local import Annealing, TabuSearch
 from kangaroo_fzn.portfolio.strategies.paper import PaperStrategy
 from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
@@ -13,5 +14,7 @@ STRATEGIES: list[type[Strategy]] = [
     Enumeration,
     LargeNeighbourhoodSearch,
     Annealing,
+    LearningDives,
+    LearningLns,
     PaperStrategy,
 ]

@@ -1,0 +1,1 @@
+"""Constraints that would take too many clauses. Each gives a reason for all that it deduces."""

@@ -1,0 +1,140 @@
+"""Builds a solver for a graph."""
+
+from kangaroo_fzn.core.graph import NONE, Graph
+from kangaroo_fzn.core.guide import Guide
+from kangaroo_fzn.core.ranges import Queue
+from kangaroo_fzn.core.state import State
+from kangaroo_fzn.learning.clauses import reduce_clauses
+from kangaroo_fzn.learning.encoding.encoder import Encoder
+from kangaroo_fzn.learning.encoding.passes import encode
+from kangaroo_fzn.learning.fixpoint import settle, wake
+from kangaroo_fzn.learning.literals import negate, opposite, side_of
+from kangaroo_fzn.learning.solver import (
+    AT_MOST_ONE,
+    CHOICE,
+    MAXIMUM,
+    ROW,
+    Propagator,
+    Solver,
+    high,
+    is_fixed,
+    is_open,
+    low,
+)
+from kangaroo_fzn.native.kernels import entry, kernel
+
+# The size of an encoding is not known in advance. Its tables have so many rows for each unit of room.
+WORDS, OPERANDS, PROPAGATORS, NAMES, CELLS = 32, 8, 2, 4, 4
+LEAST_ROOM, ROOM_GROWTH = 1 << 10, 4
+LEARNT_WORDS, SPARE_EVENTS, REASONS_PER_EVENT = 1 << 22, 1 << 19, 4
+SPARE_PREMISES = 1 << 12  # for minimising
+
+
+def new_solver(graph: Graph, guide: Guide, state: State, most_room: int) -> Solver | None:
+    """None if the graph has floats, or needs more room. Long tables cost memory only as far as they are used."""
+    room = min(most_room, max(LEAST_ROOM, 1 << (2 * graph.live).bit_length()))
+    while True:
+        encoder = _new_encoder(graph, guide, state, room)
+        encode(encoder)
+        if encoder.is_unfit or (encoder.solver.is_full and room >= most_room):
+            return None
+        if not encoder.solver.is_full:
+            return _completed(encoder.solver)
+        room = min(most_room, room * ROOM_GROWTH)
+
+
+def _new_encoder(graph: Graph, guide: Guide, state: State, room: int) -> Encoder:
+    widest = int((graph.terms["end"] - graph.terms["first"]).max()) + 3
+    solver = Solver(
+        graph=graph,
+        guide=guide,
+        state=state,
+        variables=room,
+        names=NAMES * room,
+        clauses=WORDS * room,
+        propagators=PROPAGATORS * room,
+        operands=OPERANDS * room,
+        **dict.fromkeys(("numbers", "tests"), graph.live),
+        **dict.fromkeys(("bounds", "sides", "strongest"), 2 * room),
+    )
+    return Encoder(
+        solver=solver,
+        cells=CELLS * room + widest,
+        row_literals=room,
+        pairs=2 * room,
+        **dict.fromkeys(("demands", "is_label"), graph.live),
+        **dict.fromkeys(("literals", "clause"), room + widest),
+        **dict.fromkeys(("summands", "columns"), widest),
+    )
+
+
+def _completed(solver: Solver) -> Solver | None:
+    """Add the tables of the search, and propagate at the root."""
+    count, variables, given = solver.propagator_count, solver.variable_count, solver.clauses[: solver.clauses_end]
+    widest = int((solver.propagators["end"][:count] - solver.propagators["first"][:count]).max(initial=1))
+    events, words = SPARE_EVENTS + 4 * variables, len(given) + LEARNT_WORDS
+    solver.light, solver.heavy, solver.bump = Queue(terms=count), Queue(terms=count), 1.0
+    solver.allocate(clauses=words, watches=words, uses=2 * solver.operand_count + count, tasks=widest)
+    solver.allocate(trail=events, marked=events, learnt=events, levels=events, reasons=REASONS_PER_EVENT * events)
+    solver.allocate(premises=len(solver.reasons) + words + SPARE_PREMISES, scratch=2 * widest, heap=variables + 1)
+    solver.clauses[: len(given)] = given
+    if not solver.is_refuted:
+        _start(solver)
+    return None if solver.is_full else solver
+
+
+@kernel
+def _add_use(solver: Solver, literal: int, index: int, coefficient: int, is_counting: bool) -> None:
+    side = solver.sides[side_of(literal)]
+    if not is_counting:
+        solver.uses[side.end_use].propagator, solver.uses[side.end_use].coefficient = index, coefficient
+    side.end_use += 1
+
+
+@kernel
+def _add_uses(solver: Solver, index: int, is_counting: bool) -> None:
+    """Subscribe a propagator to the bounds that can let it deduce more."""
+    propagator = solver.propagators[index]
+    if is_open(solver, propagator.enabler):
+        _add_use(solver, propagator.enabler, index, 0, is_counting)
+    for place in range(propagator.first, propagator.end):
+        number, weight = solver.operands[place].number, solver.operands[place].weight
+        if propagator.kind == CHOICE and is_open(solver, weight):
+            _add_use(solver, negate(weight), index, 0, is_counting)
+        if is_fixed(solver, number) or (propagator.kind == CHOICE and place == propagator.first):
+            continue
+        if propagator.kind == MAXIMUM:
+            _add_use(solver, number if place == propagator.first else opposite(number), index, 0, is_counting)
+        else:
+            _add_use(solver, number, index, weight if propagator.kind <= AT_MOST_ONE else 0, is_counting)
+        if propagator.kind > MAXIMUM:
+            _add_use(solver, opposite(number), index, 0, is_counting)
+
+
+@kernel
+def _measure(solver: Solver, propagator: Propagator) -> None:
+    propagator.slack, propagator.widest = 0, 1
+    if propagator.kind == ROW or propagator.kind == AT_MOST_ONE:
+        propagator.slack, propagator.widest = propagator.limit, 0
+        for place in range(propagator.first, propagator.end):
+            number, weight = solver.operands[place].number, solver.operands[place].weight
+            propagator.slack -= weight * low(solver, number)
+            propagator.widest = max(propagator.widest, weight * (high(solver, number) - low(solver, number)))
+
+
+@entry
+def _start(solver: Solver) -> None:
+    used = 0
+    for index in range(solver.propagator_count):
+        _measure(solver, solver.propagators[index])
+        _add_uses(solver, index, True)
+    for index in range(2 * solver.variable_count):
+        side = solver.sides[index]
+        side.root, side.last_event = solver.bounds[index], NONE
+        side.first_use, side.end_use, used = used, used, used + side.end_use
+    for index in range(solver.propagator_count):
+        _add_uses(solver, index, False)
+        wake(solver, index)
+    reduce_clauses(solver)
+    if not solver.is_refuted and not settle(solver):
+        solver.is_refuted = not solver.is_full

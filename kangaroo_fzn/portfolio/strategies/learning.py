@@ -1,0 +1,190 @@
+"""The two strategies that learn from conflicts: on the whole model, and on neighbourhoods."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kangaroo_fzn.core.graph import LIMIT, NONE
+from kangaroo_fzn.core.guide import CHEAPEST, INPUT_ORDER, Branch
+from kangaroo_fzn.learning import phases, search
+from kangaroo_fzn.learning.branching import Learner
+from kangaroo_fzn.learning.setup import new_solver
+from kangaroo_fzn.lns import assumptions
+from kangaroo_fzn.lns.neighbourhoods import INFEASIBLE, MIN_TIME_SPAN
+from kangaroo_fzn.native.records import zeros
+from kangaroo_fzn.portfolio.strategies.diving import new_lns, new_verifier
+from kangaroo_fzn.portfolio.strategy import LONGEST_SLICE, Context, Effort, Priors, Solution, Strategy
+
+MOST_ROOM, MOST_ROOM_BESIDE_STRUCTURE = 1 << 20, 1 << 16  # variables of the encoding; caps its memory
+ADOPTION_WORK = Effort(1_000_000, 50)
+RESTART_UNIT = 50  # conflicts
+RUN_LENGTH = 1000  # conflicts in one style
+AMBITIOUS_RUN_LENGTH, AMBITION_DECAY = 200, 4
+SAVED, BEST, CLOSEST, NEVER = range(4)  # which phases a run follows
+
+
+class Style(NamedTuple):
+    follows_activity: bool
+    follows_annotation: bool
+    phases: int
+    noise: float = 0.0
+
+
+# Runs take these in turn.
+SATISFYING_STYLES = (
+    Style(True, True, SAVED),
+    Style(False, True, NEVER),
+    Style(True, False, CLOSEST),
+    Style(True, False, SAVED),
+)
+OPTIMISING_STYLES = (
+    Style(True, False, BEST),
+    Style(True, True, SAVED),
+    Style(True, False, BEST),
+    Style(False, True, NEVER),
+)
+
+
+def new_learner(context: Context) -> Learner | None:
+    problem = context.problem
+    graph, guide, count = problem.graph, problem.guide, len(problem.graph.domains)
+    most_room = MOST_ROOM_BESIDE_STRUCTURE if problem.bindings else MOST_ROOM
+    if (solver := new_solver(graph, guide, new_verifier(context), most_room)) is None:
+        return None
+    variables = zeros(count, Branch)
+    variables["term"], variables["section"] = np.arange(count), NONE
+    variables["variable_rule"], variables["value_rule"] = INPUT_ORDER, CHEAPEST
+    branches = np.concatenate([guide.branches[:], variables])
+    return Learner(solver=solver, branches=branches, values=count, restart_unit=RESTART_UNIT)
+
+
+class LearningStrategy(Strategy):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.learner = None if context.is_unlearnable else new_learner(context)
+        context.is_unlearnable = self.learner is None
+        self._is_idle = self.learner is None
+
+    @classmethod
+    def suits(cls, context: Context) -> bool:
+        is_wanted = context.uses("learning") and context.uses("dives")
+        return is_wanted and context.can_move and not context.enumerates and not len(context.problem.readout.floats)
+
+    @property
+    def claim(self) -> float | None:
+        return 0.0 if self._is_idle else None
+
+    @property
+    def work(self) -> int:
+        return self.learner.solver.work + self.learner.solver.state.work if self.learner else 0
+
+    def statistics(self) -> dict[str, int]:
+        return {"nodes": self.learner.nodes, "conflicts": self.learner.solver.conflicts} if self.learner else {}
+
+    def _lean_to(self, learner: Learner, values: np.ndarray) -> None:
+        learner.values[:] = values
+        phases.adopt(learner, learner.solver.work + ADOPTION_WORK.on(self.context.problem))
+
+    def _retire(self, learner: Learner) -> None:
+        """No search can start from the root. If that is because it is refuted, the incumbent is the best there is."""
+        self._is_idle = True
+        if learner.solver.is_refuted and not learner.solver.is_lossy:
+            self.context.is_exhausted = True
+
+
+class LearningDives(LearningStrategy):
+    """Clause learning on the whole model. It keeps its clauses, so one that ends without a solution is a proof."""
+
+    priors = Priors(1.5, 0.8)
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._runs, self._last_conflict, self._is_running = context.variant % len(SATISFYING_STYLES), 0, False
+        self._known_cost = self._most_cost = LIMIT  # of the solution that it leans to; of those that it seeks
+        self._least_cost = context.problem.least_cost
+        self._ambition = 0  # how far below the best cost the next solution is sought, less 1
+
+    def run(self, work: int) -> Solution | None:
+        learner, until, best = self.learner, self.work + work, self.context.incumbent
+        self._is_running &= best is None or best.cost > self._most_cost
+        while learner and not self._is_idle and self.work < until:
+            if not self._is_running and not self._start(learner):
+                self._retire(learner)
+                break
+            outcome = search.search(learner, self._last_conflict, until) if self._is_running else search.EXHAUSTED
+            self._is_running = outcome == search.PAUSED
+            if outcome == search.SOLVED:
+                phases.remember_as_best(learner.solver)
+                self._ambition, self._known_cost = 2 * self._ambition + 1 if best else 0, learner.cost
+                self._runs -= 1
+                return Solution(learner.cost, learner.values[:].copy())
+            if outcome == search.EXHAUSTED and learner.solver.floor and not learner.solver.is_full:
+                self._least_cost = self._most_cost + 1
+            if not self._is_running:
+                self._ambition //= AMBITION_DECAY
+        return None
+
+    def _start(self, learner: Learner) -> bool:
+        solver, context, best = learner.solver, self.context, self.context.incumbent
+        if not search.return_to_root(solver):
+            return False
+        is_optimising = best is not None and context.problem.is_optimisation
+        if best and is_optimising:
+            if best.cost < self._known_cost:
+                self._lean_to(learner, best.values)
+            self._known_cost, self._most_cost = best.cost, max(self._least_cost, best.cost - 1 - self._ambition)
+            if not search.bound_cost_for_good(solver, self._least_cost, best.cost - 1):
+                return False
+        self._set_style(learner, OPTIMISING_STYLES if is_optimising else SATISFYING_STYLES)
+        is_ambitious = best is not None and self._most_cost < best.cost - 1
+        self._last_conflict = solver.conflicts + (AMBITIOUS_RUN_LENGTH if is_ambitious else RUN_LENGTH)
+        self._is_running = not is_ambitious or search.begin_assumptions(solver, self._most_cost)
+        return True
+
+    def _set_style(self, learner: Learner, styles: tuple[Style, ...]) -> None:
+        style, closest = styles[self._runs % len(styles)], self.context.closest
+        self._runs += 1
+        learner.follows_activity, learner.follows_annotation = style.follows_activity, style.follows_annotation
+        learner.follows_phases, learner.noise = style.phases != NEVER, style.noise
+        learner.solver.saves_phases = style.phases != BEST
+        if style.phases == CLOSEST and closest is not None:
+            self._lean_to(learner, closest)
+        if style.phases in (BEST, CLOSEST):
+            phases.lean_to_best(learner.solver)
+
+
+class LearningLns(LearningStrategy):
+    """Improves the incumbent or, until there is one, what the tabu search has come to."""
+
+    priors = Priors(0.3, 1.0)
+    head_start = LONGEST_SLICE
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        if self.learner:
+            self._lns = new_lns(context, self.learner.solver.state, self._fixing_priors(), assumptions.COMPLETIONS)
+
+    def _fixing_priors(self) -> list[float]:
+        graph, guide = self.context.problem.graph, self.context.problem.guide
+        roles = guide.roles[guide.movable[:]]
+        has_times = bool((graph.domains["size"][guide.movable[:]] > MIN_TIME_SPAN).any())
+        has_decisions = 1 < roles["is_decision"].sum() < len(roles)
+        return [
+            1.0,
+            2.0 * has_decisions,
+            3.0 * (roles["is_relaxable"].sum() > 1),
+            0.7,
+            0.5 * has_times,
+            0.7 * has_times,
+        ]
+
+    def run(self, work: int) -> Solution | None:
+        learner, context, best = self.learner, self.context, self.context.incumbent
+        if learner is None or not search.return_to_root(learner.solver):
+            return self._retire(learner) if learner else None
+        lns, cost = self._lns, best.cost if best else INFEASIBLE
+        if not best or cost < lns.base_cost:
+            self._lean_to(learner, best.values if best else context.random.choice((context.closest, context.latest)))
+            assumptions.adopt_base(lns, learner)
+        assumptions.run_lns(lns, learner, self.work + work)
+        return Solution(lns.base_cost, lns.base[:].copy()) if lns.base_cost < cost else None
