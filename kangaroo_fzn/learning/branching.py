@@ -33,6 +33,7 @@ class Learner(Record):
     solver: Solver
     branches: Table[Branch]  # the annotation's, then every variable
     follows_activity: I64
+    widest_split: I64  # A wider number is left to the branches, however active it is.
     follows_phases: I64  # for the branches too; an active literal always follows its phase
     follows_annotation: I64  # in its choice of values, rather than the cost
     noise: F64  # the chance of a random value
@@ -61,7 +62,8 @@ def _most_active(learner: Learner) -> int:
     solver = learner.solver
     while solver.heap_count > 0:
         variable = solver.variables[solver.heap[1]]
-        if is_open(solver, variable.pivot):
+        width = high(solver, variable.pivot) - low(solver, variable.pivot)
+        if is_open(solver, variable.pivot) and width <= learner.widest_split:
             is_met = variable.phase != NO_PHASE and phase_of(solver, variable.pivot) >= 0
             is_flipped = learner.noise > 0.0 and uniform(solver.state) < learner.noise
             return variable.pivot if is_met != is_flipped else negate(variable.pivot)

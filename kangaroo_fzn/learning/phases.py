@@ -1,12 +1,17 @@
 """Lets a solution, or a nearly satisfying assignment, guide the search."""
 
+from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.learning.activity import bump
 from kangaroo_fzn.learning.branching import Learner
 from kangaroo_fzn.learning.fixpoint import settle
 from kangaroo_fzn.learning.literals import at_least, at_most, is_upper, number_of, variable_of
 from kangaroo_fzn.learning.solver import NO_PHASE, Solver, high, is_fixed, is_open, low
 from kangaroo_fzn.learning.trail import backtrack, open_level, take_for_granted
+from kangaroo_fzn.local_search.descent import any_variable_below
 from kangaroo_fzn.native.kernels import entry, kernel
+
+STRESSED_VARIABLES = 3
+FAINT = 1e-6  # of a conflict
 
 
 @entry
@@ -73,9 +78,23 @@ def adopt(learner: Learner, until: int) -> None:
 
 
 @entry
-def stress(solver: Solver, variable: int) -> None:
-    """Have the search begin with one of the graph's variables, as if it had been in a conflict."""
-    number = solver.numbers[variable]
-    literal = at_most(number, (low(solver, number) + high(solver, number)) >> 1)
-    if is_open(solver, literal):
-        bump(solver, literal)
+def stress_enablers(solver: Solver) -> None:
+    """Once it is settled which rows apply, as which task comes first, numbers seldom fail at their bounds."""
+    solver.bump = FAINT
+    for index in range(solver.propagator_count):
+        enabler = solver.propagators[index].enabler
+        if is_open(solver, enabler) and solver.variables[variable_of(enabler)].activity == 0.0:
+            bump(solver, enabler)
+    solver.bump = 1.0
+
+
+@entry
+def stress(solver: Solver, constraint: int) -> None:
+    """Treat a few of a constraint's variables as if they had been in a conflict."""
+    for _ in range(STRESSED_VARIABLES):
+        variable = any_variable_below(solver.graph, solver.state, constraint)
+        if variable != NONE:
+            number = solver.numbers[variable]
+            literal = at_most(number, (low(solver, number) + high(solver, number)) >> 1)
+            if is_open(solver, literal):
+                bump(solver, literal)

@@ -8,7 +8,6 @@ from kangaroo_fzn.learning.encoding.encoder import (
     add_operand,
     add_propagator,
     as_number,
-    both,
     both_imply,
     equals,
     implies,
@@ -32,7 +31,7 @@ from kangaroo_fzn.learning.encoding.sums import (
 from kangaroo_fzn.learning.literals import MAX_VALUE, TRUE, ZERO, at_least, at_most, negate, plus
 from kangaroo_fzn.learning.solver import REACH, RESOURCE, TOUR, high, low
 from kangaroo_fzn.native.kernels import inline, kernel
-from kangaroo_fzn.terms import all_different, circuit, cumulative, incidence, no_overlap, regular, table
+from kangaroo_fzn.terms import all_different, circuit, cumulative, no_overlap, regular, table
 
 MAX_VALUES_PER_PARAM, SPARE_VALUES = 16, 256  # Sparser values are kept apart in pairs.
 MAX_PAIRED = 100  # parameters or tasks
@@ -174,23 +173,6 @@ def encode_connected(encoder: Encoder, term: Term, holds: int, index: int) -> bo
     if holds == TRUE:
         _add_over_params(encoder, term, REACH, index)
     return False
-
-
-@kernel
-def encode_acyclic(encoder: Encoder, term: Term, holds: int) -> bool:
-    """If it is directed, each node has a depth, which rises along every chosen link."""
-    graph, first = encoder.solver.graph, encoder.literal_count
-    if term.shape != incidence.DIRECTED:
-        return False
-    for _ in range(term.low):
-        push(encoder, new_number(encoder, 0, term.low - 1))
-    for link in range(0 if encoder.solver.is_full else term.high):
-        is_chosen = both(encoder, holds, at_least(param_number(encoder, term, link), 1), UNKNOWN)
-        tail, head = incidence.tail_of(graph, term, link), incidence.head_of(graph, term, link)
-        begin_difference(encoder, encoder.literals[first + tail], encoder.literals[first + head])
-        limit_sum(encoder, is_chosen, 1, -1)
-    encoder.literal_count = first
-    return True
 
 
 @inline

@@ -1,7 +1,6 @@
 """The two passes over a graph: down, to find what is demanded of each term, and up, to encode it."""
 
 from kangaroo_fzn.core.graph import (
-    ACYCLIC,
     ALL_DIFFERENT,
     ARITHMETIC,
     ARRAY,
@@ -95,8 +94,6 @@ def _encode_global(encoder: Encoder, index: int, holds: int) -> bool:
     term = encoder.solver.graph.terms[index]
     if term.kind == CONNECTED:
         return global_constraints.encode_connected(encoder, term, holds, index)
-    if term.kind == ACYCLIC:
-        return global_constraints.encode_acyclic(encoder, term, holds)
     if term.kind == ALL_DIFFERENT:
         return global_constraints.encode_all_different(encoder, term, holds)
     if term.kind == TABLE:

@@ -45,10 +45,8 @@ def _flood(solver: Solver, reach: Propagator, term: Term, source: int) -> int:
             link = graph.data[place]
             other = across(graph, term, link, node)
             is_new = not scratch[cell(term, IS_REACHED, other)] and leaves(graph, term, link, node)
-            if (
-                is_new
-                and min(high(solver, operand(solver, reach, link)), high(solver, _node(solver, reach, term, other))) > 0
-            ):
+            is_passable = is_new and high(solver, operand(solver, reach, link)) > 0
+            if is_passable and high(solver, _node(solver, reach, term, other)) > 0:
                 scratch[cell(term, IS_REACHED, other)], scratch[cell(term, QUEUE, count)] = 1, other
                 count += 1
     return count

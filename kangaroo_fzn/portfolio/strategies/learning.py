@@ -15,18 +15,26 @@ from kangaroo_fzn.native.records import zeros
 from kangaroo_fzn.portfolio.strategies.diving import new_lns, new_verifier
 from kangaroo_fzn.portfolio.strategy import LONGEST_SLICE, Context, Effort, Priors, Solution, Strategy
 
+import os
+def X(name, default):
+    return type(default)(os.environ.get(name, default))
 MOST_ROOM, MOST_ROOM_BESIDE_STRUCTURE = 1 << 20, 1 << 16  # variables of the encoding; caps its memory
 ADOPTION_WORK = Effort(1_000_000, 50)
+MOST_STRESSED = 20  # constraints
 RESTART_UNIT = 50  # conflicts
 RUN_LENGTH = 1000  # conflicts in one style
 AMBITIOUS_RUN_LENGTH, AMBITION_DECAY = 200, 4
 SAVED, BEST, CLOSEST, NEVER = range(4)  # which phases a run follows
 
 
+NARROW = 64  # values
+
+
 class Style(NamedTuple):
     follows_activity: bool
     follows_annotation: bool
     phases: int
+    widest_split: int = LIMIT
     noise: float = 0.0
 
 
@@ -34,13 +42,13 @@ class Style(NamedTuple):
 SATISFYING_STYLES = (
     Style(True, True, SAVED),
     Style(False, True, NEVER),
-    Style(True, False, CLOSEST),
-    Style(True, False, SAVED),
+    Style(True, False, CLOSEST, NARROW),
+    Style(True, False, SAVED, noise=0.002),
 )
 OPTIMISING_STYLES = (
     Style(True, False, BEST),
-    Style(True, True, SAVED),
-    Style(True, False, BEST),
+    Style(True, True, SAVED, NARROW),
+    Style(True, False, BEST, NARROW),
     Style(False, True, NEVER),
 )
 
@@ -55,7 +63,8 @@ def new_learner(context: Context) -> Learner | None:
     variables["term"], variables["section"] = np.arange(count), NONE
     variables["variable_rule"], variables["value_rule"] = INPUT_ORDER, CHEAPEST
     branches = np.concatenate([guide.branches[:], variables])
-    return Learner(solver=solver, branches=branches, values=count, restart_unit=RESTART_UNIT)
+    phases.stress_enablers(solver)
+    return Learner(solver=solver, branches=branches, values=count, restart_unit=X("RU", RESTART_UNIT), widest_split=LIMIT)
 
 
 class LearningStrategy(Strategy):
@@ -146,11 +155,20 @@ class LearningDives(LearningStrategy):
         self._runs += 1
         learner.follows_activity, learner.follows_annotation = style.follows_activity, style.follows_annotation
         learner.follows_phases, learner.noise = style.phases != NEVER, style.noise
-        learner.solver.saves_phases = style.phases != BEST
+        learner.solver.saves_phases, learner.widest_split = style.phases != BEST, style.widest_split
         if style.phases == CLOSEST and closest is not None:
             self._lean_to(learner, closest)
+            self._stress_blamed(learner)
         if style.phases in (BEST, CLOSEST):
             phases.lean_to_best(learner.solver)
+
+
+    def _stress_blamed(self, learner: Learner) -> None:
+        """Begin where the tabu search has had most trouble."""
+        blamed = self.context.blamed
+        for constraint in np.argsort(-blamed)[:MOST_STRESSED].tolist():
+            if blamed[constraint] and X("ST", 1):
+                phases.stress(learner.solver, constraint)
 
 
 class LearningLns(LearningStrategy):
