@@ -99,7 +99,7 @@ def _replacement(solver: Solver, clause: int) -> int:
 def propagate_clauses(solver: Solver, event: Event) -> bool:
     """Visit the clauses in which the event has made a watched literal false."""
     side, words, old, new, rank = solver.sides[side_of(event.literal)], solver.clauses, event.old, event.literal, 0
-    solver.work += 2 + (side.watch_count >> 2)
+    solver.work += solver.event_work + (side.watch_count >> 2)
     while rank < side.watch_count:
         watch = solver.watches[side.first_watch + rank]
         rank += 1

@@ -27,6 +27,7 @@ from kangaroo_fzn.native.kernels import entry, kernel
 WORDS, OPERANDS, PROPAGATORS, NAMES, CELLS = 32, 8, 2, 4, 4
 LEAST_ROOM, ROOM_GROWTH = 1 << 10, 4
 LEARNT_WORDS, SPARE_EVENTS, REASONS_PER_EVENT = 1 << 22, 1 << 19, 4
+LEAST_EVENT_WORK, CACHED_BITS = 4, 7  # The more variables, the more often an event misses the cache.
 SPARE_PREMISES = 1 << 12  # for minimising
 
 
@@ -78,6 +79,7 @@ def _completed(solver: Solver) -> Solver | None:
     solver.allocate(trail=events, marked=events, learnt=events, levels=events, reasons=REASONS_PER_EVENT * events)
     solver.allocate(premises=len(solver.reasons) + words + SPARE_PREMISES, scratch=2 * widest, heap=variables + 1)
     solver.clauses[: len(given)] = given
+    solver.event_work = max(LEAST_EVENT_WORK, variables.bit_length() - CACHED_BITS)
     if not solver.is_refuted:
         _start(solver)
     return None if solver.is_full else solver

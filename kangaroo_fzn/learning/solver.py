@@ -101,6 +101,7 @@ class Solver(Record):
     is_refuted: I64  # at the root
     is_full: I64  # a table has overflowed, and the dive must start again
     work: I64
+    event_work: I64  # what propagating an event counts as, apart from its loops
 
     bounds: Table[I64]  # by side: its strongest true literal
     sides: Table[Side]

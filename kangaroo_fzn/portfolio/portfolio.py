@@ -80,7 +80,8 @@ class Portfolio:
         if member.strategy and (claim := member.strategy.claim) is not None:
             return claim
         is_optimising = self.context.problem.is_optimisation and self.context.incumbent is not None
-        return member.priors.optimising if is_optimising else member.priors.satisfying
+        prior = member.priors.optimising if is_optimising else member.priors.satisfying
+        return prior * member.strategy.discount if member.strategy else prior
 
     def _claimed_share(self) -> float:
         claims = [each.claim or 0.0 for each in self._strategies()]

@@ -60,6 +60,7 @@ class Context:
     latest: np.ndarray | None = None  # where the tabu search stands
     construct: Callable[[], np.ndarray] | None = None  # builds a start, once a strategy that can is running
     is_exhausted: bool = False  # the graph has no solution that is better, or not yet seen
+    is_learning: bool = False
     is_unlearnable: bool = False  # its encoding for clause learning would be too large
     iterations_left: int = UNLIMITED
     restarts: int = 0
@@ -105,6 +106,11 @@ class Strategy(ABC):
     def claim(self) -> float | None:
         """Takes the place of its priors, if it judges its own worth."""
         return None
+
+    @property
+    def discount(self) -> float:
+        """A factor on its priors."""
+        return 1.0
 
     @property
     def least_share(self) -> float:

@@ -18,6 +18,7 @@ from kangaroo_fzn.propagation.fixpoint import FAILED, impose_constraints
 from kangaroo_fzn.propagation.setup import new_ranges
 
 FAILURES_PER_RUN = 60  # times the Luby sequence; short runs try many styles soon
+DISCOUNT_BESIDE_LEARNING = 0.4  # Dives that learn improve most solutions better, if the model suits them.
 MAX_HALVINGS = 64  # of a 64-bit range
 # On a large model, one greedy dive can outdo a long local search. So the first few get a share of their own.
 FRESH_STARTS, FRESH_WORK, FRESH_SHARE = 3, Effort(100_000_000, 4000), 0.4
@@ -95,6 +96,10 @@ class DivingStrategy(Strategy):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.diver = new_diver(context)
+
+    @property
+    def discount(self) -> float:
+        return DISCOUNT_BESIDE_LEARNING if self.context.is_learning and self.context.incumbent else 1.0
 
     @property
     def work(self) -> int:

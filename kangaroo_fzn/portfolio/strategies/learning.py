@@ -64,15 +64,15 @@ def new_learner(context: Context) -> Learner | None:
     variables["variable_rule"], variables["value_rule"] = INPUT_ORDER, CHEAPEST
     branches = np.concatenate([guide.branches[:], variables])
     phases.stress_enablers(solver)
-    return Learner(solver=solver, branches=branches, values=count, restart_unit=X("RU", RESTART_UNIT), widest_split=LIMIT)
+    return Learner(solver=solver, branches=branches, values=count, restart_unit=RESTART_UNIT, widest_split=LIMIT)
 
 
 class LearningStrategy(Strategy):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.learner = None if context.is_unlearnable else new_learner(context)
-        context.is_unlearnable = self.learner is None
-        self._is_idle = self.learner is None
+        self._is_idle = context.is_unlearnable = self.learner is None
+        context.is_learning = not self._is_idle
 
     @classmethod
     def suits(cls, context: Context) -> bool:
@@ -96,7 +96,7 @@ class LearningStrategy(Strategy):
 
     def _retire(self, learner: Learner) -> None:
         """No search can start from the root. If that is because it is refuted, the incumbent is the best there is."""
-        self._is_idle = True
+        self._is_idle, self.context.is_learning = True, False
         if learner.solver.is_refuted and not learner.solver.is_lossy:
             self.context.is_exhausted = True
 
@@ -104,7 +104,7 @@ class LearningStrategy(Strategy):
 class LearningDives(LearningStrategy):
     """Clause learning on the whole model. It keeps its clauses, so one that ends without a solution is a proof."""
 
-    priors = Priors(1.5, 0.8)
+    priors = Priors(1.5, 0.6)
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -174,7 +174,7 @@ class LearningDives(LearningStrategy):
 class LearningLns(LearningStrategy):
     """Improves the incumbent or, until there is one, what the tabu search has come to."""
 
-    priors = Priors(0.3, 1.0)
+    priors = Priors(0.3, 1.8)
     head_start = LONGEST_SLICE
 
     def __init__(self, context: Context) -> None:

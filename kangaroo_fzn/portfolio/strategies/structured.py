@@ -22,11 +22,11 @@ from kangaroo_fzn.structures.remainder import NO_PRICE, collect_record, execute_
 from kangaroo_fzn.structures.structure import UNKNOWN
 
 PRICE_TOLERANCE = 1e-9  # relative, since prices are floats
-# A structure's claim on the time, where the general strategies together have about 3.
-MOST_CLAIM = 40.0
-FIRST_CLAIM, LEAST_CLAIM = 4.0, 0.5  # if it leaves constraints or costs over
-LEAST_CLAIM_IF_WHOLE = 4.0  # if it does not; it then begins with the most
-SMALL_CLAIM, SMALL_MODEL = 1.5, 40  # With so few variables, the dives may well end the run with a proof.
+# A structure's claim on the time, where the general strategies together have 3 to 5.
+MOST_CLAIM = 60.0
+FIRST_CLAIM, LEAST_CLAIM = 6.0, 0.7  # if it leaves constraints or costs over
+LEAST_CLAIM_IF_WHOLE = 6.0  # if it does not; it then begins with the most
+SMALL_CLAIM, SMALL_MODEL = 2.0, 40  # With so few variables, the dives may well end the run with a proof.
 CLAIM_GROWTH, CLAIM_DECAY = 2.0, 0.8  # for each better solution that it finds, and that another strategy does
 IDLE_DECAY = 0.98  # for each slice before the first solution
 STALE_SHARE = 0.3  # of its work: after so long without a record, it takes up a better solution from elsewhere
