@@ -8,14 +8,14 @@ import re
 import subprocess
 from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
-
-import psutil
 
 from kangaroo_fzn.cli.configuration import UNREGISTERED_ID, write_configuration
 from kangaroo_fzn.cli.flags import EXTRA_FLAGS
 from kangaroo_fzn.replanning.names import Enums
+from kangaroo_fzn.runtime.ancestors import ancestors
 
 MOST_ANCESTORS = 3  # On Windows, two launchers may stand between MiniZinc and Python.
 INPUT_TYPES = (".mzn", ".dzn", ".json")
@@ -74,11 +74,10 @@ class SourceModel:
     @cached_property
     def _command(self) -> list[str]:
         """The MiniZinc that runs us and its inputs; nothing if there is none, or if it has no model file."""
-        with suppress(psutil.Error):
-            for ancestor in psutil.Process().parents()[:MOST_ANCESTORS]:
-                if Path(ancestor.name()).stem == "minizinc":
-                    inputs = _inputs(ancestor.cmdline())
-                    return [ancestor.exe(), *inputs] if any(each.endswith(".mzn") for each in inputs) else []
+        for ancestor in islice(ancestors(), MOST_ANCESTORS):
+            if Path(ancestor.name).stem == "minizinc":
+                inputs = _inputs(ancestor.command)
+                return [ancestor.program, *inputs] if any(each.endswith(".mzn") for each in inputs) else []
         return []
 
 

@@ -2,7 +2,7 @@
 
 from kangaroo_fzn.core.bandit import choose, credit
 from kangaroo_fzn.core.chance import one_in, shuffle
-from kangaroo_fzn.core.graph import LINEAR, NONE
+from kangaroo_fzn.core.graph import LINEAR
 from kangaroo_fzn.engine.execution import request
 from kangaroo_fzn.learning.branching import Learner
 from kangaroo_fzn.learning.fixpoint import settle
@@ -24,7 +24,6 @@ from kangaroo_fzn.learning.trail import merge_levels, take_for_granted
 from kangaroo_fzn.lns.neighbourhoods import (
     DECISIONS,
     EVERY_VARIABLE,
-    INFEASIBLE,
     RELAXABLE,
     SELECTIONS,
     Lns,
@@ -39,6 +38,7 @@ from kangaroo_fzn.terms.linear import CLAMP, INSIDE
 
 # What is assumed. Under KEEP_EARLY, a time that is not free may only come sooner.
 KEEP_VALUES, KEEP_DECISIONS, KEEP_UNRELAXED, KEEP_WHAT_FITS, KEEP_EARLY, KEEP_SIDES = range(6)
+FIXINGS = 6
 # Where the dive leans.
 TO_BASE, TO_COST, TO_ANNOTATION = range(3)
 COMPLETIONS = 3
@@ -114,7 +114,7 @@ def _assume(lns: Lns, learner: Learner, fixing: int, most_cost: int) -> bool:
 def adopt_base(lns: Lns, learner: Learner) -> bool:
     """Make `learner.values` the solution to improve. Returns whether it differs from the last."""
     load_values(learner)
-    lns.base_cost, differs = INFEASIBLE if lns.state.violated_count > 0 else learner.cost, False
+    lns.base_cost, differs = learner.cost, False
     for variable in range(len(lns.base)):
         differs |= lns.base[variable] != learner.values[variable]
         lns.base[variable] = learner.values[variable]
@@ -130,7 +130,7 @@ def _complete(lns: Lns, learner: Learner, until: int) -> tuple[int, bool]:
         has_moved |= adopt_base(lns, learner)
         remember_as_best(solver)
         outcome = EXHAUSTED
-        if lns.guide.cost != NONE and assume_cost(solver, learner.cost - 1):
+        if assume_cost(solver, learner.cost - 1):
             outcome = search(learner, solver.conflicts + MOST_CONFLICTS, until)
     return outcome, has_moved
 
@@ -162,9 +162,9 @@ def _iterate(lns: Lns, learner: Learner, way: int, completion: int) -> float:
 @entry
 def run_lns(lns: Lns, learner: Learner, until: int) -> None:
     solver = learner.solver
-    least = 0 if lns.guide.cost == NONE else lns.graph.bounds[lns.guide.cost].least
+    least = lns.graph.bounds[lns.guide.cost].least
     while work_done(learner) < until and lns.base_cost > least and return_to_root(solver):
-        if lns.guide.cost != NONE and not bound_cost_for_good(solver, least, lns.base_cost):
+        if not bound_cost_for_good(solver, least, lns.base_cost):
             return
         started, way, completion = work_done(learner), choose(lns.state, lns.ways), choose(lns.state, lns.rules)
         gain = _iterate(lns, learner, way, completion)

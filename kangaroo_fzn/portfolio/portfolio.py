@@ -65,7 +65,7 @@ class Portfolio:
             context.is_exhausted = True
 
     def statistics(self) -> Counter[str]:
-        totals = Counter(iterations=0, simulations=0, nodes=0, restarts=self.context.restarts)
+        totals = Counter(iterations=0, simulations=0, nodes=0, conflicts=0, restarts=self.context.restarts)
         for strategy in self._strategies():
             totals.update(strategy.statistics())
         return totals

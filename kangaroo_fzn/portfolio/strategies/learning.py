@@ -10,24 +10,27 @@ from kangaroo_fzn.learning import phases, search
 from kangaroo_fzn.learning.branching import Learner
 from kangaroo_fzn.learning.setup import new_solver
 from kangaroo_fzn.lns import assumptions
-from kangaroo_fzn.lns.neighbourhoods import INFEASIBLE, MIN_TIME_SPAN
+from kangaroo_fzn.lns.neighbourhoods import MIN_TIME_SPAN
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.portfolio.strategies.diving import new_lns, new_verifier
-from kangaroo_fzn.portfolio.strategy import LONGEST_SLICE, Context, Effort, Priors, Solution, Strategy
+from kangaroo_fzn.portfolio.strategies.diving import (
+    DECISIONS_PRIOR,
+    UNRELAXED_PRIOR,
+    VALUES_PRIOR,
+    new_lns,
+    new_verifier,
+)
+from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution, Strategy
 
-import os
-def X(name, default):
-    return type(default)(os.environ.get(name, default))
 MOST_ROOM, MOST_ROOM_BESIDE_STRUCTURE = 1 << 20, 1 << 16  # variables of the encoding; caps its memory
 ADOPTION_WORK = Effort(1_000_000, 50)
 MOST_STRESSED = 20  # constraints
-RESTART_UNIT = 50  # conflicts
+RESTART_UNITS = (30, 50, 80)  # conflicts; drawing one for each run also sets walks apart
+FAIR_GROWTH, LEAST_DISCOUNT = 20, 0.2  # An encoding that is more times the size of its graph learns slowly.
 RUN_LENGTH = 1000  # conflicts in one style
 AMBITIOUS_RUN_LENGTH, AMBITION_DECAY = 200, 4
+WHAT_FITS_PRIOR, TIMES_PRIOR = 0.7, 0.6  # for what a neighbourhood assumes
 SAVED, BEST, CLOSEST, NEVER = range(4)  # which phases a run follows
-
-
-NARROW = 64  # values
+NARROW = 64  # values; some models do better if conflicts choose only among such numbers
 
 
 class Style(NamedTuple):
@@ -64,7 +67,7 @@ def new_learner(context: Context) -> Learner | None:
     variables["variable_rule"], variables["value_rule"] = INPUT_ORDER, CHEAPEST
     branches = np.concatenate([guide.branches[:], variables])
     phases.stress_enablers(solver)
-    return Learner(solver=solver, branches=branches, values=count, restart_unit=RESTART_UNIT, widest_split=LIMIT)
+    return Learner(solver=solver, branches=branches, values=count, restart_unit=max(RESTART_UNITS), widest_split=LIMIT)
 
 
 class LearningStrategy(Strategy):
@@ -84,6 +87,11 @@ class LearningStrategy(Strategy):
         return 0.0 if self._is_idle else None
 
     @property
+    def discount(self) -> float:
+        variables = self.learner.solver.variable_count if self.learner else 1
+        return max(LEAST_DISCOUNT, min(1.0, FAIR_GROWTH * self.context.problem.size / variables))
+
+    @property
     def work(self) -> int:
         return self.learner.solver.work + self.learner.solver.state.work if self.learner else 0
 
@@ -94,17 +102,11 @@ class LearningStrategy(Strategy):
         learner.values[:] = values
         phases.adopt(learner, learner.solver.work + ADOPTION_WORK.on(self.context.problem))
 
-    def _retire(self, learner: Learner) -> None:
-        """No search can start from the root. If that is because it is refuted, the incumbent is the best there is."""
-        self._is_idle, self.context.is_learning = True, False
-        if learner.solver.is_refuted and not learner.solver.is_lossy:
-            self.context.is_exhausted = True
-
 
 class LearningDives(LearningStrategy):
     """Clause learning on the whole model. It keeps its clauses, so one that ends without a solution is a proof."""
 
-    priors = Priors(1.5, 0.6)
+    priors = Priors(1.8, 0.6)
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -150,9 +152,15 @@ class LearningDives(LearningStrategy):
         self._is_running = not is_ambitious or search.begin_assumptions(solver, self._most_cost)
         return True
 
+    def _retire(self, learner: Learner) -> None:
+        """No search can start from the root. If that is because it is refuted, the incumbent is the best there is."""
+        self._is_idle, self.context.is_learning = True, False
+        if learner.solver.is_refuted and not learner.solver.is_lossy:
+            self.context.is_exhausted = True
+
     def _set_style(self, learner: Learner, styles: tuple[Style, ...]) -> None:
         style, closest = styles[self._runs % len(styles)], self.context.closest
-        self._runs += 1
+        self._runs, learner.restart_unit = self._runs + 1, self.context.random.choice(RESTART_UNITS)
         learner.follows_activity, learner.follows_annotation = style.follows_activity, style.follows_annotation
         learner.follows_phases, learner.noise = style.phases != NEVER, style.noise
         learner.solver.saves_phases, learner.widest_split = style.phases != BEST, style.widest_split
@@ -162,20 +170,18 @@ class LearningDives(LearningStrategy):
         if style.phases in (BEST, CLOSEST):
             phases.lean_to_best(learner.solver)
 
-
     def _stress_blamed(self, learner: Learner) -> None:
         """Begin where the tabu search has had most trouble."""
         blamed = self.context.blamed
         for constraint in np.argsort(-blamed)[:MOST_STRESSED].tolist():
-            if blamed[constraint] and X("ST", 1):
+            if blamed[constraint]:
                 phases.stress(learner.solver, constraint)
 
 
 class LearningLns(LearningStrategy):
-    """Improves the incumbent or, until there is one, what the tabu search has come to."""
+    """Improves the incumbent in neighbourhoods. It has a solver of its own, whose root allows an equal cost."""
 
-    priors = Priors(0.3, 1.8)
-    head_start = LONGEST_SLICE
+    priors = Priors(0.0, 1.8)
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -187,22 +193,22 @@ class LearningLns(LearningStrategy):
         roles = guide.roles[guide.movable[:]]
         has_times = bool((graph.domains["size"][guide.movable[:]] > MIN_TIME_SPAN).any())
         has_decisions = 1 < roles["is_decision"].sum() < len(roles)
-        return [
-            1.0,
-            2.0 * has_decisions,
-            3.0 * (roles["is_relaxable"].sum() > 1),
-            0.7,
-            0.5 * has_times,
-            0.7 * has_times,
-        ]
+        priors = [0.0] * assumptions.FIXINGS
+        priors[assumptions.KEEP_VALUES], priors[assumptions.KEEP_WHAT_FITS] = VALUES_PRIOR, WHAT_FITS_PRIOR
+        priors[assumptions.KEEP_DECISIONS] = DECISIONS_PRIOR * has_decisions
+        priors[assumptions.KEEP_UNRELAXED] = UNRELAXED_PRIOR * (roles["is_relaxable"].sum() > 1)
+        priors[assumptions.KEEP_EARLY] = priors[assumptions.KEEP_SIDES] = TIMES_PRIOR * has_times
+        return priors
 
     def run(self, work: int) -> Solution | None:
-        learner, context, best = self.learner, self.context, self.context.incumbent
-        if learner is None or not search.return_to_root(learner.solver):
-            return self._retire(learner) if learner else None
-        lns, cost = self._lns, best.cost if best else INFEASIBLE
-        if not best or cost < lns.base_cost:
-            self._lean_to(learner, best.values if best else context.random.choice((context.closest, context.latest)))
-            assumptions.adopt_base(lns, learner)
-        assumptions.run_lns(lns, learner, self.work + work)
-        return Solution(lns.base_cost, lns.base[:].copy()) if lns.base_cost < cost else None
+        learner, best = self.learner, self.context.incumbent
+        if learner is None or best is None:
+            return None
+        if not search.return_to_root(learner.solver):
+            self._is_idle = True
+            return None
+        if best.cost < self._lns.base_cost:
+            self._lean_to(learner, best.values)
+            assumptions.adopt_base(self._lns, learner)
+        assumptions.run_lns(self._lns, learner, self.work + work)
+        return Solution(self._lns.base_cost, self._lns.base[:].copy()) if self._lns.base_cost < best.cost else None

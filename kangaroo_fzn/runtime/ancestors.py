@@ -1,0 +1,40 @@
+"""The processes that started this one. Linux lists them; elsewhere it takes psutil, if that is installed."""
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+PROCESSES = Path("/proc")
+
+
+class Ancestor(NamedTuple):
+    name: str
+    program: str
+    command: list[str]
+
+
+def ancestors() -> Iterator[Ancestor]:
+    """The parent first, and as far as they can be read."""
+    return _listed() if (PROCESSES / "self" / "cmdline").exists() else _from_psutil()
+
+
+def _listed() -> Iterator[Ancestor]:
+    process = PROCESSES / str(os.getppid())
+    with suppress(OSError):
+        while True:
+            head, _, tail = os.fsdecode((process / "stat").read_bytes()).rpartition(")")
+            command = os.fsdecode((process / "cmdline").read_bytes()).split("\0")[:-1]
+            yield Ancestor(head.partition("(")[2], os.readlink(process / "exe"), command)
+            _state, parent, *_ = tail.split()
+            process = PROCESSES / parent
+
+
+def _from_psutil() -> Iterator[Ancestor]:
+    with suppress(ImportError):
+        import psutil
+
+        with suppress(psutil.Error):
+            for process in psutil.Process().parents():
+                yield Ancestor(process.name(), process.exe(), process.cmdline())
