@@ -1,4 +1,6 @@
 include "kangaroo_optional_tasks.mzn";
 
-predicate fzn_alternative(var opt int: s0, var int: d0, array [int] of var opt int: s, array [int] of var int: d) =
-  kangaroo_one_of(s0, d0, s, d);
+predicate fzn_alternative(
+  var opt int: span_start, var int: span_duration, array [int] of var opt int: start, array [int] of var int: duration
+) =
+  kangaroo_one_of(span_start, span_duration, start, duration);

@@ -1,6 +1,7 @@
 include "kangaroo_optional_tasks.mzn";
 
 predicate fzn_alternative_reif(
-  var opt int: s0, var int: d0, array [int] of var opt int: s, array [int] of var int: d, var bool: holds
+  var opt int: span_start, var int: span_duration,
+  array [int] of var opt int: start, array [int] of var int: duration, var bool: holds
 ) =
-  holds <-> kangaroo_one_of(s0, d0, s, d);
+  holds <-> kangaroo_one_of(span_start, span_duration, start, duration);

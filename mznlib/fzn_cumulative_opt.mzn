@@ -1,6 +1,7 @@
 include "kangaroo_optional_tasks.mzn";
 
 predicate fzn_cumulative_opt(
-  array [int] of var opt int: s, array [int] of var int: d, array [int] of var int: r, var int: b
+  array [int] of var opt int: start, array [int] of var int: duration,
+  array [int] of var int: resource, var int: capacity
 ) =
-  kangaroo_optional_fit(s, d, r, b);
+  kangaroo_optional_fit(start, duration, resource, capacity);

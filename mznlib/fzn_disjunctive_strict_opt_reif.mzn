@@ -1,4 +1,6 @@
 include "kangaroo_optional_tasks.mzn";
 
-predicate fzn_disjunctive_strict_opt_reif(array [int] of var opt int: s, array [int] of var int: d, var bool: holds) =
-  holds <-> kangaroo_optional_strictly_apart(s, d);
+predicate fzn_disjunctive_strict_opt_reif(
+  array [int] of var opt int: start, array [int] of var int: duration, var bool: holds
+) =
+  holds <-> kangaroo_optional_strictly_apart(start, duration);

@@ -1,4 +1,6 @@
 include "kangaroo_optional_tasks.mzn";
 
-predicate fzn_span(var opt int: s0, var int: d0, array [int] of var opt int: s, array [int] of var int: d) =
-  kangaroo_spans(s0, d0, s, d);
+predicate fzn_span(
+  var opt int: span_start, var int: span_duration, array [int] of var opt int: start, array [int] of var int: duration
+) =
+  kangaroo_spans(span_start, span_duration, start, duration);
