@@ -54,7 +54,7 @@ def _in_archive(name: str, archive: Path | None) -> Path:
     """The archive nests its years in several ways, so any path will do that has the year, problem and file."""
     if archive is None:
         raise SystemExit("these instances are in the Challenge archive: give --challenge DIR")
-    _, year, problem, file = name.split("/")
+    _, year, problem, *_, file = name.split("/")
     for path in _files_by_name(archive).get(file, []):
         folders = path.relative_to(archive).parts[:-1]
         if problem in folders and any(year in folder for folder in folders):

@@ -1,7 +1,7 @@
 """Run a solver over a suite through MiniZinc, check its answers, and score it against peers.
 
-    judge.py quick --challenge DIR --solver benchmarks/peers/cpsat-ls/cpsat-ls.msc
-    judge.py quick --challenge DIR --seeds 1 2 3 --against cpsat-ls
+    judge.py fresh --challenge DIR --solver benchmarks/peers/cpsat/cpsat.msc
+    judge.py fresh --challenge DIR --seeds 1 2 --against cpsat
 
 Each final solution is given back to the model as data and checked by Gecode on MiniZinc's standard decompositions, so
 the check shares no code with the solver. A share is (wins + ties/2) over the instances that either side solved.
@@ -50,7 +50,7 @@ def solve(case: Row, options: Options, flags: str, seed: int) -> Row:
 
 
 def label_of(solver: str, flags: str) -> str:
-    """As in kangaroo, kangaroo-without-dives or cpsat-ls-p-2."""
+    """As in kangaroo, kangaroo-without-dives or kangaroo-p-2."""
     name = configuration(solver).get("id", solver).rpartition(".")[2]
     return "-".join(re.findall(r"\w+", f"{name} {flags}"))
 

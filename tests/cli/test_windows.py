@@ -41,4 +41,4 @@ def test_the_compiler_leaves_its_job_where_it_may(may_leave, monkeypatch, tmp_pa
     flags = {"DETACHED_PROCESS": detached, "CREATE_NEW_PROCESS_GROUP": new_group}
     monkeypatch.setattr(build, "subprocess", Mock(Popen=start, CREATE_BREAKAWAY_FROM_JOB=breakaway, **flags))
     monkeypatch.setattr(sys, "platform", "win32")
-    assert build._start_process(tmp_path, None) == detached | new_group | breakaway * may_leave
+    assert build._start_process(tmp_path, None, False) == detached | new_group | breakaway * may_leave

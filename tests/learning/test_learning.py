@@ -1,6 +1,6 @@
 """Learning dives against brute force: the encoding and the learnt clauses lose no solution, and admit no other."""
 
-from itertools import product
+from itertools import combinations, product
 from random import Random
 
 import numpy as np
@@ -98,7 +98,24 @@ def elements(model, random):
         model.post("array_var_int_element", pointer, random.sample(cells, 4), *numbers(model, 1, 0, 3))
 
 
-FAMILIES = [resource, tour, boxes, arithmetic, elements]
+def flags(model, count):
+    return [model.add_variable(f"b{len(model.variables)}", "bool", IntSet.span(0, 1)) for _ in range(count)]
+
+
+def subgraph(model, random):
+    ends = random.sample(list(combinations(range(1, 6), 2)), 6)
+    predicate, roots = random.choice(["kangaroo_connected", "kangaroo_tree"]), [1] * random.randint(0, 1)
+    model.post(predicate, flags(model, 5), flags(model, 6), roots, *map(list, zip(*ends, strict=True)), bool(roots))
+
+
+def chase(model, random):
+    """Precedences that can close a cycle."""
+    times = numbers(model, 2, 0, 25)
+    for (before, after), is_kept in zip([times, times[::-1]] * 2, flags(model, 4), strict=True):
+        model.post("int_lin_le_reif", [1, -1], [before, after], random.randint(-1, 0), is_kept)
+
+
+FAMILIES = [resource, tour, boxes, arithmetic, elements, subgraph, chase]
 
 
 def hard_model(family, seed):
@@ -169,3 +186,14 @@ def test_neighbourhoods_lead_from_the_worst_solution_to_the_best(family):
         context.incumbent = lns.run(100_000) or context.incumbent
         assert solutions[tuple(context.incumbent.values)] == context.incumbent.cost
     assert context.incumbent.cost == min(solutions.values())
+
+
+def test_a_cycle_of_precedences_is_refuted_without_a_step_for_every_value():
+    model = Model()
+    times, kept = numbers(model, 3, 0, 10**8), flags(model, 6)
+    for link, is_kept in enumerate(kept):
+        model.post("int_lin_le_reif", [1, -1], [times[link % 3], times[(link + 1) % 3]], -1 - link, is_kept)
+    for link in range(3):
+        model.post("bool_clause", kept[link::3], [])
+    dives = LearningDives(context := context_for(model, 1, ["presolve"]))
+    assert dives.run(100_000) is None and context.is_exhausted and dives.work < 100_000

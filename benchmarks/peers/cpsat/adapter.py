@@ -1,4 +1,4 @@
-"""Hands FlatZinc to CP-SAT's local search (use_ls_only), as a peer that runs on the same machine.
+"""Hands FlatZinc to CP-SAT, as a peer that runs on the same machine.
 
 The ortools wheel has no FlatZinc front end, so this stands in for it. It reads only what the
 MiniZinc compiler writes, one item a line, and has no floats.
@@ -11,6 +11,7 @@ import time
 from typing import Any
 
 STARTED = time.monotonic()
+FULL_PORTFOLIO = 8  # workers, which share whatever cores they are given
 
 from ortools.sat.python import cp_model  # noqa: E402
 
@@ -195,8 +196,7 @@ def main() -> None:
         elif not line.startswith(("predicate", "%")):
             declare(line)
     solver = cp_model.CpSolver()
-    solver.parameters.use_ls_only = True
-    solver.parameters.num_workers = options.p
+    solver.parameters.num_workers = max(FULL_PORTFOLIO, options.p)
     solver.parameters.random_seed = options.r
     solver.parameters.max_time_in_seconds = max(0.1, options.t / 1000 - (time.monotonic() - STARTED))
     status = solver.solve(model, Printer())
