@@ -23,10 +23,6 @@ def select(suite: str, only: str = "") -> list[Row]:
     return cases
 
 
-def named(name: str) -> Row:
-    return select("full" if name[:4].isdigit() else "paper", f"^{re.escape(name)}$")[0]
-
-
 def arguments(case: Row, options: Options) -> list[str]:
     """What to give MiniZinc for a case."""
     files = [str(_locate(name, options)) for name in case["files"]]
