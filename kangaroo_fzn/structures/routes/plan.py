@@ -29,7 +29,6 @@ class Node(Record):
     kept_next: I32  # as before the move
     kept_route: I32
     best_next: I32
-    best_route: I32
 
 
 class Route(Record):
