@@ -53,6 +53,29 @@ def minizinc(arguments: list[str], seconds: float) -> Row:
     return run
 
 
+def gecode(files: list[str], extra: str, suffix: str, seconds: float) -> Row:
+    flags = ["--solver", str(HERE / "check/gecode.msc"), "--allow-multiple-assignments"]
+    for kind in "symmetry_breaking", "redundant":
+        flags += ["-D", f"mzn_ignore_{kind}_constraints=true"]
+    with tempfile.NamedTemporaryFile("w", suffix=suffix) as file:
+        file.write(extra)
+        file.flush()
+        return minizinc([*flags, *files, file.name], seconds)
+
+
+def check_solution(files: list[str], solution: str, seconds: float) -> Row:
+    """Give the solution back as data, which is quick, and if that fails, as constraints.
+
+    A model that picks its constraints by `lb`, `ub` or `dom` becomes another model once its variables are data. It
+    stays the same when their values come last, as constraints.
+    """
+    as_data = gecode(files, solution, ".dzn", seconds)
+    if as_data["status"] != "UNSATISFIABLE":
+        return as_data
+    as_constraints = gecode(files, re.sub(r"^(?=\w+ =)", "constraint ", solution, flags=re.M), ".mzn", seconds)
+    return as_data if as_constraints["solution"] is None else as_constraints
+
+
 def verdict(case: Row, files: list[str], run: Row, seconds: float) -> str:
     """`seconds` limits the check, in which Gecode must also find the variables that are not printed."""
     if run["error"]:
@@ -64,23 +87,7 @@ def verdict(case: Row, files: list[str], run: Row, seconds: float) -> str:
     ours = value_at(run["steps"])
     if run["status"] in PROOFS and compare(case["kind"], ours, case["best"]) < 0:
         return f"WRONG claims optimal, but {case['best']} is known"
-    with tempfile.NamedTemporaryFile("w", suffix=".dzn") as fixed:
-        fixed.write(run["solution"])
-        fixed.flush()
-        check = minizinc(
-            [
-                "--solver",
-                str(HERE / "check/gecode.msc"),
-                "--allow-multiple-assignments",
-                "-D",
-                "mzn_ignore_symmetry_breaking_constraints=true",
-                "-D",
-                "mzn_ignore_redundant_constraints=true",
-                *files,
-                fixed.name,
-            ],
-            seconds,
-        )
+    check = check_solution(files, run["solution"], seconds)
     if check["status"] == "UNSATISFIABLE":
         return "WRONG breaks a constraint"
     if check["solution"] is None:
