@@ -27,6 +27,7 @@ from kangaroo_fzn.native.records import I8, I64, Record, Table
 
 UNKNOWN = 0  # in place of TRUE or FALSE
 MAX_LISTED_GAP = 64  # The values in a wider gap are ruled out by bounds alone.
+STEPS_PER_ROOM = 256  # far more than it takes to fill the tables
 
 
 class Encoder(Record):
@@ -34,6 +35,7 @@ class Encoder(Record):
     demands: Table[I8]  # by term
     is_label: Table[I8]  # by term: whether something asks which value it has, rather than how large it is
     is_unfit: I64  # the graph has something that cannot be encoded
+    steps: I64  # of the scans so far
     name_count: I64
     literals: Table[I64]  # a stack, on which clauses are put together
     literal_count: I64
@@ -45,6 +47,14 @@ class Encoder(Record):
     cells: Table[I64]  # its rows, one after another
     row_literals: Table[I64]
     pairs: Table[I64]
+
+
+@inline
+def may_scan(encoder: Encoder, steps: int) -> bool:
+    """A scan over all pairs can last minutes and add nothing, so its steps count against the room too."""
+    encoder.steps += steps
+    encoder.solver.is_full |= encoder.steps > STEPS_PER_ROOM * len(encoder.solver.variables)
+    return not encoder.solver.is_full
 
 
 @kernel

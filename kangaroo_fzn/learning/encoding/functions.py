@@ -12,6 +12,7 @@ from kangaroo_fzn.learning.encoding.encoder import (
     equals,
     equivalent,
     implies,
+    may_scan,
     new_number,
     push,
     restricted,
@@ -78,6 +79,8 @@ def extremum_number(encoder: Encoder, index: int) -> int:
 def lookup_number(encoder: Encoder, index: int) -> int:
     solver, term, result, count = encoder.solver, encoder.solver.graph.terms[index], fresh_number(encoder, index), 0
     selector = restricted(encoder, param_number(encoder, term, 0), 1, element.cell_count(term))
+    if not may_scan(encoder, high(solver, selector) - low(solver, selector)):
+        return result
     set_column(encoder, 0, selector, True)
     set_column(encoder, 1, result, encoder.is_label[index] != 0)
     for place in range(low(solver, selector), high(solver, selector) + 1):

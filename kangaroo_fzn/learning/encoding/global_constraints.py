@@ -12,6 +12,7 @@ from kangaroo_fzn.learning.encoding.encoder import (
     equals,
     implies,
     may_equal,
+    may_scan,
     new_literal,
     new_number,
     push,
@@ -48,6 +49,8 @@ def _hull(encoder: Encoder, term: Term) -> tuple[int, int]:
 
 @kernel
 def _push_holders(encoder: Encoder, term: Term, value: int) -> None:
+    if not may_scan(encoder, arity(term)):
+        return
     encoder.solver.work += arity(term)
     for slot in range(arity(term)):
         if may_equal(encoder, param_number(encoder, term, slot), value):
@@ -58,7 +61,7 @@ def _push_holders(encoder: Encoder, term: Term, value: int) -> None:
 def _differ_by_value(encoder: Encoder, term: Term, holds: int, least: int, most: int) -> None:
     first, usable = encoder.literal_count, 0
     for value in range(least, most + 1):
-        if not all_different.is_excepted(encoder.solver.graph, term, value) and not encoder.solver.is_full:
+        if not all_different.is_excepted(encoder.solver.graph, term, value):
             _push_holders(encoder, term, value)
             begin_sum(encoder, 0)
             for place in range(first, encoder.literal_count):
@@ -122,7 +125,7 @@ def encode_regular(encoder: Encoder, term: Term, holds: int) -> bool:
                 count += keep_row(encoder, 3, count)
         add_relation(encoder, 3, count, holds)
         before = after
-        if encoder.solver.is_full:
+        if not may_scan(encoder, term.constant * term.high):
             break
     return True
 
@@ -213,7 +216,7 @@ def encode_no_overlap(encoder: Encoder, term: Term, holds: int) -> bool:
         return False
     if term.high > 1 or count <= MAX_PAIRED:
         for box in range(count):
-            for other in range(0 if solver.is_full else box):
+            for other in range(box if may_scan(encoder, box) else 0):
                 _keep_apart(encoder, term, box, other)
         return True
     first = solver.operand_count

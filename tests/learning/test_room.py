@@ -1,0 +1,61 @@
+"""A model whose encoding would be quadratic is given up after work in proportion to the room."""
+
+from random import Random
+
+import pytest
+
+from kangaroo_fzn.compiler.pipeline import compile_model
+from kangaroo_fzn.learning import setup
+from kangaroo_fzn.learning.encoding.encoder import STEPS_PER_ROOM
+from kangaroo_fzn.model import IntSet, Model
+from kangaroo_fzn.portfolio.strategies.diving import new_verifier
+from kangaroo_fzn.portfolio.strategy import Context
+from kangaroo_fzn.settings import STRUCTURES, Settings
+
+pytestmark = pytest.mark.usefixtures("compiled")
+
+ROOM = 1 << 14
+
+
+def numbers(model, spans):
+    return [model.add_variable(f"x{len(model.variables)}", "int", IntSet.span(*span)) for span in spans]
+
+
+def permutation(model, count):
+    model.post("kangaroo_all_different", numbers(model, [(1, count)] * count))
+
+
+def narrow_choices(model, count):
+    model.post("kangaroo_all_different", numbers(model, [(i, i + 1) for i in range(count)]))
+
+
+def distant_boxes(model, count):
+    """The last tenth can meet, which are too many pairs for a constraint each."""
+    spans = [(i, i + 1) if i < 0.9 * count else (count, 2 * count) for i in range(count)]
+    xs, ys = numbers(model, spans), numbers(model, spans)
+    model.post("kangaroo_diffn", xs, ys, [1] * count, [1] * count, True)
+
+
+def encode(family, count, monkeypatch):
+    """The solver, if there is one, and the last encoder that was tried."""
+    model, encoders, original = Model(), [], setup.encode
+    family(model, count)
+    settings = Settings(without=frozenset(STRUCTURES))
+    problem = compile_model(model, settings)
+    monkeypatch.setattr(setup, "encode", lambda encoder: (encoders.append(encoder), original(encoder)))
+    state = new_verifier(Context(problem, settings, Random(1)))
+    return setup.new_solver(problem.graph, problem.guide, state, ROOM), encoders[-1]
+
+
+@pytest.mark.parametrize("family", [permutation, narrow_choices])
+def test_a_quadratic_encoding_stops_early(family, monkeypatch):
+    assert encode(family, 20, monkeypatch)[0] is not None
+    solver, encoder = encode(family, 4000, monkeypatch)
+    assert solver is None
+    assert encoder.solver.work < 2 * STEPS_PER_ROOM * ROOM
+
+
+def test_pairs_that_add_nothing_count_against_the_room(monkeypatch):
+    solver, encoder = encode(distant_boxes, 4000, monkeypatch)
+    assert solver is None
+    assert encoder.solver.propagator_count == 0
