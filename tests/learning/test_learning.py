@@ -5,24 +5,18 @@ from random import Random
 
 import numpy as np
 import pytest
+from contexts import context_for
 from random_models import DISCRETE_PREDICATES, RandomModel, show
 
-from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.core.graph import LIMIT, UNLIMITED
 from kangaroo_fzn.learning import phases, search
 from kangaroo_fzn.learning.clauses import GIVEN, GLUE, HEADER, SIZE
 from kangaroo_fzn.learning.literals import NEGATION, VALUE_BITS
 from kangaroo_fzn.model import IntSet, Model
 from kangaroo_fzn.portfolio.strategies.learning import LearningDives, LearningLns, new_learner
-from kangaroo_fzn.portfolio.strategy import Context, Solution
-from kangaroo_fzn.settings import STRUCTURES, Settings
+from kangaroo_fzn.portfolio.strategy import Solution
 
 pytestmark = pytest.mark.usefixtures("compiled")
-
-
-def context_for(model, seed, without=()):
-    settings = Settings(seed=seed, without=frozenset({*STRUCTURES, *without}))
-    return Context(compile_model(model, settings, may_drop_solutions=False), settings, Random(seed))
 
 
 def assignments(graph):

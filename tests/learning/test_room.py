@@ -1,16 +1,12 @@
 """A model whose encoding would be quadratic is given up after work in proportion to the room."""
 
-from random import Random
-
 import pytest
+from contexts import context_for
 
-from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.learning import setup
 from kangaroo_fzn.learning.encoding.encoder import STEPS_PER_ROOM
 from kangaroo_fzn.model import IntSet, Model
 from kangaroo_fzn.portfolio.strategies.diving import new_verifier
-from kangaroo_fzn.portfolio.strategy import Context
-from kangaroo_fzn.settings import STRUCTURES, Settings
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -40,11 +36,9 @@ def encode(family, count, monkeypatch):
     """The solver, if there is one, and the last encoder that was tried."""
     model, encoders, original = Model(), [], setup.encode
     family(model, count)
-    settings = Settings(without=frozenset(STRUCTURES))
-    problem = compile_model(model, settings)
+    context = context_for(model, 1)
     monkeypatch.setattr(setup, "encode", lambda encoder: (encoders.append(encoder), original(encoder)))
-    state = new_verifier(Context(problem, settings, Random(1)))
-    return setup.new_solver(problem.graph, problem.guide, state, ROOM), encoders[-1]
+    return setup.new_solver(context.problem.graph, context.problem.guide, new_verifier(context), ROOM), encoders[-1]
 
 
 @pytest.mark.parametrize("family", [permutation, narrow_choices])
