@@ -19,9 +19,9 @@ from kangaroo_fzn.errors import KangarooError
 from kangaroo_fzn.native import target
 
 PACKAGE = Path(__file__).resolve().parent.parent
-KERNEL_PACKAGES = "core terms engine paper local_search propagation dives learning lns structures flatzinc".split()
 TOOLCHAIN = ("calls", "kernels", "numba_types", "piece", "records", "target", "translation")
 IMPORT = re.compile(r"\nfrom (kangaroo_fzn[\w.]*) import (\([^)]*\)|.*)")
+KERNEL_MARK = re.compile(r"\n@(?:entry|inline|kernel)\n")
 CACHED_FILE = re.compile(r"[\w.]+-[0-9a-f]{24}\.(o|bc|\d+\.part)")
 DIGEST_SIZE = hashlib.sha256().digest_size
 ROOT_USER = 0
@@ -105,11 +105,13 @@ def toolchain_sources() -> list[str]:
 
 @cache
 def _sources() -> dict[str, str]:
-    return {
-        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path.read_text(encoding="utf-8")
-        for package in KERNEL_PACKAGES
-        for path in sorted((PACKAGE / package).rglob("*.py"))
-    }
+    """The modules of each package that has kernels."""
+    sources = {}
+    for package in sorted(filter(Path.is_dir, PACKAGE.iterdir())):
+        texts = {path: path.read_text(encoding="utf-8") for path in sorted(package.rglob("*.py"))}
+        if any(map(KERNEL_MARK.search, texts.values())):
+            sources.update(texts)
+    return {".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): text for path, text in sources.items()}
 
 
 @cache
