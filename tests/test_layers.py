@@ -15,7 +15,9 @@ LAYERS = """
     paper local_search propagation
     dives learning library
     lns
-    structures
+    structures.remainder structures.cooling
+    structures.structure
+    structures.binding
     compiler.network compiler.arguments compiler.polishing compiler.goals
     compiler.operands compiler.symbolic
     compiler.global_constraints
@@ -23,7 +25,10 @@ LAYERS = """
     compiler.lowering compiler.rewrites
     compiler.building
     compiler.analysis compiler.problem
-    compiler.recognition
+    structures.counters structures.sequences structures.schedules structures.gains structures.trees
+    structures.rectangles structures.rosters structures.timetables structures.cardinalities
+    structures.counted
+    structures.registry
     compiler.pipeline
     flatzinc checker portfolio
     run

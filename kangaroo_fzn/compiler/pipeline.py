@@ -17,7 +17,6 @@ from kangaroo_fzn.compiler.building.readout import Readout, views_of
 from kangaroo_fzn.compiler.lowering.sets import without_sets
 from kangaroo_fzn.compiler.lowering.to_network import lower
 from kangaroo_fzn.compiler.problem import Problem, Recompilation, Sources
-from kangaroo_fzn.compiler.recognition.registry import recognise_in_graph, recognise_in_network
 from kangaroo_fzn.compiler.rewrites.build_order import BuildOrder
 from kangaroo_fzn.compiler.rewrites.registry import NORMALISATIONS, REWRITES, Rewriting
 from kangaroo_fzn.compiler.symbolic.scope import Scope
@@ -28,6 +27,7 @@ from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Model
 from kangaroo_fzn.settings import Settings
 from kangaroo_fzn.structures.binding import Binding
+from kangaroo_fzn.structures.registry import recognise_in_graph, recognise_in_network
 from kangaroo_fzn.structures.structure import Structure
 
 RADII = (1 << 60, 1 << 54, 1 << 44, 1 << 29, 1 << 19, 1 << 10)  # tried in turn, until no term overflows

@@ -8,8 +8,8 @@ from command import kangaroo, statistics
 from driving import flatten, objectives, strategy_for
 
 from kangaroo_fzn.compiler.pipeline import compile_model
-from kangaroo_fzn.compiler.recognition import registry
 from kangaroo_fzn.settings import Settings
+from kangaroo_fzn.structures import registry
 
 pytestmark = pytest.mark.usefixtures("compiled")
 

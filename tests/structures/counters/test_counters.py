@@ -7,18 +7,18 @@ import pytest
 from random_models import DISCRETE_PREDICATES, RandomModel, show
 
 from kangaroo_fzn.compiler.pipeline import compile_model
-from kangaroo_fzn.compiler.recognition.counting.cardinalities import find_cardinality
-from kangaroo_fzn.compiler.recognition.counting.counters import counters_of
-from kangaroo_fzn.compiler.recognition.counting.followers import with_followers
-from kangaroo_fzn.compiler.recognition.counting.rosters import find_roster
-from kangaroo_fzn.compiler.recognition.counting.timetables import find_timetable
 from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import recompute
 from kangaroo_fzn.flatzinc.reader import parse_model
 from kangaroo_fzn.settings import Settings
+from kangaroo_fzn.structures.cardinalities.recognition import find_cardinality
+from kangaroo_fzn.structures.counters.followers import with_followers
+from kangaroo_fzn.structures.counters.recognition import counters_of
 from kangaroo_fzn.structures.counters.tabulation import tabulate
 from kangaroo_fzn.structures.counters.tally import load, new_tally
 from kangaroo_fzn.structures.remainder import Remainder
+from kangaroo_fzn.structures.rosters.recognition import find_roster
+from kangaroo_fzn.structures.timetables.recognition import find_timetable
 
 
 def random_problem(seed):

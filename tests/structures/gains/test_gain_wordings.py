@@ -9,10 +9,10 @@ from driving import flatten, objectives, optimum_by_gecode, strategy_for
 from gain_wordings import PLACES, QUADRATIC, WORDINGS, data
 
 from kangaroo_fzn.compiler.pipeline import compile_model
-from kangaroo_fzn.compiler.recognition.gains import reader
 from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
 from kangaroo_fzn.portfolio.strategy import Context
 from kangaroo_fzn.settings import Settings
+from kangaroo_fzn.structures.gains.recognition import reader
 
 pytestmark = pytest.mark.usefixtures("compiled")
 

@@ -11,9 +11,9 @@ from sequence_wordings import RECURRENCES, ROUTES, WORDINGS, data
 from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.settings import Settings
-from kangaroo_fzn.structures.recurrences import annealing as orders
 from kangaroo_fzn.structures.remainder import NO_PRICE, collect_record
-from kangaroo_fzn.structures.routes import annealing as routes
+from kangaroo_fzn.structures.sequences.recurrences import annealing as orders
+from kangaroo_fzn.structures.sequences.routes import annealing as routes
 
 pytestmark = pytest.mark.usefixtures("compiled")
 

@@ -1,1 +1,0 @@
-"""Recognises rosters, timetables and kept cardinalities, in the graph's system of counters."""

@@ -1,0 +1,86 @@
+"""The structure that a recogniser makes of a sequence with kept cardinalities."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.structures.cardinalities.seams import Sequence
+from kangaroo_fzn.structures.cardinalities.search import Shuffler, anneal, read_sequence
+from kangaroo_fzn.structures.counters.counters import Counters
+from kangaroo_fzn.structures.counters.stages import new_stages
+from kangaroo_fzn.structures.counters.tally import literals_for, load, new_tally
+from kangaroo_fzn.structures.remainder import Remainder
+from kangaroo_fzn.structures.structure import Structure, StructureSearch
+
+RELIEF = 2.0  # in typical rises of the cost
+
+
+class WindowRule(NamedTuple):
+    width: int
+    amounts: np.ndarray  # by value
+    start: int
+    violations: np.ndarray  # by start + the sum of the amounts
+
+
+@dataclass(kw_only=True)
+class Cardinality(Structure):
+    name = "cardinalities"
+
+    counters: Counters  # without the counts and the windows
+    places: np.ndarray  # the variables of the sequence
+    demands: np.ndarray  # by value, in rising order
+    rules: list[WindowRule]
+
+    def describe(self) -> str:
+        return f"sequence of {len(self.places)} with kept cardinalities and {len(self.rules)} window rules"
+
+    def new_search(self, remainder: Remainder) -> StructureSearch:
+        return CardinalitySearch(self, remainder)
+
+
+def _new_sequence(length: int, rules: list[WindowRule]) -> Sequence:
+    widest, sizes = max(rule.width for rule in rules), np.array([len(rule.violations) for rule in rules])
+    sequence = Sequence(values=length, crossing=length + 1, windows=len(rules), widest=widest, near=2 * widest)
+    sequence.amounts = np.concatenate([rule.amounts for rule in rules])
+    sequence.prices = np.concatenate([rule.violations for rule in rules])
+    sequence.windows["width"] = [rule.width for rule in rules]
+    sequence.windows["first_amount"] = np.arange(len(rules)) * len(rules[0].amounts)
+    sequence.windows["start"] = np.cumsum(sizes) - sizes + [rule.start for rule in rules]
+    return sequence
+
+
+class CardinalitySearch(StructureSearch):
+    def __init__(self, structure: Cardinality, remainder: Remainder) -> None:
+        self._structure, counters, places = structure, structure.counters, structure.places
+        self.shuffler = shuffler = Shuffler(tally=new_tally(counters, remainder), variables=places)
+        shuffler.sequence = _new_sequence(len(places), structure.rules)
+        shuffler.allocate(
+            value_of=counters.first[counters.variable_count], scratch_values=len(places), scratch_prices=len(places)
+        )
+        shuffler.value_count, shuffler.literals = counters.number_values(places, shuffler.value_of[:])
+        shuffler.others, shuffler.cooling = np.setdiff1d(counters.searched, places), new_stages(counters)
+        remainder.strictness = counters.typical_rise()
+        shuffler.relief = RELIEF * counters.typical_rise() * counters.is_soft.any()
+
+    def start(self, values: np.ndarray | None) -> None:
+        counters, tally = self._structure.counters, self.shuffler.tally
+        random, literals = np.random.default_rng(tally.remainder.state.seed % 2**63), literals_for(counters, values)
+        self._meet_demands(literals, random)
+        load(tally, counters.completed(literals, random))
+        read_sequence(self.shuffler)
+
+    def _meet_demands(self, literals: np.ndarray, random: np.random.Generator) -> None:
+        """Keep the given values as far as the demands go. The places with the fewest choices draw first."""
+        structure, left = self._structure, self._structure.demands.copy()
+        table, given = self.shuffler.literals[:].reshape(len(structure.places), -1), literals[structure.places]
+        for place in np.lexsort((structure.counters.sizes[structure.places], given == NONE)).tolist():
+            value, odds = self.shuffler.value_of[given[place]], np.maximum(left, 0) * (table[place] != NONE)
+            if given[place] == NONE or left[value] <= 0:
+                value = random.choice(len(left), p=odds / odds.sum()) if odds.any() else table[place].argmax()
+            literals[structure.places[place]] = table[place, value]
+            left[value] -= 1
+
+    def run(self) -> None:
+        anneal(self.shuffler)

@@ -1,0 +1,153 @@
+"""Anneals a sequence by swaps, block moves and reversals, all of which keep its counts."""
+
+from kangaroo_fzn.core.chance import below, one_in, stride, uniform
+from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.core.state import State
+from kangaroo_fzn.native.kernels import entry, inline, kernel
+from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
+from kangaroo_fzn.structures.cardinalities.seams import (
+    Sequence,
+    measure_crossings,
+    origin_of,
+    rearrange,
+    rise_within,
+    seam_price,
+)
+from kangaroo_fzn.structures.counters.stages import PERIOD, Stages, cool, draw_allowance
+from kangaroo_fzn.structures.counters.tally import (
+    Tally,
+    choose,
+    decide,
+    literal_of,
+    note_if_record,
+    settle,
+    size_of,
+    undo,
+)
+from kangaroo_fzn.structures.remainder import has_time, leeway
+
+REVERSALS, SWAPS = 0.5, 0.3  # shares of the moves; the rest move a block
+FOCUS = 0.3  # the share that starts at a violation
+PATIENCE = 16  # moves for one violation, on average
+
+
+class Shuffler(Record):
+    tally: Tally
+    sequence: Sequence
+    cooling: Stages
+    variables: Table[I32]  # by place
+    others: Table[I32]
+    value_count: I64
+    literals: Table[I32]  # by place and value; NONE if it is not allowed
+    value_of: Table[I32]  # by literal
+    excess: F64  # the violation of all windows
+    relief: F64  # by how much the counters' cost may be hoped to fall in a move
+    scratch_values: Table[I32]
+    scratch_prices: Table[F64]
+    conflict: I64  # the seam at which a violation was last found
+
+
+@entry
+def read_sequence(shuffler: Shuffler) -> None:
+    sequence, shuffler.excess = shuffler.sequence, 0.0
+    for place in range(len(sequence.values)):
+        sequence.values[place] = shuffler.value_of[literal_of(shuffler.tally, shuffler.variables[place])]
+    measure_crossings(sequence, 0, len(sequence.values))
+    for seam in range(1, len(sequence.values)):
+        shuffler.excess += seam_price(sequence, seam, seam - 1, False)
+    if shuffler.excess == 0.0:
+        note_if_record(shuffler.tally, shuffler.tally.cost)
+
+
+@inline
+def _draw_seam(shuffler: Shuffler, state: State) -> int:
+    """Often one that a violated window crosses."""
+    crossing = shuffler.sequence.crossing
+    if shuffler.excess == 0.0 or uniform(state) > FOCUS:
+        return below(state, len(crossing))
+    if crossing[shuffler.conflict] == 0.0 or one_in(state, PATIENCE):
+        state.work += len(crossing) >> 5
+        for _ in range(len(crossing)):
+            shuffler.conflict = shuffler.conflict + 1 if shuffler.conflict + 1 < len(crossing) else 0
+            if crossing[shuffler.conflict] > 0.0:
+                break
+    return shuffler.conflict
+
+
+@kernel
+def _draw_move(shuffler: Shuffler, state: State) -> bool:
+    sequence, kind = shuffler.sequence, uniform(state)
+    one, other = _draw_seam(shuffler, state), below(state, len(sequence.crossing))
+    first, end = min(one, other), max(one, other)
+    sequence.first, sequence.end, sequence.is_reversal = first, end, kind < REVERSALS
+    if end - first < 2:
+        return False
+    if sequence.is_reversal:
+        sequence.left = sequence.right = first
+    elif kind < REVERSALS + SWAPS:
+        sequence.left, sequence.right = first + 1, end - 1
+        return sequence.values[first] != sequence.values[end - 1]
+    else:
+        length = stride(state, end - first - 1)
+        sequence.left = sequence.right = first + length if one_in(state, 2) else end - length
+    return True
+
+
+@kernel
+def _choose_values(shuffler: Shuffler) -> bool:
+    """False if a place cannot take its new value."""
+    sequence = shuffler.sequence
+    for place in range(sequence.first, sequence.end):
+        value = sequence.values[origin_of(sequence, place)]
+        if value != sequence.values[place]:
+            literal = shuffler.literals[place * shuffler.value_count + value]
+            if literal == NONE:
+                return False
+            choose(shuffler.tally, shuffler.variables[place], literal)
+    return True
+
+
+@kernel
+def _try_rearrangement(shuffler: Shuffler, allowance: float) -> None:
+    tally, hardness = shuffler.tally, shuffler.cooling.hardness
+    hope = shuffler.relief + hardness * tally.violation + leeway(tally.remainder)
+    most = (allowance + hope) / hardness
+    rise = rise_within(shuffler.sequence, most)
+    if rise > most:
+        return
+    is_possible = _choose_values(shuffler)
+    settle(tally)
+    if not is_possible:
+        undo(tally)
+    elif decide(tally, tally.rise, allowance - hardness * (rise + tally.violation_rise)):
+        rearrange(shuffler.sequence, shuffler.scratch_values, shuffler.scratch_prices)
+        shuffler.excess += rise
+        if shuffler.excess == 0.0:
+            note_if_record(tally, tally.cost)
+
+
+@kernel
+def _try_other(shuffler: Shuffler, variable: int, allowance: float) -> None:
+    tally = shuffler.tally
+    choose(tally, variable, tally.first[variable] + below(tally.remainder.state, size_of(tally, variable)))
+    settle(tally)
+    if (
+        decide(tally, tally.rise, allowance - shuffler.cooling.hardness * tally.violation_rise)
+        and shuffler.excess == 0.0
+    ):
+        note_if_record(tally, tally.cost)
+
+
+@entry
+def anneal(shuffler: Shuffler) -> None:
+    remainder, sequence = shuffler.tally.remainder, shuffler.sequence
+    state = remainder.state
+    while has_time(remainder):
+        if remainder.iterations % PERIOD == 0:
+            cool(shuffler.cooling, state, shuffler.tally.cost, shuffler.excess == 0.0 and shuffler.tally.violation == 0)
+        remainder.iterations, state.work, sequence.work = remainder.iterations + 1, state.work + sequence.work + 6, 0
+        number = below(state, len(shuffler.others) + len(sequence.values))
+        if number < len(shuffler.others):
+            _try_other(shuffler, shuffler.others[number], draw_allowance(shuffler.cooling, state))
+        elif _draw_move(shuffler, state):
+            _try_rearrangement(shuffler, draw_allowance(shuffler.cooling, state))

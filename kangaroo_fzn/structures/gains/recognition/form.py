@@ -1,0 +1,126 @@
+"""One form for many wordings: the cost as a sum of tables, and the constraints as rows and cliques."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.core.graph import ALL_DIFFERENT, CIRCUIT, CONNECTED, CUMULATIVE, NO_OVERLAP, NONE, REGULAR, VARIABLE
+from kangaroo_fzn.structures.gains.options import Options
+from kangaroo_fzn.structures.gains.recognition.reader import Atoms, Reader, TooLarge
+from kangaroo_fzn.structures.gains.recognition.rows import Rows, read_rows
+
+LEAST_SHARE = 0.5  # of the graph's edges, that a structure must stand for
+MAX_NARROW_PAIRS = 2000
+# These have few edges, yet they decide which moves make sense.
+ORDERING_KINDS = (CIRCUIT, CONNECTED, CUMULATIVE, NO_OVERLAP, REGULAR)
+
+
+class Cliques(NamedTuple):
+    """Sets of variables that must all differ."""
+
+    term: np.ndarray  # by clique
+    owner: np.ndarray  # by member
+    slot: np.ndarray
+
+    def merged(self, count: int) -> "Cliques":
+        """With one clique for each group of variables whose disequalities join every pair, and none outside."""
+        is_pair = np.bincount(self.owner, minlength=len(self.term)) == 2
+        (low, high), leaders = np.sort(self.slot[is_pair[self.owner]].reshape(-1, 2)).T, np.arange(count)
+        np.minimum.at(leaders, high, low)
+        sizes, is_inner = np.bincount(leaders, minlength=count), leaders[low] == leaders[high]
+        edges = np.unique((low * count + high)[is_inner])
+        is_complete = (sizes > 2) & (np.bincount(leaders[edges // count], minlength=count) == sizes * (sizes - 1) // 2)
+        pairs, owners = np.flatnonzero(is_pair), np.zeros(count, int)
+        is_merged = is_inner & is_complete[leaders[low]]
+        owners[leaders[low[is_merged]]] = pairs[is_merged]  # One of its pairs stands for a group.
+        stays, members = ~np.isin(self.owner, pairs[is_merged]), np.flatnonzero(is_complete[leaders])
+        return Cliques(
+            self.term, np.append(self.owner[stays], owners[leaders[members]]), np.append(self.slot[stays], members)
+        )
+
+
+class Cost(NamedTuple):
+    """In the objective's units."""
+
+    constant: float
+    unary: np.ndarray  # by slot and index
+    rest: Atoms  # over several variables
+
+
+class Form:
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.problem, self.options, self.reader = problem, options, Reader(problem.graph, options)
+        self.constraints = problem.guide.needed[:].astype(int)
+
+    @cached_property
+    def cost(self) -> Cost:
+        reader, objective, shape = self.reader, self.problem.objective, self.options.allowed.shape
+        whole = Atoms.of(np.array([self.problem.guide.cost]))._replace(weight=np.array([float(abs(objective.scale))]))
+        atoms, constants = reader.opened(whole, 1)
+        entries, usual = reader.entries(atoms.only(reader.is_simple[atoms.term]), 1)
+        unary = np.bincount(entries.option, entries.amount, self.options.allowed.size).astype(float).reshape(shape)
+        constant = np.sign(objective.scale) * objective.offset + constants[0] + usual[0]
+        return Cost(float(constant), unary, atoms.only(~reader.is_simple[atoms.term]))
+
+    @cached_property
+    def rows(self) -> Rows:
+        return read_rows(self.reader, np.setdiff1d(self.constraints, self.cliques.term), are_constraints=True)
+
+    @cached_property
+    def cliques(self) -> Cliques:
+        reader, found = self.reader, self.reader.terms[self.constraints]
+        distinct = self.constraints[(found["kind"] == ALL_DIFFERENT) & (found["constant"] == 0)]
+        members = reader.params_of(distinct)
+        members = members.only(reader.first[members.term] != NONE)
+        is_plain = (reader.terms["kind"][members.term] == VARIABLE) & (reader.first[members.term] >= 0)
+        is_clique = np.bincount(members.owner, ~is_plain, len(distinct)) == 0
+        members, pairs = members.only(is_clique[members.owner]), self._disequalities()
+        terms = np.concatenate([distinct[is_clique], pairs])
+        owners = [(np.cumsum(is_clique) - 1)[members.owner], np.arange(2 * len(pairs)) // 2 + is_clique.sum()]
+        slots = [reader.first[members.term], np.column_stack([reader.first[pairs], reader.second[pairs]]).ravel()]
+        return Cliques(terms, np.concatenate(owners), np.concatenate(slots))
+
+    def _disequalities(self) -> np.ndarray:
+        """Between Booleans these are rows."""
+        reader, options = self.reader, self.options
+        is_wide = ~options.is_boolean & (options.width > 2)
+        pairs = self.constraints[reader.second[self.constraints] != NONE]
+        pairs = pairs[is_wide[reader.first[pairs]] & is_wide[reader.second[pairs]]]
+        if not len(pairs):
+            return pairs
+        try:
+            tables, numbers = reader.tables(Atoms.of(pairs), 2)
+        except TooLarge:
+            return pairs[:0]
+        differs = (tables > 0) != np.eye(options.width, dtype=bool)
+        agrees = ~differs.any(axis=(1, 2))[numbers]
+        # A term may be worded for narrow domains, and differ only outside them.
+        for place in np.flatnonzero(~agrees)[:MAX_NARROW_PAIRS].tolist():
+            first, second = options.allowed[[reader.first[pairs[place]], reader.second[pairs[place]]]]
+            agrees[place] = not differs[numbers[place]][first][:, second].any()
+        return np.asarray(pairs[agrees])
+
+    def is_mostly(self, covered: np.ndarray, unpriced: np.ndarray, share: float = LEAST_SHARE) -> bool:
+        """Whether these constraints, and the cost but for those terms, are the main part of the model."""
+        reader, terms = self.reader, self.reader.terms
+        left = np.setdiff1d(self.constraints, covered)
+        is_below_order = reader.reached_from(left[np.isin(terms["kind"][left], ORDERING_KINDS)])
+        if is_below_order[self.options.variables].mean() > LEAST_SHARE:
+            return False
+        edges, is_below_cost = terms["end"] - terms["first"], reader.reached_from(np.array([self.problem.guide.cost]))
+        is_known = reader.reached_from(covered) | (is_below_cost & ~reader.reached_from(unpriced))
+        is_present = is_below_cost | reader.reached_from(self.constraints)
+        return bool(edges[is_known].sum() >= share * edges[is_present].sum())
+
+    def claims(self, covered: np.ndarray, prices_objective: bool, options: Options | None = None) -> dict[str, Any]:
+        """The fields that every structure has."""
+        origins = self.problem.origins
+        left = {origins.get(term) for term in np.setdiff1d(self.constraints, covered).tolist()}
+        return {
+            "variables": (options or self.options).variables.tolist(),
+            "covered": {origins[term] for term in covered.tolist() if term in origins} - left,
+            "prices_objective": prices_objective,
+            "options": options or self.options,
+        }

@@ -1,0 +1,131 @@
+"""Reads linear terms as rows: a range for the sum of what the chosen options add."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kangaroo_fzn.core.graph import EXTREMUM, LIMIT, LINEAR
+from kangaroo_fzn.structures.gains.options import Options
+from kangaroo_fzn.structures.gains.recognition.reader import Atoms, Entries, Reader
+from kangaroo_fzn.terms.extremum import MAXIMUM
+from kangaroo_fzn.terms.linear import CLAMP, DISTANCE, INSIDE, OUTSIDE
+
+
+class Rows(NamedTuple):
+    term: np.ndarray
+    shape: np.ndarray  # as for a linear term
+    low: np.ndarray  # infinite at an open end
+    high: np.ndarray
+    shift: np.ndarray  # the term's value, less the row's
+    entries: Entries  # sorted by row, then by option
+
+    @property
+    def size(self) -> int:
+        return len(self.term)
+
+    def only(self, is_chosen: np.ndarray) -> "Rows":
+        entries = self.entries.only(is_chosen[self.entries.owner])
+        entries = entries._replace(owner=(np.cumsum(is_chosen) - 1)[entries.owner])
+        term, shape, low, high, shift = (column[is_chosen] for column in self[:-1])
+        return Rows(term, shape, low, high, shift, entries)
+
+    def total(self, by_entry: np.ndarray | None = None) -> np.ndarray:
+        """By row: the sum of these numbers, or else the number of its entries."""
+        return np.bincount(self.entries.owner, by_entry, self.size)
+
+    def every(self, by_entry: np.ndarray) -> np.ndarray:
+        return np.asarray(self.total(~by_entry) == 0)
+
+    def least(self, by_entry: np.ndarray) -> np.ndarray:
+        least = np.full(self.size, np.inf)
+        np.minimum.at(least, self.entries.owner, by_entry.astype(float))
+        return least
+
+    def most(self, by_entry: np.ndarray) -> np.ndarray:
+        return -self.least(-by_entry.astype(float))
+
+    @property
+    def is_packing(self) -> np.ndarray:
+        """Whether it only limits a sum of positive amounts."""
+        return np.asarray((self.shape == DISTANCE) & (self.low <= 0) & self.every(self.entries.amount > 0))
+
+
+def joined(first: Rows, second: Rows) -> Rows:
+    later = second.entries._replace(owner=second.entries.owner + first.size)
+    term, shape, low, high, shift = map(np.concatenate, zip(first[:-1], second[:-1], strict=True))
+    return Rows(term, shape, low, high, shift, Entries(*map(np.concatenate, zip(first.entries, later, strict=True))))
+
+
+def read_rows(reader: Reader, terms: np.ndarray, are_constraints: bool) -> Rows:
+    """Those of the terms that are linear in functions of single variables."""
+    terms, found, atoms = (_split_maxima if are_constraints else _with_any_as_sum)(reader, terms)
+    atoms, constants = reader.opened(atoms, len(terms))
+    is_row = np.bincount(atoms.owner, ~reader.is_simple[atoms.term], len(terms)) == 0
+    entries, usual = reader.entries(atoms.only(is_row[atoms.owner]), len(terms))
+    shape = found["shape"].astype(int)
+    low = np.where(found["low"] == -LIMIT, -np.inf, found["low"])
+    high = np.where(found["high"] == LIMIT, np.inf, found["high"])
+    constants = constants + usual + found["constant"]
+    if are_constraints:
+        shape, low, high = _as_limits(shape, low, high)
+        sign = np.where(high == np.inf, -1, 1)  # Each row gets an upper limit.
+        low, high = np.sort([sign * low, sign * high], axis=0)
+        entries, constants = entries._replace(amount=entries.amount * sign[entries.owner]), constants * sign
+    entries, lowered = _canonical(entries, reader.options, len(terms))
+    constants += lowered
+    return Rows(terms, shape, low - constants, high - constants, constants * (shape == CLAMP), entries).only(is_row)
+
+
+def _with_any_as_sum(reader: Reader, terms: np.ndarray) -> tuple[np.ndarray, np.ndarray, Atoms]:
+    """A maximum of Booleans is their sum, clamped. Returns the term of each row, its fields, and the atoms."""
+    found, atoms, bounds = reader.terms[terms], reader.params_of(terms), reader.graph.bounds
+    is_wide = (bounds["lower"][atoms.term] < 0) | (bounds["upper"][atoms.term] > 1)
+    is_any = (found["kind"] == EXTREMUM) & (found["constant"] == MAXIMUM)
+    is_any &= np.bincount(atoms.owner, is_wide, len(terms)) == 0
+    for field, value in ("kind", LINEAR), ("shape", CLAMP), ("low", -LIMIT), ("high", 1), ("constant", 0):
+        found[field][is_any] = value
+    is_linear = found["kind"] == LINEAR
+    atoms = reader.params_of(terms[is_linear])
+    return terms[is_linear], found[is_linear], atoms._replace(weight=atoms.weight + is_any[is_linear][atoms.owner])
+
+
+def _split_maxima(reader: Reader, terms: np.ndarray) -> tuple[np.ndarray, np.ndarray, Atoms]:
+    """A limit on a maximum is a row for each of its parts. Returns the same as `_with_any_as_sum`."""
+    terms = terms[reader.terms["kind"][terms] == LINEAR]
+    found, atoms = reader.terms[terms], reader.params_of(terms)
+    is_limit = (found["shape"] == DISTANCE) & (found["low"] == -LIMIT) & (found["end"] == found["first"] + 1)
+    is_maximum = (reader.terms["kind"][atoms.term] == EXTREMUM) & (reader.terms["constant"][atoms.term] == MAXIMUM)
+    splits = is_limit[atoms.owner] & is_maximum & (atoms.weight == 1) & ~atoms.is_match
+    stays, parts = np.ones(len(terms), bool), reader.params_of(atoms.term[splits])
+    stays[atoms.owner[splits]], others, added = False, atoms.only(~splits), Atoms.of(parts.term)
+    others, added = (
+        others._replace(owner=(np.cumsum(stays) - 1)[others.owner]),
+        added._replace(owner=added.owner + stays.sum()),
+    )
+    terms = np.append(terms[stays], terms[~stays][parts.owner])
+    return terms, reader.terms[terms], Atoms(*map(np.concatenate, zip(others, added, strict=True)))
+
+
+def _as_limits(shape: np.ndarray, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The range in which a constraint holds, unless that has a gap."""
+    cases = [shape == CLAMP, (shape == INSIDE) & (high == np.inf), (shape == INSIDE) & (low == -np.inf)]
+    is_range = np.any(cases, axis=0) | (shape == OUTSIDE)
+    limits = np.select(cases, [-np.inf, -np.inf, high + 1], low), np.select(cases, [0, low - 1, np.inf], high)
+    return np.where(is_range, DISTANCE, shape), *limits
+
+
+def _canonical(entries: Entries, options: Options, count: int) -> tuple[Entries, np.ndarray]:
+    """One entry for each option, and one positive entry for a variable with two values. Also what each row lost."""
+    slots, width, cells = entries.option // options.width, options.width, options.allowed.size
+    lowest, highest = (np.arange(options.count) * width + ends for ends in (options.lowest, options.highest))
+    is_binary = options.sizes == 2
+    moves = is_binary[slots] & (entries.option == lowest[slots])
+    lost = np.bincount(entries.owner, entries.amount * moves, count)
+    keys = entries.owner * cells + np.where(moves, highest[slots], entries.option)
+    keys, places = np.unique(keys, return_inverse=True)
+    amounts = np.bincount(places, np.where(moves, -entries.amount, entries.amount), len(keys))
+    owners, chosen = np.divmod(keys, cells)
+    moves = is_binary[chosen // width] & (amounts < 0)
+    lost = lost + np.bincount(owners, amounts * moves, count)
+    merged = Entries(owners, np.where(moves, lowest[chosen // width], chosen), np.where(moves, -amounts, amounts))
+    return merged.only(amounts != 0), lost

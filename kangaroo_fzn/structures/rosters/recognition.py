@@ -1,0 +1,101 @@
+"""Recognises a roster: many rows with rules along them, and counts across them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.core.graph import NONE, REGULAR, Graph
+from kangaroo_fzn.structures.counters.counters import Counters, distinct
+from kangaroo_fzn.structures.counters.forms import Forms
+from kangaroo_fzn.structures.counters.tally import variables_of
+from kangaroo_fzn.structures.rosters.lines import MOST_MEETINGS, find_rows
+from kangaroo_fzn.structures.rosters.roster import Roster
+from kangaroo_fzn.structures.rosters.rules import Word, plan_of
+
+LEAST_ROWS, LEAST_LENGTH = 3, 4
+LEAST_SHARE = 0.75  # of the variables that must be in such rows
+LEAST_COUNTED = 0.5  # the share that must be in columns
+MOST_HIDDEN = 0.25  # inputs of the counters that tie the rows in other ways, for each one along the rows
+MAX_TRANSITIONS = 1 << 23
+
+
+def find_roster(problem: Problem, forms: Forms, counters: Counters) -> Roster | None:
+    words = dict(_words(problem, forms, counters))
+    named = find_rows(counters, [word.variables for word in words.values()])
+    if named is None or not (named != NONE).any():
+        return None
+    rows = np.unique(np.append(named, NONE), return_inverse=True)[1][:-1] - 1
+    lengths = np.bincount(rows[rows != NONE])
+    long = lengths[lengths >= LEAST_LENGTH]
+    if len(long) < LEAST_ROWS or long.sum() < LEAST_SHARE * lengths.sum():
+        return None
+    places = np.argsort(np.argsort(rows, kind="stable"))
+    words = {term: word for term, word in words.items() if _is_along(word, rows, places)}
+    if not _is_tied_by_counts(counters, rows, list(words.values())):
+        return None
+    if (plan := plan_of(counters, rows, list(words.values()))) is None:
+        return None
+    return Roster(
+        variables=variables_of(counters),
+        covered=counters.covered | {problem.origins[term] for term in words if term in problem.origins},
+        prices_objective=counters.has_whole_cost,
+        counters=counters,
+        plan=plan,
+    )
+
+
+def _is_tied_by_counts(counters: Counters, rows: np.ndarray, words: list[Word]) -> bool:
+    """Whether most cells are in counts of a cell or two from each of several rows, and little else crosses the rows."""
+    inputs, row = counters.inputs, np.append(rows, np.full(counters.count - len(rows), NONE))
+    is_across = counters.greatest_below(row) > -counters.greatest_below(np.where(row == NONE, -len(rows), -row))
+    members, met = (np.bincount(keys // len(rows), minlength=counters.count) for keys in _meetings(counters, row))
+    is_column = (counters.depth == 1) & (met >= LEAST_ROWS) & (members <= MOST_MEETINGS * met)
+    counted = np.count_nonzero(np.bincount(inputs.source, is_column[inputs.counter]))
+    along = np.count_nonzero(~is_across[inputs.counter]) + sum(len(word.variables) for word in words)
+    hidden = np.count_nonzero((is_across & (counters.depth > 1))[inputs.counter])
+    return bool(counted >= LEAST_COUNTED * len(counters.searched) and hidden <= MOST_HIDDEN * along)
+
+
+def _meetings(counters: Counters, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A key for each input's counter and row; and these without repeats."""
+    keys = counters.inputs.counter * counters.variable_count + np.maximum(row[counters.inputs.source], 0)
+    return keys, distinct(keys)
+
+
+def _is_along(word: Word, rows: np.ndarray, places: np.ndarray) -> bool:
+    its = rows[word.variables]
+    return bool(its.min() == its.max() != NONE and (np.diff(places[word.variables]) == 1).all())
+
+
+def _words(problem: Problem, forms: Forms, counters: Counters) -> Iterator[tuple[int, Word]]:
+    graph, needed = problem.graph, problem.guide.needed[:]
+    regulars = needed[graph.terms["kind"][needed] == REGULAR]
+    terms = graph.terms[regulars]
+    if ((terms["end"] - terms["first"]) * terms["constant"] * terms["high"]).sum() <= MAX_TRANSITIONS:
+        for term, row in zip(regulars.tolist(), terms, strict=True):
+            if word := _word_of(graph, forms, counters, row):
+                yield term, word
+
+
+def _word_of(graph: Graph, forms: Forms, counters: Counters, term: np.void) -> Word | None:
+    """None unless each symbol is a constant or a function of one variable."""
+    states, symbols, length = term["constant"] + 1, term["high"], term["end"] - term["first"]
+    following = np.pad(graph.data[term["data"] :][: states * symbols].reshape(states, symbols), ((0, 0), (1, 1)))
+    accepts = graph.data[term["data"] + states * (symbols + length) :][:states] != 0
+    start, variables, tables = int(term["low"]), [], []
+    for form in forms.of[graph.edges["param"][term["first"] : term["end"]]]:
+        parts = forms.parts[form["first"] : form["end"]]
+        owners = counters.owner[parts["literal"]]
+        if not form["is_exact"] or (len(parts) and not owners[0] == owners[-1] < counters.variable_count):
+            return None
+        if len(parts):
+            read = np.full(counters.sizes[owners[0]], form["constant"])
+            read[parts["literal"] - counters.first[owners[0]]] += parts["amount"]
+            variables.append(int(owners[0]))
+            tables.append(following[:, np.clip(read, 0, symbols + 1)])
+        elif tables:
+            tables[-1] = following[tables[-1], np.clip(form["constant"], 0, symbols + 1)]
+        else:
+            start = int(following[start, np.clip(form["constant"], 0, symbols + 1)])
+    return Word(variables, start, [*tables[:-1], accepts[tables[-1]].astype(int)]) if tables else None

@@ -1,0 +1,259 @@
+"""Choices, such as a task's mode or machine, and all that follows from each of their options.
+
+However a model states a choice, its consequences are found by propagating all its options at once.
+A set of options is a bit mask.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from math import prod
+from operator import mul
+from typing import Any, NamedTuple
+
+from kangaroo_fzn.compiler.network import NOTHING, Linear, Relation
+from kangaroo_fzn.structures.schedules.recognition.reading import MAX_OPTIONS, Reading, is_equation, literals_of
+
+Values = tuple[int, ...]  # by option; a single value stands for all options
+MAX_DEPTH = 8  # of nested conditions
+
+FUNCTIONS: dict[str, Callable[[Any, Values], int]] = {
+    "and": lambda _, xs: all(xs),
+    "clause": lambda positive, xs: any(xs[:positive]) or not all(xs[positive:]),
+    "in": lambda members, xs: xs[0] in members,
+    "lookup": lambda cells, xs: cells[min(max(xs[0], 1), len(cells)) - 1],
+    "times": lambda _, xs: prod(xs),
+    "min": lambda _, xs: min(xs),
+    "max": lambda _, xs: max(xs),
+    "abs": lambda _, xs: abs(xs[0]),
+    "arg_max": lambda _, xs: xs.index(max(xs)) + 1,
+}
+
+
+class Varying(NamedTuple):
+    choice: int
+    values: Values
+
+
+class Tie(NamedTuple):
+    """In some options, variable = other + offset."""
+
+    variable: int
+    other: int
+    choice: int
+    options: int
+    offsets: Values
+
+
+def mask_of(flags: Iterable[Any]) -> int:
+    return sum(1 << option for option, flag in enumerate(flags) if flag)
+
+
+def options_in(mask: int) -> list[int]:
+    return [option for option in range(mask.bit_length()) if mask >> option & 1]
+
+
+def _tested(test: Linear, columns: tuple[Values, ...]) -> Values:
+    sums = (sum(map(mul, test.coefficients, row)) for row in zip(*columns, strict=True))
+    return tuple(int((test.low <= total <= test.high) == test.inside) for total in sums)
+
+
+class Choices:
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self.counts: list[int] = []  # of options, by choice
+        self.allowed: list[int] = []
+        self.varying: dict[int, Varying] = {}  # the variables that a choice determines
+        self.pins: dict[int, tuple[int, dict[int, int]]] = {}  # those that only some of its options do
+        self.ties: dict[int, list[Tie]] = {}  # by the place of their relation
+        self._guards: dict[int, tuple[int, int, bool]] = {}  # by place: in these options, it has this truth
+        self._waiting: dict[int, None] = {}
+        self._tested = cache(_tested)  # Choices are mostly alike, and may have as many tests as options.
+        self.readers: dict[int, list[int]] = defaultdict(list)
+
+    def index_readers(self) -> None:
+        for place, relation in enumerate(self.reading.relations):
+            operator, operands = relation.operator, relation.operands
+            if operator == "element":
+                operands = operands[:1]
+            elif (operator != "linear" and operator not in FUNCTIONS) or len(operands) > MAX_OPTIONS + 2:
+                continue
+            for operand in operands:
+                self.readers[operand].append(place)
+
+    def add(self, columns: dict[int, Values]) -> None:
+        """A new choice, given the values of some variables in each option."""
+        choice, count = len(self.counts), len(next(iter(columns.values())))
+        self.counts.append(count)
+        self.allowed.append((1 << count) - 1)
+        for variable, values in columns.items():
+            self._determine(variable, choice, values)
+        self._propagate()
+
+    def settle_certainties(self) -> None:
+        """Propagate the variables and indexes that are fixed, as a choice of one option that is then forgotten."""
+        fixed, self.counts, self.allowed = self.reading.fixed, [1], [1]
+        indexes = [each.operands[0] for each in self.reading.relations if each.operator in ("lookup", "element")]
+        for variable in fixed.keys() & (self.reading.network.of_model + indexes):
+            self.varying[variable] = Varying(0, (fixed[variable],))
+            self._waiting.update(dict.fromkeys(self.readers.get(variable, ())))
+        self._propagate()
+        fixed.update((variable, known.values[0]) for variable, known in self.varying.items())
+        self.ties = {
+            place: [tie._replace(choice=NOTHING) for tie in ties if tie.options] for place, ties in self.ties.items()
+        }
+        self.varying, self.pins, self._guards = {}, {}, {}
+
+    def _propagate(self) -> None:
+        while self._waiting:
+            places, self._waiting = self._waiting, {}
+            for place in places:
+                self._visit(place)
+
+    def is_known(self, variable: int) -> bool:
+        return variable in self.varying or variable in self.reading.fixed
+
+    def values_of(self, variable: int, choice: int) -> Values:
+        known = self.varying.get(variable)
+        return known.values if known else (self.reading.fixed[variable],) * self.counts[choice]
+
+    def _survey(self, variables: Sequence[int], choice: int = NOTHING) -> tuple[int, list[int]]:
+        """The one choice behind the known variables, else NOTHING; and the unknown ones."""
+        unknown = []
+        for variable in variables:
+            if known := self.varying.get(variable):
+                if choice not in (NOTHING, known.choice):
+                    return NOTHING, []
+                choice = known.choice
+            elif variable not in self.reading.fixed:
+                unknown.append(variable)
+        return choice, unknown
+
+    def _determine(self, variable: int, choice: int, values: Values) -> None:
+        reading, domain = self.reading, self.reading.network.domains[variable]
+        if variable in reading.network.float_bounds:
+            return
+        if known := self.varying.get(variable):
+            if known.choice == choice:
+                self.allowed[choice] &= mask_of(a == b for a, b in zip(known.values, values, strict=True))
+            return
+        if not all(map(domain.__contains__, set(values))):
+            self.allowed[choice] &= mask_of(value in domain for value in values)
+        if variable not in reading.fixed:
+            self.varying[variable] = Varying(choice, values)
+            self._waiting.update(dict.fromkeys(self.readers.get(variable, ())))
+            for place in reading.results.get(variable, ()):
+                if place not in reading.used and reading.relations[place].operator in ("linear", "and", "clause"):
+                    self._impose(place, True, choice, mask_of(values))
+                    self._impose(place, False, choice, mask_of(not value for value in values))
+
+    def _pin(self, variable: int, choice: int, values: dict[int, int]) -> None:
+        pinned_by, pins = self.pins.setdefault(variable, (choice, {}))
+        if pinned_by == choice:
+            pins.update(values)
+            if len(pins) == self.counts[choice]:
+                self._determine(variable, choice, tuple(pins[option] for option in range(len(pins))))
+
+    def _visit(self, place: int) -> None:
+        reading, relation = self.reading, self.reading.relations[place]
+        if relation.operator == "element":
+            self._select(place, relation)
+            return
+        choice, unknown = self._survey(relation.operands)
+        if choice == NOTHING:
+            return
+        if not unknown:
+            reading.used.add(place)
+            self._determine(relation.result, choice, self._evaluate(relation, choice))
+        elif relation.operator == "times" and len(relation.operands) == 2:
+            self._switch(place, relation, choice, unknown[0])
+        elif relation.result in reading.fixed:
+            self._impose(place, bool(reading.fixed[relation.result]), choice, (1 << self.counts[choice]) - 1)
+        elif place in self._guards:
+            choice, options, truth = self._guards[place]
+            self._impose(place, truth, choice, options)
+
+    def _known_sums(self, relation: Relation, choice: int) -> list[int]:
+        sums = [0] * self.counts[choice]
+        for factor, variable in zip(relation.data.coefficients, relation.operands, strict=True):
+            if self.is_known(variable):
+                sums = [a + factor * b for a, b in zip(sums, self.values_of(variable, choice), strict=True)]
+        return sums
+
+    def _evaluate(self, relation: Relation, choice: int) -> Values:
+        columns = tuple([self.values_of(operand, choice) for operand in relation.operands])
+        if relation.operator == "linear":
+            return self._tested(relation.data, columns)
+        function = FUNCTIONS[relation.operator]
+        return tuple(int(function(relation.data, row)) for row in zip(*columns, strict=True))
+
+    def _select(self, place: int, element: Relation) -> None:
+        if not (index := self.varying.get(element.operands[0])):
+            return
+        cells, ties, pins = self.reading.network.cells_of(element), [], {}
+        for option, position in enumerate(index.values):
+            cell = cells[min(max(position, 1), len(cells)) - 1]
+            if self._survey([cell], index.choice) == (index.choice, []):
+                pins[option] = self.values_of(cell, index.choice)[option]
+            else:
+                ties.append(Tie(element.result, cell, index.choice, 1 << option, (0,)))
+        self.ties[place] = ties
+        if not ties:
+            self.reading.used.add(place)
+        if pins:
+            self._pin(element.result, index.choice, pins)
+
+    def _switch(self, place: int, product: Relation, choice: int, unknown: int) -> None:
+        """A product with 0 or 1."""
+        factors = self.values_of(sum(product.operands) - unknown, choice)
+        self.ties[place] = [Tie(product.result, unknown, choice, mask_of(factor == 1 for factor in factors), (0,))]
+        self._pin(product.result, choice, {option: 0 for option, factor in enumerate(factors) if factor == 0})
+
+    def _impose(self, place: int, truth: bool, choice: int, options: int, depth: int = 0) -> None:
+        """In these options the relation has this truth."""
+        relation = self.reading.relations[place]
+        if not options or depth > MAX_DEPTH:
+            return
+        if is_equation(relation, truth):
+            self._solve(place, relation, truth, choice, options)
+        elif relation.operator in ("and", "clause"):
+            self._impose_on_junction(place, truth, choice, options, depth)
+
+    def _impose_on_junction(self, place: int, truth: bool, choice: int, options: int, depth: int) -> None:
+        relation = self.reading.relations[place]
+        literals = [(variable, sign == truth) for variable, sign in literals_of(relation)]
+        if truth == (relation.operator == "clause"):  # One literal will do.
+            found, unknown = self._survey(relation.operands, choice)
+            if found == NOTHING or len(unknown) != 1:
+                return
+            for variable, sign in literals:
+                if variable not in unknown:
+                    options &= mask_of(value != sign for value in self.values_of(variable, choice))
+            literals = [literal for literal in literals if literal[0] in unknown]
+        for variable, sign in literals:
+            if self.is_known(variable):
+                if self._survey([variable], choice)[0] == choice:
+                    self.allowed[choice] &= ~options | mask_of(x == sign for x in self.values_of(variable, choice))
+            elif variable in self.reading.results:
+                self._impose(self.reading.results[variable][0], sign, choice, options, depth + 1)
+
+    def _solve(self, place: int, equation: Relation, truth: bool, choice: int, options: int) -> None:
+        guarded_by, earlier, _ = self._guards.get(place, (choice, 0, truth))
+        found, unknown = self._survey(equation.operands, choice)
+        if guarded_by != choice or found == NOTHING:
+            return
+        options |= earlier
+        self._guards[place] = choice, options, truth
+        if len(unknown) > 2:
+            return
+        rests = [equation.data.low - total for total in self._known_sums(equation, choice)]
+        factors = [equation.data.coefficients[equation.operands.index(variable)] for variable in unknown]
+        if not unknown:
+            self.allowed[choice] &= ~options | mask_of(rest == 0 for rest in rests)
+        elif len(unknown) == 1:
+            self.reading.used.add(place)
+            self.allowed[choice] &= ~options | mask_of(rest % factors[0] == 0 for rest in rests)
+            self._pin(unknown[0], choice, {option: rests[option] // factors[0] for option in options_in(options)})
+        elif sorted(factors) == [-1, 1]:
+            offsets = tuple(factors[0] * rest for rest in rests)
+            self.ties[place] = [Tie(unknown[0], unknown[1], choice, options, offsets)]

@@ -1,0 +1,99 @@
+"""Gathers disjunctions into machines. What a gap has beyond the task's least one is a setup time."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial, reduce
+from itertools import islice, product
+
+from kangaroo_fzn.compiler.network import NOTHING
+from kangaroo_fzn.structures.schedules.recognition.choices import Values
+from kangaroo_fzn.structures.schedules.recognition.comparisons import Disjunction
+from kangaroo_fzn.structures.schedules.recognition.differences import VOID, Difference, combined
+from kangaroo_fzn.structures.schedules.recognition.resources import Need, Resource
+
+MAX_DESCENDANTS, SAMPLED_NEIGHBOURS = 100, 3  # keep the look for ordered pairs linear
+
+Node = tuple[int, tuple[bool, ...]]  # a clock, and whether each of its options takes part
+
+
+def _node(clock: int, lags: Values) -> Node:
+    return clock, tuple(lag != VOID for lag in lags) if VOID in lags else (True,)
+
+
+def _gaps(way: Difference) -> Values | None:
+    """By option of the earlier task, if they are positive. Of the later one's options, the most demanding counts."""
+    entering = max(way.entering)
+    gaps = tuple(0 if lag == VOID else lag + entering for lag in way.leaving)
+    return gaps if sum(gap > 0 for gap in gaps) == len(gaps) - way.leaving.count(VOID) > 0 else None
+
+
+def machines_of(disjunctions: list[Disjunction], arcs: list[Difference]) -> Iterator[Resource]:
+    gaps: dict[Node, dict[Node, Values]] = defaultdict(dict)
+    places: dict[tuple[Node, Node], list[int]] = {}
+    for one, other, its_places in disjunctions:
+        first, second = _node(one.earlier, one.leaving), _node(other.earlier, other.leaving)
+        there, back = _gaps(one), _gaps(other)
+        if there and back:
+            gaps[first][second] = combined(max, there, gaps[first][second]) if second in gaps[first] else there
+            gaps[second][first] = combined(max, back, gaps[second][first]) if first in gaps[second] else back
+            places.setdefault((min(first, second), max(first, second)), []).extend(its_places)
+    _join_ordered(gaps, arcs)
+    for clique in _cliques(gaps):
+        pairs = [(a, b) for a in clique for b in clique if a < b]
+        yield _machine(clique, gaps, [place for pair in pairs for place in places.get(pair, ())])
+
+
+def _join_ordered(gaps: dict[Node, dict[Node, Values]], arcs: list[Difference]) -> None:
+    """Tasks of one job need no disjunction. Join two such if they share a machine with a third."""
+    successors, nodes = defaultdict(list), defaultdict(list)
+    for arc in arcs if gaps else ():
+        if min(arc.leaving) + min(arc.entering) >= 0 and NOTHING not in arc[:2]:
+            successors[arc.earlier].append(arc.later)
+    for node in gaps:
+        nodes[node[0]].append(node)
+    joined: list[tuple[Node, Node]] = []
+    for clock, its_nodes in nodes.items():
+        others = [other for later in _descendants(clock, successors) for other in nodes.get(later, ())]
+        for node, other in product(its_nodes, others):
+            if other not in gaps[node] and not gaps[other].keys().isdisjoint(islice(gaps[node], SAMPLED_NEIGHBOURS)):
+                joined += (node, other), (other, node)
+    least = {node: reduce(partial(combined, min), set(gaps[node].values())) for node, _ in joined}
+    for node, other in joined:
+        gaps[node][other] = least[node]
+
+
+def _descendants(clock: int, successors: dict[int, list[int]]) -> list[int]:
+    found, seen = [clock], {clock}
+    for earlier in found:  # which grows
+        for later in successors.get(earlier, ()) if len(found) < MAX_DESCENDANTS else ():
+            if later not in seen:
+                found.append(later)
+                seen.add(later)
+    return found[1:]
+
+
+def _cliques(neighbours: dict[Node, dict[Node, Values]]) -> Iterator[list[Node]]:
+    """A greedy cover of the edges, which prefers those that are not covered yet."""
+    uncovered = {node: dict.fromkeys(others) for node, others in neighbours.items()}
+    effort_left = 20 * sum(map(len, uncovered.values()))  # Any graph but a union of cliques could take far longer.
+    for node, fresh in uncovered.items():
+        while fresh and effort_left > 0:
+            clique, candidates = [node], list(fresh | neighbours[node])
+            while candidates:
+                clique.append(candidates[0])
+                effort_left -= len(candidates)
+                candidates = [other for other in candidates if other in neighbours[clique[-1]]]
+            for member in clique:
+                for other in clique:
+                    uncovered[member].pop(other, None)
+            yield clique
+
+
+def _machine(clique: list[Node], gaps: dict[Node, dict[Node, Values]], places: list[int]) -> Resource:
+    needs, has_setups = [], False
+    for node in clique:
+        distinct = {gaps[node][other] for other in clique if other != node}
+        needs.append(Need(node[0], reduce(partial(combined, min), distinct), (1,)))
+        has_setups |= len(distinct) > 1
+    numbered = list(enumerate(clique)) if has_setups else []
+    return Resource(1, needs, places, {(i, j): gaps[a][b] for i, a in numbered for j, b in numbered if i != j})

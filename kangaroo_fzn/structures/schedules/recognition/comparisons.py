@@ -1,0 +1,230 @@
+"""Reads the comparisons between times: those that must hold are arcs, and two of which one must are a disjunction."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+from kangaroo_fzn.compiler.network import NOTHING, Relation
+from kangaroo_fzn.structures.schedules.recognition.choices import mask_of
+from kangaroo_fzn.structures.schedules.recognition.clocks import Clocks
+from kangaroo_fzn.structures.schedules.recognition.differences import Difference, Guard, difference_of
+from kangaroo_fzn.structures.schedules.recognition.reading import (
+    Inequality,
+    Literal,
+    inequalities,
+    literals_of,
+    summands_of,
+)
+from kangaroo_fzn.structures.schedules.recognition.starts import LONGEST_COMPARISON, is_big
+
+MAX_CASES = 1000  # of one clause's guards
+ALWAYS: list[Guard] = [{}]
+
+
+class Claim(NamedTuple):
+    """In each of some cases, all these inequalities hold."""
+
+    inequalities: list[Inequality]
+    cases: list[Guard]
+    places: list[int]
+
+
+class Disjunction(NamedTuple):
+    one: Difference
+    other: Difference
+    places: list[int]
+
+
+def _both(left: list[Guard], right: list[Guard]) -> list[Guard]:
+    if left is ALWAYS or right is ALWAYS:
+        return right if left is ALWAYS else left
+    cases = [{c: a.get(c, -1) & b.get(c, -1) for c in a | b} for a in left for b in right[: MAX_CASES // len(left)]]
+    return [case for case in cases if all(case.values())]
+
+
+class Comparisons:
+    def __init__(self, clocks: Clocks) -> None:
+        self.clocks, self.reading, self.varying = clocks, clocks.reading, clocks.choices.varying
+        self.disjunctions: list[Disjunction] = []
+        self.order_booleans: dict[int, tuple[int, int]] = {}  # true if the first clock is ahead of the second
+        self._implied: dict[Literal, Claim] = {}  # by a Boolean that is free
+        self._certain: list[Claim] = []
+        self._pairs: list[tuple[list[Literal], list[Guard], list[int]]] = []
+        for place, row in self.reading.all_required("linear"):
+            if place not in self.reading.used:
+                self._read_row(place, row)
+        for place, literals in self.reading.clauses():
+            if place not in self.reading.used:
+                self._read_clause(place, literals)
+        self._read_disjunctions()
+
+    def arcs(self, is_wanted: Callable[[Difference], bool] = bool) -> list[Difference]:
+        found: list[Difference] = []
+        for claim in (*self._certain, *self._extrema()):
+            arcs = [difference_of(self.clocks, each, case) for each in claim.inequalities for case in claim.cases]
+            wanted = [arc for arc in arcs if arc and is_wanted(arc)]
+            found += wanted
+            if len(wanted) == len(arcs):
+                self.reading.used.update(claim.places)
+        return found
+
+    def _extrema(self) -> list[Claim]:
+        """A maximum is a milestone that follows its operands, and a minimum one that precedes them.
+
+        Of a distance from a due date, the half that is tardiness is read.
+        """
+        claims = []
+        for place, relation in enumerate(self.reading.relations):
+            if relation.operator in ("max", "min") and place not in self.reading.used:
+                sign = 1 if relation.operator == "max" else -1
+                bounds = [Inequality([(sign, x), (-sign, relation.result)], 0) for x in relation.operands]
+                claims.append(Claim(bounds, ALWAYS, [place]))
+            elif relation.operator == "abs" and place not in self.reading.used:
+                bounds = [Inequality([(sign, relation.operands[0]), (-1, relation.result)], 0) for sign in (1, -1)]
+                claims.append(Claim(bounds, ALWAYS, [place]))
+        return claims
+
+    def _cases_of(self, variable: int, truth: bool) -> list[Guard] | None:
+        """When a Boolean has this truth, if only choices decide that."""
+        if known := self.varying.get(variable):
+            return [{known.choice: mask_of(value == truth for value in known.values)}]
+        test = self.reading.definition(variable)
+        if test is None or len(test.operands) != 2 or not all(map(self.varying.__contains__, test.operands)):
+            return None
+        first, second = (self.varying[x] for x in test.operands)
+        if test.operator == "linear":
+            (a, b), low, high, inside = test.data
+            holds = lambda x, y: (low <= a * x + b * y <= high) == inside  # noqa: E731
+        elif test.operator == "and":
+            holds = lambda x, y: bool(x and y)  # noqa: E731
+        else:
+            return None
+        cases = [
+            {
+                first.choice: mask_of(x == value for x in first.values),
+                second.choice: mask_of(holds(value, y) == truth for y in second.values),
+            }
+            for value in sorted(set(first.values))
+        ]
+        return [case for case in cases if all(case.values())]
+
+    def _without_guards(self, literals: list[Literal]) -> tuple[list[Literal], list[Guard]]:
+        """The other literals of a clause, and the cases in which one of them must hold."""
+        others, cases = [], ALWAYS
+        for variable, truth in literals:
+            if (when := self._cases_of(variable, not truth)) is not None:
+                cases = _both(cases, when) if cases else cases
+            elif self.reading.fixed.get(variable, not truth) == truth and variable in self.reading.fixed:
+                return [], []
+            elif variable not in self.reading.fixed:
+                others.append((variable, truth))
+        return others, cases
+
+    def _stated_by(self, variable: int, truth: bool, depth: int = 0) -> list[Inequality]:
+        """The inequalities that a literal is defined as."""
+        found: list[Inequality] = []
+        for place in self.reading.results.get(variable, ()):
+            relation = self.reading.relations[place]
+            if relation.operator == "linear":
+                found += inequalities(relation, truth)
+            elif relation.operator in ("and", "clause") and depth < 2:
+                if truth == (relation.operator == "and") or len(relation.operands) == 1:
+                    for operand, sign in literals_of(relation):
+                        found += self._stated_by(operand, sign == truth, depth + 1)
+        return found
+
+    def _read_row(self, place: int, row: Relation) -> None:
+        reading, summands = self.reading, summands_of(row)
+        if len(summands) > LONGEST_COMPARISON and all(x in self.varying for _, x in summands):
+            return
+        if len(summands) == 2 and all(map(reading.is_boolean, row.operands)):
+            self._read_two_booleans(place, row)
+            return
+        stated = inequalities(row)
+        switches = []
+        if len(stated) == 1 and 2 < len(summands) <= LONGEST_COMPARISON:
+            switches = [
+                (c, x) for c, x in stated[0].summands if reading.is_boolean(x) and is_big(reading, c, stated[0])
+            ]
+        if switches:
+            rest = [summand for summand in stated[0].summands if summand not in switches]
+            stated = [Inequality(rest, stated[0].high - sum(max(0, factor) for factor, _ in switches))]
+        literals, cases = self._without_guards([(x, factor < 0) for factor, x in switches])
+        self._note(Claim(stated, cases, [place]), literals)
+
+    def _read_two_booleans(self, place: int, row: Relation) -> None:
+        (a, b), low, high, inside = row.data
+        if (low <= 0 <= high) != inside and (low <= a <= high) == (low <= b <= high) == inside:
+            self._pairs.append(([(x, True) for x in row.operands], ALWAYS, [place]))
+
+    def _read_clause(self, place: int, clause: list[Literal]) -> None:
+        literals, cases = self._without_guards(clause)
+        defined = [literal for literal in literals if literal[0] in self.reading.results]
+        if len(defined) == 1 and len(literals) <= 2:
+            claim = Claim(self._stated_by(*defined[0]), cases, [place, *self.reading.results[defined[0][0]]])
+            if not self.reading.used.issuperset(claim.places[1:]):
+                self._note(claim, [literal for literal in literals if literal != defined[0]])
+            else:  # It ties two variables of one clock.
+                self.reading.used.add(place)
+        elif len(literals) == 2:
+            self._pairs.append((literals, cases, [place]))
+
+    def _note(self, claim: Claim, unless: list[Literal]) -> None:
+        if claim.inequalities and not unless:
+            self._certain.append(claim)
+        elif claim.inequalities and len(unless) == 1:
+            self._implied[unless[0][0], not unless[0][1]] = claim
+
+    def _claim_of(self, literal: Literal) -> Claim | None:
+        """Of a Boolean with two definitions, the stronger comparison: the other is a mere negation."""
+        if literal in self._implied:
+            return self._implied[literal]
+        if not (stated := self._stated_by(*literal)):
+            definition = self.reading.definition(literal[0])
+            is_negation = definition and definition.operator == "clause" and len(definition.operands) == 1
+            return self._implied.get((definition.operands[0], not literal[1])) if definition and is_negation else None
+        return Claim([min(stated, key=lambda each: each.high)], ALWAYS, self.reading.results[literal[0]])
+
+    def _read_disjunctions(self) -> None:
+        twice_defined = [x for x, places in self.reading.results.items() if len(places) > 1 and x not in self.varying]
+        for variable in (*twice_defined, *(x for x, truth in self._implied if truth and (x, False) in self._implied)):
+            self._pairs.append(([(variable, True), (variable, False)], ALWAYS, []))
+        claimed = []
+        for literals, cases, places in self._pairs:
+            one, other = map(self._claim_of, literals)
+            if one and other and len(one.inequalities) == len(other.inequalities) == 1:
+                both = one.cases if one.cases == other.cases else _both(one.cases, other.cases or ALWAYS)
+                claim = Claim(
+                    one.inequalities + other.inequalities, _both(cases, both), places + one.places + other.places
+                )
+                claimed.append((literals, claim))
+        self._attach_guards([claim for _, claim in claimed if claim.cases is not ALWAYS])
+        for literals, claim in claimed:
+            for case in claim.cases:
+                self._add_disjunction(literals, claim, case)
+
+    def _attach_guards(self, claims: list[Claim]) -> None:
+        """A choice belongs to the clock that it guards most often."""
+        votes: dict[int, Counter[int]] = defaultdict(Counter)
+        for claim in claims:
+            times = filter(None, (self.clocks.times.get(x) for _, x in claim.inequalities[0].summands))
+            clocks = [time.clock for time in times]
+            for choice in claim.cases[0] if claim.cases else ():
+                votes[choice].update(clocks)
+        attached = set(self.clocks.choice_of.values())
+        for choice, counts in votes.items():
+            if choice not in attached:
+                any(self.clocks.attach(clock, choice) for clock, _ in counts.most_common())
+
+    def _add_disjunction(self, literals: list[Literal], claim: Claim, case: Guard) -> None:
+        one, other = (difference_of(self.clocks, inequality, case) for inequality in claim.inequalities)
+        if one and other and one[:2] == other[1::-1] and NOTHING not in one[:2]:
+            self.disjunctions.append(Disjunction(one, other, claim.places))
+            for (variable, truth), way in zip(literals, (one, other), strict=True):
+                if (variable, truth) in self._implied or not self._stated_by(variable, truth):
+                    self._own_boolean(variable, (way.earlier, way.later) if truth else (way.later, way.earlier))
+
+    def _own_boolean(self, variable: int, order: tuple[int, int]) -> None:
+        self.order_booleans[variable] = order
+        if negation := self.reading.definition(variable):
+            self.order_booleans[negation.operands[0]] = order[::-1]

@@ -1,0 +1,138 @@
+"""Decides which variables are choices."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from kangaroo_fzn.compiler.network import INFINITE, Relation
+from kangaroo_fzn.structures.schedules.recognition.choices import Choices, Values
+from kangaroo_fzn.structures.schedules.recognition.reading import (
+    MAX_OPTIONS,
+    Reading,
+    arrays_of,
+    is_equation,
+)
+from kangaroo_fzn.structures.schedules.recognition.starts import LONGEST_COMPARISON, lanes_and_times
+
+MAX_STEPS_BACK = 4  # through definitions, from a duration to the choice behind it
+
+
+class ChoiceFinder:
+    """Tries the surest signs of a choice first. What one choice determines is no choice of its own."""
+
+    def __init__(self, reading: Reading, times: set[int]) -> None:
+        self.reading, self.times, self.choices = reading, times, Choices(reading)
+
+    def find(self) -> Choices:
+        reading, choices = self.reading, self.choices
+        rows = [(row, columns) for row in reading.required["linear"] if (columns := self._one_hot(row))]
+        rows.sort(key=lambda row: not is_equation(reading.relations[row[0]]))
+        rows += [(table, columns) for table in reading.required["table"] if (columns := self._rows_of(table))]
+        indexes = [each.operands[0] for each in reading.relations if self._looks_up(each)]
+        sizes, labels = list(self._sizes()), list(self._labels())
+        if rows or indexes or sizes or labels or any(self._presences()):
+            choices.index_readers()
+            choices.settle_certainties()
+        for place, columns in rows:
+            if not any(map(choices.varying.__contains__, columns)) and not self._orders_two_tasks(columns):
+                reading.used.add(place)
+                choices.add(columns)
+        for variables in (indexes, filter(reading.is_defined, sizes), labels, sizes, self._presences()):
+            self._choose_roots_of(variables, MAX_STEPS_BACK)
+        self._pin_idle_starts()
+        return choices
+
+    def _pin_idle_starts(self) -> None:
+        """A start that only conditions read may as well have its least value in the options that do not use it."""
+        reading, choices, uses = self.reading, self.choices, defaultdict(list)
+        for _, resource in reading.all_required("cumulative", "disjunctive") if choices.varying else ():
+            for start, *sizes in zip(*arrays_of(resource)[:3], strict=True):
+                uses[start].append([choices.varying[size] for size in sizes if size in choices.varying])
+        for start, (sizes, *other_uses) in uses.items():
+            is_conditional = all(reading.relations[x].result not in reading.fixed for x in choices.readers[start])
+            if sizes and not other_uses and is_conditional and start not in choices.pins:
+                least, choice = reading.network.domains[start].lower, sizes[0].choice
+                idle = [o for size in sizes if size.choice == choice for o, x in enumerate(size.values) if x == 0]
+                is_tied = any(place in choices.ties for place in choices.readers[start])
+                if is_tied and 0 < len(set(idle)) < choices.counts[choice] and abs(least) < INFINITE:
+                    choices.pins[start] = choice, dict.fromkeys(idle, least)
+
+    def _looks_up(self, relation: Relation) -> bool:
+        return relation.operator in ("lookup", "element") and relation.result not in self.reading.fixed
+
+    def _is_free_boolean(self, variable: int) -> bool:
+        """An optional start may define its own presence, as being other than zero."""
+        definition = self.reading.definition(variable)
+        if not self.reading.is_boolean(variable) or definition is None:
+            return self.reading.is_boolean(variable) and variable not in self.reading.solved
+        if definition.operator != "linear" or len(definition.operands) != 1 or not is_equation(definition, False):
+            return False
+        return definition.data.low == 0 and 0 in self.reading.network.domains[definition.operands[0]]
+
+    def _one_hot(self, place: int) -> dict[int, Values] | None:
+        """Exactly or at most one Boolean is true, or else one Boolean says whether one of the others is."""
+        row = self.reading.relations[place]
+        factors, low, high, inside = row.data
+        if not (inside and 2 <= len(factors) <= MAX_OPTIONS and all(map(self._is_free_boolean, row.operands))):
+            return None
+        sign = 1 if sum(factors) >= 0 else -1
+        factors, (low, high) = [sign * factor for factor in factors], sorted((sign * low, sign * high))
+        is_led = low == high == 0 and factors.count(-1) == 1
+        if factors.count(1) + is_led != len(factors) or not (is_led or high == 1):
+            return None
+        count = factors.count(1)
+        options = range(count + (low <= 0))
+        members = [x for factor, x in zip(factors, row.operands, strict=True) if factor == 1]
+        columns = {x: tuple(int(option == own) for option in options) for own, x in enumerate(members)}
+        if is_led:
+            columns[row.operands[factors.index(-1)]] = tuple(int(option < count) for option in options)
+        return columns
+
+    def _orders_two_tasks(self, columns: dict[int, Values]) -> bool:
+        """Each of two Booleans guards one comparison, and does nothing else."""
+        readers = [self.choices.readers[x] for x in columns]
+        others = [self.reading.relations[place] for place in set(readers[0]) ^ set(readers[-1])]
+        is_guard = [each.operator in ("clause", "linear") and not is_equation(each) for each in others]
+        return len(columns) == 2 and list(map(len, readers)) == [2, 2] and is_guard == [True, True]
+
+    def _rows_of(self, place: int) -> dict[int, Values] | None:
+        variables, cells = self.reading.relations[place].operands, self.reading.relations[place].data[1]
+        if not 0 < len(cells) <= MAX_OPTIONS * len(variables) or not self.times.isdisjoint(variables):
+            return None
+        return {x: tuple(cells[slot :: len(variables)]) for slot, x in enumerate(variables)}
+
+    def _sizes(self) -> Iterator[int]:
+        """All that global constraints read but starts: lanes, durations and demands."""
+        for _, relation in self.reading.all_required("diffn", "cumulative", "disjunctive"):
+            arrays = arrays_of(relation)
+            if relation.operator == "diffn":
+                lanes = lanes_and_times(self.reading, relation)
+                arrays = [(), *(lanes[::2] if lanes else arrays[2:])]
+            yield from (x for array in arrays[1:3] for x in array if x not in self.reading.fixed)
+
+    def _labels(self) -> Iterator[int]:
+        for places in self.reading.results.values():
+            test = self.reading.relations[places[0]]
+            is_match = test.operator == "linear" and test.data.low == test.data.high and len(test.operands) <= 2
+            if is_match and self.times.isdisjoint(test.operands):
+                yield from test.operands
+
+    def _presences(self) -> Iterator[int]:
+        """The Booleans in clauses beside two comparisons."""
+        for _, clause in self.reading.all_required("clause"):
+            if len(clause.operands) > 2:
+                guards = [x for x in clause.operands if self._is_free_boolean(x)]
+                yield from guards if len(clause.operands) - len(guards) == 2 else ()
+
+    def _choose_roots_of(self, variables: Iterable[int], steps: int) -> None:
+        reading, choices = self.reading, self.choices
+        for variable in variables:
+            if choices.is_known(variable) or variable in self.times or variable in choices.pins:
+                continue
+            domain = reading.network.domains[variable]
+            if not reading.is_defined(variable) or self._is_free_boolean(variable):
+                if domain.size <= MAX_OPTIONS:
+                    choices.add({variable: tuple(domain)})
+            elif steps > 0:
+                operands = (reading.definition(variable) or reading.relations[reading.solved[variable]]).operands
+                if len(operands) <= LONGEST_COMPARISON and self.times.isdisjoint(operands):
+                    self._choose_roots_of([x for x in operands if x != variable], steps - 1)

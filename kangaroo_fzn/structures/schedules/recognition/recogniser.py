@@ -1,0 +1,93 @@
+"""The steps from a network to a schedule."""
+
+from collections.abc import Iterator
+
+from kangaroo_fzn.compiler.network import Network
+from kangaroo_fzn.structures.schedules.recognition.cliques import machines_of
+from kangaroo_fzn.structures.schedules.recognition.clocks import Clocks
+from kangaroo_fzn.structures.schedules.recognition.comparisons import Comparisons
+from kangaroo_fzn.structures.schedules.recognition.costs import read_budgets, read_objective
+from kangaroo_fzn.structures.schedules.recognition.decisions import ChoiceFinder
+from kangaroo_fzn.structures.schedules.recognition.loads import Loads
+from kangaroo_fzn.structures.schedules.recognition.reading import RESOURCES, Reading
+from kangaroo_fzn.structures.schedules.recognition.resource_tables import Usage, add_resources
+from kangaroo_fzn.structures.schedules.recognition.resources import global_resources
+from kangaroo_fzn.structures.schedules.recognition.sequencing import in_order
+from kangaroo_fzn.structures.schedules.recognition.slots import Slots
+from kangaroo_fzn.structures.schedules.recognition.starts import find_starts, find_times, lanes_and_times
+from kangaroo_fzn.structures.schedules.recognition.tables import Tables
+from kangaroo_fzn.structures.schedules.recognition.tasks import Tasks
+from kangaroo_fzn.structures.schedules.structure import Schedule
+
+FEW_STRANGERS, MOST_STRANGERS = 4, 0.5  # decisions that are not the schedule's: so many, and so many more for each task
+LEAST_COMPARISONS = 0.05  # their share of the relations, if they are to make up resources
+
+
+def find_schedules(network: Network) -> Iterator[Schedule]:
+    if network.operators.isdisjoint(RESOURCES) and network.inequalities() < LEAST_COMPARISONS * len(network.relations):
+        return
+    reading = Reading(network)
+    starts = find_starts(reading)
+    times = find_times(reading, starts)
+    if not _may_be_a_schedule(reading, times):
+        return
+    clocks = Clocks(reading, ChoiceFinder(reading, times).find(), starts)
+    resources = list(global_resources(clocks))
+    comparisons = Comparisons(clocks)
+    resources += Loads(clocks).resources()
+    if not (resources or comparisons.disjunctions):
+        return
+    arcs = comparisons.arcs()
+    resources += machines_of(comparisons.disjunctions, arcs)
+    tasks = Tasks(clocks, resources, arcs)
+    if tasks.working < 2:
+        return
+    fixed_price, is_priced = read_objective(tasks)
+    budgets = list(read_budgets(tasks))
+    slots = Slots(tasks, comparisons.order_booleans)
+    if not tasks.settle_options() or not is_most_of_the_model(clocks, set(slots.variables()), tasks.working):
+        return
+    tables = Tables(tasks, in_order(tasks))
+    usages = add_resources(tables, resources)
+    tables.add_budgets(budgets)
+    tables.project.fixed_price = fixed_price
+    if usages:
+        yield Schedule(
+            variables=slots.variables(),
+            covered=reading.covered(),
+            prices_objective=is_priced,
+            project=tables.project,
+            ownership=slots.ownership(),
+            description=_describe(tables, usages),
+        )
+
+
+def _may_be_a_schedule(reading: Reading, times: set[int]) -> bool:
+    """Times that go with routes, and resources that go with a packing, only follow from those."""
+    is_packing = not all(lanes_and_times(reading, boxes) for _, boxes in reading.all_required("diffn"))
+    if len(times) < 2 or is_packing or any(reading.all_required("circuit", "subcircuit")):
+        return False
+    if any(reading.all_required(*RESOURCES)):
+        return True
+    linear = (relation for relation in reading.relations if relation.operator == "linear")
+    comparisons = sum(each.data.low != each.data.high and not times.isdisjoint(each.operands) for each in linear)
+    return comparisons >= LEAST_COMPARISONS * len(reading.relations)
+
+
+def is_most_of_the_model(clocks: Clocks, owned: set[int], tasks: int) -> bool:
+    reading = clocks.reading
+    read = {operand for relation in reading.relations for operand in relation.operands} - owned
+    strangers = sum(reading.network.is_open(x) and not (reading.is_defined(x) or clocks.is_sum(x)) for x in read)
+    return strangers <= FEW_STRANGERS + MOST_STRANGERS * tasks
+
+
+def _describe(tables: Tables, usages: list[Usage]) -> str:
+    project, machines = tables.project, sum(usage.is_machine for usage in usages)
+    counts = {"machines": machines, "resources": len(usages) - machines, "budgets": len(project.budgets)}
+    features = {
+        "modes": len(project.flexible),
+        "setup times": len(project.setups) > 1,
+        "maximal lags": project.has_loose_arcs,
+    }
+    parts = [f"{count} {name if count > 1 else name[:-1]}" for name, count in counts.items() if count]
+    return f"a schedule of {tables.tasks.working} tasks with {', '.join(parts + [x for x in features if features[x]])}"

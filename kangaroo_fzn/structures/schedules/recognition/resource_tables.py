@@ -1,0 +1,111 @@
+"""Puts each resource into a project's tables: as a machine that keeps a sequence, or into the profile."""
+
+from collections import Counter
+from heapq import nsmallest
+from typing import NamedTuple
+
+import numpy as np
+
+from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.structures.schedules.project import Project
+from kangaroo_fzn.structures.schedules.recognition.resources import Resource
+from kangaroo_fzn.structures.schedules.recognition.tables import Tables
+from kangaroo_fzn.structures.schedules.recognition.tasks import Holder
+
+WORD_BITS = 63
+MAX_WORDS = 32  # of the profile; further resources are left to the graph
+
+
+class Usage(NamedTuple):
+    resource: Resource
+    holders: list[Holder]
+    modes: list[int]  # by holder
+    is_machine: bool  # whether no two holders fit together
+
+
+def add_resources(tables: Tables, resources: list[Resource]) -> list[Usage]:
+    """Returns those that the tables hold. Machines keep sequences if nothing else is scarce, or for setup times."""
+    project, modes, used = tables.project, tables.project.modes, tables.tasks.clocks.reading.used
+    usages = [_usage(tables, *each) for each in zip(resources, tables.tasks.holders, strict=True)]
+    usages = _without_redundant(usages, used)
+    is_pinned = (modes["release"] == modes["deadline"]) & (modes["duration"] > 0)
+    uses = Counter(mode for usage in usages for mode in usage.modes)
+    is_shop = max(uses.values(), default=0) <= 1 and all(usage.is_machine for usage in usages)
+    is_shop = is_shop and not (project.has_loose_arcs or is_pinned.any())
+    sequenced, others = [], []
+    for usage in usages:
+        if (is_shop or usage.resource.gaps) and (modes["machine"][usage.modes] == NONE).all():
+            _add_machine(project, usage)
+            sequenced.append(usage)
+        else:
+            others.append(usage)
+        shares = [min(1.0, holder.demand / max(1, usage.resource.capacity)) for holder in usage.holders]
+        np.add.at(modes["effort"], usage.modes, modes["duration"][usage.modes] * shares / len(usages))
+    packed = _add_profile(project, others)
+    first_modes = project.tasks["first_mode"]
+    is_pinned = (is_pinned & (modes["has_demand"] == 1))[first_modes] & (project.tasks["options"] == 1)
+    project.pinned, modes["has_demand"][first_modes[is_pinned]] = np.flatnonzero(is_pinned), 0
+    for usage in sequenced + [usage for usage in packed if not usage.resource.gaps]:
+        used.update(usage.resource.places)
+    return sequenced + packed
+
+
+def _usage(tables: Tables, resource: Resource, holders: list[Holder]) -> Usage:
+    modes = [tables.mode_of(holder.task, holder.option) for holder in holders]
+    is_machine = sum(nsmallest(2, (holder.demand for holder in holders))) > resource.capacity
+    return Usage(resource, holders, modes, is_machine and len(set(modes)) == len(modes))
+
+
+def _without_redundant(usages: list[Usage], used: set[int]) -> list[Usage]:
+    """Leaves out the resources that the machines keep within their capacity."""
+    machine_of, kept = dict[int, int](), list[Usage]()
+    for usage in sorted(usages, key=lambda each: (not each.resource.gaps, not each.is_machine, -len(each.modes))):
+        peaks: dict[int, int] = {}  # by machine, or else by task
+        for holder, mode in zip(usage.holders, usage.modes, strict=True):
+            group = machine_of.get(mode, ~holder.task.number)
+            peaks[group] = max(peaks.get(group, 0), holder.demand)
+        if sum(peaks.values()) <= usage.resource.capacity and not usage.resource.gaps:
+            used.update(usage.resource.places)
+            continue
+        for mode in usage.modes if usage.is_machine else ():
+            machine_of.setdefault(mode, len(kept))
+        kept.append(usage)
+    return kept
+
+
+def _add_machine(project: Project, usage: Usage) -> None:
+    modes, gaps, count = project.modes, usage.resource.gaps, len(usage.resource.needs)
+    modes["machine"][usage.modes] = project.machines
+    project.machines += 1
+    if gaps:
+        modes["row"][usage.modes] = len(project.setups) + count * np.arange(len(usage.holders))
+        modes["column"][usage.modes] = [holder.need for holder in usage.holders]
+        setups = []
+        for holder in usage.holders:
+            row = [gaps.get((holder.need, other), (0,)) for other in range(count)]
+            setups += [max(0, gap[holder.option % len(gap)] - holder.task.durations[holder.option]) for gap in row]
+        project.setups = np.append(project.setups[:], setups)
+
+
+def _add_profile(project: Project, usages: list[Usage]) -> list[Usage]:
+    """Returns those for which there was room."""
+    capacities, guards, columns, taken = list[int](), list[int](), list[np.ndarray](), WORD_BITS
+    packed = []
+    for usage in usages:
+        capacity = usage.resource.capacity
+        width = capacity.bit_length() + 1
+        if taken + width > WORD_BITS:
+            if len(guards) == MAX_WORDS:
+                break
+            capacities, guards, taken = [*capacities, 0], [*guards, 0], 0
+            columns.append(np.zeros(len(project.modes), np.int64))
+        demands = np.zeros(len(project.modes), np.int64)
+        np.add.at(demands, usage.modes, [holder.demand for holder in usage.holders])
+        columns[-1] |= np.minimum(demands, capacity) << taken  # A task that never fits is the graph's to refuse.
+        guards[-1] |= 1 << (taken + width - 1)
+        capacities[-1] |= guards[-1] | capacity << taken
+        taken += width
+        packed.append(usage)
+    project.capacities, project.guards, project.demands = capacities, guards, np.array(columns, np.int64).T.ravel()
+    project.modes["has_demand"] = np.any(columns, axis=0)
+    return packed

@@ -1,0 +1,47 @@
+"""The variables that a schedule owns."""
+
+import numpy as np
+
+from kangaroo_fzn.compiler.network import NOTHING
+from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.native.records import dtype_of
+from kangaroo_fzn.structures.schedules.ownership import Ownership
+from kangaroo_fzn.structures.schedules.recognition.choices import Values
+from kangaroo_fzn.structures.schedules.recognition.costs import MAX_PRICE
+from kangaroo_fzn.structures.schedules.recognition.tasks import Task, Tasks
+from kangaroo_fzn.structures.schedules.slots import Formula, Slot
+
+
+class Slots:
+    """How each of the schedule's variables follows from a task's start and option."""
+
+    def __init__(self, tasks: Tasks, order_booleans: dict[int, tuple[int, int]]) -> None:
+        clocks, first = tasks.clocks, {clock: twins[0] for clock, twins in tasks.of_clock.items() if clock != NOTHING}
+        owners = {clocks.choice_of[clock]: task for clock, task in first.items() if clock in clocks.choice_of}
+        self._formulas: dict[int, tuple[Task, Values, Values]] = {}
+        for variable, (clock, scales, offsets) in clocks.times.items():
+            if clock in first and max(map(abs, offsets)) < MAX_PRICE:
+                self._formulas[variable] = first[clock], scales, offsets
+        for variable, (choice, values) in clocks.choices.varying.items():
+            if choice in owners and -MAX_PRICE < min(values) <= max(values) < MAX_PRICE:
+                self._formulas[variable] = owners[choice], (0,) * len(values), values
+        self._orders = {
+            variable: (first[one], first[other])
+            for variable, (one, other) in order_booleans.items()
+            if one in first and other in first and variable not in self._formulas
+        }
+
+    def variables(self) -> list[int]:
+        return [*self._formulas, *self._orders]
+
+    def ownership(self) -> Ownership:
+        rows, formulas, firsts = list[Values](), [(0, 0)], dict[tuple[Values, ...], int]()
+        for task, scales, offsets in self._formulas.values():
+            options = tuple(task.options) if len(scales) > 1 else (0,)
+            first = firsts.setdefault((scales, offsets, options), len(formulas))
+            if first == len(formulas):
+                formulas += [(scales[option], offsets[option]) for option in options]
+            rows.append((len(rows), task.number, NONE, first, len(scales) > 1))
+        for task, rival in self._orders.values():
+            rows.append((len(rows), task.number, rival.number, 0, False))
+        return Ownership(np.array(rows, dtype_of(Slot)), np.array(formulas, dtype_of(Formula)))

@@ -1,0 +1,1 @@
+"""Tours, routes and recurrences along a permutation."""
