@@ -16,8 +16,10 @@ from kangaroo_fzn.compiler.symbolic.sums import (
     of_term,
     to_term,
 )
-from kangaroo_fzn.core.graph import LIMIT
+from kangaroo_fzn.core.graph import LIMIT, clamp
 from kangaroo_fzn.terms import arithmetic, element, extremum, linear
+
+MARGIN = 1 << 40  # Within this distance of its range, a huge product or power still guides the search.
 
 
 def _absolute(scope: Scope, relation: Relation) -> Sum:
@@ -41,7 +43,16 @@ def _arithmetic(shape: int, scope: Scope, relation: Relation) -> Sum:
         domain = scope.network.domains[relation.result]
         scope.is_exact &= max(-domain.lower, domain.upper) < LIMIT
         scope.require(logic.within(Sum({term: 1}), 1 - LIMIT, LIMIT - 1))
-    return of_term(pool, term)
+    return of_term(pool, term if pool.magnitude(term) <= LIMIT // 2 else _tamed(scope, term, relation.result))
+
+
+def _tamed(scope: Scope, term: int, result: int) -> int:
+    """A value near the limit is cut off far outside the result's range, so that its distance from it fits."""
+    pool, domain = scope.pool, scope.network.domains[result]
+    is_built = scope.values[result] is not None
+    least, most = bounds(pool, scope.sum(result)) if is_built else (domain.lower, domain.upper)
+    ends = clamp(least - MARGIN, -LIMIT, LIMIT), clamp(most + MARGIN, -LIMIT, LIMIT)
+    return linear.linear(pool, {term: 1}, 0, linear.CLAMP, *ends)
 
 
 def _extremum(sign: int, scope: Scope, relation: Relation) -> Sum:
