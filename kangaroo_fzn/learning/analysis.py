@@ -83,10 +83,10 @@ def _mark_premises(solver: Solver, level: int) -> int:
 
 
 @kernel
-def _resolve(solver: Solver, level: int) -> int:
-    """Replace the level's marked events by their reasons, latest first, until one is left. Returns that one."""
+def _resolve(solver: Solver, level: int, until: int) -> int:
+    """Replace the level's marked events by their reasons, latest first. Returns the last that is left, or NONE."""
     waiting, moment = _mark_premises(solver, level), solver.event_count
-    while True:
+    while solver.work < until:
         moment -= 1
         event = solver.trail[moment]
         if event.needed != 0:
@@ -96,6 +96,7 @@ def _resolve(solver: Solver, level: int) -> int:
                 refresh(solver, event.source)
             _explain(solver, moment, event.needed)
             waiting += _mark_premises(solver, level) - 1
+    return NONE
 
 
 @inline
@@ -133,7 +134,7 @@ def _is_redundant(solver: Solver, moment: int, ignores_assumptions: bool) -> boo
 
 
 @kernel
-def _gather(solver: Solver, point: int) -> int:
+def _gather(solver: Solver, point: int, until: int) -> int:
     """Fill `solver.learnt` with the premises that the conflict rests on, the implication point first."""
     level, marked_count, assumed, count = solver.trail[point].level, solver.marked_count, 0, 1
     for place in range(marked_count):
@@ -144,7 +145,7 @@ def _gather(solver: Solver, point: int) -> int:
     for place in range(marked_count):
         event = solver.trail[solver.marked[place]]
         if event.level < level and not (is_guarded and event.level == solver.floor):
-            if not _is_redundant(solver, solver.marked[place], is_guarded):
+            if solver.work > until or not _is_redundant(solver, solver.marked[place], is_guarded):
                 solver.learnt[count] = event.needed
                 count += 1
     if is_guarded:
@@ -184,8 +185,8 @@ def _put_latest_second(solver: Solver, count: int) -> tuple[int, int]:
 
 @kernel
 def learn(solver: Solver) -> bool:
-    """Jump back, and apply the new clause. False if the conflict needs no decision, or a table is full."""
-    failed = solver.trail[solver.event_count].literal
+    """Jump back, and apply the new clause. False if the conflict needs no decision, or with `Solver.is_full` set."""
+    failed, until = solver.trail[solver.event_count].literal, solver.work + solver.step_work
     solver.conflicts, solver.premise_count = solver.conflicts + 1, 0
     _explain(solver, solver.event_count, failed)
     add_premise(solver, negate(failed))
@@ -193,7 +194,12 @@ def learn(solver: Solver) -> bool:
     if level <= solver.floor:
         solver.is_refuted |= level == 0
         return False
-    count = _keep_strongest(solver, _gather(solver, _resolve(solver, level)))
+    point = _resolve(solver, level, until)
+    if point == NONE:
+        _unmark_from(solver, 0)
+        solver.is_full = 1
+        return False
+    count = _keep_strongest(solver, _gather(solver, point, until))
     latest, glue = _put_latest_second(solver, count)
     for place in range(count):
         solver.learnt[place] = negate(solver.learnt[place])

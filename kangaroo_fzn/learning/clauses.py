@@ -33,7 +33,7 @@ def store_clause(solver: Solver, literals: Table[I64], count: int, glue: int) ->
     """Returns where it is, or NONE if there is no room. It is not watched yet."""
     clause, words = solver.clauses_end, solver.clauses
     if clause + HEADER + count > len(words):
-        solver.is_full = 1
+        solver.is_full = solver.lacks_words = 1
         return NONE
     words[clause + SIZE], words[clause + RESUME], words[clause + GLUE] = count, WATCHED, glue
     refresh(solver, clause)
@@ -48,7 +48,7 @@ def _grow_watches(solver: Solver, index: int) -> bool:
     side = solver.sides[index]
     room = 2 * side.watch_room + SPARE_WATCHES
     if solver.watches_end + room > len(solver.watches):
-        solver.is_full = 1
+        solver.is_full = solver.lacks_words = 1
         return False
     for rank in range(side.watch_count):
         _move_watch(solver, side.first_watch + rank, solver.watches_end + rank)

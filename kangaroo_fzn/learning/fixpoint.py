@@ -99,8 +99,8 @@ def abandon(solver: Solver) -> None:
 
 @entry
 def settle(solver: Solver) -> bool:
-    """False after a conflict, or if a table is full."""
-    is_consistent = True
+    """False after a conflict, or with `Solver.is_full` set: bounds can chase each other, one value at a time."""
+    is_consistent, until = True, solver.work + solver.state.work + solver.step_work
     while is_consistent:
         if solver.watched_count < solver.event_count:
             solver.watched_count += 1
@@ -108,11 +108,13 @@ def settle(solver: Solver) -> bool:
         elif solver.used_count < solver.event_count:
             solver.used_count += 1
             _tell_propagators(solver, solver.trail[solver.used_count - 1])
-        elif solver.light.count + solver.heavy.count > 0:
-            is_consistent = _run(solver, _take(solver, solver.light if solver.light.count > 0 else solver.heavy))
-        else:
+        elif solver.light.count + solver.heavy.count == 0:
             if solver.level == 0:
                 clear_root(solver)
             return not solver.is_full
+        elif solver.work + solver.state.work > until:
+            solver.is_full, is_consistent = 1, False
+        else:
+            is_consistent = _run(solver, _take(solver, solver.light if solver.light.count > 0 else solver.heavy))
     abandon(solver)
     return False

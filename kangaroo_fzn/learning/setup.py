@@ -9,6 +9,7 @@ from kangaroo_fzn.learning.encoding.encoder import Encoder
 from kangaroo_fzn.learning.encoding.passes import encode
 from kangaroo_fzn.learning.fixpoint import settle, wake
 from kangaroo_fzn.learning.literals import negate, opposite, side_of
+from kangaroo_fzn.learning.room import give_first_room, make_room
 from kangaroo_fzn.learning.solver import (
     AT_MOST_ONE,
     CHOICE,
@@ -26,9 +27,8 @@ from kangaroo_fzn.native.kernels import entry, kernel
 # The size of an encoding is not known in advance. Its tables have so many rows for each unit of room.
 WORDS, OPERANDS, PROPAGATORS, NAMES, CELLS = 32, 8, 2, 4, 4
 LEAST_ROOM, ROOM_GROWTH = 1 << 10, 4
-LEARNT_WORDS, SPARE_EVENTS, REASONS_PER_EVENT = 1 << 22, 1 << 19, 4
+LEAST_STEP_WORK, STEP_WORK_PER_PART = 2_000_000, 30
 LEAST_EVENT_WORK, CACHED_BITS = 4, 7  # The more variables, the more often an event misses the cache.
-SPARE_PREMISES = 1 << 12  # for minimising
 
 
 def new_solver(graph: Graph, guide: Guide, state: State, most_room: int) -> Solver | None:
@@ -71,17 +71,18 @@ def _new_encoder(graph: Graph, guide: Guide, state: State, room: int) -> Encoder
 
 def _completed(solver: Solver) -> Solver | None:
     """Add the tables of the search, and propagate at the root."""
-    count, variables, given = solver.propagator_count, solver.variable_count, solver.clauses[: solver.clauses_end]
+    count, variables = solver.propagator_count, solver.variable_count
     widest = int((solver.propagators["end"][:count] - solver.propagators["first"][:count]).max(initial=1))
-    events, words = SPARE_EVENTS + 4 * variables, len(given) + LEARNT_WORDS
     solver.light, solver.heavy, solver.bump = Queue(terms=count), Queue(terms=count), 1.0
-    solver.allocate(clauses=words, watches=words, uses=2 * solver.operand_count + count, tasks=widest)
-    solver.allocate(trail=events, marked=events, learnt=events, levels=events, reasons=REASONS_PER_EVENT * events)
-    solver.allocate(premises=len(solver.reasons) + words + SPARE_PREMISES, scratch=2 * widest, heap=variables + 1)
-    solver.clauses[: len(given)] = given
+    solver.allocate(uses=2 * solver.operand_count + count, tasks=widest, scratch=2 * widest, heap=variables + 1)
+    give_first_room(solver)
+    solver.step_work = LEAST_STEP_WORK + STEP_WORK_PER_PART * (variables + solver.operand_count + solver.clauses_end)
     solver.event_work = max(LEAST_EVENT_WORK, variables.bit_length() - CACHED_BITS)
     if not solver.is_refuted:
-        _start(solver)
+        _subscribe(solver)
+        _propagate_all(solver)
+    while solver.is_full and make_room(solver):
+        _propagate_all(solver)
     return None if solver.is_full else solver
 
 
@@ -125,7 +126,7 @@ def _measure(solver: Solver, propagator: Propagator) -> None:
 
 
 @entry
-def _start(solver: Solver) -> None:
+def _subscribe(solver: Solver) -> None:
     used = 0
     for index in range(solver.propagator_count):
         _measure(solver, solver.propagators[index])
@@ -136,6 +137,12 @@ def _start(solver: Solver) -> None:
         side.first_use, side.end_use, used = used, used, used + side.end_use
     for index in range(solver.propagator_count):
         _add_uses(solver, index, False)
+
+
+@entry
+def _propagate_all(solver: Solver) -> None:
+    solver.is_full = 0
+    for index in range(solver.propagator_count):
         wake(solver, index)
     reduce_clauses(solver)
     if not solver.is_refuted and not settle(solver):

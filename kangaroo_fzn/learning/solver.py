@@ -99,8 +99,11 @@ class Solver(Record):
     tests: Table[I64]  # by term: the literal "it is at most 0", or 0
     is_lossy: I64  # some values were too large to encode
     is_refuted: I64  # at the root
-    is_full: I64  # a table has overflowed, and the dive must start again
+    is_full: I64  # A table has overflowed or a step has used up its work, and the dive must start again.
+    lacks_events: I64
+    lacks_words: I64
     work: I64
+    step_work: I64  # the most that one propagation or one analysis may take
     event_work: I64  # what propagating an event counts as, apart from its loops
 
     bounds: Table[I64]  # by side: its strongest true literal
@@ -122,6 +125,7 @@ class Solver(Record):
 
     clauses: Table[I64]
     clauses_end: I64
+    given_words: I64  # what the encoding's clauses took at first
     watches: Table[Watch]
     watches_end: I64
 

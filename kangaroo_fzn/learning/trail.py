@@ -31,7 +31,7 @@ def deduce(solver: Solver, literal: int, cause: int, source: int, detail: int) -
     if is_false(solver, literal):
         return False
     if solver.event_count + 1 == len(solver.trail):
-        solver.is_full = 1
+        solver.is_full = solver.lacks_events = 1
         return False
     event.old, event.previous, event.level = solver.bounds[side], solver.sides[side].last_event, solver.level
     is_repeat = event.previous >= 0 and solver.trail[event.previous].level == solver.level
@@ -56,7 +56,7 @@ def take_for_granted(solver: Solver, literal: int) -> bool:
 def because(solver: Solver, premise: int) -> None:
     """Add a true literal to the reason that `conclude` will give."""
     if solver.reason_count == len(solver.reasons):
-        solver.is_full = 1
+        solver.is_full = solver.lacks_events = 1
     elif not is_root(solver, premise):
         solver.reasons[solver.reason_count] = premise
         solver.reason_count += 1
@@ -144,24 +144,27 @@ def clear_root(solver: Solver) -> None:
 @inline
 def event_of(solver: Solver, literal: int) -> int:
     """When a true literal became so, which was after the root."""
-    place = solver.sides[side_of(literal)].last_event
+    place, steps = solver.sides[side_of(literal)].last_event, 0
     while solver.trail[place].old >= literal:
-        place = solver.trail[place].previous
+        place, steps = solver.trail[place].previous, steps + 1
+    solver.work += steps >> 1
     return place
 
 
 @inline
 def event_before(solver: Solver, number: int, moment: int) -> int:
     """The last that had raised the number by then, or NONE."""
-    place = solver.sides[side_of(number)].last_event
+    place, steps = solver.sides[side_of(number)].last_event, 0
     while place >= moment:
-        place = solver.trail[place].previous
+        place, steps = solver.trail[place].previous, steps + 1
+    solver.work += steps >> 1
     return place
 
 
 @inline
 def low_before(solver: Solver, number: int, moment: int) -> int:
-    bound, place = solver.bounds[side_of(number)], solver.sides[side_of(number)].last_event
+    bound, place, steps = solver.bounds[side_of(number)], solver.sides[side_of(number)].last_event, 0
     while place >= moment:
-        bound, place = solver.trail[place].old, solver.trail[place].previous
+        bound, place, steps = solver.trail[place].old, solver.trail[place].previous, steps + 1
+    solver.work += steps >> 1
     return bound - number

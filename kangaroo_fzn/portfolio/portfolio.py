@@ -1,9 +1,13 @@
-"""A portfolio of strategies around one incumbent. Those that make progress get more of the time."""
+"""A portfolio of strategies around one incumbent. Those that make progress get more of the time.
+
+A strategy that cannot get memory withdraws, and the others go on.
+"""
 
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from kangaroo_fzn.native.memory import require_headroom
 from kangaroo_fzn.portfolio.strategies.registry import STRATEGIES
 from kangaroo_fzn.portfolio.strategy import LONGEST_SLICE, Context, Priors, Solution, Strategy
 
@@ -39,13 +43,22 @@ class Portfolio:
             if context.settings.search in strategy.searches
             for create in strategy.factories(context)
         ]
-        self._members[0].started()
+        self._withdrawn = Counter[str]()  # the statistics of those that ran out of memory
+        while self._members[0].strategy is None:
+            try:
+                self._members[0].started()
+            except MemoryError:
+                self._withdraw(self._members[0])
 
     def advance(self) -> Solution | None:
         """Run one slice."""
         context, before = self.context, self._work_of_strategies()
         member = self._next_member()
-        solution = member.started().run(self._slice)
+        try:
+            solution = self._run(member)
+        except MemoryError:
+            self._withdraw(member)
+            return None
         self._slice = min(LONGEST_SLICE.on(context.problem), int(self._slice * SLICE_GROWTH))
         spent = max(self._work_of_strategies() - before, LEAST_SPENT)
         self._account(member, spent, context.incumbent.cost - solution.cost if context.incumbent and solution else 0)
@@ -56,7 +69,7 @@ class Portfolio:
     def adopt(self, solution: Solution) -> None:
         context, problem = self.context, self.context.problem
         if context.incumbent is None:
-            now = min(member.due for member in filter(self._prior, self._members))
+            now = min(member.due for member in self._contenders())
             for member in self._members:
                 member.due = max(member.due, now)
         if context.incumbent is None or solution.cost < context.incumbent.cost:
@@ -66,15 +79,34 @@ class Portfolio:
 
     def statistics(self) -> Counter[str]:
         totals = Counter(iterations=0, simulations=0, nodes=0, conflicts=0, restarts=self.context.restarts)
+        totals.update(self._withdrawn)
         for strategy in self._strategies():
             totals.update(strategy.statistics())
         return totals
 
     def _next_member(self) -> Member:
         first = self._members[0]
-        if first.started().keeps_turn:
+        if first.strategy and first.strategy.keeps_turn:
             return first
-        return min(filter(self._prior, self._members), key=lambda member: member.due)
+        return min(self._contenders(), key=lambda member: member.due)
+
+    def _contenders(self) -> list[Member]:
+        """Those that want a turn. There are none only if the others have run out of memory."""
+        if contenders := list(filter(self._prior, self._members)):
+            return contenders
+        raise MemoryError
+
+    def _run(self, member: Member) -> Solution | None:
+        is_joining, strategy = member.strategy is None, member.started()
+        if is_joining and len(self._members) > 1:
+            require_headroom()  # The rest of the run needs memory too.
+        return strategy.run(self._slice)
+
+    def _withdraw(self, member: Member) -> None:
+        self._members.remove(member)
+        self._withdrawn.update(member.strategy.statistics() if member.strategy else {})
+        if not self._members:
+            raise MemoryError
 
     def _prior(self, member: Member) -> float:
         if member.strategy and (claim := member.strategy.claim) is not None:
@@ -95,7 +127,7 @@ class Portfolio:
 
     def _account(self, member: Member, spent: int, gain: int) -> None:
         self.work += spent
-        if not self._prior(member):  # It has withdrawn.
+        if not self._prior(member):  # It has retired.
             return
         fading = 0.5 ** (spent / (HALF_LIFE_SLICES * LONGEST_SLICE.fixed + self.work / HALF_LIVES_PER_RUN))
         for each in self._members:

@@ -1,12 +1,15 @@
-"""A model whose encoding would be quadratic is given up after work in proportion to the room."""
+"""Learning takes room as it needs it, and gives up an encoding that would be quadratic."""
 
 import pytest
+from command import ruler
 from contexts import context_for
 
-from kangaroo_fzn.learning import setup
+from kangaroo_fzn.flatzinc.reader import parse_model
+from kangaroo_fzn.learning import room, setup
 from kangaroo_fzn.learning.encoding.encoder import STEPS_PER_ROOM
 from kangaroo_fzn.model import IntSet, Model
 from kangaroo_fzn.portfolio.strategies.diving import new_verifier
+from kangaroo_fzn.portfolio.strategies.learning import LearningDives, new_learner
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -53,3 +56,21 @@ def test_pairs_that_add_nothing_count_against_the_room(monkeypatch):
     solver, encoder = encode(distant_boxes, 4000, monkeypatch)
     assert solver is None
     assert encoder.solver.propagator_count == 0
+
+
+def test_the_tables_of_a_small_model_are_small():
+    solver = new_learner(context_for(parse_model(ruler(7, 60)), 1)).solver
+    assert sum(table.nbytes for table in vars(solver).values() if hasattr(table, "nbytes")) < 10 << 20
+
+
+def test_tables_that_grow_lose_no_proof(monkeypatch):
+    monkeypatch.setattr(room, "FIRST_EVENTS", 1)
+    monkeypatch.setattr(room, "FIRST_WORDS", 1)
+    monkeypatch.setattr(room, "EVENTS_PER_VARIABLE", 0)
+    context = context_for(parse_model(ruler(7, 60, "minimize m6")), 1)
+    dives = LearningDives(context)
+    first_words = len(dives.learner.solver.clauses)
+    while dives.claim is None:
+        context.incumbent = dives.run(10_000) or context.incumbent
+    assert context.is_exhausted and context.incumbent.cost == 25
+    assert len(dives.learner.solver.clauses) > first_words

@@ -251,14 +251,15 @@ class LargeNeighbourhoodSearch(DivingStrategy):
         lns, context = self._lns, self.context
         cost = context.incumbent.cost if context.incumbent else INFEASIBLE
         if not context.incumbent or cost < lns.base_cost:
-            self.diver.values[:] = (
-                context.incumbent.values
-                if context.incumbent
-                else context.random.choice((context.closest, context.latest))
-            )
+            self.diver.values[:] = context.incumbent.values if context.incumbent else self._near_miss()
             iteration.adopt_base(lns, self.diver)
         iteration.run_lns(lns, self.diver, self.work + work)
         return Solution(lns.base_cost, lns.base[:].copy()) if lns.base_cost < cost else None
+
+    def _near_miss(self) -> np.ndarray:
+        """The tabu search offers none if it has run out of memory."""
+        values = self.context.random.choice((self.context.closest, self.context.latest))
+        return self.context.problem.graph.domains["lower"] if values is None else values
 
     def _construct(self) -> np.ndarray:
         """A start for the local search: a short dive, completed without regard to failures."""

@@ -8,6 +8,7 @@ from kangaroo_fzn.core.graph import LIMIT, NONE
 from kangaroo_fzn.core.guide import CHEAPEST, INPUT_ORDER, Branch
 from kangaroo_fzn.learning import phases, search
 from kangaroo_fzn.learning.branching import Learner
+from kangaroo_fzn.learning.room import make_room
 from kangaroo_fzn.learning.setup import new_solver
 from kangaroo_fzn.lns import assumptions
 from kangaroo_fzn.lns.neighbourhoods import MIN_TIME_SPAN
@@ -119,8 +120,10 @@ class LearningDives(LearningStrategy):
         learner, until, best = self.learner, self.work + work, self.context.incumbent
         self._is_running &= best is None or best.cost > self._most_cost
         while learner and not self._is_idle and self.work < until:
+            make_room(learner.solver)
             if not self._is_running and not self._start(learner):
-                self._retire(learner)
+                if not make_room(learner.solver):
+                    self._retire(learner)
                 break
             outcome = search.search(learner, self._last_conflict, until) if self._is_running else search.EXHAUSTED
             self._is_running = outcome == search.PAUSED
@@ -143,6 +146,8 @@ class LearningDives(LearningStrategy):
         if best and is_optimising:
             if best.cost < self._known_cost:
                 self._lean_to(learner, best.values)
+                if solver.is_full and not search.return_to_root(solver):
+                    return False
             self._known_cost, self._most_cost = best.cost, max(self._least_cost, best.cost - 1 - self._ambition)
             if not search.bound_cost_for_good(solver, self._least_cost, best.cost - 1):
                 return False
@@ -204,8 +209,9 @@ class LearningLns(LearningStrategy):
         learner, best = self.learner, self.context.incumbent
         if learner is None or best is None:
             return None
+        make_room(learner.solver)
         if not search.return_to_root(learner.solver):
-            self._is_idle = True
+            self._is_idle = not make_room(learner.solver)
             return None
         if best.cost < self._lns.base_cost:
             self._lean_to(learner, best.values)
