@@ -66,8 +66,9 @@ def bitcode_of(folder: Path, function: Kernel) -> bytes:
     return code
 
 
-def _object_code(folder: Path, kernels: list[Kernel]) -> bytes:
-    module = llvm.parse_assembly("")
+def optimised(folder: Path, name: str) -> Any:
+    """The piece as one LLVM module."""
+    module, kernels = llvm.parse_assembly(""), kernels_of(name)
     for function in kernels:
         module.link_in(llvm.parse_bitcode(bitcode_of(folder, function)))
     entries = {symbol_of(function) for function in kernels if role_of(function) == ENTRY}
@@ -75,13 +76,12 @@ def _object_code(folder: Path, kernels: list[Kernel]) -> bytes:
     builder.getModulePassManager().run(module, builder)
     runtime = [f.name for f in module.functions if f.is_declaration and f.name.startswith(RUNTIME_PREFIXES)]
     if runtime:
-        raise RuntimeError(f"a kernel of {kernels[0].__module__} raises or allocates: it needs {runtime}")
-    return bytes(_machine().emit_object(module))
+        raise RuntimeError(f"a kernel of {name} raises or allocates: it needs {runtime}")
+    return module
 
 
 def compile_piece(folder: Path, name: str) -> bytes:
-    kernels = kernels_of(name)
-    path = folder / f"linked-{cache.digest([_toolchain(), *map(fingerprint, kernels)])}.o"
+    path = folder / f"linked-{cache.digest([_toolchain(), *map(fingerprint, kernels_of(name))])}.o"
     if (code := cache.read(path)) is None:
-        cache.write(path, code := _object_code(folder, kernels))
+        cache.write(path, code := bytes(_machine().emit_object(optimised(folder, name))))
     return code

@@ -1,6 +1,7 @@
 """The machine that kernels are compiled for: this one, or on request a baseline that any of its kind can run."""
 
 import os
+import re
 from functools import cache
 from typing import Any
 
@@ -28,16 +29,21 @@ def compiles_baseline() -> bool:
     return os.environ.get(BASELINE_VARIABLE) == "1"
 
 
+def triple() -> str:
+    """Without the release of macOS, whose every update would otherwise outdate the kernels."""
+    return re.sub(r"(?<=-darwin)[\d.]+", "", llvm.get_process_triple())
+
+
 def _processor(is_baseline: bool) -> tuple[str, str]:
     """Its name and its features."""
     if is_baseline or compiles_baseline():
-        return BASELINES.get(llvm.get_process_triple().partition("-")[0], "generic"), ""
+        return BASELINES.get(triple().partition("-")[0], "generic"), ""
     return llvm.get_host_cpu_name(), _features()
 
 
 def description(is_baseline: bool = False) -> str:
     """All that object code depends on, apart from its source."""
-    host = [llvm.get_process_triple(), *_processor(is_baseline)]
+    host = [triple(), *_processor(is_baseline)]
     return " ".join([llvmlite.__version__, *host, str(checks_bounds())])
 
 
