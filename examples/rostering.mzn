@@ -1,6 +1,5 @@
 % Roster a ward's nurses: cover every shift, keep the rules on rest, and grant as many wishes as possible.
 include "global_cardinality.mzn";
-include "regular.mzn";
 
 enum NURSE;
 enum SHIFT = {Early, Late, Night, Off};
@@ -13,14 +12,10 @@ array [NURSE] of set of DAY: wishes_off;
 
 array [NURSE, DAY] of var SHIFT: roster;
 
-% Between days off, shifts only get later. The state is the shift of the day before.
-array [SHIFT, SHIFT] of int: may_follow = array2d(SHIFT, SHIFT,
-  [if yesterday = Off \/ today >= yesterday then today else 0 endif | yesterday, today in SHIFT]);
-
 constraint :: "every shift is covered"
   forall(d in DAY)(global_cardinality(roster[.., d], [Early, Late, Night], [cover[d, s] | s in Early..Night]));
 constraint :: "shifts rotate forwards"
-  forall(n in NURSE)(regular(roster[n, ..], card(SHIFT), card(SHIFT), may_follow, Off, SHIFT));
+  forall(n in NURSE, d in 2..days)(roster[n, d - 1] = Off \/ roster[n, d] >= roster[n, d - 1]);
 constraint :: "at most five days in a row"
   forall(n in NURSE, first in 1..days - 5)(exists(d in first..first + 5)(roster[n, d] = Off));
 constraint :: "work is shared fairly"

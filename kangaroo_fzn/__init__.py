@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from kangaroo_fzn.library.expressions import Constraint, Term, Variable
     from kangaroo_fzn.library.system import System
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["Constraint", "KangarooError", "System", "Term", "Variable", "__version__", "solver"]
 
 _HOMES = {

@@ -1,3 +1,7 @@
 % For models that were written for the solver Yuck.
 
 include "kangaroo_yuck_globals.mzn";
+
+% This mark lets the solver look for a file of the model's own, whose place this one would take.
+predicate kangaroo_included_giant_tour(bool: included);
+constraint kangaroo_included_giant_tour(true);

@@ -40,8 +40,11 @@ predicate kangaroo_spans(var opt int: s0, var int: d0, array [int] of var opt in
   (absent(s0) -> d0 = 0) /\
   if length(s) = 0 then true else
     let {
-      int: late = ub_array(kangaroo_starts(s));
-      int: early = lb_array(kangaroo_starts(s)) + lb_array(d);
+      % An absent task gets a start and an end that cannot count: constants, if there are bounds to take them from.
+      array [int] of var int: starts = kangaroo_starts(s);
+      bool: is_bounded = forall (v in starts ++ array1d(d)) (has_bounds(v));
+      var int: late = if is_bounded then ub_array(starts) else max(starts) endif;
+      var int: early = if is_bounded then lb_array(starts) + lb_array(d) else min(starts) + min(d) endif;
       var int: first = min (start in s) (if occurs(start) then kangaroo_start(start) else late endif);
       var int: last = max (i in index_set(s)) (if occurs(s[i]) then kangaroo_start(s[i]) + d[i] else early endif);
     } in occurs(s0) -> kangaroo_start(s0) = first /\ d0 = last - first

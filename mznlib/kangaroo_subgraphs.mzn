@@ -34,3 +34,16 @@ predicate kangaroo_is_path(
     array1d(ns), array1d(es), kangaroo_roots(roots, ns), kangaroo_renumbered(from, ns), kangaroo_renumbered(to, ns),
     directed
   );
+
+% Without a cycle, no walk has as many edges as there are nodes.
+function var bool: kangaroo_has_no_cycle(
+  array [int] of int: from, array [int] of int: to, set of int: nodes, array [int] of var bool: es
+) :: promise_total =
+  let {
+    array [nodes] of set of int: entering = array1d(nodes, [{e | e in index_set(es) where to[e] = n} | n in nodes]);
+    array [0..card(nodes), nodes] of var bool: ends_walk;
+    constraint forall (n in nodes) (ends_walk[0, n]);
+    constraint forall (steps in 1..card(nodes), n in nodes) (
+      ends_walk[steps, n] = exists (e in entering[n]) (es[e] /\ ends_walk[steps - 1, from[e]])
+    );
+  } in not exists (n in nodes) (ends_walk[card(nodes), n]);

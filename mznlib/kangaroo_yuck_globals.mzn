@@ -18,6 +18,18 @@ predicate delivery(
   set of int: starts, set of int: ends, array [int] of var int: succ, array [int] of var int: arrival,
   array [int] of int: service, array [int, int] of int: travel, bool: waits, var int: total
 ) =
+  kangaroo_delivers(starts, ends, succ, arrival, service, travel, waits, total);
+
+predicate delivery_reif(
+  set of int: starts, set of int: ends, array [int] of var int: succ, array [int] of var int: arrival,
+  array [int] of int: service, array [int, int] of int: travel, bool: waits, var int: total, var bool: holds
+) =
+  holds <-> kangaroo_delivers(starts, ends, succ, arrival, service, travel, waits, total);
+
+predicate kangaroo_delivers(
+  set of int: starts, set of int: ends, array [int] of var int: succ, array [int] of var int: arrival,
+  array [int] of int: service, array [int, int] of int: travel, bool: waits, var int: total
+) =
   let {
     set of int: nodes = index_set(succ);
     constraint kangaroo_depots_fit("delivery", starts, ends, nodes);
@@ -43,6 +55,13 @@ predicate delivery(
 ) =
   assert(length(travel) = 0, "delivery: travel must be empty, or have a row and a column for each node",
     delivery(starts, ends, succ, arrival, service, array2d(1..0, 1..0, []), waits, total));
+
+predicate delivery_reif(
+  set of int: starts, set of int: ends, array [int] of var int: succ, array [int] of var int: arrival,
+  array [int] of int: service, array [int] of int: travel, bool: waits, var int: total, var bool: holds
+) =
+  assert(length(travel) = 0, "delivery: travel must be empty, or have a row and a column for each node",
+    delivery_reif(starts, ends, succ, arrival, service, array2d(1..0, 1..0, []), waits, total, holds));
 
 test kangaroo_depots_fit(string: caller, set of int: starts, set of int: ends, set of int: nodes) =
   assert(card(starts) = card(ends), caller ++ ": there must be as many starts as ends") /\

@@ -1,10 +1,19 @@
 """Set-up that all tests share."""
 
 import os
+import shutil
+from pathlib import Path
 
 import pytest
 
 os.environ.setdefault("KANGAROO_CHECK_BOUNDS", "1")  # before any kernel is loaded; commands inherit it
+
+# KANGAROO_TEST_MINIZINC names the `minizinc` to test with. The tests, and all that they start, find it on the PATH.
+if named := os.environ.get("KANGAROO_TEST_MINIZINC"):
+    program = shutil.which(named)
+    if not program or Path(program).stem != "minizinc":
+        raise pytest.UsageError(f"KANGAROO_TEST_MINIZINC must be the path of a program named minizinc, not {named}")
+    os.environ["PATH"] = f"{Path(program).absolute().parent}{os.pathsep}{os.environ['PATH']}"
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,7 @@ import json
 import shutil
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,6 +18,8 @@ REGISTERED_ID = "org.kangaroo-fzn.kangaroo"
 # Given a .msc file, MiniZinc looks its id and version up, and prefers a registered solver that has the same.
 UNREGISTERED_ID = "org.kangaroo-fzn.unregistered.kangaroo"
 FILE_NAME = "kangaroo.msc"
+# Python's `nr_solutions` needs this flag when optimising. MiniZinc keeps any positive count to itself.
+ONE_BEST = "-n-o"
 PACKAGE = Path(__file__).resolve().parent.parent
 
 
@@ -45,18 +47,26 @@ def configuration(solver_id: str) -> dict[str, Any]:
         "executable": executable(),
         "mznlib": str(library_folder()),
         "tags": ["cbls", "int", "float", "set"],
-        "stdFlags": [flag.name for flag in STANDARD_FLAGS],
+        "stdFlags": [*(flag.name for flag in STANDARD_FLAGS), ONE_BEST],
         "extraFlags": [[flag.name, flag.help, flag.ide_type, flag.ide_default] for flag in EXTRA_FLAGS],
     }
 
 
-def write_configuration(folder: Path, solver_id: str) -> Path:
-    text = json.dumps(configuration(solver_id), indent=2, ensure_ascii=False)  # MiniZinc does not read \u escapes
+def write_configuration(folder: Path, solver_id: str, without: Collection[str] = ()) -> Path:
+    """If files of the library are to be left out, the folder also gets a copy of the others."""
+    fields = configuration(solver_id)
+    if without:
+        fields["mznlib"] = str(library := folder / "mznlib")
+        library.mkdir(exist_ok=True)
+        for file in library_folder().glob("*.mzn"):
+            if file.name not in without:
+                shutil.copyfile(file, library / file.name)
+    text = json.dumps(fields, indent=2, ensure_ascii=False)  # MiniZinc does not read \u escapes
     (folder / FILE_NAME).write_text(text + "\n", encoding="utf-8")
     return folder / FILE_NAME
 
 
 @contextmanager
-def temporary_configuration() -> Iterator[Path]:
+def temporary_configuration(without: Collection[str] = ()) -> Iterator[Path]:
     with TemporaryDirectory(prefix="kangaroo-") as folder:
-        yield write_configuration(Path(folder), UNREGISTERED_ID)
+        yield write_configuration(Path(folder), UNREGISTERED_ID, without)

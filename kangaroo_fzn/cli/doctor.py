@@ -14,7 +14,7 @@ from kangaroo_fzn.runtime import console, process
 
 OLDEST_MINIZINC = (2, 6)
 REINSTALL = "run `fzn-kangaroo --install`"
-ESSENTIAL_FIELDS = ("id", "executable", "mznlib", "stdFlags")  # in the others, an earlier version may differ
+ESSENTIAL_FIELDS = ("id", "executable", "mznlib")  # in the others, an earlier version may differ
 TRIAL_MODEL = """include "alldifferent.mzn";
 array [1..3] of var 1..3: x;
 constraint alldifferent(x) /\\ x[1] > x[2] /\\ x[2] > x[3];

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -55,4 +56,10 @@ def known_solvers() -> list[dict[str, Any]]:
 def user_solver_folder() -> Path:
     """Where MiniZinc looks for this user's solvers, or will once it is installed."""
     folders = json.loads(ask("--config-dirs")) if find() else {}
-    return Path(folders.get("userSolverConfigDir") or Path.home() / ".minizinc" / "solvers")
+    return Path(folders.get("userSolverConfigDir") or _user_folder() / "solvers")
+
+
+def _user_folder() -> Path:
+    if sys.platform == "win32":
+        return Path(os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming", "MiniZinc")
+    return Path.home() / ".minizinc"

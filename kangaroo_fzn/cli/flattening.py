@@ -1,5 +1,7 @@
 """Solves a .mzn model by handing it to MiniZinc, which flattens it and calls us back."""
 
+import json
+import os
 import subprocess
 import sys
 from argparse import Namespace
@@ -9,18 +11,22 @@ from contextlib import suppress
 from kangaroo_fzn.cli import driver
 from kangaroo_fzn.cli.configuration import temporary_configuration
 from kangaroo_fzn.cli.flags import EXTRA_FLAGS, STANDARD_FLAGS
+from kangaroo_fzn.cli.invocation import COMMAND_VARIABLE, Invocation
+from kangaroo_fzn.cli.own_files import displaced_files
 from kangaroo_fzn.runtime import process
 
 TICK = 0.02
-PRINT_SECONDS = 5  # for MiniZinc to print the last solution after Ctrl-C on Windows
+PRINT_SECONDS = 120  # for MiniZinc to print the last solution on Windows; a large one takes it long
 # MiniZinc's -t would leave out the flattening, and its -v would bury our lines in the compiler's.
 MINIZINC_NAMES = {"-t": "--time-limit", "-v": "--verbose-solving", "-s": "--solver-statistics"}
 
 
 def solve_through_minizinc(options: Namespace) -> int:
     program = driver.require()
-    with temporary_configuration() as solver:
-        minizinc = subprocess.Popen([program, "--solver", str(solver), *_arguments(options)])
+    models = Invocation(program, options.files).models
+    with temporary_configuration(without=displaced_files(models, ())) as solver:
+        command = [program, "--solver", str(solver), *_arguments(options)]
+        minizinc = subprocess.Popen(command, env={**os.environ, COMMAND_VARIABLE: json.dumps(command)})
         while minizinc.poll() is None and process.signalled_at() is None:
             with suppress(subprocess.TimeoutExpired):
                 minizinc.wait(TICK)
@@ -31,10 +37,17 @@ def solve_through_minizinc(options: Namespace) -> int:
 
 def _stop(minizinc: subprocess.Popen[bytes]) -> None:
     """If MiniZinc still runs, it passes a signal on and prints our best solution."""
-    if sys.platform == "win32":  # There `terminate` kills outright, but the console has sent MiniZinc the Ctrl-C too.
+    if sys.platform == "win32" and minizinc.poll() is None:  # There `terminate` kills outright.
+        _interrupt(minizinc.pid)
         with suppress(subprocess.TimeoutExpired):
             minizinc.wait(PRINT_SECONDS)
     minizinc.terminate()
+
+
+def _interrupt(pid: int) -> None:
+    """On Windows, MiniZinc takes a message on this pipe for Ctrl-C, unless the console has already sent it one."""
+    with suppress(OSError), open(rf"\\.\pipe\minizinc-{pid}", "wb", buffering=0) as pipe:
+        pipe.write(b"\n")
 
 
 def _arguments(options: Namespace) -> Iterator[str]:

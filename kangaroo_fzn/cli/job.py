@@ -1,6 +1,7 @@
 """The steps of a run. Each may take long, so the supervisor gives each to a thread."""
 
 import gc
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from kangaroo_fzn.reporting import statistics
@@ -10,6 +11,8 @@ from kangaroo_fzn.runtime import console, process
 from kangaroo_fzn.runtime.thread_group import ThreadGroup
 
 if TYPE_CHECKING:
+    from kangaroo_fzn.cli.source_model import SourceModel
+    from kangaroo_fzn.model import Model
     from kangaroo_fzn.replanning.steps import Replanning
     from kangaroo_fzn.run.coordinator import Coordinator
 
@@ -57,7 +60,7 @@ class Job:
                 coordinator.answers.close()
         finally:
             if self._replanning:
-                self._replanning.close()
+                self._replanning.close(has_failed=bool(self.threads.error))
         if self.threads.error:
             return
         status = coordinator.status() if coordinator else "=====UNKNOWN=====\n"
@@ -70,14 +73,11 @@ class Job:
 
     def _load(self) -> "Coordinator":
         gc.disable()  # Millions of objects are made here and none is garbage; a collection would also delay signals.
-        from kangaroo_fzn.flatzinc.reader import read_model
-
         if self.request.start or self.request.save:
-            from kangaroo_fzn.cli.source_model import SourceModel
             from kangaroo_fzn.replanning.steps import Replanning
 
-            self._replanning = Replanning(self.request, SourceModel())
-        model = read_model(self.request.path)
+            self._replanning = Replanning(self.request, self._source)
+        model = self._read()
         process.give_back_memory()
         diagnosis.mention_omissions(model)
         self._tell(f"read {len(model.variables):,} variables and {len(model.constraints):,} constraints")
@@ -96,9 +96,30 @@ class Job:
         gc.freeze()
         gc.enable()
         self.coordinator = Coordinator(model, problem, self.request, self.threads.over)
+        if printer := self.coordinator.answers.printer:
+            self.threads.start(printer.keep_printing)
         if self._replanning:
             self._replanning.begin(model, self.coordinator, self.threads)
         return self.coordinator
+
+    def _read(self) -> "Model":
+        from kangaroo_fzn.flatzinc.inclusions import included_files
+        from kangaroo_fzn.flatzinc.reader import read_model
+
+        model = read_model(self.request.path)
+        if not (included := included_files(self.request.path)):
+            return model
+        from kangaroo_fzn.cli.intended_model import intended_model
+
+        return intended_model(model, included, self._source)
+
+    @cached_property
+    def _source(self) -> "SourceModel":
+        from kangaroo_fzn.cli.source_model import SourceModel
+
+        source = SourceModel(self.request.path)
+        self.threads.cleanups.append(source.close)
+        return source
 
     def _tell(self, event: str, *details: str) -> None:
         if self.request.verbose:

@@ -1,44 +1,81 @@
-"""Asks MiniZinc about the model that it has flattened for us.
-
-MiniZinc gives a solver nothing but FlatZinc, so the model's files are taken from its command line.
-"""
+"""Asks MiniZinc about the model that it has flattened for us. A question without an answer raises an error."""
 
 import json
 import re
+import shutil
 import subprocess
-from contextlib import suppress
+import threading
+from collections.abc import Collection
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
+from typing import Any
 
 from kangaroo_fzn.cli.configuration import UNREGISTERED_ID, write_configuration
-from kangaroo_fzn.cli.flags import EXTRA_FLAGS
+from kangaroo_fzn.cli.invocation import Invocation, NoMiniZinc, parent_invocation
+from kangaroo_fzn.cli.own_files import displaced_files
+from kangaroo_fzn.errors import KangarooError
+from kangaroo_fzn.flatzinc.reader import read_model
 from kangaroo_fzn.replanning.names import Enums
-from kangaroo_fzn.runtime.ancestors import ancestors
+from kangaroo_fzn.replanning.output_model import Flattening
 
-MOST_ANCESTORS = 3  # On Windows, two launchers may stand between MiniZinc and Python.
-INPUT_TYPES = (".mzn", ".dzn", ".json")
-INPUT_FLAGS = ("-D", "--cmdline-data", "--cmdline-json-data", "-I", "--search-dir", "-G", "--globals-dir")
-ATTACHED_INPUT = re.compile(r"-[DIG].+|-O\d|--two-pass|--no-optimi[sz]e|--allow-multiple-assignments", re.DOTALL)
-OTHER_FLAGS = ("-o", "--output-to-file", *(flag.name for flag in EXTRA_FLAGS if flag.value))  # whose files are no input
 MARK = "<kangaroo>"
+PRINT_ALL = ("--output-mode", "dzn", "--output-output-item")
+TEMPORARY_FLATZINC = "mznfile"  # how the names begin of the files that MiniZinc hands to a solver
+LONGEST_ERROR = 200
 
 
 class SourceModel:
+    def __init__(self, flatzinc: str) -> None:
+        self._flatzinc = Path(flatzinc)
+        self._flattenings: dict[tuple[str, ...], Flattening] = {}
+        self._folder: Path | None = None
+        self._child: subprocess.Popen[str] | None = None
+        self._starting = threading.Lock()
+
+    def close(self) -> None:
+        """End a question that is under way. The process is about to exit, so the lock is never released."""
+        self._starting.acquire()
+        if self._child:
+            self._child.kill()
+        if self._folder:
+            shutil.rmtree(self._folder, ignore_errors=True)
+
+    def may_exist(self) -> bool:
+        try:
+            return bool(self._invocation)
+        except KangarooError as error:
+            return not isinstance(error, NoMiniZinc) or self._flatzinc.name.startswith(TEMPORARY_FLATZINC)
+
     def enums(self) -> dict[str, Enums]:
         return self._enums
 
-    def flattened_to_print_all(self) -> tuple[str, str]:
-        return self._flattened
+    def decisions(self) -> list[str]:
+        return list(self._described("--model-interface-only", "--output-mode", "dzn").get("output", {}))
+
+    def flattened(self, prints_all: bool) -> Flattening:
+        flags = PRINT_ALL if prints_all else tuple(self._invocation.printing)
+        if flags not in self._flattenings:
+            self._flattenings[flags] = self._flatten(flags, self.displaced)
+        return self._flattenings[flags]
+
+    def flattened_with_our_files(self) -> Flattening:
+        """The model as MiniZinc took it, with files of our library in the place of its own."""
+        return self._flatten(self._invocation.printing, ())
+
+    @cached_property
+    def displaced(self) -> dict[str, Path]:
+        return displaced_files(self._invocation.models, self._invocation.folders)
+
+    @cached_property
+    def _invocation(self) -> Invocation:
+        return parent_invocation()
 
     @cached_property
     def _enums(self) -> dict[str, Enums]:
-        try:
-            types = json.loads(self._ask("--model-types-only").stdout)["var_types"]["vars"]
-        except (ValueError, KeyError):
-            return {}
-        members = self._members([name for name, kind in types.items() if kind.get("enum_type") == name])
+        types = self._described("--model-types-only").get("var_types", {}).get("vars", {})
+        used = {enum for kind in types.values() for enum in (kind.get("enum_type", "int"), *kind.get("dims", []))}
+        members = self._members(sorted(used - {"int"}))
         return {
             name: Enums(members.get(kind.get("enum_type"), []), [members.get(x, []) for x in kind.get("dims", [])])
             for name, kind in types.items()
@@ -48,49 +85,54 @@ class SourceModel:
         """A declaration that comes before the model lists them, and stops the flattening at once."""
         if not enums:
             return {}
-        lists = ", ".join(f"""join("\\t", [show(kangaroo_member) | kangaroo_member in '{enum}'])""" for enum in enums)
+        names = (enum.strip("'") for enum in enums)
+        lists = ", ".join(f"""join("\\t", [show(kangaroo_member) | kangaroo_member in '{name}'])""" for name in names)
         question = f'bool: kangaroo_enums = abort("{MARK}" ++ join("{MARK}", [{lists}]) ++ "{MARK}");'
-        answers = self._ask("-c", "--no-output-ozn", "--output-fzn-to-stdout", first=question).stderr.split(MARK)[1:-1]
+        done = self._ask("-c", "--no-output-ozn", "--output-fzn-to-stdout", without=self.displaced, first=question)
+        if len(answers := done.stderr.split(MARK)[1:-1]) < len(enums):
+            raise _failure(done)
         return {enum: text.replace("'", "").split("\t") for enum, text in zip(enums, answers, strict=False)}
 
-    @cached_property
-    def _flattened(self) -> tuple[str, str]:
-        with TemporaryDirectory(prefix="kangaroo-") as folder, suppress(OSError):
-            flat, output = Path(folder, "model.fzn"), Path(folder, "model.ozn")
-            self._ask("-c", "--output-mode", "dzn", "--fzn", str(flat), "--ozn", str(output))
-            return flat.read_text("utf-8", "replace"), output.read_text("utf-8", "replace")
-        return "", ""
+    def _described(self, *flags: str) -> dict[str, Any]:
+        done = self._ask(*flags, without=self.displaced)
+        try:
+            return dict(json.loads(done.stdout, strict=False))
+        except ValueError:
+            raise _failure(done) from None
 
-    def _ask(self, *flags: str, first: str = "") -> subprocess.CompletedProcess[str]:
-        if self._command:
-            program, *inputs = self._command
-            with suppress(OSError), TemporaryDirectory(prefix="kangaroo-") as folder:
-                (question := Path(folder, "question.mzn")).write_text(first, encoding="utf-8")
-                solver = write_configuration(Path(folder), UNREGISTERED_ID)
-                command = [program, "--solver", str(solver), *flags, *[str(question)] * bool(first), *inputs]
-                return subprocess.run(command, input="", capture_output=True, encoding="utf-8", errors="replace")
-        return subprocess.CompletedProcess([], 1, "", "")
+    def _flatten(self, flags: Collection[str], without: Collection[str]) -> Flattening:
+        done = self._ask("-c", *flags, without=without, writes=True)
+        if done.returncode or not self._folder:
+            raise _failure(done)
+        output_model = (self._folder / "model.ozn").read_text("utf-8", "replace")
+        return Flattening(read_model(str(self._folder / "model.fzn")), output_model)
 
-    @cached_property
-    def _command(self) -> list[str]:
-        """The MiniZinc that runs us and its inputs; nothing if there is none, or if it has no model file."""
-        for ancestor in islice(ancestors(), MOST_ANCESTORS):
-            if Path(ancestor.name).stem == "minizinc":
-                inputs = _inputs(ancestor.command)
-                return [ancestor.program, *inputs] if any(each.endswith(".mzn") for each in inputs) else []
-        return []
+    def _ask(
+        self, *flags: str, without: Collection[str], first: str = "", writes: bool = False
+    ) -> subprocess.CompletedProcess[str]:
+        """Run MiniZinc on the model again, with our library less the files named in `without`."""
+        invocation = self._invocation
+        try:
+            with self._starting:
+                self._folder = folder = self._folder or Path(mkdtemp(prefix="kangaroo-"))
+                solver = write_configuration(folder, UNREGISTERED_ID, without)
+                command = [invocation.program, "--solver", str(solver), *flags]
+                if writes:
+                    command += ["--fzn", str(folder / "model.fzn"), "--ozn", str(folder / "model.ozn")]
+                if first:
+                    (folder / "question.mzn").write_text(first, encoding="utf-8")
+                    command.append(str(folder / "question.mzn"))
+                pipes: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+                self._child = child = subprocess.Popen(
+                    command + invocation.inputs, encoding="utf-8", errors="replace", **pipes
+                )
+            stdout, stderr = child.communicate()
+        except OSError as error:
+            raise KangarooError(f"MiniZinc cannot be asked: {error.strerror}") from None
+        return subprocess.CompletedProcess(command, child.returncode, stdout, stderr)
 
 
-def _inputs(command: list[str]) -> list[str]:
-    """Only what bears on the flattening, so that asking again writes none of the user's files."""
-    inputs = []
-    for before, argument in zip(command, command[1:], strict=False):
-        if before in INPUT_FLAGS:
-            inputs += [before, argument]
-        elif before not in OTHER_FLAGS and (ATTACHED_INPUT.fullmatch(argument) or _is_input_file(argument)):
-            inputs.append(argument)
-    return inputs
-
-
-def _is_input_file(argument: str) -> bool:
-    return argument.endswith(INPUT_TYPES) and not argument.startswith("-")
+def _failure(done: subprocess.CompletedProcess[str]) -> KangarooError:
+    said = re.search(r"(?i).*error[\s\S]*", done.stderr)
+    words = " ".join((said[0] if said else done.stderr).split())[:LONGEST_ERROR]
+    return KangarooError(f"MiniZinc failed when it was run again ({words or 'it gave no reason'})")

@@ -16,6 +16,7 @@ from kangaroo_fzn.compiler.signatures import SIGNATURES
 from kangaroo_fzn.flatzinc.annotations import NAMING, constraint_name
 from kangaroo_fzn.flatzinc.expressions import Call, Expression, Flaw
 from kangaroo_fzn.flatzinc.grammar import DECLARED_TYPE
+from kangaroo_fzn.flatzinc.inclusions import INCLUSION_MARK
 from kangaroo_fzn.flatzinc.model_builder import SYMMETRY_MARK, ModelBuilder
 from kangaroo_fzn.flatzinc.scanner import HOLE, MAX_BYTES, Scan, scan
 from kangaroo_fzn.flatzinc.text_format import read_text
@@ -162,7 +163,8 @@ class _Reader:
 
     def constrain(self, groups: list[Group]) -> None:
         self._model.lacks_symmetry_breaking = any(group.form[1] == SYMMETRY_MARK for group in groups)
-        blocks = [self._block(group) for group in groups if group.form[1] != SYMMETRY_MARK]
+        marks = SYMMETRY_MARK, INCLUSION_MARK
+        blocks = [self._block(group) for group in groups if not group.form[1].startswith(marks)]
         values = np.fromiter(self._words.values, object, len(self._words.values))
         packed = PackedConstraints([*self._model.constraints], blocks, values, self._words.variables)
         self._model.constraints = packed

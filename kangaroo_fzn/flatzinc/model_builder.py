@@ -10,6 +10,7 @@ from kangaroo_fzn.compiler.signatures import SIGNATURES, shape_rule
 from kangaroo_fzn.flatzinc.annotations import argument_of, constraint_name, output_dimensions, read_search
 from kangaroo_fzn.flatzinc.expressions import Expression, Flaw, excerpt, literal
 from kangaroo_fzn.flatzinc.goals import read_goals
+from kangaroo_fzn.flatzinc.inclusions import INCLUSION_MARK
 from kangaroo_fzn.flatzinc.symbols import Symbols, Table, conform
 from kangaroo_fzn.model import Constraint, FloatSet, IntSet, Model, Output, Variable, VariableType
 
@@ -84,6 +85,8 @@ class ModelBuilder:
     def constrain(self, predicate: str, texts: list[str], annotations: Sequence[Expression], defines: str) -> None:
         if predicate == SYMMETRY_MARK:
             self.model.lacks_symmetry_breaking = True
+            return
+        if predicate.startswith(INCLUSION_MARK):
             return
         predicate, tables, rule = self.predicate(predicate, len(texts))
         try:

@@ -16,7 +16,7 @@ _TOKEN = re.compile(
 _NUMBERS = re.compile(r"[-\d\s,]*\]")
 _NAME = re.compile(r"[^\W\d]\w*|'.+'|\".*\"")
 _ARRAY = re.compile(r"array\dd")
-_CONSTANTS = {"true": True, "false": False, "True": True, "False": False, "<>": None}
+_CONSTANTS = {"true": True, "false": False, "<>": None}
 _OWN_OUTPUT = "if this is the model's own output, print the solution with --output-mode dzn"
 
 
@@ -138,7 +138,8 @@ class _Parser:
         if token in _CONSTANTS:
             return _CONSTANTS[self._take()]
         if _NAME.fullmatch(token):
-            name = self._take().strip("'\"")
+            name = self._take()
+            name = name[1:-1] if name[0] in "'\"" else name
             return f"{name}({','.join(map(str, self._until(')', self._atom)))})" if self._accept("(") else name
         try:
             number = int(token) if token.lstrip("-").isdigit() else float(token)

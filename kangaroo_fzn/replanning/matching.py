@@ -8,10 +8,12 @@ from typing import Any
 
 from kangaroo_fzn.checker.checker import allows
 from kangaroo_fzn.model import IntSet, Model, Value, Variable
-from kangaroo_fzn.replanning.names import Named, Optional, Source, names_of, shape_of
+from kangaroo_fzn.replanning.names import ALL_VALUES, OBJECTIVE, RESERVED, SHAPE, Named, shape_of
+from kangaroo_fzn.replanning.output_model import Optional, Unused
 from kangaroo_fzn.replanning.written import Axis, Cell, Entries, Label, Members, Span, Written
 
-OBJECTIVE, SHAPE, ALL_VALUES = "_objective", "_shape", "_all"  # entries that name no variable
+MINIZINCS_OWN = ("_output", "_checker")
+PYTHONS_TRUTHS = {"True": True, "False": False}  # unless an enum has members of these names
 NAMES_SHOWN = 5
 NO_PLACE, NOT_ALLOWED, NO_VALUE = "not in the model", "not allowed", "without a value"
 NO_ENUM = "of no known enum (their names are known only when MiniZinc runs Kangaroo on a model file)"
@@ -25,16 +27,19 @@ class Start:
     remarks: list[str] = field(default_factory=list)
 
 
-def match(entries: Entries, model: Model, source: Source) -> Start:
-    start, wanted = Start(guesses=_guesses(entries, model)), {name for name in entries if not name.startswith("_")}
-    names = names_of(model, source, wanted)
-    if unknown := [name for name in entries if name in wanted and name not in names]:
+def variables_in(entries: Entries) -> list[str]:
+    return [name for name in entries if name not in RESERVED and name not in MINIZINCS_OWN]
+
+
+def match(entries: Entries, model: Model, names: dict[str, Named]) -> Start:
+    start = Start(guesses=_guesses(entries, model))
+    if unknown := [name for name in variables_in(entries) if name not in names and not name.startswith("_")]:
         start.remarks.append(f"the model has no variable {_listed(unknown)}")
-    if left_out := _left_out(entries, model, names):
-        start.remarks.append(f"there is no value for {_listed(left_out)}")
     for name in entries:
         if name in names:
             start.remarks += _match_entry(name, entries[name], names[name], start.given)
+    if left_out := _left_out(entries, model, names, start.given):
+        start.remarks.append(f"there is no value for {_listed(left_out)}")
     stated = entries[OBJECTIVE].cells[:1] if OBJECTIVE in entries else []
     if isinstance(model.objective, Variable) and model.objective in start.given:
         stated = [start.given[model.objective]]  # type: ignore[list-item]
@@ -44,11 +49,17 @@ def match(entries: Entries, model: Model, source: Source) -> Start:
     return start
 
 
-def _left_out(entries: Entries, model: Model, names: dict[str, Named]) -> list[str]:
+def _left_out(entries: Entries, model: Model, names: dict[str, Named], given: dict[Variable, Value]) -> list[str]:
     """The printed names that the file lacks, unless they follow from others."""
-    lacking = [name for name, _, _ in model.outputs if name in names and name not in entries]
+    printed = {id(x) for _, value, _ in model.outputs for x in (value if isinstance(value, list) else [value])}
+    lacking = [name for name in names if name not in entries]
     defined = {constraint.defines for constraint in model.constraints} if lacking else set()
-    return [name for name in lacking if any(type(x) is Variable and x not in defined for x in names[name].cells)]
+
+    def is_open(cell: Any) -> bool:
+        cell = cell.value if isinstance(cell, Optional) else cell
+        return type(cell) is Variable and id(cell) in printed and cell not in defined and cell not in given
+
+    return [name for name in lacking if any(map(is_open, names[name].cells))]
 
 
 def _guesses(entries: Entries, model: Model) -> dict[Variable, Value]:
@@ -116,7 +127,7 @@ def _give(target: Any, cell: Cell, numbers: dict[str, int], given: dict[Variable
         fits = cell is None or _give(target.value, cell, numbers, given)
         return fits and _give(target.occurs, cell is not None, numbers, given)
     if not isinstance(target, Variable):
-        return target is None or _plain(cell, numbers) == target
+        return target is None or isinstance(target, Unused) or _plain(cell, numbers) == target
     if (value := _value_for(target, cell, numbers)) is None:
         return False
     return given.setdefault(target, value) == value
@@ -136,7 +147,9 @@ def _value_for(variable: Variable, cell: Cell, numbers: dict[str, int]) -> Value
 def _plain(cell: Any, numbers: dict[str, int]) -> Any:
     """With numbers for the members of an enum. None if that cannot be done."""
     if isinstance(cell, str):
-        return numbers.get(cell, _number_in(cell))
+        return numbers.get(cell, PYTHONS_TRUTHS.get(cell, _number_in(cell)))
+    if isinstance(cell, bool) and numbers:  # MiniZinc may print a member named 'true' without its quotes.
+        return numbers.get(str(cell).lower())
     if not isinstance(cell, Members | Span):
         return cell
     parts = cell.parts if isinstance(cell, Members) else [cell]

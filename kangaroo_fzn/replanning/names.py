@@ -1,33 +1,28 @@
 """The model's variables as its author knows them.
 
 FlatZinc has numbers for the members of enums, and no names for optional variables or for arrays that are not printed.
-A `Source` supplies these.
+Since MiniZinc 2.7.8 it has none for an array with several dimensions or an offset either. A `Source` supplies these.
 """
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
 from hashlib import blake2b
-from math import prod
 from typing import Any, NamedTuple, Protocol
 
-from kangaroo_fzn.flatzinc.expressions import Flaw, members
-from kangaroo_fzn.flatzinc.symbols import Symbols
+from kangaroo_fzn.errors import KangarooError
 from kangaroo_fzn.model import Model, Operand, Variable
+from kangaroo_fzn.replanning.counterparts import counterparts
+from kangaroo_fzn.replanning.output_model import (
+    GENERATED,
+    Flattening,
+    Layout,
+    Optional,
+    OutputModel,
+    Unused,
+    layouts_of,
+)
 from kangaroo_fzn.replanning.written import Label
 
-GENERATED = "X_INTRODUCED_"  # how the names begin that MiniZinc makes up
-
-_VARIABLE = re.compile(r"^var [^:]*: (\w+)", re.MULTILINE)
-_PRINTED_ARRAY = re.compile(r"^array .*?: (\w+) *::.*?output_array\(\[(.*?)\]\).*= *(\[.*\]);$", re.MULTILINE)
-_OPTIONAL_ARRAY = re.compile(r"^array \[(.*)\] of opt \w+: (\w+) = .*?(\[.*\])\)?;$", re.MULTILINE)
-_OPTIONAL = re.compile(r"^opt \w+: (\w+) = reverse_map_var_opt\w*\((\w+), ?(\w+)\);$", re.MULTILINE)
-_CELL = re.compile(r"[^][|,\s]+")
-_DEFINED = re.compile(r"^(?:bool|int|float|set of int): (\w+) = (.*);$", re.MULTILINE)
-
-
-class Optional(NamedTuple):
-    occurs: Operand | None  # None if the value 0 stands for absence
-    value: Operand
+OBJECTIVE, SHAPE, ALL_VALUES = RESERVED = "_objective", "_shape", "_all"  # the entries of a file that name no variable
 
 
 class Enums(NamedTuple):
@@ -38,34 +33,46 @@ class Enums(NamedTuple):
 
 
 class Named(NamedTuple):
-    cells: list[Operand | Optional | None]  # None where the FlatZinc has nothing
+    cells: list[Operand | Optional | Unused | None]  # None where the FlatZinc has nothing
     axes: list[list[Label]]
     enum: Sequence[str] = ()
 
 
+class Names(NamedTuple):
+    known: dict[str, Named]
+    obstacle: str = ""  # why some could not be had
+
+
 class Source(Protocol):
-    """The MiniZinc model behind the FlatZinc. Its answers are empty if it is not at hand."""
+    """The MiniZinc model behind the FlatZinc. A question that it cannot answer raises a `KangarooError`."""
+
+    def may_exist(self) -> bool:
+        """False if nothing suggests that MiniZinc runs us."""
+
+    def decisions(self) -> list[str]:
+        """The names of the variables that MiniZinc would print in dzn."""
 
     def enums(self) -> dict[str, Enums]: ...
-    def flattened_to_print_all(self) -> tuple[str, str]:
-        """The FlatZinc and the output model."""
+    def flattened(self, prints_all: bool) -> Flattening: ...
 
 
-def names_of(model: Model, source: Source, wanted: set[str]) -> dict[str, Named]:
-    """Flattening again takes long, so it is done only for optional variables, or to find a name that is wanted."""
-    found: dict[str, tuple[list[Any], Sequence[tuple[int, int]]]] = {x.name: ([x], ()) for x in model.variables}
-    for name, value, dimensions in model.outputs:
-        found[name] = (value, dimensions or [(1, len(value))]) if isinstance(value, list) else ([value], ())
-    if wanted - found.keys() or any(output.name.startswith(GENERATED) for output in model.outputs):
-        for name, (cells, ranges) in _unprinted(model, *source.flattened_to_print_all()):
-            if name in wanted or any(isinstance(cell, Variable | Optional) for cell in cells):
-                found.setdefault(name, (cells, ranges))
-    enums = source.enums()
-    return {
-        name: _named(cells, ranges, enums.get(name, Enums()))
-        for name, (cells, ranges) in found.items()
-        if name in wanted or not name.startswith(GENERATED)
-    }
+def names_in_flatzinc(model: Model) -> dict[str, Named]:
+    return _labelled(layouts_of(model), {}, ())
+
+
+def names_of(model: Model, source: Source, wanted: Collection[str] | None = None) -> Names:
+    """Unless other names are wanted, those of all decisions are."""
+    found, enums, obstacle = layouts_of(model), dict[str, Enums](), ""
+    try:
+        enums = source.enums()
+        sought = [name for name in (source.decisions() if wanted is None else wanted) if name not in RESERVED]
+        _add_unnamed(found, model, source, sought)
+        if wanted is None and (lacking := [x for x in sought if x not in found or None in found[x].cells]):
+            obstacle = f"Kangaroo cannot tell which values make up {', '.join(lacking)}"
+    except KangarooError as error:
+        if source.may_exist() or any(variable.name.startswith(GENERATED) for variable in model.variables):
+            obstacle = str(error)
+    return Names(_labelled(found, enums, wanted or ()), obstacle)
 
 
 def shape_of(model: Model) -> str:
@@ -74,66 +81,50 @@ def shape_of(model: Model) -> str:
     return blake2b(text.encode(errors="replace"), digest_size=8).hexdigest()
 
 
-def _named(cells: list[Any], ranges: Sequence[tuple[int, int]], enums: Enums) -> Named:
-    axes: list[list[Label]] = [list(range(lower, upper + 1)) for lower, upper in ranges]
-    for place, ((lower, upper), enum) in enumerate(zip(ranges, enums.of_axes, strict=False)):
-        if len(ranges) == len(enums.of_axes) and 1 <= lower <= upper <= len(enum):
-            axes[place] = list(enum[lower - 1 : upper])
-    return Named(cells, axes, enums.of_values)
-
-
-def _unprinted(model: Model, flatzinc: str, output_model: str) -> Iterator[tuple[str, Any]]:
-    """What MiniZinc would print in dzn."""
-    symbols, defined = Symbols(), dict(_DEFINED.findall(output_model))
-    symbols.names |= _counterparts(model, flatzinc)
-
-    def operand(text: str) -> Any:
-        try:
-            return symbols.evaluate(text if text in symbols.names else defined.get(text, text))
-        except Flaw:
-            return None
-
-    optionals = {
-        name: Optional(operand(occurs), operand(value)) if operand(value) is not None else None
-        for name, occurs, value in _OPTIONAL.findall(output_model)
-    }
-    optionals["<>"] = Optional(False, 0)
-    yield from ((name, ([operand(name)], ())) for name in defined)
-    yield from ((name, ([optional], ())) for name, optional in optionals.items() if name != "<>")
-    for name, ranges, cells in _PRINTED_ARRAY.findall(flatzinc):
-        yield name, ([operand(cell) for cell in members(cells)], _ranges(ranges, defined))
-    for ranges, name, cells in _OPTIONAL_ARRAY.findall(output_model):
-        row = [optionals[cell] if cell in optionals else operand(cell) for cell in _CELL.findall(cells)]
-        yield name, (row, _ranges(ranges, defined) or [(1, len(row))])
-
-
-def _counterparts(model: Model, flatzinc: str) -> dict[str, Variable]:
-    """What is printed may shift MiniZinc's numbering, and keep variables that nothing uses. The order stays."""
-    names = _VARIABLE.findall(flatzinc)
-    if len(names) == len(model.variables):
-        return dict(zip(names, model.variables, strict=True))
-    return {variable.name: variable for variable in model.variables}
-
-
-def _ranges(text: str, defined: dict[str, str]) -> list[tuple[int, int]]:
-    """Nothing if an index set is more than a range with sums and products for its ends."""
-    try:
-        spans = [defined.get(part.strip(), part).split("..") for part in text.split(",")]
-        return [(_number(lower, defined), _number(upper, defined)) for lower, upper in spans]
-    except ValueError:
-        return []
-
-
-def _number(text: str, defined: dict[str, str]) -> int:
-    terms = re.sub(r"[()\s]", "", text).replace("-", "+-1*").removeprefix("+").split("+")
-    if "(" in text and len(terms) > 1:
-        raise ValueError(text)
-    return sum(prod(int(defined.get(factor, factor)) for factor in term.split("*")) for term in terms)
-
-
 def value_in(assignment: Sequence[Any], cell: Any) -> Any:
     """None if it is absent."""
     if isinstance(cell, Optional):
         value = value_in(assignment, cell.value)
         return value if (value != 0 if cell.occurs is None else value_in(assignment, cell.occurs)) else None
+    if isinstance(cell, Unused):
+        return cell.value
     return assignment[cell.index] if isinstance(cell, Variable) else cell
+
+
+def _add_unnamed(found: dict[str, Layout], model: Model, source: Source, sought: list[str]) -> None:
+    """Flattening again takes long, so it is done only if some name is missing."""
+    has_nameless_output = any(output.name.startswith(GENERATED) for output in model.outputs)
+    if not has_nameless_output and all(name in found for name in sought):
+        return
+    whole = source.flattened(prints_all=True)
+    pairs = counterparts(whole.model, model)
+    if has_nameless_output and len(pairs or ()) < len(model.variables):
+        same = source.flattened(prints_all=False)
+        if exact := counterparts(same.model, model):
+            _add_layouts(found, OutputModel(same, exact), sought)
+    if pairs is None:
+        raise KangarooError("MiniZinc gave other FlatZinc when it was run again")
+    _add_layouts(found, OutputModel(whole, pairs), sought)
+
+
+def _add_layouts(found: dict[str, Layout], output_model: OutputModel, sought: list[str]) -> None:
+    for name in (*sought, *output_model.names):
+        if name not in found and (layout := output_model.layout(name)):
+            found[name] = layout
+
+
+def _labelled(found: dict[str, Layout], enums: dict[str, Enums], wanted: Collection[str]) -> dict[str, Named]:
+    return {
+        name: _named(layout, enums.get(name, Enums()))
+        for name, layout in found.items()
+        if name not in RESERVED and (name in wanted or not name.startswith(GENERATED))
+    }
+
+
+def _named(layout: Layout, enums: Enums) -> Named:
+    cells, ranges = layout
+    axes: list[list[Label]] = [list(range(lower, upper + 1)) for lower, upper in ranges]
+    for place, ((lower, upper), enum) in enumerate(zip(ranges, enums.of_axes, strict=False)):
+        if len(ranges) == len(enums.of_axes) and 1 <= lower <= upper <= len(enum):
+            axes[place] = list(enum[lower - 1 : upper])
+    return Named(cells, axes, enums.of_values)

@@ -13,14 +13,17 @@ from typing import Any
 from kangaroo_fzn.errors import KangarooError
 from kangaroo_fzn.flatzinc.output import format_value
 from kangaroo_fzn.model import IntSet, Model, Value
-from kangaroo_fzn.replanning.matching import ALL_VALUES, OBJECTIVE, SHAPE
-from kangaroo_fzn.replanning.names import Named, Source, names_of, shape_of, value_in
+from kangaroo_fzn.replanning.drafts import draft_of, remove_stale_drafts
+from kangaroo_fzn.replanning.names import ALL_VALUES, OBJECTIVE, SHAPE, Named, names_in_flatzinc, shape_of, value_in
 from kangaroo_fzn.replanning.start_file import FORMAT, HEADING
 from kangaroo_fzn.replanning.written import Label
 from kangaroo_fzn.runtime import console
 
 LEAST_PAUSE = 0.5  # seconds between writes
+WAIT_FOR_NAMES = 5  # seconds, before the first write
 PAUSE_PER_WRITE = 10  # in multiples of the time that the last took
+_WORD = r"(?!(?:true|false|union|array\dd)\b)[^\W\d]\w*"
+_BARE = re.compile(rf"{_WORD}(?:\((?:{_WORD}|[1-9]\d*)(?:,[1-9]\d*)?\))?")  # as in Day, Cover(Day) or to_enum(E,2)
 
 
 def check_destination(path: str, is_start: bool) -> None:
@@ -31,8 +34,9 @@ def check_destination(path: str, is_start: bool) -> None:
             raise KangarooError(f"cannot save to {path}: it is not a plain file")
         if file.exists() and not is_start and file.stat().st_size and not _is_saved_solution(file):
             raise KangarooError(f"{path} exists and is not a saved solution: remove it, or give --save another name")
-        _draft_of(file).touch()
-        _draft_of(file).unlink()
+        draft_of(file).touch()
+        draft_of(file).unlink()
+        remove_stale_drafts(file)
     except OSError as error:
         raise KangarooError(f"cannot write {path}: {error.strerror}") from None
 
@@ -42,27 +46,36 @@ def _is_saved_solution(file: Path) -> bool:
         return HEADING.encode() in stream.read(200)
 
 
-def _draft_of(file: Path) -> Path:
-    return file.with_name(f"{file.name}.{os.getpid()}.part")
-
-
 class Saver:
     """The search only hands solutions in. A thread of their own writes them, and `flush` writes the last."""
 
-    def __init__(self, path: str, model: Model, source: Source) -> None:
+    def __init__(self, path: str, model: Model) -> None:
         self._path, self._model, self._shape = path, model, shape_of(model)
-        self._names = {name: named for name, named in names_of(model, source, set()).items() if None not in named.cells}
+        self._names = names_in_flatzinc(model)
+        self.is_named = threading.Event()
         self._latest: Sequence[Value] | None = None
         self._written: Sequence[Value] | None = None
         self._news, self._writing = threading.Event(), threading.Lock()
+
+    def name(self, names: dict[str, Named]) -> None:
+        """Use these names from now on, in the place of those that the FlatZinc has."""
+        with self._writing:
+            self._names = {name: named for name, named in names.items() if None not in named.cells}
+            self._written = None
+        self.is_named.set()
+        self._news.set()
 
     def offer(self, assignment: Sequence[Value]) -> None:
         self._latest = assignment
         self._news.set()
 
+    def has_solution(self) -> bool:
+        return self._latest is not None
+
     def keep_writing(self) -> None:
         """A full disk must not end the search, and may have room again later."""
         has_complained = False
+        self.is_named.wait(WAIT_FOR_NAMES)
         while self._news.wait():
             self._news.clear()
             started = time.thread_time()
@@ -93,7 +106,7 @@ class Saver:
 
     def _replace(self, text: str) -> None:
         file = Path(os.path.realpath(self._path))
-        draft = _draft_of(file)
+        draft = draft_of(file)
         try:
             with draft.open("w", encoding="utf-8") as stream:
                 with suppress(OSError):
@@ -132,4 +145,5 @@ def _format_cell(value: Any, enum: Sequence[str]) -> str:
 
 
 def _quoted(name: str) -> str:
-    return name if re.fullmatch(r"[^\W\d]\w*(\([\w(),]*\))?", name) else f"'{name}'"
+    """A name stays bare only if the reader is sure to take it for that name."""
+    return name if _BARE.fullmatch(name) else f"'{name}'"

@@ -11,6 +11,7 @@ from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.flatzinc.output import format_solution
 from kangaroo_fzn.model import Model
 from kangaroo_fzn.portfolio.walk import Solution
+from kangaroo_fzn.run.printer import Printer
 from kangaroo_fzn.run.request import Request
 from kangaroo_fzn.runtime import console, process
 
@@ -33,6 +34,8 @@ class Answers:
         self._target = request.target
         self._limit = request.solutions if self.optimising or request.solutions is not None else 1
         self._streaming = request.intermediate or self._limit is not None
+        # Where solutions are counted or enumerated, each is wanted. Otherwise only the latest is.
+        self.printer = Printer() if self._streaming and self.optimising and not self._limit else None
         self._checker: Checker | None = None
         self._seen: set[bytes] = set()
         self._held = ""
@@ -93,6 +96,8 @@ class Answers:
         """Print the solution that was held back. Nothing is accepted after it."""
         with self._printing:
             self._closed = True
+            if self.printer:
+                self.printer.close()
             console.answer(self._held)
 
     def _better(self, first: float, second: float) -> bool:
@@ -107,7 +112,9 @@ class Answers:
         with self._printing:
             if self._closed:
                 return
-            if self._streaming:
+            if self.printer:
+                self.printer.offer(text + SEPARATOR)
+            elif self._streaming:
                 console.answer(text + SEPARATOR)
             else:
                 self._held = text + SEPARATOR

@@ -1,6 +1,7 @@
 """The processes that started this one. Linux lists them; elsewhere it takes psutil, if that is installed."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -17,7 +18,8 @@ class Ancestor(NamedTuple):
 
 def ancestors() -> Iterator[Ancestor]:
     """The parent first, and as far as they can be read."""
-    return _listed() if (PROCESSES / "self" / "cmdline").exists() else _from_psutil()
+    is_listed = sys.platform != "win32" and (PROCESSES / "self" / "cmdline").exists()
+    return _listed() if is_listed else _from_psutil()
 
 
 def _listed() -> Iterator[Ancestor]:
@@ -35,6 +37,6 @@ def _from_psutil() -> Iterator[Ancestor]:
     with suppress(ImportError):
         import psutil
 
-        with suppress(psutil.Error):
+        with suppress(psutil.Error, OSError):
             for process in psutil.Process().parents():
                 yield Ancestor(process.name(), process.exe(), process.cmdline())

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import stat
 import sys
 import threading
 from contextlib import suppress
@@ -24,6 +25,21 @@ def answer(text: str) -> None:
         if sys.platform == "win32" and error.errno == errno.EINVAL:  # how Windows reports a closed pipe
             raise BrokenPipeError from None
         raise KangarooError(f"cannot write the answer: {error.strerror}") from None
+
+
+def is_unread() -> bool:
+    """Whether some of the answer still lies in a pipe that has a reader. Only Linux tells a writer that."""
+    if sys.platform != "linux":
+        return False
+    import fcntl
+    import select
+    import termios
+
+    with suppress(OSError):
+        if stat.S_ISFIFO(os.fstat(STDOUT).st_mode):
+            (faults := select.poll()).register(STDOUT, select.POLLERR)
+            return any(fcntl.ioctl(STDOUT, termios.FIONREAD, bytes(4))) and not faults.poll(0)
+    return False
 
 
 def say(line: str) -> None:

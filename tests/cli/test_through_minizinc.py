@@ -104,6 +104,11 @@ def test_python_gets_all_solutions():
     assert sorted(solution.row for solution in result.solution) == [[2, 4, 1, 3], [3, 1, 4, 2]]
 
 
+def test_python_may_ask_for_one_solution_when_optimising():
+    [solution] = routing_instance().solve(nr_solutions=1, target=1200).solution
+    assert solution.objective <= 1200
+
+
 def test_python_gets_statistics_and_passes_flags():
     result = routing_instance().solve(random_seed=1, processes=2, target=1200)
     assert result.objective == result.statistics["objective"] <= 1200

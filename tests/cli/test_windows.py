@@ -4,14 +4,14 @@ import errno
 import os
 import subprocess
 import sys
-from unittest.mock import Mock, call
+from unittest.mock import Mock, call, mock_open
 
 import pytest
 
-from kangaroo_fzn.cli import flattening
+from kangaroo_fzn.cli import driver, flattening
 from kangaroo_fzn.errors import KangarooError
 from kangaroo_fzn.native import build
-from kangaroo_fzn.runtime import console
+from kangaroo_fzn.runtime import ancestors, console
 
 
 @pytest.mark.parametrize(("platform", "raised"), [("win32", BrokenPipeError), ("linux", KangarooError)])
@@ -24,9 +24,25 @@ def test_an_invalid_argument_is_a_closed_pipe_only_on_windows(platform, raised, 
 
 def test_minizinc_has_time_to_print_before_it_is_killed(monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
-    minizinc = Mock(**{"wait.side_effect": subprocess.TimeoutExpired("minizinc", 0)})
+    monkeypatch.setattr(flattening, "open", pipe := mock_open(), raising=False)
+    minizinc = Mock(pid=7, **{"poll.return_value": None, "wait.side_effect": subprocess.TimeoutExpired("minizinc", 0)})
     flattening._stop(minizinc)
-    assert minizinc.mock_calls == [call.wait(flattening.PRINT_SECONDS), call.terminate()]
+    assert pipe.call_args.args[0] == r"\\.\pipe\minizinc-7" and pipe.return_value.write.called
+    assert minizinc.mock_calls[-2:] == [call.wait(flattening.PRINT_SECONDS), call.terminate()]
+
+
+def test_a_minizinc_that_is_yet_to_be_installed_will_find_the_registration(monkeypatch, tmp_path):
+    monkeypatch.setattr(driver, "find", lambda: None)
+    monkeypatch.setenv("APPDATA", str(tmp_path))
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert driver.user_solver_folder() == tmp_path / "MiniZinc/solvers"
+
+
+def test_a_parent_that_cannot_be_read_is_no_fault(monkeypatch):
+    parent = Mock(**{"exe.side_effect": OSError(errno.EINVAL, "Invalid parameter")})
+    monkeypatch.setattr("psutil.Process", lambda: Mock(parents=lambda: [parent]))
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert list(ancestors.ancestors()) == [] and parent.exe.called
 
 
 @pytest.mark.parametrize("may_leave", [True, False])

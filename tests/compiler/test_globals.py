@@ -1,10 +1,6 @@
-"""Each global, flattened with our library and solved by Kangaroo, against Gecode with the standard library.
-
-KANGAROO_NEWEST_FLATTENER may name a second flattener, called as `NAME --lib FOLDER --out FILE MODEL [FLAGS]`.
-"""
+"""Each global, flattened with our library and solved by Kangaroo, against Gecode with the standard library."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -13,7 +9,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from global_calls import MACROS, PLAIN_ONLY, REIFIABLE, VARIABLES, WHOLE_FLOATS
+from global_calls import MACROS, PLAIN_ONLY, REIFIABLE, WHOLE_FLOATS, declarations, expanded, stock_of
 from solving import solve, value_in
 
 from kangaroo_fzn.flatzinc.reader import read_model
@@ -25,7 +21,6 @@ pytestmark = [
 
 LIBRARY = Path(__file__).parents[2] / "mznlib"
 FLATTEN_ONLY = {"id": "library", "name": "library", "version": "1", "executable": "none", "mznlib": str(LIBRARY)}
-NEWEST = os.environ.get("KANGAROO_NEWEST_FLATTENER")
 
 
 def run(*command):
@@ -34,32 +29,24 @@ def run(*command):
     return done
 
 
-@pytest.fixture(params=["installed", "newest"] if NEWEST else ["installed"])
-def flattener(request):
-    return request.param
+@cache
+def is_old():
+    return "version 2.6." in run("minizinc", "--version").stdout
 
 
 @pytest.fixture
-def flatten(flattener, tmp_path):
+def flatten(tmp_path):
     """Turns MiniZinc text into a model with our library, which must cause no warning."""
     source, flat, solver = tmp_path / "model.mzn", tmp_path / "model.fzn", tmp_path / "library.msc"
     solver.write_text(json.dumps(FLATTEN_ONLY))
-    if flattener == "installed":
-        command = ["minizinc", "--solver", solver, "-c", "--no-output-ozn", "--fzn", flat, source]
-    else:
-        command = [NEWEST, "--lib", LIBRARY, "--out", flat, source]
 
     def flatten(text, *flags):
         source.write_text(text)
-        complaints = run(*command, *flags).stderr
+        complaints = run("minizinc", "--solver", solver, "-c", "--no-output-ozn", "--fzn", flat, source, *flags).stderr
         assert "inconsistency" in complaints or not re.search("fzn_|kangaroo_|redefinitions", complaints), complaints
         return read_model(str(flat))
 
     return flatten
-
-
-def expanded(call, macros=MACROS):
-    return re.sub(r"\w+", lambda word: macros.get(word[0], word[0]), call)
 
 
 @cache
@@ -74,19 +61,13 @@ def file_for(call):
     return file if is_plain and (standard_library() / file).exists() else "globals.mzn"
 
 
-def stock_of(call):
-    return {name: stock for name, stock in VARIABLES.items() if re.search(rf"\b{name}\b", expanded(call))}
-
-
 def model_text(call, reified, macros=MACROS):
     """A model whose only output is an array of integers: a code for each variable, then the truth of the call."""
-    declarations, codes = [], []
+    codes = []
     for name, stock in stock_of(call).items():
         indices = stock.indices
-        array = f"array [{indices[0]}..{indices[-1]}] of " if indices else ""
-        declarations.append(f"{array}{stock.type}: {name};")
         codes += [stock.code.format(cell) for cell in ([f"{name}[{i}]" for i in indices] if indices else [name])]
-    return f"""include "{file_for(call)}"; {" ".join(declarations)} var bool: holds;
+    return f"""include "{file_for(call)}"; {" ".join(declarations(call))} var bool: holds;
         constraint {"holds <->" if reified else ""} ({expanded(call, macros)});
         array [1..{len(codes) + 1}] of var -9..9: shown :: add_to_output;
         constraint shown = [{", ".join(codes)}, bool2int(holds)];"""
@@ -112,9 +93,7 @@ def our_solutions(model):
 
 
 @pytest.mark.parametrize("call", REIFIABLE + PLAIN_ONLY)
-def test_global(call, flatten, flattener, tmp_path):
-    if flattener == "newest" and call == "inverse(op, oq)":
-        pytest.skip("the oracle's standard library allows no absent values here, and the newest does")
+def test_global(call, flatten, tmp_path):
     expected = gecode_solutions(call, tmp_path)
     assert {codes[:-1] for codes in our_solutions(flatten(model_text(call, reified=False)))} == expected
     if call in REIFIABLE:
@@ -153,9 +132,9 @@ def predicates(model):
         ("value_precede_chain([3, 1], x)", "value_precede_chain"),
     ],
 )
-def test_a_native_is_one_constraint(call, native, flatten, flattener):
-    if flattener == "newest" and call == "decreasing(x)":
-        pytest.skip("with only decreasing.mzn included, the newest picks the optional overload and decomposes it")
+def test_a_native_is_one_constraint(call, native, flatten):
+    if not is_old() and call == "decreasing(x)":
+        pytest.skip("with only decreasing.mzn included, MiniZinc now picks the optional overload and decomposes it")
     model = flatten(model_text(call, reified=False))
     assert [name for name in predicates(model) if name != "bool2int"] == [f"kangaroo_{native}"]
 
@@ -192,14 +171,6 @@ def test_symmetry_breaking_is_dropped_unless_asked_for(settings, flags, kept, fl
 def test_dropped_symmetry_breaking_leaves_a_mark_and_no_constraint(constraint, is_dropped, flatten):
     model = flatten(f"var 1..3: a; var 1..3: b; constraint {constraint};")
     assert model.lacks_symmetry_breaking == is_dropped and not model.constraints
-
-
-@pytest.mark.skipif(not NEWEST, reason="needs the newest flattener")
-def test_parameters_have_the_names_that_the_newest_minizinc_expects(tmp_path):
-    source = tmp_path / "model.mzn"
-    source.write_text("".join(f'include "{hook.name}";\n' for hook in LIBRARY.glob("fzn_*")) + 'include "globals.mzn";')
-    done = run(NEWEST, "--lib", LIBRARY, "--out", tmp_path / "model.fzn", source, "--warn-non-authoritative-names")
-    assert done.stderr == ""
 
 
 @pytest.mark.parametrize(

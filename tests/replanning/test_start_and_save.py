@@ -24,8 +24,6 @@ from command import (
     statistics,
 )
 
-from kangaroo_fzn.cli.configuration import temporary_configuration
-
 RELEASED = Path(__file__).parents[1] / "released/0.2.0"
 WARD = (RELEASED / "ward.mzn", "-D", "NURSE = {Ann, Bob, 'Di Fox'}")
 SHORTEST_RULER = (0, 4, 6, 20, 35, 52, 59, 77, 78, 86, 89, 99, 122, 127)
@@ -35,12 +33,6 @@ array [1..n] of var 1..n: row;
 constraint alldifferent(row) /\\ alldifferent(i in 1..n)(row[i] + i) /\\ alldifferent(i in 1..n)(row[i] - i);
 """
 PAIR = "var 1..9: a;\nvar 1..9: b;\narray [1..2] of var int: x :: output_array([0..1]) = [a, b];\nsolve satisfy;\n"
-
-
-@pytest.fixture
-def minizinc(compiled, tmp_path):
-    with temporary_configuration() as solver:
-        yield lambda *arguments: run("minizinc", "--solver", solver, *arguments, cwd=tmp_path)
 
 
 def gecode(*arguments):

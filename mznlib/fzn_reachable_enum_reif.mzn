@@ -1,0 +1,7 @@
+include "kangaroo_subgraphs.mzn";
+
+predicate fzn_reachable_reif(
+  array [int] of int: from, array [int] of int: to, var int: root, array [int] of var bool: ns,
+  array [int] of var bool: es, var bool: b
+) =
+  b <-> kangaroo_is_connected(from, to, [root], ns, es, false);
