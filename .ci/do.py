@@ -70,6 +70,15 @@ def install_minizinc(with_gecode: bool) -> None:
     install_system_packages(packages, f"This needs MiniZinc on the PATH. Get it with {advice}, then run this again.")
 
 
+def install_newest_minizinc() -> dict[str, str]:
+    """As WebAssembly, which can only flatten. Returns the variable that names it to the tests."""
+    package = ENVIRONMENT / "node_modules" / "minizinc"
+    if not package.exists() and (npm := shutil.which("npm")):
+        announce("Installing the newest MiniZinc from npm")
+        run(npm, "install", "--silent", "--no-package-lock", "--prefix", ENVIRONMENT, "minizinc@latest")
+    return {"KANGAROO_TEST_NPM_MINIZINC": str(package)} if package.exists() else {}
+
+
 def example(name: str = "routing") -> None:
     model = Path("examples", f"{name}.mzn")
     if not (ROOT / model).exists():
@@ -105,7 +114,7 @@ def test(*arguments: str) -> None:
     install_package("[dev]")
     run(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps", CPMPY)
     run(PYTHON, "-u", "-c", COMPILE_KERNELS, KANGAROO_CHECK_BOUNDS="1")
-    run(PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", 8, *arguments)
+    run(PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", 8, *arguments, **install_newest_minizinc())
     if not arguments:
         test_reader_on_system_python()
 
