@@ -163,8 +163,8 @@ class _Reader:
 
     def constrain(self, groups: list[Group]) -> None:
         self._model.lacks_symmetry_breaking = any(group.form[1] == SYMMETRY_MARK for group in groups)
-        marks = SYMMETRY_MARK, INCLUSION_MARK
-        blocks = [self._block(group) for group in groups if not group.form[1].startswith(marks)]
+        groups = [group for group in groups if not group.form[1].startswith(INCLUSION_MARK)]
+        blocks = [self._block(group) for group in groups if group.form[1] != SYMMETRY_MARK]
         values = np.fromiter(self._words.values, object, len(self._words.values))
         packed = PackedConstraints([*self._model.constraints], blocks, values, self._words.variables)
         self._model.constraints = packed

@@ -27,8 +27,10 @@ def test_the_library_causes_no_warning():
 
 def test_no_call_of_a_global_causes_a_warning_from_the_library():
     """Starting WebAssembly takes a second, so the calls share one model. Each has variables of its own."""
-    calls = [f"let {{ {' '.join(declarations(call))} }} in {expanded(call)}" for call in REIFIABLE]
-    model = "".join(f"var bool: holds{i}; constraint holds{i} <-> {call};\n" for i, call in enumerate(calls))
+    calls = [
+        f"{{ {' '.join(declarations(call))} var bool: holds; }} in holds <-> ({expanded(call)})" for call in REIFIABLE
+    ]
+    model = "".join(f"constraint let {call};\n" for call in calls)
     flatzinc, _, warnings = flatten_with_newest({"model.mzn": f'include "globals.mzn";{model}'})
     assert "/library/" not in warnings and len(parse_model(flatzinc).constraints) > len(calls)
 
