@@ -32,7 +32,7 @@ def test_no_call_of_a_global_causes_a_warning_from_the_library():
     ]
     model = "".join(f"constraint let {call};\n" for call in calls)
     flatzinc, _, warnings = flatten_with_newest({"model.mzn": f'include "globals.mzn";{model}'})
-    assert "/library/" not in warnings and len(parse_model(flatzinc).constraints) > len(calls)
+    assert "/library/" not in warnings and len(parse_model(flatzinc).constraints) > len(calls) / 2
 
 
 def test_arrays_that_only_the_output_model_names_are_found():

@@ -8,7 +8,7 @@ from datetime import timedelta
 
 import minizinc
 import pytest
-from command import EXECUTABLE, FOREVER, ROOT, SEPARATOR, kangaroo, posix_only, read_until, run, started
+from command import EXECUTABLE, FOREVER, ROOT, SEPARATOR, UNKNOWN, kangaroo, posix_only, read_until, run, started
 
 import kangaroo_fzn
 from kangaroo_fzn.cli.configuration import UNREGISTERED_ID, write_configuration
@@ -59,6 +59,7 @@ def test_a_signal_reaches_the_solver_through_minizinc():
         read_until(process.stderr, "iterations, objective")
         process.send_signal(signal.SIGTERM)
         stdout, _ = process.communicate()
+    stdout = stdout.removesuffix(UNKNOWN)  # MiniZinc 2.10 adds that after a signal, for any solver.
     assert process.returncode == 0 and "distance = " in stdout and stdout.endswith(SEPARATOR)
 
 

@@ -25,6 +25,8 @@ FLATTEN_ONLY = {"id": "library", "name": "library", "version": "1", "executable"
 
 def run(*command):
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    if "compiled without built-in Gecode" in done.stderr:
+        pytest.skip("this build of MiniZinc cannot read regular expressions")
     assert done.returncode == 0, done.stderr
     return done
 
