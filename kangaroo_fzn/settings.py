@@ -26,6 +26,9 @@ TECHNIQUES = (
     "adaptation",
     "laziness",
     "caches",
+    "followers",
+    "lists",
+    "specialists",
     *STRUCTURES,
 )
 

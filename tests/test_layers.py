@@ -14,8 +14,9 @@ LAYERS = """
     engine
     paper local_search propagation
     dives learning library
-    lns
-    structures.remainder structures.cooling
+    lns neighbourhoods
+    structures.arrays structures.reach
+    structures.remainder
     structures.structure
     structures.binding
     compiler.network compiler.arguments compiler.polishing compiler.goals
@@ -25,9 +26,9 @@ LAYERS = """
     compiler.lowering compiler.rewrites
     compiler.building
     compiler.analysis compiler.problem
+    structures.network_index structures.portions
     structures.counters structures.sequences structures.schedules structures.gains structures.trees
     structures.rectangles structures.rosters structures.timetables structures.cardinalities
-    structures.counted
     structures.registry
     compiler.pipeline
     flatzinc checker portfolio

@@ -25,10 +25,10 @@ from kangaroo_fzn.dives.polarities import find_polarities
 from kangaroo_fzn.engine.layout import lay_out
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Model
+from kangaroo_fzn.neighbourhoods.lists.layout import find_lists
 from kangaroo_fzn.settings import Settings
 from kangaroo_fzn.structures.binding import Binding
-from kangaroo_fzn.structures.registry import recognise_in_graph, recognise_in_network
-from kangaroo_fzn.structures.structure import Structure
+from kangaroo_fzn.structures.registry import Findings, recognise_in_graph, recognise_in_network
 
 RADII = (1 << 60, 1 << 54, 1 << 44, 1 << 29, 1 << 19, 1 << 10)  # tried in turn, until no term overflows
 
@@ -52,7 +52,10 @@ def compile_model(original: Model, settings: Settings, may_drop_solutions: bool 
     if "structure" not in settings.without:
         find_groups(graph, guide)
     find_polarities(graph, guide)
-    problem.bindings = problem.bindings or recognise_in_graph(problem, settings)
+    recognise_in_graph(problem, settings)
+    wants_lists = settings.search == "default" and settings.without.isdisjoint(("structure", "lists"))
+    if wants_lists and not problem.is_refuted and not any(map(problem.is_covered_by, problem.bindings)):
+        problem.lists = find_lists(graph, guide)
     return problem
 
 
@@ -76,12 +79,12 @@ def _translate(
     enumerates = settings.all_solutions and original.goal == "satisfy"
     model, restore_sets = without_sets(original)
     define = partial(_define, model, settings, may_drop_solutions and not enumerates)
-    (build_order, defined, structures, lossy, bound), scope, objective, readout, overflow = _build(
+    (build_order, defined, findings, lossy, bound), scope, objective, readout, overflow = _build(
         model, define, settings
     )
     hints = Hints(scope, model, not settings.free_search, printed_variables(model) if enumerates else ())
     scope.pool.constant(0)  # A graph needs one term at least.
-    bindings = [Binding(structure, views_of(scope, structure.variables)) for structure in structures]
+    bindings = [Binding(structure, views_of(scope, structure.variables)) for structure in findings.structures]
     folded, ideals = build_order.network.folded, build_order.network.ideals
     del build_order
     scope.close()
@@ -101,6 +104,7 @@ def _translate(
         sources=Sources(origins, model.constraints),
         origins=origins,
         bindings=bindings,
+        refusals=findings.refusals,
         warm_start={int(index[term]): value for term, value in hints.warm_start.items()},
         defined=defined,
         is_exact=scope.is_exact,
@@ -115,7 +119,7 @@ def _translate(
 class Defined(NamedTuple):
     build_order: BuildOrder
     variables: int  # how many are defined
-    structures: list[Structure]
+    findings: Findings
     lossy: list[str]  # the steps that may have dropped solutions
     bound: int | None  # on the objective, which rests on none of them
 
@@ -126,13 +130,13 @@ def _define(model: Model, settings: Settings, may_drop_solutions: bool) -> Defin
         network, lambda: {network.of_model[x.index] for x in model.variables if x.introduced}, presolves
     )
     rewriting.run(NORMALISATIONS, may_drop_solutions)
-    structures = recognise_in_network(network, settings)
-    network.owned = {variable for structure in structures for variable in structure.variables}
+    findings = recognise_in_network(network, settings)
+    network.owned = {variable for structure in findings.structures for variable in structure.variables}
     rewriting.run(REWRITES, may_drop_solutions)
     build_order = BuildOrder(network, rewriting.definitions, keeps_cycles=presolves and may_drop_solutions)
     lossy = rewriting.lossy + ["cycles"] * bool(build_order.cyclic)
     count = len(rewriting.definitions) - len(network.arrays)
-    return Defined(build_order, count, structures, lossy, declared_bound(rewriting.cost_domain, network.sense))
+    return Defined(build_order, count, findings, lossy, declared_bound(rewriting.cost_domain, network.sense))
 
 
 def _build(

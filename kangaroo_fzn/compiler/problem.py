@@ -17,6 +17,8 @@ from kangaroo_fzn.core.state import State, new_state
 from kangaroo_fzn.engine.execution import compute_outputs, recompute, request
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Constraint, Model
+from kangaroo_fzn.neighbourhoods.lists.layout import lists_in_words
+from kangaroo_fzn.neighbourhoods.lists.tables import Layout
 from kangaroo_fzn.structures.binding import Binding
 
 KINDS_SHOWN = 4  # of left-over constraints
@@ -70,6 +72,8 @@ class Problem:
     recompilation: Recompilation | None = None  # without them
     is_refuted: bool = False  # by propagation alone
     bindings: list[Binding] = field(default_factory=list)  # of the structures that were recognised
+    refusals: list[tuple[str, str]] = field(default_factory=list)  # of those that nearly were: family, and reason
+    lists: Layout | None = None
     folded: int = 1  # how many goals the cost stands for
     ideals: tuple[int, ...] = ()  # bounds on their ranks, which rest on no lossy rewrite
     with_goals: Model | None = None  # the model, if it has several
@@ -165,17 +169,27 @@ class Problem:
         """The constraints that a structure does not cover."""
         return [x for x in self.guide.needed[:].tolist() if self.origins.get(x) not in binding.structure.covered]
 
+    def is_covered_by(self, binding: Binding) -> bool:
+        """Says whether a structure knows all of the model's constraints and costs."""
+        return binding.structure.prices_objective and not self.left_over(binding)
+
+    def constraints_in_words(self, constraints: Sequence[int]) -> list[str]:
+        """Counts the commonest kinds among these constraints of the graph, by their names in the model."""
+        sources = map(self.sources.get, constraints)
+        counts = Counter((each.name or each.predicate) if each else "domain" for each in sources)
+        words = [f"{count:,} of {name}" for name, count in counts.most_common(KINDS_SHOWN)]
+        return words + ["other constraints"] * (len(counts) > KINDS_SHOWN)
+
     def structures_in_words(self) -> list[str]:
-        lines = []
+        lines, refusals = [], self.refusals
         for binding in self.bindings:
-            sources = [self.sources.get(constraint) for constraint in self.left_over(binding)]
-            counts = Counter((each.name or each.predicate) if each else "domain" for each in sources)
-            rest = [f"{count:,} of {name}" for name, count in counts.most_common(KINDS_SHOWN)]
-            rest += ["other constraints"] * (len(counts) > KINDS_SHOWN)
+            rest = self.constraints_in_words(self.left_over(binding))
             rest += ["the objective, or part of it"] * (self.is_optimisation and not binding.structure.prices_objective)
             lines += [f"structure ({binding.structure.name}): {binding.structure.describe()}"]
             lines += [f"  left over: {', '.join(rest) or 'nothing'}"]
-        return lines or ["structures: none"]
+            refusals = refusals if rest else []  # Nothing was lost if one structure stands for the whole model.
+        lines += lists_in_words(self.lists) if self.lists else []
+        return (lines or ["structures: none"]) + [f"refused ({name}): {why}" for name, why in dict.fromkeys(refusals)]
 
     def summary(self) -> dict[str, int | str]:
         kinds = set(self.guide.groups["kind"].tolist())

@@ -11,11 +11,12 @@ from kangaroo_fzn.engine.execution import begin
 from kangaroo_fzn.engine.lazy_propagation import propagate
 from kangaroo_fzn.engine.swaps import simulate_swaps
 from kangaroo_fzn.local_search.descent import any_variable_below, descend
+from kangaroo_fzn.local_search.followers.settling import NO_MOVE, settle
 from kangaroo_fzn.local_search.moves.general import make_move, put
 from kangaroo_fzn.local_search.moves.shapes import BEST, SHAPES
 from kangaroo_fzn.local_search.moves.values import other_value, wished_value
-from kangaroo_fzn.local_search.searcher import NO_MOVE, Searcher, kept_group, member
-from kangaroo_fzn.native.kernels import entry, kernel
+from kangaroo_fzn.local_search.searcher import Searcher, kept_group, member
+from kangaroo_fzn.native.kernels import entry, inline, kernel
 
 ALONE, SHORT_CHAIN, LONG_CHAIN = range(3)  # a kind of move is SHAPES * one of these + its shape
 SHORT_REPAIRS, LONG_REPAIRS = 2, 40  # Two complete a swap or a rotation; more follow a ripple.
@@ -28,7 +29,7 @@ BLIND_DESCENTS = 16  # One descent in so many ignores the wish, so that every va
 
 
 @kernel
-def _best_value(searcher: Searcher, variable: int) -> int:
+def best_value(searcher: Searcher, variable: int) -> int:
     """The paper's value selector. A wide domain is sampled, around the wish and at large."""
     graph, state, block = searcher.graph, searcher.state, searcher.block
     size, own, count = graph.domains[variable].size, value_of(state, variable), 0
@@ -75,6 +76,17 @@ def _best_swap(searcher: Searcher, variable: int) -> int:
     return best
 
 
+@inline
+def simulate_settled(searcher: Searcher, most: float) -> float:
+    """Propagates the move, and lets the followers settle. A change that is bound to exceed `most` is NO_MOVE."""
+    change = propagate(searcher.graph, searcher.state)
+    return (
+        settle(searcher.graph, searcher.state, searcher.followers, True, most)
+        if searcher.followers.is_active
+        else change
+    )
+
+
 @kernel
 def _record(searcher: Searcher) -> None:
     state, move = searcher.state, searcher.proposal
@@ -86,7 +98,7 @@ def _record(searcher: Searcher) -> None:
 
 
 @kernel
-def _next_broken(searcher: Searcher) -> int:
+def next_broken(searcher: Searcher) -> int:
     """One of the constraints that the move has made worse, if any is left."""
     state = searcher.state
     while state.worsened_count > 0:
@@ -101,14 +113,14 @@ def _next_broken(searcher: Searcher) -> int:
     return NONE
 
 
-@kernel
-def _repair(searcher: Searcher, first_change: float, repairs: int) -> float:
+@entry
+def repair(searcher: Searcher, first_change: float, repairs: int) -> float:
     """Extend the simulated move, one broken constraint at a time. The best prefix is the proposal."""
     graph, state = searcher.graph, searcher.state
     least, dead_ends = first_change, 0
     for _ in range(repairs):
-        constraint = _next_broken(searcher)
-        if constraint == NONE or dead_ends > MAX_DEAD_ENDS:
+        constraint = next_broken(searcher)
+        if constraint == NONE or dead_ends > MAX_DEAD_ENDS or least <= searcher.enough:
             break
         variable = descend(graph, state, wish(graph, state, constraint, 0, state.cells[constraint].value))
         if variable == NONE:
@@ -126,7 +138,7 @@ def _repair(searcher: Searcher, first_change: float, repairs: int) -> float:
         if not put(searcher, variable, value):
             dead_ends += 1
             continue
-        change, searcher.is_simulated = propagate(graph, state), 0
+        change, searcher.is_simulated = simulate_settled(searcher, NO_MOVE), 0
         if change < least:
             least = change
             _record(searcher)
@@ -156,22 +168,22 @@ def _kinds_for(searcher: Searcher, variable: int) -> Bandit:
 def _simulate(searcher: Searcher, variable: int, kind: int) -> float:
     shape, chain, group = kind % SHAPES, kind // SHAPES, kept_group(searcher, variable)
     if shape == BEST and group == NONE:
-        value = _best_value(searcher, variable)
+        value = best_value(searcher, variable)
     elif shape == BEST and searcher.guide.groups[group].kind == PERMUTATION:
         value = _best_swap(searcher, variable)
     else:
         value = wished_value(searcher, variable)
     has_moved = make_move(searcher, variable, value, shape)
-    change = propagate(searcher.graph, searcher.state)
+    change = simulate_settled(searcher, searcher.enough if chain == ALONE else NO_MOVE)
     _record(searcher)
-    if not has_moved or searcher.proposal.count == 0:
+    if not has_moved or change == NO_MOVE or searcher.proposal.count == 0:
         return NO_MOVE
     if one_in(searcher.state, UNIT_SAMPLING):
         _learn_unit(searcher)
     if chain == ALONE:
         return change
     repairs = SHORT_REPAIRS if chain == SHORT_CHAIN else SHORT_REPAIRS + stride(searcher.state, LONG_REPAIRS)
-    return _repair(searcher, change, repairs)
+    return repair(searcher, change, repairs)
 
 
 @entry

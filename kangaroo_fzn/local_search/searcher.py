@@ -8,10 +8,9 @@ from kangaroo_fzn.engine.candidates import Block
 from kangaroo_fzn.engine.execution import begin, commit, set_requisite
 from kangaroo_fzn.engine.lazy_propagation import assign, propagate
 from kangaroo_fzn.engine.swaps import Swaps, find_flat_variables
+from kangaroo_fzn.local_search.followers.tables import Followers, sense_of
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
-
-NO_MOVE = 1e300  # the change of a move that could not be made
 
 
 class Move(Record):
@@ -28,6 +27,9 @@ class Searcher(Record):
     block: Block
     swaps: Swaps
     is_kept: Table[I8]  # by group: whether it holds now, and moves keep it so
+    followers: Followers
+    is_owned: Table[I8]  # by variable: whether the general moves must leave it to another neighbourhood
+    has_choices: I64  # Some variables are neither owned nor followers.
 
     staged: Move
     proposal: Move
@@ -38,6 +40,7 @@ class Searcher(Record):
     permutation_kinds: Bandit
     tour_kinds: Bandit
     descends: I64
+    enough: F64  # A chain ends as soon as its change is no more than this.
     negligible: F64  # a change smaller than this is rounding noise
     units: Table[F64]  # by term: how much a move that worsens it typically does so
 
@@ -82,7 +85,8 @@ def stage(searcher: Searcher, variable: int, value: int) -> None:
     """Add an assignment to the staged move, which a value outside the domain spoils."""
     move = searcher.staged
     if value != value_of(searcher.state, variable):
-        if move.count == len(move.variables) or not in_domain(searcher.graph, variable, value):
+        is_barred = move.count == len(move.variables) or searcher.is_owned[variable] != 0
+        if is_barred or not in_domain(searcher.graph, variable, value):
             move.is_valid = 0
         else:
             move.variables[move.count], move.values[move.count] = variable, value
@@ -103,6 +107,8 @@ def apply(searcher: Searcher, move: Move) -> bool:
             if holder_of(searcher, group, value_of(state, variable)) == slot:
                 write(state, group.holders + value_of(state, variable) - group.low, 0)
             write(state, group.holders + value - group.low, slot + 1)
+        elif sense_of(searcher.followers, variable) != 0:
+            write(state, searcher.followers.floors + variable, value)
         assign(searcher.graph, state, variable, value)
     return move.count > 0
 

@@ -9,6 +9,8 @@ from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.candidates import new_block
 from kangaroo_fzn.engine.execution import enforce_everything
 from kangaroo_fzn.engine.swaps import new_swaps
+from kangaroo_fzn.local_search.followers.settling import NO_MOVE
+from kangaroo_fzn.local_search.followers.tables import Roles, memory_needed, new_followers, no_roles
 from kangaroo_fzn.local_search.proposals import MAX_VALUES
 from kangaroo_fzn.local_search.searcher import Move, Searcher
 from kangaroo_fzn.local_search.starts import make_requisite
@@ -44,12 +46,22 @@ def first_units(graph: Graph) -> np.ndarray:
     )
 
 
-def new_searcher(graph: Graph, guide: Guide, settings: Settings, seed: int, blamed: np.ndarray) -> Searcher:
-    count = len(graph.domains)
+def new_searcher(
+    graph: Graph,
+    guide: Guide,
+    settings: Settings,
+    seed: int,
+    blamed: np.ndarray,
+    roles: Roles | None = None,
+) -> Searcher:
+    """Makes a search in which `roles` says which variables follow."""
+    count, roles = len(graph.domains), roles or no_roles()
     searcher = Searcher(
         graph=graph,
         guide=guide,
-        state=new_state(graph, seed, guide.holders_size),
+        state=new_state(graph, seed, guide.holders_size + memory_needed(graph, roles)),
+        followers=new_followers(graph, roles, guide.cost, graph.memory_size + guide.holders_size),
+        enough=-NO_MOVE,
         block=new_block(graph, MAX_VALUES, settings.uses("caches")),
         swaps=new_swaps(graph),
         is_kept=len(guide.groups),
@@ -64,7 +76,7 @@ def new_searcher(graph: Graph, guide: Guide, settings: Settings, seed: int, blam
         best_cost=UNLIMITED,
         scratch=2 * count,
         **{name: Move(variables=count + 1, values=count + 1) for name in ("staged", "proposal", "chosen")},
-        **dict.fromkeys(("tabu_until", "best_values", "changed", "is_changed"), count),
+        **dict.fromkeys(("tabu_until", "best_values", "changed", "is_changed", "is_owned"), count),
     )
     searcher.state.allocate(worsened=MAX_WORSENED)
     searcher.state.cells["value"][:count] = graph.domains["lower"]

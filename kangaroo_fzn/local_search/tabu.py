@@ -8,8 +8,9 @@ from kangaroo_fzn.core.chance import below, between, one_in
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.engine.execution import begin, commit
 from kangaroo_fzn.engine.lazy_propagation import assign, propagate
+from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.proposals import find_variable, propose
-from kangaroo_fzn.local_search.searcher import NO_MOVE, Searcher, copy, demand_cost, execute, record_if_best
+from kangaroo_fzn.local_search.searcher import Searcher, copy, demand_cost, execute, record_if_best
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I64, Record
 

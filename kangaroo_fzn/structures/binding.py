@@ -29,12 +29,15 @@ class Binding:
         values = views["offset"] + views["scale"] * np.where(views["is_match"], read == views["match"], read)
         return np.where((read == UNKNOWN) & (views["scale"] != 0), UNKNOWN, values)
 
+    def owns(self, graph: Graph) -> np.ndarray:
+        """Says, by variable of the graph, whether the structure gives it its values."""
+        terms, is_owned = self.views["term"][self.views["scale"] != 0], np.zeros(len(graph.domains), bool)
+        is_owned[terms[terms < len(is_owned)]] = True
+        return is_owned
+
     def new_remainder(self, graph: Graph, movable: np.ndarray, seed: int) -> Remainder:
-        terms, count = self.views["term"][self.views["scale"] != 0], len(graph.domains)
-        is_owned = np.zeros(count, bool)
-        is_owned[terms[terms < count]] = True
-        state = new_state(graph, seed)
-        state.cells["value"][:count] = graph.domains["lower"]
+        state, is_owned = new_state(graph, seed), self.owns(graph)
+        state.cells["value"][: len(is_owned)] = graph.domains["lower"]
         recompute(graph, state)
         return Remainder(
             graph=graph,
@@ -43,8 +46,8 @@ class Binding:
             is_owned=is_owned,
             free=movable[~is_owned[movable]],
             cost=NONE,
-            strictness=1.0,
+            weight_scale=1.0,
             record=len(self.views),
-            record_values=graph.domains["lower"].copy(),
+            best_values=graph.domains["lower"].copy(),
             record_price=NO_PRICE,
         )

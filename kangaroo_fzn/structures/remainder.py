@@ -16,6 +16,7 @@ import math
 
 from kangaroo_fzn.core.chance import below, one_in
 from kangaroo_fzn.core.graph import NONE, Graph, nearest_value, value_at
+from kangaroo_fzn.core.penalties import adapted_weight
 from kangaroo_fzn.core.state import State, value_of
 from kangaroo_fzn.core.wishes import wish
 from kangaroo_fzn.engine.execution import begin, commit
@@ -27,7 +28,7 @@ from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 NO_PRICE = 1e300
 PERIOD = 32  # simulated moves between adjustments of the weights
 WEIGHT_GROWTH = 1.2  # of a constraint that stays violated, so that the search soon returns to solutions
-STRICTNESS_DECAY = 0.98  # while all hold, so that it can also cross the gaps between them
+WEIGHT_DECAY = 0.98  # while all hold, so that it can also cross the gaps between them
 MAX_WEIGHT = 1e30
 RELIEF_DECAY = 0.99  # forgets an unusual fall of the other costs within a few hundred moves
 MAX_REPAIRS = 4  # changes of free variables that may follow a move
@@ -57,12 +58,12 @@ class Remainder(Record):
     is_compressed: I64  # then the price is the sinh of that
     last_rise: F64  # of the cost, in the last move that `accepts` saw
     relief: F64  # how much the costs that the structure does not know have lately fallen in one move
-    strictness: F64  # the price of a unit of weighted violation; a search sets it to the price of a typical move
+    weight_scale: F64  # the price of a unit of weighted violation; a search sets it to the price of a typical move
     penalty: F64  # the weighted violation now
     moves: I64
 
     record: Table[I64]  # by slot: the values of the best solution since the start
-    record_values: Table[I64]  # the same, by variable of the graph
+    best_values: Table[I64]  # the same, by variable of the graph
     record_price: F64
     has_record: I64  # that has not been collected yet
 
@@ -79,7 +80,7 @@ def has_time(remainder: Remainder) -> bool:
 @inline
 def leeway(remainder: Remainder) -> float:
     """How much of a rise in the quick price the remainder might make up for."""
-    return remainder.relief + remainder.strictness * remainder.penalty
+    return remainder.relief + remainder.weight_scale * remainder.penalty
 
 
 @inline
@@ -135,7 +136,7 @@ def _cost_rise(remainder: Remainder) -> float:
 @kernel
 def simulate_move(remainder: Remainder, rise: float) -> float:
     """The move's full price, given its quick one."""
-    penalties = remainder.strictness * propagate(remainder.graph, remainder.state)
+    penalties = remainder.weight_scale * propagate(remainder.graph, remainder.state)
     return penalties + (rise if remainder.cost == NONE else _cost_rise(remainder))
 
 
@@ -198,12 +199,13 @@ def _try_free_move(remainder: Remainder, allowance: float) -> None:
 
 @kernel
 def adjust_weights(remainder: Remainder) -> None:
-    state = remainder.state
+    """The weights fall by their common scale, which spares a pass over all the constraints."""
+    state, scale = remainder.state, remainder.weight_scale
     for place in range(state.violated_count):
         cell = state.cells[state.violated[place]]
-        cell.weight = min(cell.weight * WEIGHT_GROWTH, MAX_WEIGHT / remainder.strictness)
+        cell.weight = adapted_weight(cell.weight, True, WEIGHT_GROWTH, WEIGHT_DECAY, 0.0, MAX_WEIGHT / scale)
     if state.violated_count == 0:
-        remainder.strictness = max(remainder.strictness * STRICTNESS_DECAY, 1.0 / MAX_WEIGHT)
+        remainder.weight_scale = adapted_weight(scale, False, WEIGHT_GROWTH, WEIGHT_DECAY, 1.0 / MAX_WEIGHT, scale)
     _measure_penalty(remainder)
 
 
@@ -246,13 +248,13 @@ def note_record(remainder: Remainder, price: float) -> None:
     remainder.state.work += (len(remainder.views) + len(remainder.free)) >> 2
     for place in range(len(remainder.free)):
         variable = remainder.free[place]
-        remainder.record_values[variable] = remainder.state.cells[variable].value
+        remainder.best_values[variable] = remainder.state.cells[variable].value
 
 
 @entry
-def collect_record(remainder: Remainder) -> None:
-    """Complete `record_values`."""
-    remainder.has_record, values = 0, remainder.record_values
+def collect_best(remainder: Remainder) -> None:
+    """Complete `best_values`."""
+    remainder.has_record, values = 0, remainder.best_values
     for slot in range(len(remainder.views)):
         view = remainder.views[slot]
         if is_searched(remainder, slot):

@@ -16,6 +16,13 @@ from kangaroo_fzn.structures.remainder import Remainder
 UNKNOWN = -(1 << 62)  # in place of a value that a start does not give
 
 
+class Refusal(Exception):
+    """A part of the model looks like a structure, but cannot be searched as one.
+
+    The message says why, in the model's terms. A recogniser raises it, or yields it if it has more to look at.
+    """
+
+
 class StructureSearch(ABC):
     """It draws its random numbers from `remainder.state`, and counts its work there."""
 

@@ -99,7 +99,7 @@ def redo(graph: Graph, state: State, term: Term, slot: int, total: int) -> int:
 
 
 @kernel
-def _overloaded_time(state: State, term: Term) -> tuple[int, int]:
+def overloaded_time(state: State, term: Term) -> tuple[int, int]:
     """A random moment of overload, and the load then."""
     count = _gather(state, term, -HORIZON, HORIZON, NONE)
     load, found, time, peak = 0, 0, 0, 0
@@ -112,14 +112,32 @@ def _overloaded_time(state: State, term: Term) -> tuple[int, int]:
     return time, peak
 
 
+@inline
+def end_if_running(state: State, term: Term, task: int, time: int) -> int:
+    """The end of a task that uses the resource at `time`, or else HORIZON."""
+    start = _seen(state, term, START, task)
+    end = start + _seen(state, term, DURATION, task)
+    return end if start <= time < end and _seen(state, term, DEMAND, task) > 0 else HORIZON
+
+
+@kernel
+def first_ends_after(state: State, term: Term, time: int) -> tuple[int, int]:
+    """The two earliest ends of the tasks that run at `time`."""
+    first, second = HORIZON, HORIZON
+    state.work += term.constant
+    for task in range(term.constant):
+        end = end_if_running(state, term, task, time)
+        first, second = min(first, end), min(second, max(first, end))
+    return first, second
+
+
 @kernel
 def _running_task(graph: Graph, state: State, term: Term, time: int, role: int, skipped: int) -> int:
     """A task that runs at `time`, and whose parameter in `role`, if one is given, may change."""
     task = 0
     for attempt in range(term.constant + PROBES):
         task = probe(state, term.constant, attempt, task)
-        start = _seen(state, term, START, task)
-        runs = start <= time < start + _seen(state, term, DURATION, task) and _seen(state, term, DEMAND, task) > 0
+        runs = end_if_running(state, term, task, time) < HORIZON
         if runs and task != skipped and (role == NONE or is_open(graph, state, _param(graph, term, role, task))):
             return task
     return NONE
@@ -130,7 +148,7 @@ def invert(graph: Graph, state: State, index: int) -> int:
     term = graph.terms[index]
     if state.wish_low > 0:
         return wish_any_param(graph, state, term)
-    time, load = _overloaded_time(state, term)
+    time, load = overloaded_time(state, term)
     role = below(state, CAPACITY + 1)
     if role == CAPACITY and is_open(graph, state, _param(graph, term, CAPACITY, 0)):
         return wish(graph, state, _param(graph, term, CAPACITY, 0), load, LIMIT)

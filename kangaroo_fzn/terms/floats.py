@@ -66,7 +66,7 @@ def _argument(graph: Graph, state: State, term: Term, slot: int) -> float:
 
 
 @kernel
-def _sum(graph: Graph, state: State, term: Term) -> tuple[float, float]:
+def sum_and_size(graph: Graph, state: State, term: Term) -> tuple[float, float]:
     """The sum, and the size of its largest summand."""
     total, largest = 0.0, 0.0
     state.work += arity(term)
@@ -78,7 +78,7 @@ def _sum(graph: Graph, state: State, term: Term) -> tuple[float, float]:
 
 @kernel
 def _compare(graph: Graph, state: State, term: Term) -> int:
-    total, largest = _sum(graph, state, term)
+    total, largest = sum_and_size(graph, state, term)
     bound = as_float(term.constant)
     gap, slack = abs(total - bound), TOLERANCE * max(largest, abs(bound))
     if not math.isfinite(gap):
@@ -139,7 +139,7 @@ def _round(shape: int, number: float) -> int:
 def evaluate(graph: Graph, state: State, term: Term) -> int:
     shape = term.shape
     if shape == SUM:
-        return as_bits(_sum(graph, state, term)[0] + as_float(term.constant))
+        return as_bits(sum_and_size(graph, state, term)[0] + as_float(term.constant))
     if EQUAL <= shape <= BELOW:
         return _compare(graph, state, term)
     x = _argument(graph, state, term, 0)
@@ -208,7 +208,7 @@ def invert(graph: Graph, state: State, index: int) -> int:
     if term.shape == CLAMP:
         return param
     if term.shape >= EQUAL:
-        gap = as_float(term.constant) - _sum(graph, state, term)[0]
+        gap = as_float(term.constant) - sum_and_size(graph, state, term)[0]
         if gap == 0.0:
             gap = 1e-6 if term.shape == AT_MOST or (term.shape != BELOW and one_in(state, 2)) else -1e-6
     else:

@@ -33,6 +33,12 @@ def _next_span(graph: Graph, term: Term, value: int) -> int:
     return first_at_least(graph.data, term.data, term.data + term.constant - 1, value) - term.data
 
 
+@inline
+def next_range(graph: Graph, term: Term, value: int) -> tuple[int, int]:
+    """The ends of the range that `_next_span` finds."""
+    return _span(graph, term, _next_span(graph, term, value))
+
+
 @kernel
 def _nearest_span(graph: Graph, term: Term, value: int) -> int:
     place = _next_span(graph, term, value)

@@ -45,13 +45,17 @@ def search_alone(text, goal=None, seed=1, slices=1500, is_pickled=False):
     return strategy, found
 
 
+def price_of(text, objective):
+    return -objective if "maximize" in text else objective
+
+
 def assert_reaches_optimum(text, name, leaves_remainder=False):
     """If nothing is left over, the structure's own price is the objective, and no solution of its was rejected."""
     assert recognised(text) == [name]
     strategy, found = search_alone(text, optimum(text))
     assert found[-1] == optimum(text)
     assert bool(strategy.remainder.is_active) == leaves_remainder
-    assert abs(strategy.remainder.record_price) == abs(found[-1])
+    assert strategy.remainder.record_price == price_of(text, found[-1])
 
 
 def assert_options_work(text, name):
@@ -69,4 +73,4 @@ def assert_starts_warm(text, names):
     given = " ++ ".join(f"array1d({values})" for values in arrays)
     wanted = " ++ ".join(f"array1d({name})" for name in names)
     strategy, _ = search_alone(text.replace("solve ", f"solve :: warm_start({wanted}, {given}) "), slices=0)
-    assert abs(strategy.remainder.record_price) == abs(optimum(text))
+    assert strategy.remainder.record_price == price_of(text, optimum(text))

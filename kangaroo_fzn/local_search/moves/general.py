@@ -33,6 +33,8 @@ def put(searcher: Searcher, variable: int, value: int) -> bool:
     clear(searcher.staged)
     if value == value_of(searcher.state, variable) or not in_domain(searcher.graph, variable, value):
         return False
+    if searcher.is_owned[variable]:
+        return False
     if kept_group(searcher, variable) == NONE:
         stage(searcher, variable, value)
         return apply(searcher, searcher.staged)

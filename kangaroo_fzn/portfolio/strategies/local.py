@@ -1,15 +1,15 @@
-"""The two local strategies: when each restarts, from where, and with which settings."""
+"""The tabu search as a strategy: when it restarts, from where, and with which settings."""
 
 from math import inf
 
 import numpy as np
 
 from kangaroo_fzn.core.graph import UNLIMITED
-from kangaroo_fzn.local_search.annealing import RISES, Annealer, run_annealing
-from kangaroo_fzn.local_search.setup import first_units, new_searcher
+from kangaroo_fzn.local_search.followers.tables import Roles
+from kangaroo_fzn.local_search.setup import new_searcher
 from kangaroo_fzn.local_search.starts import keep_groups_that_hold, randomise, start, suggest
 from kangaroo_fzn.local_search.tabu import Tabu, run_tabu, tighten_bound, weigh
-from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution, Strategy, luby
+from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution, Strategy, luby
 
 RESTART_UNIT = Effort(10_000_000, 200)  # long enough for the weights to learn something
 FIRST_DESCENT = Effort(0, 400)  # at most; it takes less time than loading the model
@@ -29,10 +29,10 @@ OPTIMISING_TRIES, OPTIMISING_GROWTHS = (12, 20, 40), (1.002, 1.01, 1.03)
 
 
 class LocalStrategy(Strategy):
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, roles: Roles | None = None) -> None:
         super().__init__(context)
         graph, guide = context.problem.graph, context.problem.guide
-        self.searcher = new_searcher(graph, guide, context.settings, context.seed(), context.blamed)
+        self.searcher = new_searcher(graph, guide, context.settings, context.seed(), context.blamed, roles)
         self.state = self.searcher.state
         self.values = self.state.cells["value"][: len(context.problem.graph.domains)]
 
@@ -148,55 +148,3 @@ class TabuSearch(LocalStrategy):
         start(self.searcher)
         tighten_bound(self.searcher)
         self._restart_at = self.work + self._patience
-
-
-FIRST_COOLING, COOLING_GROWTH = Effort(2_000_000, 30), 1.4  # so that a run of any length completes a long one
-STEPS_PER_COOLING = 16  # at least; the acceptance falls only between slices
-FIRST_ACCEPTANCES, FINAL_ACCEPTANCE = (0.005, 0.03, 0.12), 0.0005  # from a mild shake or a thorough one, to frozen
-LENIENCIES, FOCUSES = (1.03, 1.1, 1.3), (0.1, 0.5)  # drawn for each cooling, since no one suits all models
-# A cooling starts feasible and cold: a typical violation costs several typical rises, and one rise is many degrees.
-RISES_PER_VIOLATION, DEGREES_PER_RISE = 10, 20
-
-
-class Annealing(LocalStrategy):
-    """Cools from the best solution again and again, each time for longer."""
-
-    priors = Priors(0.0, 0.7)  # It needs a solution to start from.
-
-    def __init__(self, context: Context) -> None:
-        super().__init__(context)
-        self._annealer = Annealer(searcher=self.searcher, rises=RISES)
-        self._length = FIRST_COOLING.on(context.problem)
-        self._ends_at, self._first_acceptance = 0, 0.0
-
-    @classmethod
-    def suits(cls, context: Context) -> bool:
-        return context.can_move
-
-    def run(self, work: int) -> Solution | None:
-        self._catch_up()
-        if self.work >= self._ends_at:
-            self._reheat()
-        left = (self._ends_at - self.work) / self._length
-        self._annealer.acceptance = FINAL_ACCEPTANCE * (self._first_acceptance / FINAL_ACCEPTANCE) ** left
-        until = self.work + min(work, self._length // STEPS_PER_COOLING)
-        run_annealing(self._annealer, until, self.searcher.iterations + self.context.iterations_left)
-        return self._report()
-
-    def _reheat(self) -> None:
-        annealer, context, random = self._annealer, self.context, self.context.random
-        assert context.incumbent
-        context.restarts += 1
-        self.values[:] = context.incumbent.values
-        start(self.searcher)
-        unit = float(np.mean(annealer.rises[: annealer.rise_count] if annealer.rise_count else self._cost_unit()))
-        weigh(self.searcher, RISES_PER_VIOLATION * unit, 0.0)
-        annealer.temperature, annealer.cost_weight = unit / DEGREES_PER_RISE, 1.0
-        annealer.leniency = random.choice(LENIENCIES)
-        annealer.focus = random.choice(FOCUSES)
-        self._first_acceptance = random.choice(FIRST_ACCEPTANCES)
-        self._length = int(self._length * COOLING_GROWTH)
-        self._ends_at = self.work + self._length
-
-    def _cost_unit(self) -> float:
-        return float(first_units(self.context.problem.graph)[self.context.problem.guide.cost])

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.state import State, new_state
 from kangaroo_fzn.engine.execution import (
@@ -18,7 +19,7 @@ from kangaroo_fzn.engine.execution import (
 from kangaroo_fzn.local_search.setup import first_units
 from kangaroo_fzn.portfolio.strategy import Context, Solution, Strategy
 from kangaroo_fzn.structures.binding import Binding
-from kangaroo_fzn.structures.remainder import NO_PRICE, collect_record, execute_move
+from kangaroo_fzn.structures.remainder import NO_PRICE, collect_best, execute_move
 from kangaroo_fzn.structures.structure import UNKNOWN
 
 PRICE_TOLERANCE = 1e-9  # relative, since prices are floats
@@ -28,12 +29,19 @@ FIRST_CLAIM, LEAST_CLAIM = 6.0, 0.7  # if it leaves constraints or costs over
 LEAST_CLAIM_IF_WHOLE = 6.0  # if it does not; it then begins with the most
 SMALL_CLAIM, SMALL_MODEL = 2.0, 40  # With so few variables, the dives may well end the run with a proof.
 CLAIM_GROWTH, CLAIM_DECAY = 2.0, 0.8  # for each better solution that it finds, and that another strategy does
-IDLE_DECAY = 0.98  # for each slice before the first solution
-STALE_SHARE = 0.3  # of its work: after so long without a record, it takes up a better solution from elsewhere
+IDLE_DECAY = 0.98  # for each slice before the first solution, and beside lists for each that a remainder hampers
+STALE_SHARE = 0.3  # of its work: after so long without a better solution, it takes one up from elsewhere
+
+
+def _partners_of(problem: Problem, binding: Binding) -> np.ndarray:
+    """Returns the variables that other structures own, and this one does not."""
+    is_owned = np.any([each.owns(problem.graph) for each in problem.bindings], axis=0)
+    return np.flatnonzero(is_owned & ~binding.owns(problem.graph))
 
 
 class StructuredSearch(Strategy):
-    def __init__(self, context: Context, binding: Binding) -> None:
+    def __init__(self, context: Context, binding: Binding, draft: np.ndarray | None = None) -> None:
+        """The searches of one walk share the `draft`, in which each shows its variables until there is a solution."""
         super().__init__(context)
         problem, graph = context.problem, context.problem.graph
         self._binding, self._units = binding, first_units(graph)
@@ -41,12 +49,15 @@ class StructuredSearch(Strategy):
         sense = -1 if problem.objective.scale < 0 else 1
         remainder.cost_scale, remainder.cost_offset = sense * problem.objective.scale, sense * problem.objective.offset
         remainder.is_compressed = problem.objective.is_compressed
+        self._own, self._partners = binding.owns(graph), _partners_of(problem, binding)
+        self._draft = graph.domains["lower"].copy() if draft is None else draft
+        self._followed = graph.domains["lower"][self._partners]
         self._verifier = new_state(graph)
         self._load(self._verifier, graph.domains["lower"])
         post_constraints(graph, self._verifier)
         self.best_cost: int | None = None  # of the solutions that it has found or taken up
-        self._record_at = 0
-        self._is_whole = binding.structure.prices_objective and not problem.left_over(binding)
+        self._improved_at = 0
+        self._is_whole = problem.is_covered_by(binding)
         self._claim = MOST_CLAIM if self._is_whole else FIRST_CLAIM
         self._seen = context.incumbent
         if problem.is_optimisation and not binding.structure.prices_objective:
@@ -62,7 +73,8 @@ class StructuredSearch(Strategy):
         problem = context.problem
         if context.settings.all_solutions and not problem.is_optimisation and len(problem.guide.movable) < SMALL_MODEL:
             return []  # One dive lists them all, and far sooner.
-        return [partial(cls, context, binding) for binding in context.problem.bindings]
+        draft = problem.graph.domains["lower"].copy()
+        return [partial(cls, context, binding, draft) for binding in problem.bindings]
 
     @property
     def work(self) -> int:
@@ -78,7 +90,10 @@ class StructuredSearch(Strategy):
     def run(self, work: int) -> Solution | None:
         best = self.context.incumbent
         solution = self._run_slice(work)
-        factor = CLAIM_GROWTH if solution else IDLE_DECAY if not best else 1.0 if best is self._seen else CLAIM_DECAY
+        if not best and len(self._partners) and self.remainder.is_active:
+            self._draft[self._own] = self._variable_values()[self._own]
+        is_idle = not best or (self.context.problem.lists and self.remainder.is_active and best is self._seen)
+        factor = CLAIM_GROWTH if solution else IDLE_DECAY if is_idle else 1.0 if best is self._seen else CLAIM_DECAY
         least = LEAST_CLAIM_IF_WHOLE if self._is_whole or not self.remainder.is_active else LEAST_CLAIM
         self._claim, self._seen = min(max(self._claim * factor, least), MOST_CLAIM), solution or best
         return solution
@@ -88,13 +103,27 @@ class StructuredSearch(Strategy):
         if best and self._is_outdone_by(best):
             self.best_cost = best.cost
             self._start_from(best.values)
+        elif not remainder.has_record:
+            self._follow_partners(best.values if best else self._draft)
         remainder.until = remainder.state.work + work
         remainder.last_iteration = remainder.iterations + self.context.iterations_left
         self.search.run()
-        return self._verify_record() if remainder.has_record else None
+        return self._verify_best() if remainder.has_record else None
+
+    def _variable_values(self) -> np.ndarray:
+        return np.array(self.remainder.state.cells["value"][: len(self._own)])
+
+    def _follow_partners(self, values: np.ndarray) -> None:
+        """Takes up new values for the variables of other structures, which single moves could hardly reach."""
+        if not np.array_equal(wanted := values[self._partners], self._followed):
+            self._followed, present = wanted, self._variable_values()
+            present[self._partners] = wanted
+            self._load(self.remainder.state, present)
+            execute_move(self.remainder)
+            self.remainder.record_price = NO_PRICE
 
     def _is_outdone_by(self, best: Solution) -> bool:
-        is_stale = self.work - self._record_at > STALE_SHARE * self.work and self.remainder.iterations > 0
+        is_stale = self.work - self._improved_at > STALE_SHARE * self.work and self.remainder.iterations > 0
         return (
             is_stale and self.context.problem.is_optimisation and (self.best_cost is None or best.cost < self.best_cost)
         )
@@ -116,13 +145,13 @@ class StructuredSearch(Strategy):
         compute_outputs(self.context.problem.graph, self._verifier)
         self._load(remainder.state, values)
         execute_move(remainder)
-        remainder.record_price, self._record_at = NO_PRICE, self.work
+        remainder.record_price, self._improved_at = NO_PRICE, self.work
         self.search.start(self._binding.slot_values(self._verifier.cells["value"]))
 
-    def _verify_record(self) -> Solution | None:
+    def _verify_best(self) -> Solution | None:
         context, remainder, verifier = self.context, self.remainder, self._verifier
-        collect_record(remainder)
-        values = remainder.record_values[:].copy()
+        collect_best(remainder)
+        values = remainder.best_values[:].copy()
         self._load(verifier, values)
         if violated := verifier.violated[: verifier.violated_count].tolist():
             self._reject(values, violated)
@@ -136,7 +165,7 @@ class StructuredSearch(Strategy):
             self._demand_cost()
             self._start_from(values)
         if self.best_cost is None or cost < self.best_cost:
-            self.best_cost, self._record_at = cost, self.work
+            self.best_cost, self._improved_at = cost, self.work
         return Solution(cost, values) if context.incumbent is None or cost < context.incumbent.cost else None
 
     def _reject(self, values: np.ndarray, violated: list[int]) -> None:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.cardinalities.seams import Sequence
+from kangaroo_fzn.structures.cardinalities.seams import Lineup
 from kangaroo_fzn.structures.cardinalities.search import Shuffler, anneal, read_sequence
 from kangaroo_fzn.structures.counters.counters import Counters
-from kangaroo_fzn.structures.counters.stages import new_stages
 from kangaroo_fzn.structures.counters.tally import literals_for, load, new_tally
+from kangaroo_fzn.structures.counters.tempering import new_tempering
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.structure import Structure, StructureSearch
 
@@ -40,9 +40,9 @@ class Cardinality(Structure):
         return CardinalitySearch(self, remainder)
 
 
-def _new_sequence(length: int, rules: list[WindowRule]) -> Sequence:
+def _new_sequence(length: int, rules: list[WindowRule]) -> Lineup:
     widest, sizes = max(rule.width for rule in rules), np.array([len(rule.violations) for rule in rules])
-    sequence = Sequence(values=length, crossing=length + 1, windows=len(rules), widest=widest, near=2 * widest)
+    sequence = Lineup(values=length, crossing=length + 1, windows=len(rules), widest=widest, near=2 * widest)
     sequence.amounts = np.concatenate([rule.amounts for rule in rules])
     sequence.prices = np.concatenate([rule.violations for rule in rules])
     sequence.windows["width"] = [rule.width for rule in rules]
@@ -60,8 +60,8 @@ class CardinalitySearch(StructureSearch):
             value_of=counters.first[counters.variable_count], scratch_values=len(places), scratch_prices=len(places)
         )
         shuffler.value_count, shuffler.literals = counters.number_values(places, shuffler.value_of[:])
-        shuffler.others, shuffler.cooling = np.setdiff1d(counters.searched, places), new_stages(counters)
-        remainder.strictness = counters.typical_rise()
+        shuffler.others, shuffler.tempering = np.setdiff1d(counters.searched, places), new_tempering(counters)
+        remainder.weight_scale = counters.typical_rise()
         shuffler.relief = RELIEF * counters.typical_rise() * counters.is_soft.any()
 
     def start(self, values: np.ndarray | None) -> None:

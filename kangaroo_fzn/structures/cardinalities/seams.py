@@ -10,7 +10,7 @@ from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
 SEAMS = 4
 
 
-class Window(Record):
+class WindowTable(Record):
     """A rule on every `width` consecutive places."""
 
     width: I64
@@ -18,9 +18,9 @@ class Window(Record):
     start: I64  # where `prices` has the price of a window to which nothing is added
 
 
-class Sequence(Record):
+class Lineup(Record):
     values: Table[I32]  # by place, numbered from 0
-    windows: Table[Window]
+    windows: Table[WindowTable]
     amounts: Table[I32]
     prices: Table[F64]
     widest: I64
@@ -37,7 +37,7 @@ class Sequence(Record):
 
 
 @inline
-def origin_of(sequence: Sequence, place: int) -> int:
+def origin_of(sequence: Lineup, place: int) -> int:
     """Where the value stands that the move brings to this place."""
     if place < sequence.first or place >= sequence.end:
         return place
@@ -58,7 +58,7 @@ def origin_of(sequence: Sequence, place: int) -> int:
 
 
 @inline
-def seam_at(sequence: Sequence, number: int, is_moved: bool) -> int:
+def seam_at(sequence: Lineup, number: int, is_moved: bool) -> int:
     """In rising order, before or after the move. Some may coincide."""
     if number == 0 or number == SEAMS - 1:
         return sequence.end if number else sequence.first
@@ -68,7 +68,7 @@ def seam_at(sequence: Sequence, number: int, is_moved: bool) -> int:
 
 
 @kernel
-def seam_price(sequence: Sequence, seam: int, previous: int, is_moved: bool) -> float:
+def seam_price(sequence: Lineup, seam: int, previous: int, is_moved: bool) -> float:
     """Of the windows that cross a seam, but not the previous one."""
     first, end = max(previous, seam - sequence.widest + 1), min(len(sequence.values), seam + sequence.widest - 1)
     near, price = sequence.near, 0.0
@@ -89,7 +89,7 @@ def seam_price(sequence: Sequence, seam: int, previous: int, is_moved: bool) -> 
 
 
 @kernel
-def _seams_price(sequence: Sequence, is_moved: bool, most: float) -> float:
+def _seams_price(sequence: Lineup, is_moved: bool, most: float) -> float:
     """Or anything above `most`."""
     price, previous = 0.0, 0
     for number in range(SEAMS):
@@ -100,7 +100,7 @@ def _seams_price(sequence: Sequence, is_moved: bool, most: float) -> float:
 
 
 @kernel
-def rise_within(sequence: Sequence, allowance: float) -> float:
+def rise_within(sequence: Lineup, allowance: float) -> float:
     """The move's rise in price, or anything above the allowance."""
     crossing = sequence.crossing
     most = crossing[sequence.first] + crossing[sequence.end]
@@ -110,13 +110,13 @@ def rise_within(sequence: Sequence, allowance: float) -> float:
 
 
 @kernel
-def measure_crossings(sequence: Sequence, first: int, end: int) -> None:
+def measure_crossings(sequence: Lineup, first: int, end: int) -> None:
     for seam in range(max(first, 1), min(end, len(sequence.values))):
         sequence.crossing[seam] = seam_price(sequence, seam, 0, False)
 
 
 @kernel
-def rearrange(sequence: Sequence, values: Table[I32], crossing: Table[F64]) -> None:
+def rearrange(sequence: Lineup, values: Table[I32], crossing: Table[F64]) -> None:
     """Execute the move. The tables are scratch."""
     for place in range(sequence.first, sequence.end):
         origin = origin_of(sequence, place)

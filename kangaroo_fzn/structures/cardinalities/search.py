@@ -1,29 +1,30 @@
 """Anneals a sequence by swaps, block moves and reversals, all of which keep its counts."""
 
 from kangaroo_fzn.core.chance import below, one_in, stride, uniform
+from kangaroo_fzn.core.cooling import draw_allowance
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.state import State
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
 from kangaroo_fzn.structures.cardinalities.seams import (
-    Sequence,
+    Lineup,
     measure_crossings,
     origin_of,
     rearrange,
     rise_within,
     seam_price,
 )
-from kangaroo_fzn.structures.counters.stages import PERIOD, Stages, cool, draw_allowance
 from kangaroo_fzn.structures.counters.tally import (
     Tally,
     choose,
     decide,
     literal_of,
-    note_if_record,
+    note_if_best,
     settle,
     size_of,
     undo,
 )
+from kangaroo_fzn.structures.counters.tempering import PERIOD, Tempering, temper
 from kangaroo_fzn.structures.remainder import has_time, leeway
 
 REVERSALS, SWAPS = 0.5, 0.3  # shares of the moves; the rest move a block
@@ -33,8 +34,8 @@ PATIENCE = 16  # moves for one violation, on average
 
 class Shuffler(Record):
     tally: Tally
-    sequence: Sequence
-    cooling: Stages
+    sequence: Lineup
+    tempering: Tempering
     variables: Table[I32]  # by place
     others: Table[I32]
     value_count: I64
@@ -56,7 +57,7 @@ def read_sequence(shuffler: Shuffler) -> None:
     for seam in range(1, len(sequence.values)):
         shuffler.excess += seam_price(sequence, seam, seam - 1, False)
     if shuffler.excess == 0.0:
-        note_if_record(shuffler.tally, shuffler.tally.cost)
+        note_if_best(shuffler.tally, shuffler.tally.cost)
 
 
 @inline
@@ -109,9 +110,9 @@ def _choose_values(shuffler: Shuffler) -> bool:
 
 @kernel
 def _try_rearrangement(shuffler: Shuffler, allowance: float) -> None:
-    tally, hardness = shuffler.tally, shuffler.cooling.hardness
-    hope = shuffler.relief + hardness * tally.violation + leeway(tally.remainder)
-    most = (allowance + hope) / hardness
+    tally, penalty_weight = shuffler.tally, shuffler.tempering.penalty_weight
+    hope = shuffler.relief + penalty_weight * tally.violation + leeway(tally.remainder)
+    most = (allowance + hope) / penalty_weight
     rise = rise_within(shuffler.sequence, most)
     if rise > most:
         return
@@ -119,11 +120,11 @@ def _try_rearrangement(shuffler: Shuffler, allowance: float) -> None:
     settle(tally)
     if not is_possible:
         undo(tally)
-    elif decide(tally, tally.rise, allowance - hardness * (rise + tally.violation_rise)):
+    elif decide(tally, tally.rise, allowance - penalty_weight * (rise + tally.violation_rise)):
         rearrange(shuffler.sequence, shuffler.scratch_values, shuffler.scratch_prices)
         shuffler.excess += rise
         if shuffler.excess == 0.0:
-            note_if_record(tally, tally.cost)
+            note_if_best(tally, tally.cost)
 
 
 @kernel
@@ -132,10 +133,10 @@ def _try_other(shuffler: Shuffler, variable: int, allowance: float) -> None:
     choose(tally, variable, tally.first[variable] + below(tally.remainder.state, size_of(tally, variable)))
     settle(tally)
     if (
-        decide(tally, tally.rise, allowance - shuffler.cooling.hardness * tally.violation_rise)
+        decide(tally, tally.rise, allowance - shuffler.tempering.penalty_weight * tally.violation_rise)
         and shuffler.excess == 0.0
     ):
-        note_if_record(tally, tally.cost)
+        note_if_best(tally, tally.cost)
 
 
 @entry
@@ -144,10 +145,12 @@ def anneal(shuffler: Shuffler) -> None:
     state = remainder.state
     while has_time(remainder):
         if remainder.iterations % PERIOD == 0:
-            cool(shuffler.cooling, state, shuffler.tally.cost, shuffler.excess == 0.0 and shuffler.tally.violation == 0)
+            temper(
+                shuffler.tempering, state, shuffler.tally.cost, shuffler.excess == 0.0 and shuffler.tally.violation == 0
+            )
         remainder.iterations, state.work, sequence.work = remainder.iterations + 1, state.work + sequence.work + 6, 0
         number = below(state, len(shuffler.others) + len(sequence.values))
         if number < len(shuffler.others):
-            _try_other(shuffler, shuffler.others[number], draw_allowance(shuffler.cooling, state))
+            _try_other(shuffler, shuffler.others[number], draw_allowance(shuffler.tempering.cooling, state))
         elif _draw_move(shuffler, state):
-            _try_rearrangement(shuffler, draw_allowance(shuffler.cooling, state))
+            _try_rearrangement(shuffler, draw_allowance(shuffler.tempering.cooling, state))

@@ -7,25 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
-
-
-def ranges(firsts: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """first, first + 1, ..., first + count - 1, for each pair in turn."""
-    return np.arange(counts.sum()) + np.repeat(firsts - np.cumsum(counts) + counts, counts)
-
-
-def starts_of(groups: np.ndarray, count: int) -> np.ndarray:
-    """Where each of the groups would start if they were sorted, and where the last would end."""
-    return np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=count))])
-
-
-def run_starts(keys: np.ndarray) -> np.ndarray:
-    return np.flatnonzero(np.concatenate([[True], keys[1:] != keys[:-1]])[: len(keys)])
-
-
-def distinct(keys: np.ndarray) -> np.ndarray:
-    keys = np.sort(keys)
-    return keys[run_starts(keys)]
+from kangaroo_fzn.structures.arrays import ranges, run_starts
 
 
 class Inputs(NamedTuple):

@@ -1,16 +1,16 @@
 """Forms, which are a constant plus amounts for some literals, and the counters that are made from them."""
 
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.core.hashing import MIXER
 from kangaroo_fzn.core.sorting import item_at, key_at, set_pair, sort_pairs
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
 
 MAX_SIZE = 1 << 16  # values of a counter
 MAX_DEPTH = 5  # Deeper counters are chains of definitions, on which the graph is as fast.
-MIXER = 0x2545F4914F6CDD1D
 
 
-class Part(Record):
+class Summand(Record):
     literal: I64
     amount: I64
 
@@ -25,7 +25,7 @@ class Form(Record):
     step: I64
 
 
-class Source(Record):
+class FormSource(Record):
     first: I32  # its literals
     size: I32
     first_part: I32  # what a counter sums
@@ -37,9 +37,9 @@ class Source(Record):
 
 class Forms(Record):
     of: Table[Form]  # by term
-    parts: Table[Part]
+    parts: Table[Summand]
     part_count: I64
-    sources: Table[Source]
+    sources: Table[FormSource]
     source_count: I64
     owners: Table[I32]  # by literal: its source
     literal_count: I64
@@ -51,7 +51,7 @@ class Forms(Record):
     amounts: Table[I64]  # by literal
     pairs: Table[I64]  # (literal, amount), in order once the sum is sealed
     count: I64
-    waiting: Table[Part]  # for a sum that is set aside while others are built
+    waiting: Table[Summand]  # for a sum that is set aside while others are built
 
     # What the last sum came to: its value is low + step * index if step is not 0, and is in `values` by index.
     low: I64
@@ -148,7 +148,7 @@ def _measure(forms: Forms, first: int, end: int) -> tuple[int, int, int]:
 
 
 @kernel
-def _sums_parts(forms: Forms, source: Source, first: int, end: int) -> bool:
+def _sums_parts(forms: Forms, source: FormSource, first: int, end: int) -> bool:
     if source.end_part - source.first_part != end - first:
         return False
     for place in range(end - first):

@@ -1,39 +1,59 @@
 """Turns a finished graph into a system of counters."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.core.graph import LINEAR, NONE, REGULAR, Graph
-from kangaroo_fzn.structures.counters.counters import Counters, distinct, ranges, run_starts
+from kangaroo_fzn.structures.arrays import distinct, ranges, run_starts
+from kangaroo_fzn.structures.counters.counters import Counters
+from kangaroo_fzn.structures.counters.followers import with_followers
 from kangaroo_fzn.structures.counters.forms import Forms
 from kangaroo_fzn.structures.counters.tabulation import MAX_VALUES, tabulate
+from kangaroo_fzn.structures.portions import Portion
 
 MAX_EDGES = 2_000_000
 LEAST_SHARE = 0.8  # of the variables, and of the constraints, that must be among the counters
 
 
-def forms_of(problem: Problem) -> Forms | None:
-    """None if too much of the model would be left out."""
-    graph, movable, needed = problem.graph, problem.guide.movable[:], problem.guide.needed[:]
-    if problem.is_refuted or not len(movable) or not len(needed) or len(graph.edges) > MAX_EDGES:
+class System(NamedTuple):
+    forms: Forms
+    counters: Counters
+
+
+def system_of(portion: Portion) -> System | None:
+    """Returns the portion's counters, or None if they would leave too much of it out."""
+    if (forms := _forms_of(portion)) is None or not len((counters := counters_of(portion, forms)).literal):
         return None
-    if np.mean(graph.domains["size"][movable] <= MAX_VALUES) < LEAST_SHARE or not (forms := tabulate(graph)):
+    return System(forms, with_followers(counters))
+
+
+def _forms_of(portion: Portion) -> Forms | None:
+    graph, needed = portion.graph, portion.constraints
+    if not len(needed) or len(graph.edges) > MAX_EDGES:
+        return None
+    if np.mean(graph.domains["size"][portion.variables] <= MAX_VALUES) < LEAST_SHARE or not (forms := tabulate(graph)):
         return None
     is_known = (forms.of["is_exact"][needed] != 0) | (graph.terms["kind"][needed] == REGULAR)
-    sizes = (graph.terms["end"] - graph.terms["first"])[needed] + 1
-    return forms if np.average(is_known, weights=sizes) >= LEAST_SHARE else None
+    is_known &= ~portion.is_foreign[needed]
+    sizes = portion.edge_counts + 1
+    known = sizes[needed[is_known]].sum()
+    is_light = portion.is_light(needed[~is_known], lambda left: known >= LEAST_SHARE * (known + sizes[left].sum()))
+    return forms if is_light else None
 
 
-def counters_of(problem: Problem, forms: Forms) -> Counters:
-    graph, sources = problem.graph, forms.sources[: forms.source_count]
+def counters_of(portion: Portion, forms: Forms) -> Counters:
+    problem, graph, sources = portion.problem, portion.graph, forms.sources[: forms.source_count]
     lengths = sources["end_part"] - sources["first_part"]
     parts = forms.parts[ranges(sources["first_part"], lengths)]
     first = np.append(sources["first"], forms.literal_count).astype(int)
-    violation, constraints = _violations(problem, forms, first)
+    violation, constraints = _violations(portion, forms, first)
     cost, fixed_cost, has_whole_cost = _costs(problem, forms)
-    sets, movable = np.full(len(sources), NONE), problem.guide.movable[:]
+    sets, movable = np.full(len(sources), NONE), portion.variables
     sets[movable] = np.where(sources["size"][movable] > 1, movable, NONE)
-    return Counters(
+    counters = Counters(
         variable_count=len(graph.domains),
         first=first,
         start=sources["start"].astype(int),
@@ -48,7 +68,18 @@ def counters_of(problem: Problem, forms: Forms) -> Counters:
         covered={problem.origins[term] for term in constraints.tolist() if term in problem.origins},
         fixed_cost=fixed_cost,
         has_whole_cost=has_whole_cost,
-    ).without(np.zeros(len(sources), bool))
+    )
+    return _without_foreign_costs(counters, portion)
+
+
+def _without_foreign_costs(counters: Counters, portion: Portion) -> Counters:
+    """Only the remainder knows the values of the variables outside the portion, so it must price what reads them."""
+    is_foreign = np.zeros(counters.count, bool)
+    if not portion.is_whole:
+        is_foreign[: counters.variable_count] = portion.is_foreign[: counters.variable_count]
+        is_foreign = counters.greatest_below(is_foreign.astype(int)) > 0
+        counters = replace(counters, has_whole_cost=counters.has_whole_cost and not counters.is_soft[is_foreign].any())
+    return counters.without(is_foreign)
 
 
 def _values(graph: Graph, first: np.ndarray) -> np.ndarray:
@@ -91,12 +122,12 @@ def _bounds_on_cost(problem: Problem, constraints: np.ndarray) -> list[int]:
     return list(filter(is_multiple, alike))
 
 
-def _violations(problem: Problem, forms: Forms, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _violations(portion: Portion, forms: Forms, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """By literal, in units of each constraint's steepest step. Also the constraints that they stand for.
 
     A constraint on several sources holds when each has its least amount, or else is left to the remainder.
     """
-    needed = problem.guide.needed[:]
+    problem, needed = portion.problem, portion.constraints[~portion.is_foreign[portion.constraints]]
     needed = needed[(forms.of["is_exact"][needed] != 0) & ~np.isin(needed, _bounds_on_cost(problem, needed))]
     rows = forms.of[needed]
     lengths = rows["end"] - rows["first"]

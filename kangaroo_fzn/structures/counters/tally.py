@@ -5,7 +5,8 @@ import numpy as np
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table, zeros
-from kangaroo_fzn.structures.counters.counters import Counters, ranges, starts_of
+from kangaroo_fzn.structures.arrays import ranges, starts_of
+from kangaroo_fzn.structures.counters.counters import Counters
 from kangaroo_fzn.structures.remainder import (
     Remainder,
     accepts,
@@ -30,7 +31,7 @@ class Addition(Record):
     amount: I32
 
 
-class Reading(Record):
+class Standing(Record):
     """Where a source stands."""
 
     literal: I32
@@ -51,7 +52,7 @@ class Tally(Record):
     values: Table[I64]  # by literal: the value of that slot
     setters: Table[I32]  # by slot: its source
 
-    readings: Table[Reading]
+    standings: Table[Standing]
     cost: F64
     violation: I64
 
@@ -82,7 +83,7 @@ def new_tally(counters: Counters, remainder: Remainder) -> Tally:
     literals, additions = literal_tables(counters)
     setters = np.flatnonzero(counters.sets != NONE)
     tally = Tally(remainder=remainder, literals=literals, additions=additions, first=counters.first, setters=setters)
-    tally.allocate(slots=counters.count, readings=counters.count, changes=counters.count * (counters.depth.max() + 2))
+    tally.allocate(slots=counters.count, standings=counters.count, changes=counters.count * (counters.depth.max() + 2))
     tally.values, tally.slots[:] = counters.value, NONE
     tally.slots[setters] = np.arange(len(setters))
     shown = counters.first[:-1] + counters.start
@@ -90,7 +91,7 @@ def new_tally(counters: Counters, remainder: Remainder) -> Tally:
         held = shown[counters.depth == depth]
         added = additions[ranges(literals["first"][held], literals["first"][held + 1] - literals["first"][held])]
         np.add.at(shown, added["target"], added["amount"])
-    tally.readings["literal"] = tally.readings["shown"] = shown
+    tally.standings["literal"] = tally.standings["shown"] = shown
     tally.cost, tally.violation = counters.fixed_cost + counters.cost[shown].sum(), counters.violation[shown].sum()
     return tally
 
@@ -110,8 +111,8 @@ def load(tally: Tally, literals: np.ndarray) -> None:
     """Give each variable its literal, unless that is NONE, and tell the remainder."""
     known = np.flatnonzero(literals != NONE)
     tally.changes["source"][: len(known)], tally.change_count = known, len(known)
-    tally.readings["literal"][known] = literals[known]
-    tally.readings["shown"][known] = ~tally.readings["shown"][known]
+    tally.standings["literal"][known] = literals[known]
+    tally.standings["shown"][known] = ~tally.standings["shown"][known]
     _load(tally)
 
 
@@ -127,18 +128,18 @@ def tell_everything(tally: Tally) -> None:
     if tally.remainder.is_active:
         begin_move(tally.remainder)
         for slot in range(len(tally.setters)):
-            put(tally.remainder, slot, tally.values[tally.readings[tally.setters[slot]].literal])
+            put(tally.remainder, slot, tally.values[tally.standings[tally.setters[slot]].literal])
         execute_move(tally.remainder)
 
 
 @inline
 def literal_of(tally: Tally, source: int) -> int:
-    return tally.readings[source].literal
+    return tally.standings[source].literal
 
 
 @inline
 def index_of(tally: Tally, source: int) -> int:
-    return tally.readings[source].literal - tally.first[source]
+    return tally.standings[source].literal - tally.first[source]
 
 
 @inline
@@ -149,11 +150,11 @@ def size_of(tally: Tally, source: int) -> int:
 @inline
 def _add(tally: Tally, source: int, amount: int, count: int) -> int:
     """Returns the new length of the queue. It has no branch, which could not be predicted."""
-    reading = tally.readings[source]
-    reading.literal += amount
+    standing = tally.standings[source]
+    standing.literal += amount
     tally.changes[count].source = source
-    shown = reading.shown
-    reading.shown = min(shown, ~shown)
+    shown = standing.shown
+    standing.shown = min(shown, ~shown)
     return count + (shown >= 0)
 
 
@@ -169,9 +170,9 @@ def settle(tally: Tally) -> None:
     place, count, rise, violation_rise = 0, tally.change_count, 0.0, 0
     while place < count:
         change = tally.changes[place]
-        reading = tally.readings[change.source]
-        old, new, place = ~reading.shown, reading.literal, place + 1
-        change.old, reading.shown = old, new
+        standing = tally.standings[change.source]
+        old, new, place = ~standing.shown, standing.literal, place + 1
+        change.old, standing.shown = old, new
         rise += tally.literals[new].cost - tally.literals[old].cost
         violation_rise += tally.literals[new].violation - tally.literals[old].violation
         if old != new:
@@ -192,7 +193,7 @@ def keep(tally: Tally) -> None:
 def undo(tally: Tally) -> None:
     for place in range(tally.change_count - 1, -1, -1):
         change = tally.changes[place]
-        tally.readings[change.source].literal = tally.readings[change.source].shown = change.old
+        tally.standings[change.source].literal = tally.standings[change.source].shown = change.old
     tally.change_count = 0
 
 
@@ -221,7 +222,7 @@ def decide(tally: Tally, rise: float, allowance: float) -> bool:
 
 
 @kernel
-def note_if_record(tally: Tally, cost: float) -> None:
+def note_if_best(tally: Tally, cost: float) -> None:
     remainder = tally.remainder
     if tally.violation == 0 and is_record(remainder, cost):
         for slot in range(len(tally.setters)):

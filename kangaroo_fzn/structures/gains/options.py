@@ -44,8 +44,3 @@ class Options:
         indices = np.searchsorted(self.values, values).clip(max=self.width - 1)
         is_allowed = (self.values[indices] == values) & self.allowed[np.arange(self.count), indices]
         return np.where(is_allowed & (values != UNKNOWN), indices, otherwise)
-
-
-def starts_of(owners: np.ndarray, count: int) -> np.ndarray:
-    """Where each owner's stretch starts in a table that is sorted by owner, and where the last one ends."""
-    return np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))])

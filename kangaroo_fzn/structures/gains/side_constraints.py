@@ -17,7 +17,7 @@ OVERRULED = 8  # One veto in so many is, since the way to a solution may lead th
 @kernel
 def is_vetoed(remainder: Remainder, rise: float) -> bool:
     """For the move that has been put, with its rise in the structure's price. If not, the remainder executes it."""
-    remainder.strictness = max(remainder.strictness, 1.0)
+    remainder.weight_scale = max(remainder.weight_scale, 1.0)
     if one_in(remainder.state, OVERRULED):
         execute_move(remainder)
         return False

@@ -14,6 +14,7 @@ from kangaroo_fzn.core.graph import (
     VARIABLE,
     Graph,
 )
+from kangaroo_fzn.core.hashing import mixed
 from kangaroo_fzn.core.state import State, touch, value_of
 from kangaroo_fzn.engine.evaluation import anew
 from kangaroo_fzn.native.kernels import entry, inline, kernel
@@ -25,7 +26,6 @@ MAX_TREE = 1024  # edges below a term that is tabulated, counted along every pat
 TOTAL_KINDS = sum(
     1 << kind for kind in (CONSTANT, LINEAR, POSITION, EXTREMUM, ELEMENT, LOOKUP, ARITHMETIC, IN_SET, TABLE)
 )
-MIXER = 0x2545F4914F6CDD1D
 
 
 class Support(Record):
@@ -37,7 +37,7 @@ class Support(Record):
     signature: I64  # the same for terms that are the same function of their variables
 
 
-class Request(Record):
+class TableRequest(Record):
     term: I64
     match: I64
     is_match: I8  # whether to tabulate [term = match] instead
@@ -50,15 +50,8 @@ class Tabulator(Record):
     values: Table[I64]
     supports: Table[Support]  # by term; the caller fills in the variables'
     tree: Table[I32]
-    requests: Table[Request]
+    requests: Table[TableRequest]
     cells: Table[I64]  # the tables, one after another
-    is_reached: Table[I8]
-
-
-@inline
-def _mixed(signature: int, number: int) -> int:
-    product = (signature + number + 1) * MIXER
-    return product ^ ((product >> 32) & 0xFFFFFFFF)
 
 
 @inline
@@ -76,13 +69,13 @@ def _include(support: Support, slot: int) -> None:
 @kernel
 def _signature(tabulator: Tabulator, index: int) -> int:
     term, support = tabulator.graph.terms[index], tabulator.supports[index]
-    signature = _mixed(_mixed(_mixed(term.kind, term.shape), term.data), term.split - term.first)
-    signature = _mixed(_mixed(_mixed(signature, term.low), term.high), term.constant)
+    signature = mixed(mixed(mixed(term.kind, term.shape), term.data), term.split - term.first)
+    signature = mixed(mixed(mixed(signature, term.low), term.high), term.constant)
     for place in range(term.first, term.end):
         edge = tabulator.graph.edges[place]
         below = tabulator.supports[edge.param]
-        signature = _mixed(_mixed(signature, edge.coefficient), edge.match)
-        signature = _mixed(_mixed(signature, below.signature), int(below.first == support.first))
+        signature = mixed(mixed(signature, edge.coefficient), edge.match)
+        signature = mixed(mixed(signature, below.signature), int(below.first == support.first))
     return signature
 
 
@@ -121,7 +114,7 @@ def _list_tree(tabulator: Tabulator, root: int) -> int:
 
 
 @kernel
-def _fill_line(tabulator: Tabulator, request: Request, slot: int, count: int, start: int) -> None:
+def _fill_line(tabulator: Tabulator, request: TableRequest, slot: int, count: int, start: int) -> None:
     state = tabulator.state
     for index in range(len(tabulator.values)):
         touch(state, tabulator.variables[slot]).trial_value = tabulator.values[index]
@@ -142,13 +135,3 @@ def tabulate(tabulator: Tabulator) -> None:
             touch(tabulator.state, tabulator.variables[support.first]).trial_value = tabulator.values[index]
             _fill_line(tabulator, request, max(support.first, support.second), count, start)
             start += width
-
-
-@entry
-def reach_downwards(tabulator: Tabulator) -> None:
-    """Extend `is_reached` to all that the marked terms depend on, cycles aside."""
-    graph = tabulator.graph
-    for index in range(graph.live - 1, -1, -1):
-        if tabulator.is_reached[index]:
-            for edge in range(graph.terms[index].first, graph.terms[index].end):
-                tabulator.is_reached[graph.edges[edge].param] = 1

@@ -3,9 +3,8 @@
 An active remainder must see whole packings. The ceiling is then lifted, and the price decides.
 """
 
-import math
-
-from kangaroo_fzn.core.chance import below, one_in, uniform
+from kangaroo_fzn.core.chance import below, one_in
+from kangaroo_fzn.core.cooling import draw_exponential
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I64, Record
 from kangaroo_fzn.structures.rectangles.skyline import PERFECT_FIT, Skyline, pack
@@ -77,7 +76,7 @@ def begin_packing(search: Packing) -> None:
 
 @kernel
 def _is_accepted(search: Packing, outside: float) -> bool:
-    remainder, luck = search.slots.remainder, -math.log(1.0 - uniform(search.plan.state))
+    remainder, luck = search.slots.remainder, draw_exponential(search.plan.state)
     if outside > 0.0 or not remainder.is_active:
         return outside <= search.outside + AREA_TEMPERATURE * search.mean_area * luck * (search.outside > 0.0)
     _fill_plan(search)

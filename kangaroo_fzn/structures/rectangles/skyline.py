@@ -34,7 +34,7 @@ class Box(Record):
     is_contrary: I64  # whether it leans on the lower neighbour of its gap, instead of the higher
 
 
-class Segment(Record):
+class Ledge(Record):
     left: I64  # It reaches to the next one. The first and last are the strip's walls.
     level: I64
 
@@ -44,7 +44,7 @@ class Skyline(Record):
     shapes: Table[Shape]
     order: Table[I32]
     waiting: Table[I32]
-    segments: Table[Segment]
+    ledges: Table[Ledge]
     count: I64
     left: I64  # of the strip
     right: I64
@@ -55,20 +55,20 @@ class Skyline(Record):
 
 @kernel
 def _insert(skyline: Skyline, place: int, left: int, level: int) -> None:
-    segments = skyline.segments
+    ledges = skyline.ledges
     for later in range(skyline.count, place, -1):
-        segments[later].left, segments[later].level = segments[later - 1].left, segments[later - 1].level
-    segments[place].left, segments[place].level = left, level
+        ledges[later].left, ledges[later].level = ledges[later - 1].left, ledges[later - 1].level
+    ledges[place].left, ledges[place].level = left, level
     skyline.count += 1
 
 
 @kernel
 def _merge_and_find_lowest(skyline: Skyline) -> int:
-    segments, kept, lowest = skyline.segments, 1, 1
+    ledges, kept, lowest = skyline.ledges, 1, 1
     for place in range(1, skyline.count):
-        if segments[place].level != segments[kept - 1].level or place == skyline.count - 1:
-            segments[kept].left, segments[kept].level = segments[place].left, segments[place].level
-            lowest = kept if segments[kept].level < segments[lowest].level else lowest
+        if ledges[place].level != ledges[kept - 1].level or place == skyline.count - 1:
+            ledges[kept].left, ledges[kept].level = ledges[place].left, ledges[place].level
+            lowest = kept if ledges[kept].level < ledges[lowest].level else lowest
             kept += 1
     skyline.visits += 2 * skyline.count + 16
     skyline.count = kept
@@ -78,13 +78,13 @@ def _merge_and_find_lowest(skyline: Skyline) -> int:
 @inline
 def _fit(skyline: Skyline, gap: int, shape: Shape, ceiling: int) -> int:
     """How many of the gap's sides the shape matches, its width counting double; NONE if it does not go in."""
-    segments = skyline.segments
-    left, right, top = segments[gap].left, segments[gap + 1].left, segments[gap].level + shape.height
-    if shape.width > right - left or top > min(ceiling, shape.top) or segments[gap].level < shape.bottom:
+    ledges = skyline.ledges
+    left, right, top = ledges[gap].left, ledges[gap + 1].left, ledges[gap].level + shape.height
+    if shape.width > right - left or top > min(ceiling, shape.top) or ledges[gap].level < shape.bottom:
         return NONE
     if max(left, shape.left) + shape.width > min(right, shape.right):
         return NONE
-    levels = int(top == min(ceiling, segments[gap - 1].level)) + int(top == min(ceiling, segments[gap + 1].level))
+    levels = int(top == min(ceiling, ledges[gap - 1].level)) + int(top == min(ceiling, ledges[gap + 1].level))
     return 2 + levels if shape.width == right - left else min(1, levels)
 
 
@@ -108,9 +108,9 @@ def _best_box(skyline: Skyline, gap: int, count: int, ceiling: int) -> tuple[int
 
 @kernel
 def _put(skyline: Skyline, gap: int, box: Box) -> None:
-    segments, shape = skyline.segments, skyline.shapes[box.first_shape + box.option]
-    left, right, level = segments[gap].left, segments[gap + 1].left, segments[gap].level
-    before, after, top = segments[gap - 1].level, segments[gap + 1].level, level + shape.height
+    ledges, shape = skyline.ledges, skyline.shapes[box.first_shape + box.option]
+    left, right, level = ledges[gap].left, ledges[gap + 1].left, ledges[gap].level
+    before, after, top = ledges[gap - 1].level, ledges[gap + 1].level, level + shape.height
     leans_left = (top == before or (top != after and before >= after)) != (box.is_contrary != 0)
     box.x, box.y = max(left, shape.left) if leans_left else min(right, shape.right) - shape.width, level
     if box.x + shape.width < right:
@@ -118,17 +118,17 @@ def _put(skyline: Skyline, gap: int, box: Box) -> None:
     if box.x > left:
         _insert(skyline, gap + 1, box.x, top)
     else:
-        segments[gap].level = top
+        ledges[gap].level = top
 
 
 @kernel
 def _next_level(skyline: Skyline, gap: int, count: int) -> int:
     """To which a gap that takes no box is filled: a neighbour's, or the least at which another box may lie."""
-    segments = skyline.segments
-    level = min(segments[gap - 1].level, segments[gap + 1].level)
+    ledges = skyline.ledges
+    level = min(ledges[gap - 1].level, ledges[gap + 1].level)
     for place in range(count):
         bottom = skyline.shapes[skyline.boxes[skyline.waiting[place]].first_shape].bottom
-        level = min(level, bottom) if bottom > segments[gap].level else level
+        level = min(level, bottom) if bottom > ledges[gap].level else level
     skyline.visits += count >> 1
     return level
 
@@ -143,10 +143,10 @@ def pack(skyline: Skyline, ceiling: int) -> float:
     _insert(skyline, 1, skyline.left, skyline.bottom)
     _insert(skyline, 2, skyline.right, FAR)
     gap = 1
-    while count > 0 and skyline.segments[gap].level < min(ceiling, FAR):
+    while count > 0 and skyline.ledges[gap].level < min(ceiling, FAR):
         place, option = _best_box(skyline, gap, count, ceiling)
         if place == NONE:
-            skyline.segments[gap].level = _next_level(skyline, gap, count)
+            skyline.ledges[gap].level = _next_level(skyline, gap, count)
         else:
             box, count = skyline.boxes[skyline.waiting[place]], count - 1
             box.option = option

@@ -39,7 +39,7 @@ class RectangleSearch(StructureSearch):
             shapes=shapes,
             order=len(boxes),
             waiting=len(boxes),
-            segments=2 * len(boxes) + 3,
+            ledges=2 * len(boxes) + 3,
             left=shapes["left"].min(),
             right=shapes["right"].max(),
             bottom=shapes["bottom"].min(),

@@ -4,7 +4,7 @@ from kangaroo_fzn.native.kernels import inline
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
 
 
-class Row(Record):
+class RosterRow(Record):
     first: I32  # its cells
     end: I32
     first_total: I32
@@ -25,7 +25,7 @@ class Total(Record):
     high: I64
 
 
-class Cell(Record):
+class RosterCell(Record):
     variable: I32
     first_literal: I32
     end_literal: I32
@@ -37,18 +37,18 @@ class Cell(Record):
     end_node: I32
 
 
-class Step(Record):
+class CellStep(Record):
     literal: I64
     cost: F64
     added: I64  # to the row's totals, packed
 
 
-class Arc(Record):
+class AutomatonArc(Record):
     node: I32
     step: I32
 
 
-class Node(Record):
+class AutomatonNode(Record):
     first: I32  # its arcs
     end: I32
     least: I64  # that a path from here adds to each total, packed
@@ -56,12 +56,12 @@ class Node(Record):
 
 
 class Automata(Record):
-    rows: Table[Row]
+    rows: Table[RosterRow]
     totals: Table[Total]
-    cells: Table[Cell]
-    steps: Table[Step]
-    arcs: Table[Arc]
-    nodes: Table[Node]
+    cells: Table[RosterCell]
+    steps: Table[CellStep]
+    arcs: Table[AutomatonArc]
+    nodes: Table[AutomatonNode]
     step_count: I64
     arc_count: I64
     node_count: I64
@@ -73,6 +73,6 @@ def field_of(total: Total, packed: int) -> int:
 
 
 @inline
-def amount_of(row: Row, total: Total, added: int) -> int:
+def amount_of(row: RosterRow, total: Total, added: int) -> int:
     """An amount may be negative, but not once it is added to the start."""
     return field_of(total, row.start + added) - field_of(total, row.start)

@@ -5,11 +5,18 @@ steps lead on are merged, so the result does not depend on how the rules were wo
 """
 
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.core.hashing import MIXER
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
-from kangaroo_fzn.structures.counters.forms import MIXER
 from kangaroo_fzn.structures.counters.tally import Addition, Literal
-from kangaroo_fzn.structures.rosters.automata import Arc, Automata, Cell, Node, Row, amount_of
+from kangaroo_fzn.structures.rosters.automata import (
+    Automata,
+    AutomatonArc,
+    AutomatonNode,
+    RosterCell,
+    RosterRow,
+    amount_of,
+)
 
 MAX_STATES = 600  # between two cells
 DECIDED = -1
@@ -26,7 +33,7 @@ class Rule(Record):
     transitions: I32  # of a `regular`: where they start, by state and value; 0 is failure
 
 
-class Draft(Record):
+class AutomatonDraft(Record):
     """A row's automaton before its states are merged."""
 
     automata: Automata
@@ -44,7 +51,7 @@ class Draft(Record):
     first_arcs: Table[I32]
     merged: Table[I32]  # by state: its node, or NONE
     layers: Table[I32]  # by cell of the row, and two more: the first state before it
-    arcs: Table[Arc]
+    arcs: Table[AutomatonArc]
     cost: F64  # of the step that is being taken
     added: I64
     allowance: I64  # of work, for each cell
@@ -52,7 +59,7 @@ class Draft(Record):
 
 
 @inline
-def _take_in(draft: Draft, literal: int, state: int) -> bool:
+def _take_in(draft: AutomatonDraft, literal: int, state: int) -> bool:
     """False if the literal is a violation."""
     draft.cost += draft.literals[literal].cost
     for place in range(draft.literals[literal].first, draft.literals[literal + 1].first):
@@ -65,7 +72,7 @@ def _take_in(draft: Draft, literal: int, state: int) -> bool:
 
 
 @kernel
-def _take_step(draft: Draft, cell: Cell, literal: int, before: int, after: int) -> bool:
+def _take_step(draft: AutomatonDraft, cell: RosterCell, literal: int, before: int, after: int) -> bool:
     """Fill the state that starts at `after`. False if a rule is broken."""
     states, draft.cost, draft.added = draft.states, 0.0, 0
     for place in range(cell.end_rule - cell.first_rule):
@@ -85,7 +92,7 @@ def _take_step(draft: Draft, cell: Cell, literal: int, before: int, after: int) 
 
 
 @kernel
-def _step_of(draft: Draft, cell: Cell, literal: int) -> int:
+def _step_of(draft: AutomatonDraft, cell: RosterCell, literal: int) -> int:
     """The number of the step that was just taken, or NONE if there is no room for it."""
     steps = draft.automata.steps
     for number in range(cell.first_step, cell.end_step):
@@ -99,7 +106,7 @@ def _step_of(draft: Draft, cell: Cell, literal: int) -> int:
 
 
 @kernel
-def _state_of(draft: Draft, cell: Cell, state: int, first: int, end: int) -> int:
+def _state_of(draft: AutomatonDraft, cell: RosterCell, state: int, first: int, end: int) -> int:
     """Its number among first..end, or `end` if it is new. Equal hashes are trusted: a mistake costs only time."""
     code = 0
     for place in range(state, state + cell.end_rule - cell.first_rule):
@@ -111,12 +118,12 @@ def _state_of(draft: Draft, cell: Cell, state: int, first: int, end: int) -> int
 
 
 @inline
-def _address(draft: Draft, layer: int, state: int) -> int:
+def _address(draft: AutomatonDraft, layer: int, state: int) -> int:
     return ((layer & 1) * (MAX_STATES + 1) + state - draft.layers[layer]) * draft.width
 
 
 @kernel
-def _expand(draft: Draft, cell: Cell, layer: int) -> bool:
+def _expand(draft: AutomatonDraft, cell: RosterCell, layer: int) -> bool:
     """List the states after a cell. False if they are too many."""
     first = end = draft.layers[layer + 1]
     for state in range(draft.layers[layer], first):
@@ -137,7 +144,7 @@ def _expand(draft: Draft, cell: Cell, layer: int) -> bool:
 
 
 @kernel
-def _bound_totals(automata: Automata, row: Row, node: Node) -> None:
+def _bound_totals(automata: Automata, row: RosterRow, node: AutomatonNode) -> None:
     node.least = node.most = 0
     for number in range(row.first_total, row.end_total):
         total = automata.totals[number]
@@ -153,7 +160,7 @@ def _bound_totals(automata: Automata, row: Row, node: Node) -> None:
 
 
 @kernel
-def _merge(draft: Draft, row: Row, cell: Cell, layer: int) -> None:
+def _merge(draft: AutomatonDraft, row: RosterRow, cell: RosterCell, layer: int) -> None:
     """Make nodes of the states before a cell, given those after it."""
     automata, first = draft.automata, draft.layers[layer]
     cell.first_node = automata.node_count
@@ -178,7 +185,7 @@ def _merge(draft: Draft, row: Row, cell: Cell, layer: int) -> None:
 
 
 @kernel
-def _open_rules(draft: Draft, cell: Cell, is_open: bool) -> None:
+def _open_rules(draft: AutomatonDraft, cell: RosterCell, is_open: bool) -> None:
     for place in range(cell.end_rule - cell.first_rule):
         source = draft.rules[cell.first_rule + place].source
         if source != NONE:
@@ -186,7 +193,7 @@ def _open_rules(draft: Draft, cell: Cell, is_open: bool) -> None:
 
 
 @entry
-def compile_row(draft: Draft, number: int) -> bool:
+def compile_row(draft: AutomatonDraft, number: int) -> bool:
     """False if it is too large."""
     automata, row = draft.automata, draft.automata.rows[number]
     length, step_count = row.end - row.first, automata.step_count

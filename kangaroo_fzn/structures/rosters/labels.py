@@ -5,10 +5,10 @@ path, or if its totals can no longer be kept. Of the rest, each cell keeps the m
 """
 
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.core.hashing import MIXER
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
-from kangaroo_fzn.structures.counters.forms import MIXER
-from kangaroo_fzn.structures.rosters.automata import Row, field_of
+from kangaroo_fzn.structures.rosters.automata import RosterRow, field_of
 from kangaroo_fzn.structures.rosters.relaxation import Stretch, charge, totals_price
 
 BUCKET_BITS = 13
@@ -29,7 +29,7 @@ class Bucket(Record):
     label: I64
 
 
-class Labels(Record):
+class LabelBeam(Record):
     stretch: Stretch
     of: Table[Label]  # cell by cell
     buckets: Table[Bucket]
@@ -41,7 +41,7 @@ class Labels(Record):
 
 
 @kernel
-def _prepare(labels: Labels, row: Row, packed: int) -> None:
+def _prepare(labels: LabelBeam, row: RosterRow, packed: int) -> None:
     """Labels are not told apart by a total that is free of charge and, in `packed`, far from its limits."""
     stretch, last = labels.stretch, labels.stretch.automata.nodes[labels.stretch.last_node]
     labels.key_mask, labels.ceiling, labels.floor = 0, row.guards + last.least, row.guards - last.most
@@ -56,7 +56,7 @@ def _prepare(labels: Labels, row: Row, packed: int) -> None:
 
 
 @inline
-def _place_of(labels: Labels, node: int, packed: int, end: int) -> int:
+def _place_of(labels: LabelBeam, node: int, packed: int, end: int) -> int:
     """Of the candidate with this key, or `end`."""
     key = packed & labels.key_mask
     place = (((key * MIXER + node) * MIXER) >> 40) & ((1 << BUCKET_BITS) - 1)
@@ -70,7 +70,7 @@ def _place_of(labels: Labels, node: int, packed: int, end: int) -> int:
 
 
 @kernel
-def _extend(labels: Labels, row: Row, first: int, end: int) -> int:
+def _extend(labels: LabelBeam, row: RosterRow, first: int, end: int) -> int:
     """List the candidates that follow the labels first..end, and return where they end."""
     stretch, automata, count, work = labels.stretch, labels.stretch.automata, end, 0
     most, labels.stamp = stretch.best_price - stretch.ending, labels.stamp + 1
@@ -112,7 +112,7 @@ def _select(numbers: Table[F64], count: int, rank: int) -> float:
 
 
 @kernel
-def _keep_cheapest(labels: Labels, first: int, end: int) -> int:
+def _keep_cheapest(labels: LabelBeam, first: int, end: int) -> int:
     for place in range(first, end):
         labels.ranked[place - first] = labels.of[place].price
     limit, count = _select(labels.ranked, end - first, WIDTH - 1), first
@@ -125,7 +125,7 @@ def _keep_cheapest(labels: Labels, first: int, end: int) -> int:
 
 
 @kernel
-def search_labels(labels: Labels, row: Row, present: int) -> None:
+def search_labels(labels: LabelBeam, row: RosterRow, present: int) -> None:
     """After `relax`, improve the best path if that is possible. `present` are the row's totals now."""
     stretch, first, end = labels.stretch, 0, 1
     _prepare(labels, row, present)

@@ -14,7 +14,7 @@ from kangaroo_fzn.structures.counters.tally import Tally, literal_of
 PACE = 0.3  # of the multipliers. At the textbook's 1, the rows chase each other.
 
 
-class Column(Record):
+class RosterColumn(Record):
     multiplier: F64
     weight: F64  # 1 / the square of what one cell adds, or 0 if the source is no column
     left: I64  # what the present cell adds, while it is being priced
@@ -22,17 +22,17 @@ class Column(Record):
 
 class Prices(Record):
     tally: Tally
-    columns: Table[Column]  # by source
+    columns: Table[RosterColumn]  # by source
     listed: Table[I32]  # the sources that are columns
     of: Table[F64]  # by literal of a cell
-    hardness: F64  # the price of a unit of violation
+    penalty_weight: F64  # the price of a unit of violation
     stiffness: F64
     noise: F64  # the greatest random addition to a price
 
 
 @inline
 def true_price(prices: Prices, literal: int) -> float:
-    return prices.tally.literals[literal].cost + prices.hardness * prices.tally.literals[literal].violation
+    return prices.tally.literals[literal].cost + prices.penalty_weight * prices.tally.literals[literal].violation
 
 
 @inline
@@ -85,7 +85,7 @@ def price_cell(prices: Prices, variable: int) -> None:
 def surcharge(prices: Prices) -> float:
     """What the settled move costs at these prices, beyond its rise in cost."""
     tally = prices.tally
-    price = prices.hardness * tally.violation_rise
+    price = prices.penalty_weight * tally.violation_rise
     for place in range(tally.change_count):
         source, old = tally.changes[place].source, tally.changes[place].old
         if prices.columns[source].weight > 0.0:

@@ -4,14 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.core.graph import NONE, REGULAR, Graph
-from kangaroo_fzn.structures.counters.counters import Counters, distinct
+from kangaroo_fzn.structures.arrays import distinct
+from kangaroo_fzn.structures.counters.counters import Counters
 from kangaroo_fzn.structures.counters.forms import Forms
+from kangaroo_fzn.structures.counters.recognition import system_of
 from kangaroo_fzn.structures.counters.tally import variables_of
+from kangaroo_fzn.structures.portions import Portion
 from kangaroo_fzn.structures.rosters.lines import MOST_MEETINGS, find_rows
 from kangaroo_fzn.structures.rosters.roster import Roster
-from kangaroo_fzn.structures.rosters.rules import Word, plan_of
+from kangaroo_fzn.structures.rosters.rules import Word, compile_rows
+from kangaroo_fzn.structures.structure import Refusal
 
 LEAST_ROWS, LEAST_LENGTH = 3, 4
 LEAST_SHARE = 0.75  # of the variables that must be in such rows
@@ -20,8 +23,13 @@ MOST_HIDDEN = 0.25  # inputs of the counters that tie the rows in other ways, fo
 MAX_TRANSITIONS = 1 << 23
 
 
-def find_roster(problem: Problem, forms: Forms, counters: Counters) -> Roster | None:
-    words = dict(_words(problem, forms, counters))
+def find_rosters(portion: Portion) -> Iterator[Roster]:
+    if (system := portion.once(system_of)) and (found := find_roster(portion, *system)):
+        yield found
+
+
+def find_roster(portion: Portion, forms: Forms, counters: Counters) -> Roster | None:
+    words, origins = dict(_words(portion, forms, counters)), portion.problem.origins
     named = find_rows(counters, [word.variables for word in words.values()])
     if named is None or not (named != NONE).any():
         return None
@@ -32,20 +40,23 @@ def find_roster(problem: Problem, forms: Forms, counters: Counters) -> Roster | 
         return None
     places = np.argsort(np.argsort(rows, kind="stable"))
     words = {term: word for term, word in words.items() if _is_along(word, rows, places)}
-    if not _is_tied_by_counts(counters, rows, list(words.values())):
+    counted, along, hidden = _count_ties(counters, rows, list(words.values()))
+    if counted < LEAST_COUNTED * len(counters.searched):
         return None
-    if (plan := plan_of(counters, rows, list(words.values()))) is None:
-        return None
+    if hidden > MOST_HIDDEN * along:
+        raise Refusal(f"{len(long)} rows are tied by counts, but much also by products or nested conditions")
+    if (compiled := compile_rows(counters, rows, list(words.values()))) is None:
+        raise Refusal(f"the rules along {len(long)} rows need too large an automaton")
     return Roster(
         variables=variables_of(counters),
-        covered=counters.covered | {problem.origins[term] for term in words if term in problem.origins},
+        covered=counters.covered | {origins[term] for term in words if term in origins},
         prices_objective=counters.has_whole_cost,
         counters=counters,
-        plan=plan,
+        compiled=compiled,
     )
 
 
-def _is_tied_by_counts(counters: Counters, rows: np.ndarray, words: list[Word]) -> bool:
+def _count_ties(counters: Counters, rows: np.ndarray, words: list[Word]) -> tuple[int, int, int]:
     """Whether most cells are in counts of a cell or two from each of several rows, and little else crosses the rows."""
     inputs, row = counters.inputs, np.append(rows, np.full(counters.count - len(rows), NONE))
     is_across = counters.greatest_below(row) > -counters.greatest_below(np.where(row == NONE, -len(rows), -row))
@@ -54,7 +65,7 @@ def _is_tied_by_counts(counters: Counters, rows: np.ndarray, words: list[Word]) 
     counted = np.count_nonzero(np.bincount(inputs.source, is_column[inputs.counter]))
     along = np.count_nonzero(~is_across[inputs.counter]) + sum(len(word.variables) for word in words)
     hidden = np.count_nonzero((is_across & (counters.depth > 1))[inputs.counter])
-    return bool(counted >= LEAST_COUNTED * len(counters.searched) and hidden <= MOST_HIDDEN * along)
+    return int(counted), int(along), int(hidden)
 
 
 def _meetings(counters: Counters, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -68,8 +79,8 @@ def _is_along(word: Word, rows: np.ndarray, places: np.ndarray) -> bool:
     return bool(its.min() == its.max() != NONE and (np.diff(places[word.variables]) == 1).all())
 
 
-def _words(problem: Problem, forms: Forms, counters: Counters) -> Iterator[tuple[int, Word]]:
-    graph, needed = problem.graph, problem.guide.needed[:]
+def _words(portion: Portion, forms: Forms, counters: Counters) -> Iterator[tuple[int, Word]]:
+    graph, needed = portion.graph, portion.constraints[~portion.is_foreign[portion.constraints]]
     regulars = needed[graph.terms["kind"][needed] == REGULAR]
     terms = graph.terms[regulars]
     if ((terms["end"] - terms["first"]) * terms["constant"] * terms["high"]).sum() <= MAX_TRANSITIONS:

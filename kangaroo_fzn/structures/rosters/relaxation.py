@@ -7,7 +7,7 @@ import math
 
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
-from kangaroo_fzn.structures.rosters.automata import Automata, Row, field_of
+from kangaroo_fzn.structures.rosters.automata import Automata, RosterRow, field_of
 from kangaroo_fzn.structures.rosters.prices import Prices, cheapest, true_price
 
 UNREACHABLE = 1e200
@@ -37,7 +37,7 @@ class Stretch(Record):
 
 
 @kernel
-def totals_price(stretch: Stretch, row: Row, packed: int) -> float:
+def totals_price(stretch: Stretch, row: RosterRow, packed: int) -> float:
     price = 0.0
     for number in range(row.first_total, row.end_total):
         total = stretch.automata.totals[number]
@@ -46,7 +46,7 @@ def totals_price(stretch: Stretch, row: Row, packed: int) -> float:
 
 
 @inline
-def charge(stretch: Stretch, row: Row, packed: int) -> float:
+def charge(stretch: Stretch, row: RosterRow, packed: int) -> float:
     """By the multipliers."""
     price = 0.0
     for number in range(row.first_total, row.end_total):
@@ -55,7 +55,7 @@ def charge(stretch: Stretch, row: Row, packed: int) -> float:
 
 
 @kernel
-def path_price(stretch: Stretch, row: Row, path: Table[I32]) -> tuple[float, int]:
+def path_price(stretch: Stretch, row: RosterRow, path: Table[I32]) -> tuple[float, int]:
     """Also the row's totals with it."""
     price, packed = 0.0, stretch.outside
     for cell in range(stretch.first, stretch.end):
@@ -65,7 +65,7 @@ def path_price(stretch: Stretch, row: Row, path: Table[I32]) -> tuple[float, int
 
 
 @kernel
-def _price_steps(stretch: Stretch, row: Row) -> None:
+def _price_steps(stretch: Stretch, row: RosterRow) -> None:
     automata, start = stretch.automata, charge(stretch, row, row.start)
     first, end = automata.cells[stretch.first].first_step, automata.cells[stretch.end - 1].end_step
     for number in range(first, end):
@@ -76,7 +76,7 @@ def _price_steps(stretch: Stretch, row: Row) -> None:
 
 
 @kernel
-def _fill_to_go(stretch: Stretch, row: Row) -> None:
+def _fill_to_go(stretch: Stretch, row: RosterRow) -> None:
     automata, to_go = stretch.automata, stretch.to_go
     first, end = automata.cells[stretch.end - 1].first_node, automata.cells[stretch.first].end_node
     for node in range(row.last_node if stretch.end == row.end else automata.cells[stretch.end].first_node, first):
@@ -105,7 +105,7 @@ def _trace(stretch: Stretch) -> None:
 
 
 @kernel
-def relax(stretch: Stretch, row: Row) -> float:
+def relax(stretch: Stretch, row: RosterRow) -> float:
     """Returns the bound. The cheapest path becomes the best one if it is."""
     _price_steps(stretch, row)
     _fill_to_go(stretch, row)
@@ -125,7 +125,7 @@ def relax(stretch: Stretch, row: Row) -> float:
 
 
 @kernel
-def follow_totals(stretch: Stretch, row: Row, gap: float) -> None:
+def follow_totals(stretch: Stretch, row: RosterRow, gap: float) -> None:
     """A subgradient step toward closing the gap. A multiplier stops at 0, where most of them belong."""
     norm = 0.0
     for number in range(row.first_total, row.end_total):

@@ -6,10 +6,11 @@ import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.structures.counters.counters import Counters, ranges, run_starts, starts_of
+from kangaroo_fzn.structures.arrays import ranges, run_starts, starts_of
+from kangaroo_fzn.structures.counters.counters import Counters
 from kangaroo_fzn.structures.counters.tally import literal_tables
-from kangaroo_fzn.structures.rosters.automata import Automata, Cell, Row, Total
-from kangaroo_fzn.structures.rosters.compiling import MAX_STATES, Draft, Rule, compile_row
+from kangaroo_fzn.structures.rosters.automata import Automata, RosterCell, RosterRow, Total
+from kangaroo_fzn.structures.rosters.compiling import MAX_STATES, AutomatonDraft, Rule, compile_row
 
 SPANS = (16, 8, 4, 2, 0)  # The longest rule in cells, cut for a row whose automaton would be too large.
 LONGEST_SHARE = 0.6  # of its row, beyond which a rule is a total
@@ -26,13 +27,13 @@ class Word(NamedTuple):
     transitions: list[np.ndarray]  # for each variable, by state and value; the last leads to 0 unless it accepts
 
 
-class Plan(NamedTuple):
+class CompiledRows(NamedTuple):
     automata: Automata
     is_column: np.ndarray  # by source: whether it is a count of cells that the rows know only by its prices
     has_hidden_parts: bool  # counters with a price that are neither rules, totals nor columns
 
 
-def plan_of(counters: Counters, rows: np.ndarray, words: list[Word]) -> Plan | None:
+def compile_rows(counters: Counters, rows: np.ndarray, words: list[Word]) -> CompiledRows | None:
     """`rows` numbers each variable's row from 0; a stray one is a row by itself. None if it is too large."""
     layout = _Layout(counters, rows)
     cuts = np.zeros(len(layout.lengths), int)
@@ -43,7 +44,7 @@ def plan_of(counters: Counters, rows: np.ndarray, words: list[Word]) -> Plan | N
         if fits.all():
             is_left = counters.is_priced & ~is_rule & (draft.packed_units[:] == 0)
             is_column, is_hidden = is_left & (counters.depth == 1), is_left & (counters.depth > 1)
-            return Plan(_trimmed(draft.automata), is_column, bool(is_hidden.any()))
+            return CompiledRows(_trimmed(draft.automata), is_column, bool(is_hidden.any()))
         cuts += ~fits
     return None
 
@@ -81,8 +82,12 @@ class _Layout:
         longest = np.minimum(spans, np.maximum(2, LONGEST_SHARE * self.lengths))[self.row_of[self.first]]
         return np.asarray(self.is_in_row & (self.last - self.first < longest))
 
-    def new_draft(self, is_rule: np.ndarray, words: list[Word]) -> Draft:
-        counters, cells, rows = self.counters, zeros(len(self.variables), Cell), zeros(len(self.lengths), Row)
+    def new_draft(self, is_rule: np.ndarray, words: list[Word]) -> AutomatonDraft:
+        counters, cells, rows = (
+            self.counters,
+            zeros(len(self.variables), RosterCell),
+            zeros(len(self.lengths), RosterRow),
+        )
         cells["variable"] = self.variables
         cells["first_literal"], cells["end_literal"] = (counters.first[self.variables + end] for end in (0, 1))
         rows["end"] = np.cumsum(self.lengths)
@@ -90,7 +95,9 @@ class _Layout:
         totals, rules = self._totals(is_rule, rows), self._rules(is_rule, words, cells)
         room = min(MOST_ARCS, ARCS_PER_LITERAL * int(counters.sizes[self.variables].sum()))
         automata = Automata(rows=rows, totals=totals, cells=cells, steps=room // 4, arcs=room, nodes=room // 2)
-        draft = Draft(automata=automata, literals=self.literals, additions=self.additions, rules=rules, arcs=room)
+        draft = AutomatonDraft(
+            automata=automata, literals=self.literals, additions=self.additions, rules=rules, arcs=room
+        )
         draft.same_until, draft.width = self.same_until, (cells["end_rule"] - cells["first_rule"]).max()
         draft.transitions = np.concatenate([[0], *(table.ravel() for word in words for table in word.transitions)])
         draft.allocate(states=2 * (MAX_STATES + 1) * draft.width, layers=self.lengths.max() + 2)

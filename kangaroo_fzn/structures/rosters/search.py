@@ -16,13 +16,13 @@ from kangaroo_fzn.structures.counters.tally import (
     decide,
     keep,
     literal_of,
-    note_if_record,
+    note_if_best,
     settle,
     tell_everything,
 )
 from kangaroo_fzn.structures.remainder import has_time
-from kangaroo_fzn.structures.rosters.automata import Automata, Row
-from kangaroo_fzn.structures.rosters.labels import Labels, search_labels
+from kangaroo_fzn.structures.rosters.automata import Automata, RosterRow
+from kangaroo_fzn.structures.rosters.labels import LabelBeam, search_labels
 from kangaroo_fzn.structures.rosters.prices import Prices, follow_shortfalls, price_cell, surcharge
 from kangaroo_fzn.structures.rosters.relaxation import UNREACHABLE, Stretch, follow_totals, path_price, relax
 
@@ -43,7 +43,7 @@ class Sweeper(Record):
     automata: Automata
     prices: Prices
     stretch: Stretch
-    labels: Labels
+    labels: LabelBeam
     taken: Table[I32]  # by cell: its arc
     has_path: Table[I8]  # by row
     pathless: I64
@@ -56,7 +56,7 @@ class Sweeper(Record):
 
 
 @kernel
-def _follow_path(sweeper: Sweeper, row: Row) -> bool:
+def _follow_path(sweeper: Sweeper, row: RosterRow) -> bool:
     """False if the row's values break its rules."""
     automata, node = sweeper.automata, sweeper.automata.cells[row.first].first_node
     for cell in range(row.first, row.end if node < automata.cells[row.first].end_node else 0):
@@ -77,11 +77,11 @@ def follow_paths(sweeper: Sweeper) -> None:
         sweeper.has_path[number] = _follow_path(sweeper, sweeper.automata.rows[number])
         sweeper.pathless += 1 - sweeper.has_path[number]
     if sweeper.pathless == 0:
-        note_if_record(sweeper.tally, sweeper.tally.cost)
+        note_if_best(sweeper.tally, sweeper.tally.cost)
 
 
 @kernel
-def _free(sweeper: Sweeper, row: Row, first: int, end: int) -> None:
+def _free(sweeper: Sweeper, row: RosterRow, first: int, end: int) -> None:
     automata, stretch, taken = sweeper.automata, sweeper.stretch, sweeper.taken
     stretch.first, stretch.end, stretch.outside = first, end, row.start
     stretch.first_node = automata.arcs[taken[first - 1]].node if first > row.first else automata.cells[first].first_node
@@ -95,7 +95,7 @@ def _free(sweeper: Sweeper, row: Row, first: int, end: int) -> None:
 
 
 @kernel
-def _solve(sweeper: Sweeper, row: Row, price: float, present: int) -> bool:
+def _solve(sweeper: Sweeper, row: RosterRow, price: float, present: int) -> bool:
     """Whether the stretch has a path that is cheaper than this."""
     stretch = sweeper.stretch
     stretch.best_price, gap = price - NEGLIGIBLE * sweeper.scale, 0.0
@@ -125,7 +125,7 @@ def _take_best_path(sweeper: Sweeper) -> None:
     for cell in range(sweeper.stretch.first, sweeper.stretch.end):
         sweeper.taken[cell] = sweeper.stretch.best[cell]
     if sweeper.pathless == 0:
-        note_if_record(sweeper.tally, sweeper.tally.cost)
+        note_if_best(sweeper.tally, sweeper.tally.cost)
 
 
 @kernel
@@ -144,7 +144,7 @@ def _build_row(sweeper: Sweeper, number: int) -> None:
 
 
 @kernel
-def _solve_anew(sweeper: Sweeper, row: Row) -> None:
+def _solve_anew(sweeper: Sweeper, row: RosterRow) -> None:
     """The stretch that is free."""
     tally, stretch = sweeper.tally, sweeper.stretch
     price, present = path_price(stretch, row, sweeper.taken)
@@ -155,7 +155,7 @@ def _solve_anew(sweeper: Sweeper, row: Row) -> None:
 
 
 @kernel
-def _kick(sweeper: Sweeper, row: Row) -> None:
+def _kick(sweeper: Sweeper, row: RosterRow) -> None:
     """Force a random value on a cell. Only such a move can find what the prices do not show."""
     state = sweeper.tally.remainder.state
     place, reach = between(state, row.first, row.end - 1), stride(state, KICK_REACH + 1) - 1
@@ -168,7 +168,7 @@ def _kick(sweeper: Sweeper, row: Row) -> None:
 
 
 @kernel
-def _visit(sweeper: Sweeper, row: Row) -> None:
+def _visit(sweeper: Sweeper, row: RosterRow) -> None:
     remainder, state = sweeper.tally.remainder, sweeper.tally.remainder.state
     is_blind = sweeper.has_hidden_parts or remainder.is_active
     length = stride(state, LONGEST_STRETCH) if is_blind else between(state, LONGEST_STRETCH // 2, LONGEST_STRETCH)
@@ -188,7 +188,7 @@ def _next_sweep(sweeper: Sweeper) -> None:
     prices, tally = sweeper.prices, sweeper.tally
     follow_shortfalls(prices)
     sweeper.progress += 1.0 / sweeper.sweeps
-    if sweeper.progress > 1.0 and (tally.violation == 0 or prices.stiffness > prices.hardness):
+    if sweeper.progress > 1.0 and (tally.violation == 0 or prices.stiffness > prices.penalty_weight):
         sweeper.progress, sweeper.sweeps = 0.0, sweeper.sweeps * GROWTH
     prices.stiffness = sweeper.scale * SOFTEST * math.pow(STIFFEST / SOFTEST, sweeper.progress)
     shuffle(tally.remainder.state, sweeper.order, 0, len(sweeper.order))

@@ -14,10 +14,11 @@ class Champion(Record):
     options: Table[I32]
     price: F64
     violation: F64  # of deadlines and budgets
+    is_exact: I64  # whether the specialist knows all the project's rules and costs
 
 
-def new_champion(slots: Slots, tasks: int) -> Champion:
-    return Champion(slots=slots, starts=tasks, options=tasks, violation=float("inf"))
+def new_champion(slots: Slots, tasks: int, is_exact: bool) -> Champion:
+    return Champion(slots=slots, starts=tasks, options=tasks, violation=float("inf"), is_exact=is_exact)
 
 
 @kernel
@@ -28,7 +29,7 @@ def propose(champion: Champion, plan: Plan) -> None:
         for task in range(len(plan.order)):
             champion.starts[task], champion.options[task] = plan.timings[task].start, plan.timings[task].option
         plan.state.work += len(plan.order) >> 1
-    if not champion.slots.remainder.is_active:
+    if champion.is_exact and not champion.slots.remainder.is_active:
         offer(champion.slots, plan)
 
 

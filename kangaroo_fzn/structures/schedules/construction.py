@@ -13,7 +13,7 @@ NOISE = 4.0  # for the members of a population, which must differ
 
 @kernel
 def _key_by_latest_starts(plan: Plan, noise: float) -> None:
-    """As if every costly task were due at once, and tasks took up to `noise` times longer than they do."""
+    """Tasks with a weight count as due at once, and all as taking up to `noise` times longer than they do."""
     project = plan.project
     due = int(plan.effort) if len(project.costly) == 1 else 0
     for number in range(len(plan.order) - 1, -1, -1):
@@ -23,7 +23,8 @@ def _key_by_latest_starts(plan: Plan, noise: float) -> None:
             link = project.links[place]
             latest_end = min(latest_end, plan.timings[link.other].key - lag_of(plan, number, link))
         length = int((mode.duration + mode.effort) * (1.0 + noise * uniform(plan.state)))
-        plan.timings[number].key = min(latest_end - length, mode.deadline)
+        due_start = mode.due if project.has_prices and mode.first_piece < mode.end_piece else mode.deadline
+        plan.timings[number].key = min(latest_end - length, due_start)
     plan.state.work += 2 * len(plan.order) + len(project.links)
 
 

@@ -21,23 +21,28 @@ def other_option(plan: Plan, task: int) -> int:
 
 
 @kernel
+def best_repair(plan: Plan, kept: int) -> tuple[int, int]:
+    """Returns a task other than `kept`, or NONE, and its option that removes excess for the least effort."""
+    excess, effort, best_task, best_option, least = plan.excess, plan.effort, NONE, 0, 1e300
+    if excess == 0 or len(plan.project.flexible) == 0:
+        return NONE, 0
+    for _ in range(SAMPLES):
+        task = any_flexible(plan)
+        present, option = plan.timings[task].option, other_option(plan, task)
+        choose(plan, task, option)
+        if plan.excess < excess and task != kept and (plan.effort - effort) / (excess - plan.excess) < least:
+            best_task, best_option, least = task, option, (plan.effort - effort) / (excess - plan.excess)
+        choose(plan, task, present)
+    plan.state.work += 4 * SAMPLES
+    return best_task, best_option
+
+
+@kernel
 def repair_budgets(plan: Plan, kept: int) -> None:
-    """Change the modes that remove excess for the least effort, of any task but `kept`."""
     for _ in range(REPAIR_STEPS):
-        excess, effort = plan.excess, plan.effort
-        if excess == 0 or len(plan.project.flexible) == 0:
-            return
-        best_task, best_option, least = NONE, 0, 1e300
-        for _ in range(SAMPLES):
-            task = any_flexible(plan)
-            present, option = plan.timings[task].option, other_option(plan, task)
+        task, option = best_repair(plan, kept)
+        if task != NONE:
             choose(plan, task, option)
-            if plan.excess < excess and task != kept and (plan.effort - effort) / (excess - plan.excess) < least:
-                best_task, best_option, least = task, option, (plan.effort - effort) / (excess - plan.excess)
-            choose(plan, task, present)
-        plan.state.work += 4 * SAMPLES
-        if best_task != NONE:
-            choose(plan, best_task, best_option)
 
 
 @kernel

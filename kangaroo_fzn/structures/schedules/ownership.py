@@ -9,20 +9,29 @@ from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.schedules.construction import set_option
 from kangaroo_fzn.structures.schedules.plan import Plan
 from kangaroo_fzn.structures.schedules.project import FAR
-from kangaroo_fzn.structures.schedules.slots import Slots
+from kangaroo_fzn.structures.schedules.slots import AHEAD, Slots
 from kangaroo_fzn.structures.structure import UNKNOWN
 
 
 class Ownership(NamedTuple):
     rows: np.ndarray  # of `Slot`, one for each variable
     formulas: np.ndarray
+    tasks: int
 
     def new_slots(self, remainder: Remainder) -> Slots:
         views, variables = remainder.views, len(remainder.graph.domains)
         is_searched = (views["term"] < variables) & (views["scale"] != 0)
-        row_of = np.full(variables, NONE)
-        row_of[views["term"][is_searched]] = np.arange(is_searched.sum())
-        return Slots(remainder=remainder, rows=self.rows[is_searched], formulas=self.formulas, row_of=row_of)
+        rows, row_of = self.rows[is_searched], np.full(variables, NONE)
+        rows = rows[np.argsort(rows["task"], kind="stable")]
+        row_of[views["term"][rows["number"]]] = np.arange(len(rows))
+        return Slots(
+            remainder=remainder,
+            rows=rows,
+            first_rows=np.searchsorted(rows["task"], np.arange(self.tasks + 1)),
+            formulas=self.formulas,
+            row_of=row_of,
+            has_relations=(rows["kind"] == AHEAD).any(),
+        )
 
     def load(self, plan: Plan, values: np.ndarray) -> None:
         """Set the options and starts that the values show."""

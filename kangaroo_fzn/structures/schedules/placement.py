@@ -1,11 +1,12 @@
 """Gives one task the earliest start that those before it in the list leave.
 
 On a machine a task follows all that came before it; in the profile it may fill a gap.
-Backward, the same is done in negated time, with deadlines for release dates.
+Backward, the same is done in negated time, with deadlines for release dates, and no start is forbidden.
 """
 
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.structures.schedules.curves import next_allowed
 from kangaroo_fzn.structures.schedules.plan import (
     Plan,
     lag_of,
@@ -27,6 +28,20 @@ def _follow_machine(plan: Plan, task: int, direction: int) -> None:
 
 
 @inline
+def fit_in_profile(plan: Plan, task: int, earliest: int, step: int) -> tuple[int, int]:
+    """Returns the first allowed start with room for a task, and its step. A task that has to wait notes for whom."""
+    timing, start = plan.timings[task], earliest
+    while True:
+        allowed = next_allowed(plan.project, plan.project.modes[timing.mode], start)
+        start, step = first_fit(plan.profile, step, allowed, timing.mode)
+        if start == allowed:
+            return start, step
+        timing.cause, timing.is_blocked = plan.profile.steps[step].finisher, 1
+        if not plan.project.modes[timing.mode].has_gaps:
+            return start, step
+
+
+@inline
 def find_start(plan: Plan, task: int, earliest: int, step: int, direction: int) -> None:
     """`step` of the profile begins no later than `earliest`."""
     project, timing, cause = plan.project, plan.timings[task], NONE
@@ -44,7 +59,11 @@ def find_start(plan: Plan, task: int, earliest: int, step: int, direction: int) 
         _follow_machine(plan, task, direction)
     is_after_cause = timing.cause != NONE and plan.timings[timing.cause].end <= timing.start
     timing.step = plan.timings[timing.cause].step if is_after_cause else step
-    if mode.has_demand:
+    if mode.has_gaps and direction == FORWARD:
+        timing.start = next_allowed(project, mode, timing.start)
+        if mode.has_demand:
+            timing.start, timing.step = fit_in_profile(plan, task, timing.start, timing.step)
+    elif mode.has_demand:
         start, timing.step = first_fit(plan.profile, timing.step, timing.start, timing.mode)
         if start > timing.start:
             timing.start, timing.cause, timing.is_blocked = start, plan.profile.steps[timing.step].finisher, 1

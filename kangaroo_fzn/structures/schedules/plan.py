@@ -6,6 +6,7 @@ from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.state import State
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
+from kangaroo_fzn.structures.schedules.curves import cost_at
 from kangaroo_fzn.structures.schedules.profile import Profile, new_profile
 from kangaroo_fzn.structures.schedules.project import FAR, Link, Project
 
@@ -97,7 +98,7 @@ def take_first_options(plan: Plan) -> None:
 
 @kernel
 def choose(plan: Plan, task: int, option: int) -> None:
-    """For the task and its siblings."""
+    """The task's siblings take the option too."""
     while plan.timings[task].option != option:
         timing = plan.timings[task]
         _account(plan, timing.mode, -1)
@@ -122,6 +123,8 @@ def price_of(plan: Plan) -> float:
     for place in range(len(project.costly)):
         task = project.costly[place]
         price += project.tasks[task].weight * plan.timings[task].start
+    for task in range(len(plan.order) if project.has_prices else 0):
+        price += cost_at(project, project.modes[plan.timings[task].mode], plan.timings[task].start)
     return price
 
 

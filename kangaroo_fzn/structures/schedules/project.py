@@ -14,14 +14,39 @@ class Mode(Record):
     duration: I64
     release: I64  # the bounds of the start
     deadline: I64
-    machine: I32  # on which it runs in sequence, or NONE; all other resources are in the profile
+    machine: I32  # on which generation keeps it in sequence, or NONE; it finds all other resources in the profile
     row: I32  # the setup time between two modes is setups[row of the first + column of the second]
     column: I32
     has_demand: I32  # on the profile
     first_use: I32
     end_use: I32
+    first_seat: I32
+    end_seat: I32
+    first_piece: I32  # of its curve
+    end_piece: I32
+    has_gaps: I32  # whether the curve forbids some starts
+    may_wait: I32  # whether it ever falls
+    ideal: I64  # the first of its cheapest starts
+    due: I64  # the last of those that follow this one without a dearer one between
     cost: F64
     effort: F64  # how much it would lengthen a schedule that keeps all resources busy
+
+
+class CurvePiece(Record):
+    """A range of allowed starts, over which the cost is linear."""
+
+    first: I64
+    last: I64
+    cost: F64  # at the first
+    slope: F64
+
+
+class Seat(Record):
+    """A mode's claim on a machine whose tasks annealing keeps in a queue. A mode may have several."""
+
+    queue: I32
+    row: I32  # of the setup times
+    column: I32
 
 
 class Use(Record):
@@ -63,6 +88,14 @@ class Project(Record):
     setups: Table[I64]
     machines: I64
     has_loose_arcs: I64
+    seats: Table[Seat]
+    queues: I64
+    needs_profile: I64  # whether some resource has no queue
+    longest: I64  # the greatest duration in the profile
+
+    pieces: Table[CurvePiece]
+    has_prices: I64  # whether any curve has a cost
+    waiting_pays: I64
 
     # Renewable resources lie side by side in the bits of a few words, each below a guard bit.
     capacities: Table[I64]  # by word, with the guard bits set

@@ -1,10 +1,11 @@
 """The values of the model's variables in a plan."""
 
-from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import I32, I64, Record, Table
 from kangaroo_fzn.structures.remainder import Remainder, begin_move, execute_move, is_record, note_record, put
 from kangaroo_fzn.structures.schedules.plan import Plan, price_of, violation_of
+
+FORMULA, AHEAD = range(2)  # A slot has a formula's value, or says whether its task starts before the task `other`.
 
 
 class Formula(Record):
@@ -17,16 +18,19 @@ class Formula(Record):
 class Slot(Record):
     number: I32
     task: I32
-    rival: I32  # for an order Boolean, which is true if its task starts before this one; else NONE
+    kind: I32
     first_formula: I32
     varies: I32  # whether it has a formula for each option
+    other: I64
 
 
 class Slots(Record):
     remainder: Remainder
-    rows: Table[Slot]  # only those that the graph does not compute
+    rows: Table[Slot]  # only those that the graph does not compute, by task
+    first_rows: Table[I32]  # by task
     formulas: Table[Formula]
     row_of: Table[I32]  # by variable of the graph, or NONE
+    has_relations: I64  # whether any slot depends on more than one task
 
 
 @inline
@@ -37,17 +41,23 @@ def formula_of(slots: Slots, slot: Slot, option: int) -> Formula:
 @inline
 def value_in(slots: Slots, plan: Plan, slot: Slot) -> int:
     timing = plan.timings[slot.task]
-    if slot.rival != NONE:
-        return 1 if timing.start < plan.timings[slot.rival].start + (slot.task < slot.rival) else 0
-    formula = formula_of(slots, slot, timing.option)
-    return formula.scale * timing.start + formula.offset
+    if slot.kind == FORMULA:
+        formula = formula_of(slots, slot, timing.option)
+        return formula.scale * timing.start + formula.offset
+    return 1 if timing.start < plan.timings[slot.other].start + (slot.task < slot.other) else 0
+
+
+@kernel
+def put_task(slots: Slots, plan: Plan, task: int) -> None:
+    for row in range(slots.first_rows[task], slots.first_rows[task + 1]):
+        put(slots.remainder, slots.rows[row].number, value_in(slots, plan, slots.rows[row]))
 
 
 @kernel
 def put_all(slots: Slots, plan: Plan) -> None:
     begin_move(slots.remainder)
-    for row in range(len(slots.rows)):
-        put(slots.remainder, slots.rows[row].number, value_in(slots, plan, slots.rows[row]))
+    for task in range(len(plan.order)):
+        put_task(slots, plan, task)
 
 
 @entry
@@ -61,8 +71,10 @@ def impose(slots: Slots, plan: Plan) -> None:
 @entry
 def offer(slots: Slots, plan: Plan) -> None:
     """Note the plan if it is a record."""
+    if violation_of(plan) > 0:
+        return
     remainder, price = slots.remainder, price_of(plan)
-    if violation_of(plan) == 0 and is_record(remainder, price):
+    if is_record(remainder, price):
         for row in range(len(slots.rows)):
             remainder.record[slots.rows[row].number] = value_in(slots, plan, slots.rows[row])
         note_record(remainder, price)

@@ -1,17 +1,25 @@
 """The structure `schedules`, and the choice among its searches.
 
-Annealing on the task list serves every schedule. Where only a makespan counts, a specialist is faster: tabu search if
-all resources are machines, and evolution otherwise. A specialist knows nothing of the remainder. If that is
-active, or the specialist misses deadlines, the two share the time, and some coolings begin with its best schedule.
+Annealing serves every schedule. Where there is a makespan, a specialist may be faster: tabu search if each task has
+one machine, and evolution otherwise. If the specialist is blind to some rule or cost, or no sure winner, the two share
+the time, and some coolings begin with its best schedule.
 """
 
+from copy import copy
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from kangaroo_fzn.structures.remainder import Remainder
-from kangaroo_fzn.structures.schedules.annealing import HOTTEST, HOTTEST_IN_REPAIR, anneal, new_annealing
+from kangaroo_fzn.structures.schedules.annealing.loop import (
+    HOTTEST,
+    HOTTEST_IN_REPAIR,
+    anneal,
+    new_annealing,
+    suitable_mix,
+    take_up,
+)
 from kangaroo_fzn.structures.schedules.champion import hand_over, new_champion
 from kangaroo_fzn.structures.schedules.construction import construct, follow_starts
 from kangaroo_fzn.structures.schedules.evolution import Evolution, evolve, new_evolution
@@ -22,6 +30,8 @@ from kangaroo_fzn.structures.schedules.shop.graph import overlap_in_shop
 from kangaroo_fzn.structures.schedules.shop.tabu import ShopSearch, new_shop_search, search_shop
 from kangaroo_fzn.structures.schedules.slots import impose, offer
 from kangaroo_fzn.structures.structure import UNKNOWN, Structure, StructureSearch
+
+RIVAL_PERIOD = 4  # Of so many slices, one goes to the search that did not find the best schedule.
 
 
 @dataclass(kw_only=True)
@@ -39,76 +49,124 @@ class Schedule(Structure):
         return ScheduleSearch(self, remainder)
 
 
-def _is_for_makespan(project: Project) -> bool:
-    return len(project.costly) == 1 and not project.modes["cost"].any() and not project.has_loose_arcs
+def _without_curves(project: Project) -> Project:
+    """Returns a copy that knows no forbidden starts, and has a deadline where a task's cost begins to rise."""
+    relaxed, modes = copy(project), project.modes[:].copy()
+    modes["deadline"] = np.where(modes["first_piece"] < modes["end_piece"], modes["due"], modes["deadline"])
+    modes["end_piece"], modes["has_gaps"] = modes["first_piece"], 0
+    relaxed.modes, relaxed.has_prices = modes, 0
+    return relaxed
 
 
 class ScheduleSearch(StructureSearch):
     def __init__(self, schedule: Schedule, remainder: Remainder) -> None:
         project, slots = schedule.project, schedule.ownership.new_slots(remainder)
         self._schedule, self._remainder = schedule, remainder
-        may_justify = _is_for_makespan(project) and len(project.guards) > 0
-        self.annealing = new_annealing(new_plan(project, remainder.state), slots, may_justify)
-        self.champion = new_champion(slots, len(project.tasks))
-        self.specialist = self._new_specialist() if _is_for_makespan(project) else None
+        self.annealing = new_annealing(new_plan(project, remainder.state), slots)
+        self.champion = new_champion(slots, len(project.tasks), is_exact=True)
+        self.specialist = self._new_specialist()
+        self._spare_plan = None if self.champion.is_exact else new_plan(project, remainder.state)
+        is_shop = isinstance(self.specialist, ShopSearch)
+        self._is_rivalled = bool(
+            not self.champion.is_exact
+            or len(project.pieces)
+            or project.has_loose_arcs
+            or not (is_shop or project.needs_profile)
+        )
+        self._does_annealing_lead = self._was_active = False
         self._slices = self._coolings_alone = self._coolings_to_wait = 0
-        self._record_at_hand_over: float | None = None
+        self._best_at_hand_over: float | None = None
 
-    def _new_specialist(self) -> ShopSearch | Evolution:
-        plan = new_plan(self._schedule.project, self._remainder.state)
-        overlap = overlap_in_shop(plan.project)
-        return new_evolution(plan, self.champion) if overlap is None else new_shop_search(plan, self.champion, overlap)
+    def _new_specialist(self) -> ShopSearch | Evolution | None:
+        project, state = self._schedule.project, self._remainder.state
+        if len(project.costly) != 1 or project.modes["cost"].any() or project.waiting_pays:
+            return None
+        if project.has_loose_arcs and not project.needs_profile:
+            return None
+        if project.has_loose_arcs or (overlap := overlap_in_shop(project)) is None:
+            return new_evolution(new_plan(project, state), self.champion)
+        self.champion.is_exact = len(project.pieces) == 0
+        return new_shop_search(new_plan(_without_curves(project), state), self.champion, overlap)
 
     def start(self, values: np.ndarray | None) -> None:
         plan, slots = self.annealing.plan, self.annealing.slots
-        self._load(plan, values, is_held=bool(self._remainder.is_active))
+        self._load(plan, values)
+        if values is None:
+            take_up(self.annealing.board)
+        else:
+            self._take_up_without_loss()
         impose(slots, plan)
         offer(slots, plan)
-        if self.specialist and not (self._remainder.is_active and self._slices):
-            self._load(self.specialist.plan, values, is_held=False)
+        if self.specialist and not (self._slices and (self._remainder.is_active or self._is_rivalled)):
+            self._load(self.specialist.plan, values)
+            if values is not None:
+                follow_starts(self.specialist.plan)
             self.specialist.is_fresh = 1
 
+    def _load(self, plan: Plan, values: np.ndarray | None) -> None:
+        plan.timings["hold"] = -FAR
+        if values is None or (values == UNKNOWN).any():
+            construct(plan, 0.0)
+        if values is not None:
+            self._schedule.ownership.load(plan, values)
+
+    def _take_up_without_loss(self) -> None:
+        """Given starts may have delays that the remainder or the loose arcs need. Holds keep those."""
+        board, timings = self.annealing.board, self.annealing.plan.timings
+        starts = timings["start"].copy()
+        take_up(board)
+        if self._remainder.is_active or board.broken:
+            is_delayed = (timings["start"] != starts) & (board.project.tasks["weight"] == 0)
+            timings["start"], timings["hold"][is_delayed] = starts, starts[is_delayed]
+            take_up(board)
+        if not self._slices:  # What the user has given is to be mended, and not melted.
+            self.annealing.cooling.hottest = HOTTEST_IN_REPAIR
+
     def run(self) -> None:
-        specialist, remainder = self.specialist, self._remainder
+        remainder = self._remainder
         if remainder.has_record:
             return  # The start is worth having at once.
         self._slices += 1
-        needs_repair = remainder.is_active or self.champion.violation > 0
-        if not specialist or (needs_repair and (self._coolings_to_wait or self._slices % 2 == 0)):
-            anneal(self.annealing)
-            if specialist and self.annealing.has_cooled:
-                self._begin_cooling()
-        elif isinstance(specialist, ShopSearch):
-            search_shop(specialist)
-        else:
-            evolve(specialist)
+        best, anneals = remainder.record_price, self._is_annealing_next()
+        if anneals:
+            self._anneal()
+        elif isinstance(self.specialist, ShopSearch):
+            search_shop(self.specialist)
+        elif self.specialist:
+            evolve(self.specialist)
+        if self._spare_plan and not (anneals or remainder.is_active):
+            hand_over(self.champion, self._spare_plan)
+            offer(self.annealing.slots, self._spare_plan)
+        if remainder.record_price < best:
+            self._does_annealing_lead = anneals
 
-    def _begin_cooling(self) -> None:
-        """Each time that a repair of the specialist's schedule brings no record, the next waits longer."""
-        annealing, record = self.annealing, self._remainder.record_price
-        if self._record_at_hand_over is not None:
-            self._coolings_alone = 0 if record < self._record_at_hand_over else self._coolings_alone + 1
-            self._coolings_to_wait, self._record_at_hand_over = self._coolings_alone, None
+    def _is_annealing_next(self) -> bool:
+        if not self.specialist:
+            return True
+        if self._remainder.is_active or (self.champion.violation > 0 and not self._is_rivalled):
+            return bool(self._coolings_to_wait) or self._slices % 2 == 0
+        return self._is_rivalled and self._does_annealing_lead != (self._slices % RIVAL_PERIOD == 0)
+
+    def _anneal(self) -> None:
+        annealing = self.annealing
+        if self._remainder.is_active and not self._was_active:
+            annealing.mix, self._was_active = suitable_mix(annealing.board, annealing.slots), True
+        anneal(annealing)
+        if annealing.has_cooled:
+            annealing.cooling.hottest = HOTTEST
+            if self.specialist and (self._remainder.is_active or not self._does_annealing_lead):
+                self._consider_repair()
+
+    def _consider_repair(self) -> None:
+        """Each time that a repair of the specialist's schedule brings nothing better, the next waits longer."""
+        annealing, best = self.annealing, self._remainder.record_price
+        if self._best_at_hand_over is not None:
+            self._coolings_alone = 0 if best < self._best_at_hand_over else self._coolings_alone + 1
+            self._coolings_to_wait, self._best_at_hand_over = self._coolings_alone, None
         elif self._coolings_to_wait:
             self._coolings_to_wait -= 1
-        annealing.cooling.hottest = HOTTEST
         if not self._coolings_to_wait:
             hand_over(self.champion, annealing.plan)
+            take_up(annealing.board)
             impose(annealing.slots, annealing.plan)
-            annealing.cooling.hottest, self._record_at_hand_over = HOTTEST_IN_REPAIR, record
-
-    def _load(self, plan: Plan, values: np.ndarray | None, is_held: bool) -> None:
-        """Given values may have delays that the remainder needs, so with `is_held` they stay."""
-        timings = plan.timings
-        timings["hold"] = -FAR
-        if values is None or (values == UNKNOWN).any():
-            construct(plan, 0.0)
-        if values is None:
-            return
-        self._schedule.ownership.load(plan, values)
-        starts = timings["start"].copy()
-        follow_starts(plan)
-        if is_held:
-            is_delayed = (timings["start"] != starts) & (plan.project.tasks["weight"] == 0)
-            timings["start"], timings["hold"][is_delayed] = starts, starts[is_delayed]
-            follow_starts(plan)
+            annealing.cooling.hottest, self._best_at_hand_over = HOTTEST_IN_REPAIR, best

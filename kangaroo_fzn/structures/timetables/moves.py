@@ -13,7 +13,7 @@ from kangaroo_fzn.structures.counters.tally import Tally, choose
 MAX_CHAIN = 12  # Longer chains are almost never accepted.
 
 
-class Event(Record):
+class GridEvent(Record):
     period_variable: I32
     room_variable: I32  # or NONE
     period: I32
@@ -29,7 +29,7 @@ class Transfer(Record):
 
 class Grid(Record):
     tally: Tally
-    events: Table[Event]
+    events: Table[GridEvent]
     periods: I64
     rooms: I64  # 1 if there are none
     period_literals: Table[I32]  # by event and period; NONE if it is not allowed

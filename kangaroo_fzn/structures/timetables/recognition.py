@@ -1,10 +1,16 @@
 """Recognises a timetable: events of which some pairs must differ, under costs that tie several together."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.counters.counters import Counters, distinct, ranges, run_starts, starts_of
+from kangaroo_fzn.structures.arrays import distinct, ranges, run_starts, starts_of
+from kangaroo_fzn.structures.counters.counters import Counters
+from kangaroo_fzn.structures.counters.recognition import system_of
 from kangaroo_fzn.structures.counters.tally import variables_of
+from kangaroo_fzn.structures.portions import Portion
+from kangaroo_fzn.structures.structure import Refusal
 from kangaroo_fzn.structures.timetables.timetable import Timetable
 
 LEAST_EVENTS, MAX_EVENTS, LEAST_PERIODS = 6, 4096, 3
@@ -14,6 +20,11 @@ LEAST_COSTS = 0.5  # counters with a cost, for each variable. With fewer, the ge
 MAX_DENSITY = 0.8  # Where nearly all must differ, the general search keeps a permutation.
 
 
+def find_timetables(portion: Portion) -> Iterator[Timetable]:
+    if (system := portion.once(system_of)) and (found := find_timetable(system.counters)):
+        yield found
+
+
 def find_timetable(counters: Counters) -> Timetable | None:
     if np.count_nonzero(counters.is_soft[counters.variable_count :]) < LEAST_COSTS * len(counters.searched):
         return None
@@ -21,8 +32,10 @@ def find_timetable(counters: Counters) -> Timetable | None:
     pairs = np.concatenate([_pairs_in_cliques(counters, allows_one), _unequal_pairs(counters)], axis=1)
     periods, rooms, is_place = _with_rooms(counters, allows_one, distinct(pairs.ravel()))
     share = (len(periods) + np.count_nonzero(rooms != NONE)) / max(1, len(counters.searched))
-    if not LEAST_EVENTS <= len(periods) <= MAX_EVENTS or share < LEAST_SHARE:
+    if len(periods) < LEAST_EVENTS or share < LEAST_SHARE / 2:
         return None
+    if len(periods) > MAX_EVENTS:
+        raise Refusal(f"{len(periods):,} events must not clash, and the limit is {MAX_EVENTS:,}")
     clashes, (one, other) = np.zeros((len(periods), len(periods)), bool), np.searchsorted(periods, pairs)
     clashes[one, other] = clashes[other, one] = True
     if (
@@ -30,6 +43,10 @@ def find_timetable(counters: Counters) -> Timetable | None:
         or np.median(counters.sizes[periods]) < LEAST_PERIODS
     ):
         return None
+    if share < LEAST_SHARE:
+        raise Refusal(
+            f"{len(periods):,} events must not clash, but their periods and rooms are only {share:.0%} of the variables"
+        )
     return Timetable(
         variables=variables_of(counters),
         covered=counters.covered,

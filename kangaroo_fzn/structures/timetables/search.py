@@ -1,21 +1,22 @@
 """Anneals a timetable. Most moves that would clash, or take a dear room, are dropped before they are priced."""
 
 from kangaroo_fzn.core.chance import below, uniform
+from kangaroo_fzn.core.cooling import draw_allowance
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I32, Record, Table
-from kangaroo_fzn.structures.counters.stages import PERIOD, Stages, cool, draw_allowance
 from kangaroo_fzn.structures.counters.tally import (
     Tally,
     choose,
     decide,
     keep,
     literal_of,
-    note_if_record,
+    note_if_best,
     settle,
     size_of,
     tell_everything,
 )
+from kangaroo_fzn.structures.counters.tempering import PERIOD, Tempering, temper
 from kangaroo_fzn.structures.remainder import has_time
 from kangaroo_fzn.structures.timetables.moves import (
     Grid,
@@ -38,10 +39,10 @@ SAME_ROOM = 0.3  # of the others
 SAME_PERIOD = 0.2  # of those that draw a room
 
 
-class Annealer(Record):
+class TimetableAnnealer(Record):
     tally: Tally
     grid: Grid
-    cooling: Stages
+    tempering: Tempering
     others: Table[I32]  # the variables that are neither periods nor rooms
     relief: F64  # the most that the other costs are hoped to fall in a move that takes dearer rooms
 
@@ -74,7 +75,7 @@ def place_events(grid: Grid) -> None:
             _make_way(grid, number)
         mark(grid, number, True)
     tell_everything(grid.tally)
-    note_if_record(grid.tally, grid.tally.cost)
+    note_if_best(grid.tally, grid.tally.cost)
 
 
 @inline
@@ -83,12 +84,12 @@ def _any_literal(tally: Tally, variable: int) -> int:
 
 
 @kernel
-def _accepts(annealer: Annealer, allowance: float) -> bool:
+def _accepts(annealer: TimetableAnnealer, allowance: float) -> bool:
     tally = annealer.tally
     settle(tally)
-    if not decide(tally, tally.rise, allowance - annealer.cooling.hardness * tally.violation_rise):
+    if not decide(tally, tally.rise, allowance - annealer.tempering.penalty_weight * tally.violation_rise):
         return False
-    note_if_record(tally, tally.cost)
+    note_if_best(tally, tally.cost)
     return True
 
 
@@ -114,7 +115,7 @@ def _changes_nothing(grid: Grid) -> bool:
 
 
 @kernel
-def _try_event(annealer: Annealer, number: int) -> None:
+def _try_event(annealer: TimetableAnnealer, number: int) -> None:
     tally, grid, state = annealer.tally, annealer.grid, annealer.tally.remainder.state
     event, kind, penalty = grid.events[number], uniform(state), 0.0
     period, room = grid.period_of[_any_literal(tally, event.period_variable)], event.room
@@ -131,10 +132,10 @@ def _try_event(annealer: Annealer, number: int) -> None:
             period = event.period if uniform(state) < SAME_PERIOD else period
         if not _propose_exchange(grid, number, period, room):
             return
-        penalty = 0.0 if period == event.period else annealer.cooling.hardness * clashes_added(grid)
+        penalty = 0.0 if period == event.period else annealer.tempering.penalty_weight * clashes_added(grid)
     if _changes_nothing(grid) and not tally.remainder.is_active:
         return
-    allowance = draw_allowance(annealer.cooling, state)
+    allowance = draw_allowance(annealer.tempering.cooling, state)
     state.work += 2
     if penalty + own_rise(grid) <= allowance + annealer.relief or (tally.violation > 0 and penalty <= 0.0):
         choose_transfers(grid)
@@ -143,15 +144,15 @@ def _try_event(annealer: Annealer, number: int) -> None:
 
 
 @entry
-def anneal(annealer: Annealer) -> None:
+def anneal(annealer: TimetableAnnealer) -> None:
     tally, remainder, events = annealer.tally, annealer.tally.remainder, len(annealer.grid.events)
     while has_time(remainder):
         if remainder.iterations % PERIOD == 0:
-            cool(annealer.cooling, remainder.state, tally.cost, tally.violation == 0)
+            temper(annealer.tempering, remainder.state, tally.cost, tally.violation == 0)
         remainder.iterations, remainder.state.work = remainder.iterations + 1, remainder.state.work + 16
         number = below(remainder.state, events + len(annealer.others))
         if number < events:
             _try_event(annealer, number)
         else:
             choose(tally, annealer.others[number - events], _any_literal(tally, annealer.others[number - events]))
-            _accepts(annealer, draw_allowance(annealer.cooling, remainder.state))
+            _accepts(annealer, draw_allowance(annealer.tempering.cooling, remainder.state))

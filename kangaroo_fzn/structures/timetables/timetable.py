@@ -6,12 +6,12 @@ import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.structures.counters.counters import Counters
-from kangaroo_fzn.structures.counters.stages import new_stages
 from kangaroo_fzn.structures.counters.tally import literals_for, load, new_tally
+from kangaroo_fzn.structures.counters.tempering import new_tempering
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.structure import Structure, StructureSearch
 from kangaroo_fzn.structures.timetables.moves import MAX_CHAIN, Grid
-from kangaroo_fzn.structures.timetables.search import Annealer, anneal, place_events
+from kangaroo_fzn.structures.timetables.search import TimetableAnnealer, anneal, place_events
 
 RELIEF = 4.0  # in least rises of the cost
 
@@ -61,8 +61,10 @@ class TimetableSearch(StructureSearch):
         places = grid.periods * grid.rooms
         grid.allocate(present=grid.periods * grid.words, holders=places, is_claimed=places)
         others = np.setdiff1d(counters.searched, np.concatenate([timetable.periods, timetable.rooms]))
-        remainder.strictness, relief = counters.typical_rise(), RELIEF * counters.least_rise()
-        self.annealer = Annealer(tally=tally, grid=grid, cooling=new_stages(counters), others=others, relief=relief)
+        remainder.weight_scale, relief = counters.typical_rise(), RELIEF * counters.least_rise()
+        self.annealer = TimetableAnnealer(
+            tally=tally, grid=grid, tempering=new_tempering(counters), others=others, relief=relief
+        )
 
     def start(self, values: np.ndarray | None) -> None:
         grid, counters = self.annealer.grid, self._counters

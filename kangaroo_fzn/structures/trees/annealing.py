@@ -3,10 +3,10 @@
 import math
 
 from kangaroo_fzn.core.chance import below, between, one_in, shuffle, stride, uniform
+from kangaroo_fzn.core.cooling import Cooling, cool, draw_allowance, observe
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import I32, I64, Record, Table
-from kangaroo_fzn.structures.cooling import Cooling, cool, draw_allowance, observe
 from kangaroo_fzn.structures.remainder import (
     Remainder,
     accepts,
@@ -38,7 +38,7 @@ LEAST_TOLL, TOLL_RANGE = 0.1, 100.0
 SPARING_ODDS = 4  # A leaf that may be worth keeping is pruned once in so many times.
 
 
-class Annealer(Record):
+class TreeAnnealer(Record):
     forest: Forest
     joiner: Joiner
     remainder: Remainder
@@ -55,7 +55,7 @@ def _note_loose(joiner: Joiner, node: int) -> None:
 
 
 @kernel
-def _prune(annealer: Annealer, part: Part, start: int) -> int:
+def _prune(annealer: TreeAnnealer, part: Part, start: int) -> int:
     """Remove a dead end, as far back as it serves nothing. Returns the node at which that stops, or NONE."""
     forest, state, node = annealer.forest, annealer.remainder.state, start
     while forest.is_chosen[node] and forest.nodes[node].degree <= 1 and part.nodes > 1:
@@ -74,7 +74,7 @@ def _prune(annealer: Annealer, part: Part, start: int) -> int:
 
 
 @kernel
-def _tear(annealer: Annealer, centre: int, size: int) -> int:
+def _tear(annealer: TreeAnnealer, centre: int, size: int) -> int:
     """Remove so many links that hang together. Returns the number of their nodes."""
     forest, state, torn, done, count = annealer.forest, annealer.remainder.state, annealer.torn, 0, 1
     torn[0] = centre
@@ -97,7 +97,7 @@ def _tear(annealer: Annealer, centre: int, size: int) -> int:
 
 
 @kernel
-def _ruin(annealer: Annealer, part: Part, centre: int, size: int) -> None:
+def _ruin(annealer: TreeAnnealer, part: Part, centre: int, size: int) -> None:
     forest, joiner = annealer.forest, annealer.joiner
     for place in range(_tear(annealer, centre, size)):
         node = annealer.torn[place]
@@ -108,7 +108,7 @@ def _ruin(annealer: Annealer, part: Part, centre: int, size: int) -> None:
 
 
 @kernel
-def _add_node_near(annealer: Annealer, start: int) -> int:
+def _add_node_near(annealer: TreeAnnealer, start: int) -> int:
     """Returns it, or NONE if the walk ends at a chosen one."""
     forest, state, node = annealer.forest, annealer.remainder.state, start
     for _ in range(stride(state, MAX_DETOUR)):
@@ -132,7 +132,7 @@ def _draw_lengths(joiner: Joiner) -> None:
 
 
 @kernel
-def _any_chosen(annealer: Annealer, first: int, end: int) -> int:
+def _any_chosen(annealer: TreeAnnealer, first: int, end: int) -> int:
     state = annealer.remainder.state
     while True:
         node, state.work = between(state, first, end - 1), state.work + 1
@@ -141,7 +141,7 @@ def _any_chosen(annealer: Annealer, first: int, end: int) -> int:
 
 
 @kernel
-def _rebuild_somewhere(annealer: Annealer) -> bool:
+def _rebuild_somewhere(annealer: TreeAnnealer) -> bool:
     """Whether all is whole again."""
     forest, joiner, state = annealer.forest, annealer.joiner, annealer.remainder.state
     centre = _any_chosen(annealer, 0, len(forest.nodes))
@@ -162,7 +162,7 @@ def _rebuild_somewhere(annealer: Annealer) -> bool:
 
 
 @kernel
-def _offer(annealer: Annealer) -> None:
+def _offer(annealer: TreeAnnealer) -> None:
     forest, remainder = annealer.forest, annealer.remainder
     if is_record(remainder, forest.price):
         for slot in range(len(forest.costs)):
@@ -171,7 +171,7 @@ def _offer(annealer: Annealer) -> None:
 
 
 @kernel
-def _put_with_rivals(annealer: Annealer, slot: int) -> None:
+def _put_with_rivals(annealer: TreeAnnealer, slot: int) -> None:
     """Rivals are values of one variable, so one that was displaced must be put again."""
     is_chosen, rival = annealer.forest.is_chosen, annealer.joiner.rivals[slot]
     put(annealer.remainder, slot, is_chosen[slot])
@@ -182,7 +182,7 @@ def _put_with_rivals(annealer: Annealer, slot: int) -> None:
 
 
 @kernel
-def _is_accepted(annealer: Annealer, rise: float) -> bool:
+def _is_accepted(annealer: TreeAnnealer, rise: float) -> bool:
     forest, remainder, changes = annealer.forest, annealer.remainder, 0
     allowance = draw_allowance(annealer.cooling, remainder.state)
     if remainder.cost == NONE:
@@ -202,7 +202,7 @@ def _is_accepted(annealer: Annealer, rise: float) -> bool:
 
 
 @kernel
-def _complete(annealer: Annealer, part: Part) -> bool:
+def _complete(annealer: TreeAnnealer, part: Part) -> bool:
     forest, joiner = annealer.forest, annealer.joiner
     joiner.loose_count = 0
     joiner.state.work += part.end - part.first
@@ -214,7 +214,7 @@ def _complete(annealer: Annealer, part: Part) -> bool:
 
 
 @entry
-def complete(annealer: Annealer) -> None:
+def complete(annealer: TreeAnnealer) -> None:
     """Try to join whatever is chosen. A part for which that fails stays as it was."""
     forest, remainder, annealer.is_whole = annealer.forest, annealer.remainder, 1
     keep_move(forest)
@@ -232,7 +232,7 @@ def complete(annealer: Annealer) -> None:
 
 
 @entry
-def anneal(annealer: Annealer) -> None:
+def anneal(annealer: TreeAnnealer) -> None:
     forest, remainder = annealer.forest, annealer.remainder
     while has_time(remainder):
         remainder.iterations += 1

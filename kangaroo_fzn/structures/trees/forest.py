@@ -17,7 +17,7 @@ class Part(Record):
     links: I64
 
 
-class Node(Record):
+class TreeNode(Record):
     part: I32
     first: I32  # its links are first..end in Forest.incident
     end: I32
@@ -25,15 +25,15 @@ class Node(Record):
     entries: I32  # those of them whose head it is
 
 
-class Link(Record):
+class TreeLink(Record):
     tail: I32
     head: I32
 
 
 class Forest(Record):
     parts: Table[Part]
-    nodes: Table[Node]
-    links: Table[Link]
+    nodes: Table[TreeNode]
+    links: Table[TreeLink]
     incident: Table[I32]  # without the links that can never be chosen
     costs: Table[F64]  # by slot, as are the next three
     is_required: Table[I8]

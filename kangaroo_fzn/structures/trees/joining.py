@@ -14,7 +14,7 @@ from kangaroo_fzn.structures.trees.forest import Forest, Part, across, flip, pie
 LEAST_LENGTH = 0.01  # of a typical one: that of a step that costs nothing, or pays
 
 
-class Label(Record):
+class Waymark(Record):
     distance: F64
     stamp: I64  # It is valid while this is the joiner's.
     trunk_stamp: I64  # likewise, for a node of the trunk: a large piece, which the others seek
@@ -29,7 +29,7 @@ class Waiting(Record):
 class Joiner(Record):
     forest: Forest
     state: State
-    labels: Table[Label]
+    labels: Table[Waymark]
     stamp: I64
     trunk_stamp: I64
     piece: Table[I32]

@@ -5,13 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 
+from kangaroo_fzn.core.cooling import Cooling
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.structures.cooling import Cooling
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.structure import Structure, StructureSearch
-from kangaroo_fzn.structures.trees.annealing import MAX_RUIN, Annealer, anneal, complete
-from kangaroo_fzn.structures.trees.forest import Forest, Link, Node, flip
+from kangaroo_fzn.structures.trees.annealing import MAX_RUIN, TreeAnnealer, anneal, complete
+from kangaroo_fzn.structures.trees.forest import Forest, TreeLink, TreeNode, flip
 from kangaroo_fzn.structures.trees.joining import Joiner
 
 HOTTEST, COLDEST, MILDNESS = 1.5, 0.08, 4.0  # Side constraints need the heat, and large plain trees the mild coolings.
@@ -78,7 +78,7 @@ class Trees(Structure):
 
 def _new_forest(trees: Trees) -> Forest:
     parts, slots, usable = trees.parts, len(trees.costs), np.flatnonzero(trees.is_usable)
-    nodes, links = zeros(parts["end"][-1], Node), zeros(len(trees.ends), Link)
+    nodes, links = zeros(parts["end"][-1], TreeNode), zeros(len(trees.ends), TreeLink)
     links["tail"], links["head"] = trees.ends.T
     owners = trees.ends[usable].ravel()
     degrees = np.bincount(owners, minlength=len(nodes))
@@ -130,8 +130,8 @@ class TreeSearch(StructureSearch):
         )
         length = FIRST_COOLING_PER_SLOT * len(trees.costs)
         cooling = Cooling(hottest=HOTTEST, coldest=COLDEST, mildness=MILDNESS, length=length, log_rise=np.log(typical))
-        remainder.strictness = typical
-        self.annealer = Annealer(forest=forest, joiner=joiner, remainder=remainder, cooling=cooling, torn=count)
+        remainder.weight_scale = typical
+        self.annealer = TreeAnnealer(forest=forest, joiner=joiner, remainder=remainder, cooling=cooling, torn=count)
 
     def start(self, values: np.ndarray | None) -> None:
         """Values that are not whole trees and paths are of no use."""

@@ -47,7 +47,7 @@ def test_costs_and_violations_are_those_of_the_graph():
         for _ in range(10):
             literals = counters.completed(np.full(count, -1), draw)
             load(tally, np.where(draw.random(count) < 0.5, literals, -1))
-            state.cells["value"][:count] = counters.value[tally.readings["literal"][:count]]
+            state.cells["value"][:count] = counters.value[tally.standings["literal"][:count]]
             recompute(graph, state)
             verdicts.append(tally.violation == 0)
             assert verdicts[-1] == (state.cells["value"][counters.constraints] == 0).all(), show(model)
@@ -85,5 +85,5 @@ def test_a_follower_takes_its_best_allowed_value(sign, goal):
     for x, y, slack in [(0, 0, 0), (1, 0, 3), (3, 2, 2), (1, 2, 4)]:
         load(tally, np.array([counters.first[0] + x, counters.first[1] + y, -1]))
         (follower,) = np.flatnonzero(counters.sets == 2)
-        assert counters.value[tally.readings["literal"][follower]] == sign * slack
+        assert counters.value[tally.standings["literal"][follower]] == sign * slack
         assert (tally.cost, tally.violation) == (7 * slack, 0)

@@ -51,7 +51,7 @@ def test_the_structure_prices_the_model_and_reaches_the_optimum(name):
 def test_a_side_constraint_is_left_over_and_the_optimum_is_still_reached(name):
     strategy, _ = reaches_the_optimum(f"{WORDINGS[name].text} constraint {WORDINGS[name].side};")
     assert WORDINGS[name].described in structure_of(strategy).describe()
-    assert strategy.context.problem.left_over(strategy.context.problem.bindings[0])
+    assert strategy.context.problem.left_over(strategy.context.problem.bindings[0]) and strategy.remainder.is_active
 
 
 @pytest.mark.parametrize("name", ["assignment", "medians", "cover"])

@@ -215,6 +215,20 @@ WHOLE = {
     "budget": (MODES + ONE_RESOURCE + MAKESPAN + "constraint sum(r) <= 9;", "1 resource, 1 budget, modes"),
     "named budget": (MODES + ONE_RESOURCE + MAKESPAN + "var 0..9: total = sum(r);", "1 resource, 1 budget, modes"),
     "modes in sums": (MODES + f"constraint {AT_STARTS};" + MAKESPAN, "1 resource, modes"),
+    "even starts": (SHOP + MAKESPAN + "constraint forall (t in {2, 5, 7, 9}) (s[t] mod 4 = 2);", "forbidden starts"),
+    "earliness": (SHOP + "var int: cost = sum (t in LAST) (abs(s[t] + d[t] - 12 - t));", "costs of starts"),
+    "tardy jobs": (SHOP + "var int: cost = sum (t in LAST) (t * (s[t] + d[t] > 13));", "costs of starts"),
+    "no start at night": (CUMULATIVE + MAKESPAN + "constraint forall (t in T) (s[t] mod 5 < 3);", "forbidden starts"),
+    "squares": (CUMULATIVE + "var int: cost = sum (t in T) (s[t] * s[t]);", "costs of starts"),
+    "shifts": (SHOP + MAKESPAN + "constraint forall (t in T) (s[t] mod 10 + d[t] <= 8);", "forbidden starts"),
+    "machines with workers": (
+        """array [1..4] of var 0..30: s; array [1..4] of var 1..2: m; array [1..4] of var 1..2: w; array [1..4] of var 1..9: d;
+        constraint forall (t in 1..4) (table([m[t], w[t], d[t]], [| 1, 1, 1 + t | 1, 2, 6 - t | 2, 1, 4 | 2, 2, 2 + t |]));
+        constraint forall (k in 1..2) (disjunctive(s, [d[t] * (m[t] = k) | t in 1..4]));
+        constraint forall (k in 1..2) (disjunctive(s, [d[t] * (w[t] = k) | t in 1..4]));
+        var int: cost = max (t in 1..4) (s[t] + d[t]);""",
+        "4 tasks with 4 machines, modes",
+    ),
     "strip": (UPWARD + HEIGHT, "6 rectangles"),
     "strip sideways": (
         STRIP + "constraint diffn(x, y, w, h); var 0..30: cost;"
@@ -247,14 +261,10 @@ PLAIN = {
 
 # These have a constraint or a cost that only the graph knows.
 WITH_REMAINDER = {
-    "even starts": SHOP + MAKESPAN + "constraint forall (t in {2, 5, 7, 9}) (s[t] mod 4 = 2);",
     "distinct starts": SHOP + MAKESPAN + "constraint all_different(s);",
     "a sum of starts": SHOP + MAKESPAN + "constraint s[1] + s[4] + s[7] >= 14;",
     "a free variable": SHOP + MAKESPAN + "var 1..3: k; constraint s[3 * k] >= 16 + k;",
-    "earliness": SHOP + "var int: cost = sum (t in LAST) (abs(s[t] + d[t] - 12 - t));",
-    "tardy jobs": SHOP + "var int: cost = sum (t in LAST) (t * (s[t] + d[t] > 13));",
+    "a gap to close": SHOP + "var int: cost = abs(s[3] - s[6] - 4) + s[9];",
     "unlike machines": LABELS + "constraint diffn(s, m, d, [1 | t in T]) /\\ m[1] != m[3] /\\ m[2] != m[5];" + MAKESPAN,
-    "no start at night": CUMULATIVE + MAKESPAN + "constraint forall (t in T) (s[t] mod 5 < 3);",
-    "squares": CUMULATIVE + "var int: cost = sum (t in T) (s[t] * s[t]);",
     "boxes apart": UPWARD + HEIGHT + "constraint abs(y[1] - y[3]) >= 5 /\\ x[2] > x[4];",
 }

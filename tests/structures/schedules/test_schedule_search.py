@@ -99,7 +99,7 @@ def test_each_schedule_on_the_way_is_a_solution_at_its_price(kind, seed, without
     strategy, checker, seen = strategy_for(model, without=frozenset(without)), Checker(model), set()
     problem = strategy.context.problem
     for _ in range(100):
-        if solution := strategy.run(300):
+        if solution := strategy.run(1500):
             assert problem.objective_of(solution.cost) == strategy.remainder.record_price
             assert checker.failure(problem.assignment(solution.values)) is None
             seen.add(solution.values.tobytes())

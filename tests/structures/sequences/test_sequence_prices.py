@@ -11,7 +11,7 @@ from sequence_wordings import RECURRENCES, ROUTES, WORDINGS, data
 from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.settings import Settings
-from kangaroo_fzn.structures.remainder import NO_PRICE, collect_record
+from kangaroo_fzn.structures.remainder import NO_PRICE, collect_best
 from kangaroo_fzn.structures.sequences.recurrences import annealing as orders
 from kangaroo_fzn.structures.sequences.routes import annealing as routes
 
@@ -24,8 +24,8 @@ PRICED = [name for name, wording in WORDINGS.items() if wording.is_priced]
 def price_by_graph(strategy):
     """Of the structure's record; None if the graph finds a constraint violated."""
     problem = strategy.context.problem
-    collect_record(strategy.remainder)
-    cost = problem.cost_if_solution(strategy.remainder.record_values[:].copy())
+    collect_best(strategy.remainder)
+    cost = problem.cost_if_solution(strategy.remainder.best_values[:].copy())
     return None if cost is None else problem.rank_of(cost)
 
 
@@ -71,7 +71,7 @@ def test_the_price_of_an_order_after_each_move_is_the_graphs(name):
     strategy = strategy_for(flatten(data(1) + RECURRENCES[name].text))
     remainder, annealer, prices = strategy.remainder, strategy.search.annealer, []
     annealer.cooling.temperature, remainder.until = 1e3, 1 << 60
-    annealer.fine = 1e6  # so that it keeps its deadlines
+    annealer.penalty_weight = 1e6  # so that it keeps its deadlines
     for _ in range(MOVES):
         remainder.has_record = 0
         remainder.record_price, remainder.last_iteration = NO_PRICE, remainder.iterations + 1

@@ -39,6 +39,7 @@ def test_a_side_constraint_is_left_over_and_the_optimum_is_still_reached(name):
     assert wording.described in problem.bindings[0].structure.describe()
     assert problem.left_over(problem.bindings[0])
     assert objectives(model, strategy, SLICES, optimum)[-1:] == [optimum]
+    assert strategy.remainder.is_active
 
 
 @pytest.mark.parametrize("cost", ["[c[i, j] / 4 | j in 1..7][s[i]]", "0.25 * c[i, s[i]]"])

@@ -62,7 +62,7 @@ def test_the_graph_judges_what_the_counters_leave_out():
 
 
 def test_a_plain_colouring_is_no_timetable():
-    assert "timetables" not in recognised(f"{EVENTS}{PAIRS}solve minimize max(period);")
+    assert "timetables" not in recognised(f"{EVENTS}{PAIRS}solve minimize max(period);", without=frozenset(["gains"]))
 
 
 def test_options():

@@ -16,7 +16,7 @@ TENURE = 3
 WEIGHT_DECAY = 0.9999  # in each iteration, so that old weights do not block new ones
 
 
-class Move(Record):
+class Relocation(Record):
     item: I64
     companion: I64  # goes with it; or NONE
     index: I64  # where they go
@@ -30,8 +30,8 @@ class Repacking(Record):
     movers: Table[I32]
     leaving: Table[I64]  # by resource: the size of the items that are being tried
     is_rival: Table[I8]  # by item: of how many of those
-    tried: Move
-    best: Move
+    tried: Relocation
+    best: Relocation
     least: F64  # its rise
     ties: I64
 
@@ -45,8 +45,8 @@ def new_repacking(partition: Partition) -> Repacking:
         movers=MAX_MOVERS,
         leaving=classes.resources,
         is_rival=len(partition.held),
-        tried=Move(),
-        best=Move(),
+        tried=Relocation(),
+        best=Relocation(),
     )
 
 

@@ -28,7 +28,8 @@ class ClassesStructure(GainStructure):
 
     def describe(self) -> str:
         conflicts, resources = len(self.classes.rivals) // 2, self.classes.resources
-        return f"fewest classes ({self.options.count} items, {conflicts} conflicts, {resources} resources)"
+        name = "fewest classes" if self.classes.slope else "classes"
+        return f"{name} ({self.options.count} items, {conflicts} conflicts, {resources} resources)"
 
     def new_search(self, remainder: Remainder) -> "ClassesSearch":
         return ClassesSearch(self, remainder)
@@ -77,7 +78,7 @@ class ClassesSearch(StagedSearch):
                 continue
             note_solution(partition)
             highest = int(partition.held[:].max())
-            if not self._might_fit(highest):
+            if not self._classes.slope or not self._might_fit(highest):
                 break
             partition.open, self._repacking.weights[:] = highest, 1
             self._place(np.flatnonzero(partition.held[:] == highest))

@@ -8,11 +8,7 @@ from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 from kangaroo_fzn.structures.gains.covers.limits import Accounts, Limits, book
 from kangaroo_fzn.structures.gains.side_constraints import is_vetoed
-from kangaroo_fzn.structures.remainder import (
-    Remainder,
-    begin_move,
-    put,
-)
+from kangaroo_fzn.structures.remainder import Remainder, begin_move, put
 
 
 class Cover(Record):
@@ -30,7 +26,7 @@ class Cover(Record):
     limits: Limits
 
 
-class Column(Record):
+class CoverColumn(Record):
     score: I64  # the weight of the rows that taking it would serve, or that dropping it would fail
     worth: F64  # of a unit of score: the inverse of its cost
     changed_at: I64
@@ -48,7 +44,7 @@ class Weighting(Record):
     remainder: Remainder
     cover: Cover
     accounts: Accounts
-    columns: Table[Column]
+    columns: Table[CoverColumn]
     rows: Table[CoverRow]
     taken: Table[I32]
     taken_count: I64

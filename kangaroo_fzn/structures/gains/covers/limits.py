@@ -7,7 +7,7 @@ CHARGE_STEP = 0.002  # of a typical cost, each time that a limit is overdrawn
 DECAY, DECAY_PERIOD = 0.9, 256  # of the charges, every so many iterations
 
 
-class Claim(Record):
+class Withdrawal(Record):
     """What a column takes from a limit."""
 
     column: I32
@@ -18,9 +18,9 @@ class Claim(Record):
 class Limits(Record):
     capacities: Table[F64]
     units: Table[F64]  # by limit: the charge at which a typical claim costs as much as a typical column
-    by_column: Table[Claim]
+    by_column: Table[Withdrawal]
     column_starts: Table[I32]
-    by_limit: Table[Claim]
+    by_limit: Table[Withdrawal]
     limit_starts: Table[I32]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.records import zeros
 from kangaroo_fzn.structures.gains.base import GainStructure
-from kangaroo_fzn.structures.gains.covers.columns import Column, Cover, CoverRow, Weighting
+from kangaroo_fzn.structures.gains.covers.columns import Cover, CoverColumn, CoverRow, Weighting
 from kangaroo_fzn.structures.gains.covers.limits import Accounts
 from kangaroo_fzn.structures.gains.covers.weighting import load, search_covers
 from kangaroo_fzn.structures.remainder import Remainder
@@ -30,7 +30,7 @@ class CoverStructure(GainStructure):
 
 class CoverSearch(StructureSearch):
     def __init__(self, cover: Cover, remainder: Remainder) -> None:
-        columns, rows = zeros(len(cover.costs), Column), zeros(len(cover.demands), CoverRow)
+        columns, rows = zeros(len(cover.costs), CoverColumn), zeros(len(cover.demands), CoverRow)
         columns["score"], columns["worth"] = np.diff(cover.row_starts[:]), 1 / cover.costs[:].clip(min=LEAST_COST)
         columns["place"], columns["may_return"] = NONE, 1
         rows["weight"], rows["lack"], rows["place"] = 1, cover.demands[:], np.arange(len(rows))

@@ -5,7 +5,9 @@ import numpy as np
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.packed import distinct_rows
+from kangaroo_fzn.structures.arrays import spread
 from kangaroo_fzn.structures.gains.options import Options
+from kangaroo_fzn.structures.portions import Portion
 
 MAX_OPTIONS = 4_000_000
 # Setting up takes hundreds of passes over the options. More than these must be matched by the model's own size.
@@ -15,8 +17,8 @@ OUTLIERS = 20  # One variable in so many may have a far larger domain than the r
 MAX_SPARSITY = 4  # values in the shared list, for each of a typical variable's
 
 
-def choose_options(problem: Problem) -> Options | None:
-    graph, movable = problem.graph, problem.guide.movable[:]
+def choose_options(portion: Portion) -> Options | None:
+    problem, graph, movable = portion.problem, portion.graph, portion.variables
     if len(movable) < 2:
         return None
     domains = graph.domains[movable]
@@ -43,9 +45,3 @@ def _affordable_options(problem: Problem) -> int:
     """Labels, of which there are no more than variables, are worth a table. Wide ranges of quantities are not."""
     by_size = FREE_OPTIONS + OPTIONS_PER_PART * (problem.size + len(problem.graph.data))
     return min(MAX_OPTIONS, by_size + len(problem.guide.movable) ** 2)
-
-
-def spread(starts: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For every place in these stretches: the number of its stretch, and the place."""
-    stretches = np.repeat(np.arange(len(starts)), lengths)
-    return stretches, np.arange(len(stretches)) + (starts - np.cumsum(lengths) + lengths)[stretches]

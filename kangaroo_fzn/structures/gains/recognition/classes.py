@@ -5,18 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.structures.arrays import spread, starts_of
 from kangaroo_fzn.structures.gains.classes.partition import Classes
 from kangaroo_fzn.structures.gains.classes.search import ClassesStructure
-from kangaroo_fzn.structures.gains.options import Options, starts_of
-from kangaroo_fzn.structures.gains.recognition.choices import spread
+from kangaroo_fzn.structures.gains.options import Options
 from kangaroo_fzn.structures.gains.recognition.class_costs import probe_count
-from kangaroo_fzn.structures.gains.recognition.form import Form
+from kangaroo_fzn.structures.gains.recognition.form import GainForm
 from kangaroo_fzn.structures.gains.recognition.gates import element_gates, open_gates
 from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES, TooLarge
-from kangaroo_fzn.structures.gains.recognition.rows import Rows
+from kangaroo_fzn.structures.gains.recognition.rows import RowSet
+from kangaroo_fzn.structures.reach import below_terms
+from kangaroo_fzn.structures.structure import Refusal
 
 MAX_RESOURCES = 16
 LEAST_SHARE = 0.1  # of the graph: a count of classes is strong evidence, and symmetry breaking can be bulky
+LEAST_SHARE_WITHOUT_COST = 0.9  # since conflicts and capacities alone occur in all kinds of model
 NO_LIMIT = 1 << 60
 
 
@@ -26,9 +29,9 @@ class Capacities(NamedTuple):
     terms: np.ndarray  # the constraints that they stand for
 
 
-def find_classes(form: Form) -> ClassesStructure | None:
+def find_classes(form: GainForm) -> ClassesStructure | None:
     options, width = form.options, form.options.width
-    is_flag = options.is_boolean & form.reader.reached_from(np.array([form.problem.guide.cost]))[options.variables]
+    is_flag = options.is_boolean & below_terms(form.portion.graph, form.portion.costs)[options.variables]
     if width < 3 or is_flag.all() or (form.reader.second[form.cost.rest.term] != NONE).sum() > width:
         return None
     rows, closed = open_gates(options, form.rows, is_flag)
@@ -43,7 +46,12 @@ def find_classes(form: Form) -> ClassesStructure | None:
     closed, classes = np.concatenate([closed, np.where(gated >= 0, gated, NONE)]), np.append(classes, np.arange(width))
     covered = np.concatenate([gates.terms, form.cliques.term, rows.term[is_idle | is_clique], capacities.terms])
     is_item = capacities.sizes.any(axis=1) | (np.bincount(pairs // options.count, minlength=options.count) > 0)
-    if not is_item.any() or not form.is_mostly(covered, covered[:0], LEAST_SHARE):
+    share = LEAST_SHARE if form.problem.is_optimisation else LEAST_SHARE_WITHOUT_COST
+    if not is_item.any():
+        return None
+    if not form.is_mostly(covered, covered[:0], share):
+        if not form.problem.is_optimisation and form.is_mostly(covered, covered[:0]):
+            raise form.outweighed(f"a colouring or packing of {is_item.sum():,} items", covered, covered[:0])
         return None
     is_item |= (options.sizes > width / 2) & ~is_flag
     closers, places = np.unique(closed[closed != NONE], return_index=True)
@@ -64,15 +72,19 @@ def find_classes(form: Form) -> ClassesStructure | None:
         flag_classes=classes[closed != NONE][places],
         closed_values=options.values[closers % width],
     )
-    is_exact = probe_count(form.problem, found, own, options.variables[flags])
+    is_exact = probe_count(form.problem, found, own, options.variables[flags]) if form.problem.is_optimisation else True
     if is_exact is None:
+        if form.is_mostly(covered, form.cost.rest.term):
+            raise Refusal(
+                f"{len(items):,} items have conflicts or capacities, but the objective is no count of their classes"
+            )
         return None
     claims = form.claims(covered, is_exact, own)
     claims["variables"] += options.variables[flags].tolist()
     return ClassesStructure(**claims, classes=found)
 
 
-def _capacities(options: Options, rows: Rows, classes: np.ndarray) -> Capacities:
+def _capacities(options: Options, rows: RowSet, classes: np.ndarray) -> Capacities:
     """The first row of each class is for one resource, the second for another, and so on."""
     order, resources = np.argsort(classes, kind="stable"), np.zeros(rows.size, int)
     resources[order] = np.arange(rows.size) - starts_of(classes, options.width)[classes[order]]
@@ -91,7 +103,7 @@ def _capacities(options: Options, rows: Rows, classes: np.ndarray) -> Capacities
     return Capacities(sizes[:, is_used], limits[:, is_used], rows.term[is_kept])
 
 
-def _conflicts(form: Form, rows: Rows) -> np.ndarray:
+def _conflicts(form: GainForm, rows: RowSet) -> np.ndarray:
     """Each pair of slots that cannot share a class, from both sides, as slot * count + other."""
     count, width = form.options.count, form.options.width
     pairs, repeats = np.unique(_pairs(rows.entries.owner, rows.entries.option // width, count), return_counts=True)

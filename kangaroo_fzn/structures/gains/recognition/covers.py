@@ -6,17 +6,17 @@ Set covering, vertex cover, dominating set, independent set and set packing all 
 import numpy as np
 
 from kangaroo_fzn.native.records import zeros
+from kangaroo_fzn.structures.arrays import starts_of
 from kangaroo_fzn.structures.gains.covers.columns import Cover
-from kangaroo_fzn.structures.gains.covers.limits import Claim, Limits
+from kangaroo_fzn.structures.gains.covers.limits import Limits, Withdrawal
 from kangaroo_fzn.structures.gains.covers.search import CoverStructure
-from kangaroo_fzn.structures.gains.options import starts_of
-from kangaroo_fzn.structures.gains.recognition.form import Form
-from kangaroo_fzn.structures.gains.recognition.rows import Rows
+from kangaroo_fzn.structures.gains.recognition.form import GainForm
+from kangaroo_fzn.structures.gains.recognition.rows import RowSet
 
 LEAST_ROWS = 0.7  # the share of the rows that must be of this kind; the others are limits or side constraints
 
 
-def find_cover(form: Form) -> CoverStructure | None:
+def find_cover(form: GainForm) -> CoverStructure | None:
     options, cost = form.options, form.cost
     if options.width != 2 or not cost.unary.any():
         return None
@@ -37,7 +37,7 @@ def find_cover(form: Form) -> CoverStructure | None:
     rows = rows.only(is_cover)
     covered = np.append(rows.term, limits.term)
     if not form.is_mostly(covered, cost.rest.term):
-        return None
+        raise form.outweighed(f"a cover of {rows.size:,} rows", covered, cost.rest.term)
     owners, columns = rows.entries.owner, rows.entries.option // 2
     cover = Cover(
         variables=options.variables,
@@ -56,8 +56,8 @@ def find_cover(form: Form) -> CoverStructure | None:
     return CoverStructure(**form.claims(covered, len(cost.rest.term) == 0), cover=cover)
 
 
-def _limits(rows: Rows, count: int, typical_cost: float) -> Limits:
-    claims = zeros(len(rows.entries.owner), Claim)
+def _limits(rows: RowSet, count: int, typical_cost: float) -> Limits:
+    claims = zeros(len(rows.entries.owner), Withdrawal)
     claims["limit"], claims["column"], claims["amount"] = (
         rows.entries.owner,
         rows.entries.option // 2,

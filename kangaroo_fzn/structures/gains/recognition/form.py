@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.core.graph import ALL_DIFFERENT, CIRCUIT, CONNECTED, CUMULATIVE, NO_OVERLAP, NONE, REGULAR, VARIABLE
 from kangaroo_fzn.structures.gains.options import Options
 from kangaroo_fzn.structures.gains.recognition.reader import Atoms, Reader, TooLarge
-from kangaroo_fzn.structures.gains.recognition.rows import Rows, read_rows
+from kangaroo_fzn.structures.gains.recognition.rows import RowSet, read_rows
+from kangaroo_fzn.structures.portions import Portion
+from kangaroo_fzn.structures.reach import below_terms
+from kangaroo_fzn.structures.structure import Refusal
 
 LEAST_SHARE = 0.5  # of the graph's edges, that a structure must stand for
 MAX_NARROW_PAIRS = 2000
@@ -47,25 +49,28 @@ class Cost(NamedTuple):
     constant: float
     unary: np.ndarray  # by slot and index
     rest: Atoms  # over several variables
+    is_whole: bool  # whether no summand lies outside the portion
 
 
-class Form:
-    def __init__(self, problem: Problem, options: Options) -> None:
-        self.problem, self.options, self.reader = problem, options, Reader(problem.graph, options)
-        self.constraints = problem.guide.needed[:].astype(int)
+class GainForm:
+    def __init__(self, portion: Portion, options: Options) -> None:
+        self.portion, self.problem, self.constraints = portion, portion.problem, portion.constraints
+        self.options, self.reader = options, Reader(portion.graph, options)
 
     @cached_property
     def cost(self) -> Cost:
         reader, objective, shape = self.reader, self.problem.objective, self.options.allowed.shape
-        whole = Atoms.of(np.array([self.problem.guide.cost]))._replace(weight=np.array([float(abs(objective.scale))]))
-        atoms, constants = reader.opened(whole, 1)
+        whole = Atoms.of(self.portion.costs)
+        atoms, constants = reader.opened(whole._replace(weight=whole.weight * abs(objective.scale)), 1)
+        is_own = self.portion.is_touched[atoms.term]
+        atoms = atoms.only(is_own)
         entries, usual = reader.entries(atoms.only(reader.is_simple[atoms.term]), 1)
         unary = np.bincount(entries.option, entries.amount, self.options.allowed.size).astype(float).reshape(shape)
         constant = np.sign(objective.scale) * objective.offset + constants[0] + usual[0]
-        return Cost(float(constant), unary, atoms.only(~reader.is_simple[atoms.term]))
+        return Cost(float(constant), unary, atoms.only(~reader.is_simple[atoms.term]), bool(is_own.all()))
 
     @cached_property
-    def rows(self) -> Rows:
+    def rows(self) -> RowSet:
         return read_rows(self.reader, np.setdiff1d(self.constraints, self.cliques.term), are_constraints=True)
 
     @cached_property
@@ -103,16 +108,23 @@ class Form:
         return np.asarray(pairs[agrees])
 
     def is_mostly(self, covered: np.ndarray, unpriced: np.ndarray, share: float = LEAST_SHARE) -> bool:
-        """Whether these constraints, and the cost but for those terms, are the main part of the model."""
-        reader, terms = self.reader, self.reader.terms
-        left = np.setdiff1d(self.constraints, covered)
-        is_below_order = reader.reached_from(left[np.isin(terms["kind"][left], ORDERING_KINDS)])
-        if is_below_order[self.options.variables].mean() > LEAST_SHARE:
-            return False
-        edges, is_below_cost = terms["end"] - terms["first"], reader.reached_from(np.array([self.problem.guide.cost]))
-        is_known = reader.reached_from(covered) | (is_below_cost & ~reader.reached_from(unpriced))
-        is_present = is_below_cost | reader.reached_from(self.constraints)
-        return bool(edges[is_known].sum() >= share * edges[is_present].sum())
+        """Says whether these constraints, and the cost but for those terms, are the main part of the portion."""
+        portion, graph, kinds = self.portion, self.portion.graph, self.reader.terms["kind"]
+        is_below_cost, is_below_covered = below_terms(graph, portion.costs), below_terms(graph, covered)
+        known = portion.edge_counts[is_below_covered | (is_below_cost & ~below_terms(graph, unpriced))].sum()
+
+        def fits(left: np.ndarray) -> bool:
+            is_below_order = below_terms(graph, left[np.isin(kinds[left], ORDERING_KINDS)])
+            present = portion.edge_counts[is_below_cost | is_below_covered | below_terms(graph, left)].sum()
+            return bool(is_below_order[self.options.variables].mean() <= LEAST_SHARE and known >= share * present)
+
+        return portion.is_light(np.setdiff1d(self.constraints, covered), fits)
+
+    def outweighed(self, what: str, covered: np.ndarray, unpriced: np.ndarray) -> Refusal:
+        """Returns the refusal of a structure that is not the main part of the portion."""
+        rest = self.problem.constraints_in_words(np.setdiff1d(self.constraints, covered).tolist())
+        rest += ["part of the objective"] * bool(len(unpriced))
+        return Refusal(f"{what} would leave too much over: {', '.join(rest)}")
 
     def claims(self, covered: np.ndarray, prices_objective: bool, options: Options | None = None) -> dict[str, Any]:
         """The fields that every structure has."""
@@ -121,6 +133,6 @@ class Form:
         return {
             "variables": (options or self.options).variables.tolist(),
             "covered": {origins[term] for term in covered.tolist() if term in origins} - left,
-            "prices_objective": prices_objective,
+            "prices_objective": prices_objective and self.cost.is_whole,
             "options": options or self.options,
         }

@@ -6,9 +6,9 @@ import numpy as np
 
 from kangaroo_fzn.core.graph import ELEMENT, LINEAR, NONE
 from kangaroo_fzn.structures.gains.options import Options
-from kangaroo_fzn.structures.gains.recognition.form import Form
+from kangaroo_fzn.structures.gains.recognition.form import GainForm
 from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES, Atoms, TooLarge
-from kangaroo_fzn.structures.gains.recognition.rows import Rows
+from kangaroo_fzn.structures.gains.recognition.rows import RowSet
 from kangaroo_fzn.terms.element import ARRAY_SLOT, PLAIN
 from kangaroo_fzn.terms.linear import CLAMP
 
@@ -21,11 +21,11 @@ class Gates(NamedTuple):
 
 
 class Gated(NamedTuple):
-    rows: Rows  # as they are while their gates are open
+    rows: RowSet  # as they are while their gates are open
     closed: np.ndarray  # by row: the option that closes its gate, or NONE
 
 
-def open_gates(options: Options, rows: Rows, may_be_gate: np.ndarray) -> Gated:
+def open_gates(options: Options, rows: RowSet, may_be_gate: np.ndarray) -> Gated:
     """`may_be_gate` is by slot."""
     entries = rows.entries
     is_gate = may_be_gate[entries.option // options.width]
@@ -36,7 +36,7 @@ def open_gates(options: Options, rows: Rows, may_be_gate: np.ndarray) -> Gated:
     return Gated(rows._replace(entries=entries.only(~(is_gate & is_gated[entries.owner]))), closed)
 
 
-def find_gates(form: Form) -> Gates:
+def find_gates(form: GainForm) -> Gates:
     """Those that limit nothing once they are open."""
     closers, terms = element_gates(form)
     rows, closed = open_gates(form.options, form.rows, form.options.sizes == 2)
@@ -46,7 +46,7 @@ def find_gates(form: Form) -> Gates:
     return Gates(closers, np.concatenate([terms, rows.term[is_gate]]))
 
 
-def element_gates(form: Form) -> Gates:
+def element_gates(form: GainForm) -> Gates:
     """For constraints such as `open[site_of[client]]`, whose violation is 1 less the element."""
     reader, options, graph = form.reader, form.options, form.problem.graph
     found = reader.terms[form.constraints]
@@ -72,7 +72,7 @@ def element_gates(form: Form) -> Gates:
     return Gates(closers, terms[is_gate])
 
 
-def _closers_of_cells(form: Form, cells: np.ndarray) -> np.ndarray:
+def _closers_of_cells(form: GainForm, cells: np.ndarray) -> np.ndarray:
     reader, options = form.reader, form.options
     distinct = np.flatnonzero(np.bincount(cells.ravel()))
     closers, slots = np.full(len(reader.terms), UNREAD), reader.first[distinct]

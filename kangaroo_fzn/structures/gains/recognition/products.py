@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.core.graph import ARITHMETIC
-from kangaroo_fzn.structures.gains.options import starts_of
-from kangaroo_fzn.structures.gains.recognition.choices import spread
+from kangaroo_fzn.structures.arrays import spread, starts_of
 from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES, Atoms, Reader
 from kangaroo_fzn.terms.arithmetic import TIMES
 

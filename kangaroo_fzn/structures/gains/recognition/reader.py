@@ -5,21 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.core.graph import LIMIT, LINEAR, NONE, VARIABLE, Graph
+from kangaroo_fzn.core.hashing import MIXER
 from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import recompute
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.structures.gains.options import Options, starts_of
-from kangaroo_fzn.structures.gains.recognition.choices import spread
-from kangaroo_fzn.structures.gains.tabulation import (
-    MANY,
-    MAX_TREE,
-    MIXER,
-    Request,
-    Tabulator,
-    find_supports,
-    reach_downwards,
-    tabulate,
-)
+from kangaroo_fzn.structures.arrays import spread, starts_of
+from kangaroo_fzn.structures.gains.options import Options
+from kangaroo_fzn.structures.gains.tabulation import MANY, MAX_TREE, TableRequest, Tabulator, find_supports, tabulate
 from kangaroo_fzn.terms.linear import CLAMP
 
 MAX_ENTRIES = 3_000_000  # atoms, entries or cells, in one answer
@@ -125,7 +117,7 @@ class Reader:
         cells = self.options.width**dimensions
         if len(firsts) * cells > MAX_ENTRIES or self.supports["size"][samples.term].sum() * cells > MAX_EVALUATIONS:
             raise TooLarge
-        requests = zeros(len(firsts), Request)
+        requests = zeros(len(firsts), TableRequest)
         requests["term"], requests["match"], requests["is_match"] = samples.term, samples.match, samples.is_match
         self._tabulator.requests, self._tabulator.cells = requests, len(firsts) * cells
         tabulate(self._tabulator)
@@ -165,10 +157,3 @@ class Reader:
         sources, places = spread(starts[numbers], lengths)
         options = self.first[atoms.term][sources] * self.options.width + indices[places]
         return Entries(atoms.owner[sources], options, atoms.weight[sources] * tables[lines, indices][places])
-
-    def reached_from(self, terms: np.ndarray) -> np.ndarray:
-        """By term: whether it is one of these, or one that they depend on."""
-        self._tabulator.allocate(is_reached=self.graph.live)
-        self._tabulator.is_reached[terms] = 1
-        reach_downwards(self._tabulator)
-        return np.asarray(self._tabulator.is_reached[:] != 0)

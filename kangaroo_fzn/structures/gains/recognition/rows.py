@@ -11,7 +11,7 @@ from kangaroo_fzn.terms.extremum import MAXIMUM
 from kangaroo_fzn.terms.linear import CLAMP, DISTANCE, INSIDE, OUTSIDE
 
 
-class Rows(NamedTuple):
+class RowSet(NamedTuple):
     term: np.ndarray
     shape: np.ndarray  # as for a linear term
     low: np.ndarray  # infinite at an open end
@@ -23,11 +23,11 @@ class Rows(NamedTuple):
     def size(self) -> int:
         return len(self.term)
 
-    def only(self, is_chosen: np.ndarray) -> "Rows":
+    def only(self, is_chosen: np.ndarray) -> "RowSet":
         entries = self.entries.only(is_chosen[self.entries.owner])
         entries = entries._replace(owner=(np.cumsum(is_chosen) - 1)[entries.owner])
         term, shape, low, high, shift = (column[is_chosen] for column in self[:-1])
-        return Rows(term, shape, low, high, shift, entries)
+        return RowSet(term, shape, low, high, shift, entries)
 
     def total(self, by_entry: np.ndarray | None = None) -> np.ndarray:
         """By row: the sum of these numbers, or else the number of its entries."""
@@ -50,13 +50,13 @@ class Rows(NamedTuple):
         return np.asarray((self.shape == DISTANCE) & (self.low <= 0) & self.every(self.entries.amount > 0))
 
 
-def joined(first: Rows, second: Rows) -> Rows:
+def joined(first: RowSet, second: RowSet) -> RowSet:
     later = second.entries._replace(owner=second.entries.owner + first.size)
     term, shape, low, high, shift = map(np.concatenate, zip(first[:-1], second[:-1], strict=True))
-    return Rows(term, shape, low, high, shift, Entries(*map(np.concatenate, zip(first.entries, later, strict=True))))
+    return RowSet(term, shape, low, high, shift, Entries(*map(np.concatenate, zip(first.entries, later, strict=True))))
 
 
-def read_rows(reader: Reader, terms: np.ndarray, are_constraints: bool) -> Rows:
+def read_rows(reader: Reader, terms: np.ndarray, are_constraints: bool) -> RowSet:
     """Those of the terms that are linear in functions of single variables."""
     terms, found, atoms = (_split_maxima if are_constraints else _with_any_as_sum)(reader, terms)
     atoms, constants = reader.opened(atoms, len(terms))
@@ -73,7 +73,7 @@ def read_rows(reader: Reader, terms: np.ndarray, are_constraints: bool) -> Rows:
         entries, constants = entries._replace(amount=entries.amount * sign[entries.owner]), constants * sign
     entries, lowered = _canonical(entries, reader.options, len(terms))
     constants += lowered
-    return Rows(terms, shape, low - constants, high - constants, constants * (shape == CLAMP), entries).only(is_row)
+    return RowSet(terms, shape, low - constants, high - constants, constants * (shape == CLAMP), entries).only(is_row)
 
 
 def _with_any_as_sum(reader: Reader, terms: np.ndarray) -> tuple[np.ndarray, np.ndarray, Atoms]:

@@ -6,26 +6,29 @@ import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.structures.gains.options import Options, starts_of
-from kangaroo_fzn.structures.gains.recognition.form import Form
+from kangaroo_fzn.structures.arrays import starts_of
+from kangaroo_fzn.structures.gains.options import Options
+from kangaroo_fzn.structures.gains.recognition.form import GainForm
 from kangaroo_fzn.structures.gains.recognition.products import multiply_out
 from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES, Atoms, Entries, TooLarge
-from kangaroo_fzn.structures.gains.recognition.rows import Rows, joined, read_rows
+from kangaroo_fzn.structures.gains.recognition.rows import RowSet, joined, read_rows
 from kangaroo_fzn.structures.gains.sums.search import SumsStructure
-from kangaroo_fzn.structures.gains.sums.tables import HARD, KEPT, SOFT, Entry, Link, Row, Sums
+from kangaroo_fzn.structures.gains.sums.tables import HARD, KEPT, SOFT, Coupling, Entry, SumRow, Sums
+from kangaroo_fzn.structures.structure import Refusal
 from kangaroo_fzn.terms.linear import DISTANCE
 
 # For each variable or pair. Beyond these a model is about its constraints, which the general search weighs better.
 MAX_ROWS, MAX_LEFT = 2, 0.25
 FEW = 4  # constraints may always be left to the remainder
-MAX_INDEXED_PAIRS = 1 << 20  # Beyond this, the links between two variables are found by bisection.
+LOOKALIKE_SHARE = 0.3  # of the edges: with so many in tables, the user is told why none is used
+MAX_INDEXED_PAIRS = 1 << 20  # Beyond this, the couplings between two variables are found by bisection.
 
 
-def find_sums(form: Form) -> SumsStructure | None:
+def find_sums(form: GainForm) -> SumsStructure | None:
     options, cost = form.options, form.cost
     sums = Sums(width=options.width, values=options.values, allowed=options.allowed.ravel(), unary=cost.unary.flatten())
     sums.constant = cost.constant
-    rest = _add_links(form, sums, cost.rest)
+    rest = _add_couplings(form, sums, cost.rest)
     soft = read_rows(form.reader, np.unique(rest.term[~rest.is_match]), are_constraints=False)
     is_soft = np.isin(rest.term, soft.term) & ~rest.is_match
     weights = np.bincount(np.searchsorted(soft.term, rest.term[is_soft]), rest.weight[is_soft], soft.size)
@@ -34,19 +37,26 @@ def find_sums(form: Form) -> SumsStructure | None:
         joined(clique_rows, form.rows),
         np.append(form.rows.term, form.cliques.term if clique_rows.size else clique_rows.term),
     )
-    if not (sums.unary[:].any() or len(sums.links) or soft.size) or not form.is_mostly(covered, unpriced):
+    if not (sums.unary[:].any() or len(sums.couplings) or soft.size):
+        return None
+    pairs = len(sums.couplings) // 2
+    if not form.is_mostly(covered, unpriced):
+        if pairs >= options.count or form.is_mostly(covered, unpriced, LOOKALIKE_SHARE):
+            raise form.outweighed(f"a gain table of {options.count:,} variables", covered, unpriced)
         return None
     sums.constant += weights @ soft.shift
     sums.groups, is_kept = _kept_counts(options, hard)
-    left, pairs = len(np.setdiff1d(form.constraints, covered)), len(sums.links) // 2
-    if (~is_kept).sum() > MAX_ROWS * (options.count + pairs) or left > MAX_LEFT * (options.count + pairs) + FEW:
-        return None
+    if (rows := (~is_kept).sum()) > MAX_ROWS * (options.count + pairs):
+        raise Refusal(f"{rows:,} linear constraints on {options.count:,} variables are too many for a gain table")
+    most_left = MAX_LEFT * (options.count + pairs) + FEW
+    if not form.portion.is_light(np.setdiff1d(form.constraints, covered), lambda left: len(left) <= most_left):
+        raise form.outweighed(f"a gain table of {options.count:,} variables", covered, unpriced)
     roles = np.concatenate([np.where(is_kept, KEPT, HARD), np.full(soft.size, SOFT)])
     _add_rows(sums, joined(hard, soft), roles, np.concatenate([np.zeros(hard.size), weights]))
     return SumsStructure(**form.claims(covered, len(unpriced) == 0), sums=sums)
 
 
-def _add_links(form: Form, sums: Sums, atoms: Atoms) -> Atoms:
+def _add_couplings(form: GainForm, sums: Sums, atoms: Atoms) -> Atoms:
     """Returns the atoms that are not among them."""
     reader, count, width = form.reader, form.options.count, form.options.width
     is_pair, tables, numbers = np.zeros(len(atoms.term), bool), np.zeros((0, width, width)), np.zeros(0, int)
@@ -62,11 +72,11 @@ def _add_links(form: Form, sums: Sums, atoms: Atoms) -> Atoms:
         first, second = np.append(first, products.first), np.append(second, products.second)
         weights, tables = np.append(weights, products.weight), np.append(tables, [[[0, 0], [0, 1]]], axis=0)
         atoms = atoms.only(~products.is_product)
-    _lay_out_links(sums, count, tables, numbers, first, second, weights)
+    _lay_out_couplings(sums, count, tables, numbers, first, second, weights)
     return atoms
 
 
-def _lay_out_links(
+def _lay_out_couplings(
     sums: Sums,
     count: int,
     tables: np.ndarray,
@@ -76,23 +86,23 @@ def _lay_out_links(
     weights: np.ndarray,
 ) -> None:
     width = sums.width
-    # Each pair is listed from both sides. Equal matrices are shared, so that their links can be merged.
+    # Each pair is listed from both sides. Equal matrices are shared, so that their couplings can be merged.
     both, known = np.concatenate([tables, tables.transpose(0, 2, 1)]), dict[bytes, int]()
     matrices = np.array([known.setdefault(matrix.tobytes(), len(known)) for matrix in both], int)
     kinds = max(len(known), 1)
     ends = np.concatenate([first * count + second, second * count + first])
     keys = ends * kinds + matrices[np.concatenate([numbers, numbers + len(tables)])]
     keys, places = np.unique(keys, return_inverse=True)
-    links, ends = zeros(len(keys), Link), keys // kinds
-    links["other"], links["matrix"] = ends % count, keys % kinds * width * width
-    links["weight"] = np.bincount(places, np.tile(weights, 2), len(keys))
-    sums.links, sums.link_starts = links, starts_of(ends // count, count)
+    couplings, ends = zeros(len(keys), Coupling), keys // kinds
+    couplings["other"], couplings["matrix"] = ends % count, keys % kinds * width * width
+    couplings["weight"] = np.bincount(places, np.tile(weights, 2), len(keys))
+    sums.couplings, sums.coupling_starts = couplings, starts_of(ends // count, count)
     sums.matrices = np.frombuffer(b"".join(known)).copy()
-    is_indexed = len(links) > 0 and count * count <= MAX_INDEXED_PAIRS
+    is_indexed = len(couplings) > 0 and count * count <= MAX_INDEXED_PAIRS
     sums.pair_starts = starts_of(ends, count * count) if is_indexed else 0
 
 
-def _clique_rows(form: Form) -> Rows:
+def _clique_rows(form: GainForm) -> RowSet:
     """For each clique and value: at most one member takes it. Without room for that, there are none."""
     cliques, width = form.cliques.merged(form.options.count), form.options.width
     fits = len(cliques.slot) * width <= MAX_ENTRIES
@@ -102,11 +112,11 @@ def _clique_rows(form: Form) -> Rows:
     )
     terms = np.repeat(cliques.term, width * fits)
     ones, order = np.ones(len(terms)), np.lexsort((entries.option, entries.owner))
-    rows = Rows(terms, np.full(len(terms), DISTANCE), -np.inf * ones, ones, 0 * ones, entries.only(order))
+    rows = RowSet(terms, np.full(len(terms), DISTANCE), -np.inf * ones, ones, 0 * ones, entries.only(order))
     return rows.only(rows.total() > 1)
 
 
-def _kept_counts(options: Options, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+def _kept_counts(options: Options, rows: RowSet) -> tuple[np.ndarray, np.ndarray]:
     """Disjoint groups of variables, by slot, and the rows that leave no choice of how often a group takes a value.
 
     Swaps within a group keep those rows. Group 0 is for all other variables.
@@ -132,8 +142,8 @@ def _kept_counts(options: Options, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
     return np.unique(np.append(groups, 0), return_inverse=True)[1][:-1], is_kept
 
 
-def _add_rows(sums: Sums, rows: Rows, roles: np.ndarray, weights: np.ndarray) -> None:
-    table, entries = zeros(rows.size, Row), zeros(len(rows.entries.owner), Entry)
+def _add_rows(sums: Sums, rows: RowSet, roles: np.ndarray, weights: np.ndarray) -> None:
+    table, entries = zeros(rows.size, SumRow), zeros(len(rows.entries.owner), Entry)
     table["shape"], table["low"], table["high"] = rows.shape, rows.low, rows.high
     table["role"], table["weight"] = roles, weights
     by_option = rows.entries.only(np.argsort(rows.entries.option, kind="stable"))

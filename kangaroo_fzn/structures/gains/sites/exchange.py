@@ -1,10 +1,11 @@
 """Anneals the set of open sites. Each client knows its two cheapest, so one pass prices every exchange for a site."""
 
 from kangaroo_fzn.core.chance import below, one_in
+from kangaroo_fzn.core.cooling import draw_allowance
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
-from kangaroo_fzn.structures.gains.rounds import Heat, draw_allowance
+from kangaroo_fzn.structures.gains.rounds import Heat
 from kangaroo_fzn.structures.remainder import (
     Remainder,
     accepts,
@@ -121,7 +122,7 @@ def _site_to_close(search: Exchange) -> int:
     if search.remainder.is_active and one_in(state, 2):
         return search.order[below(state, search.count)]
     for place in range(search.count):
-        loss = search.losses[1 + search.order[place]] - draw_allowance(search.heat, state)
+        loss = search.losses[1 + search.order[place]] - draw_allowance(search.heat.cooling, state)
         if loss < least:
             best, least = search.order[place], loss
     return best
@@ -169,7 +170,7 @@ def _note_solution(search: Exchange) -> None:
 
 @kernel
 def _try(search: Exchange, opening: int, closing: int, rise: float) -> None:
-    remainder, allowance = search.remainder, draw_allowance(search.heat, search.remainder.state)
+    remainder, allowance = search.remainder, draw_allowance(search.heat.cooling, search.remainder.state)
     if not is_promising(remainder, rise, allowance):
         return
     _exchange(search, opening, closing)
@@ -190,7 +191,7 @@ def _propose(search: Exchange) -> None:
     opening = search.order[search.count + below(state, closed)] if opens else NONE
     rise, closing = _price_opening(search, opening), _site_to_close(search)
     loss = search.losses[1 + closing]
-    if opens and search.count < sites.most and draw_allowance(search.heat, state) < loss:
+    if opens and search.count < sites.most and draw_allowance(search.heat.cooling, state) < loss:
         _try(search, opening, NONE, rise)
     elif opens or search.count > sites.fewest:
         _try(search, opening, closing, rise + loss)

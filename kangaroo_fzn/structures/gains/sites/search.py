@@ -30,7 +30,7 @@ class SitesSearch(StagedSearch):
         super().__init__(remainder)
         self._sites = sites = structure.sites
         count, clients = len(sites.costs), len(sites.unserved)
-        remainder.strictness = typical = structure.typical_price * max(1, clients / sites.most)
+        remainder.weight_scale = typical = structure.typical_price * max(1, clients / sites.most)
         self._rounds = Rounds(remainder.state, typical, STAGE_PROPOSALS * (clients + 100))
         self.exchange = Exchange(
             remainder=remainder, sites=sites, heat=self._rounds.heat, places=count, clients=clients, losses=count + 1

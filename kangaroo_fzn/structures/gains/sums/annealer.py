@@ -18,7 +18,7 @@ from kangaroo_fzn.structures.remainder import (
 )
 
 
-class Annealer(Record):
+class SumsAnnealer(Record):
     remainder: Remainder
     gains: Gains
     heat: Heat
@@ -46,12 +46,12 @@ class Annealer(Record):
 
 
 @inline
-def list_of(annealer: Annealer, slot: int, index: int) -> int:
+def list_of(annealer: SumsAnnealer, slot: int, index: int) -> int:
     return annealer.gains.sums.groups[slot] * annealer.gains.sums.width + index
 
 
 @inline
-def _enlist(annealer: Annealer, slot: int) -> None:
+def _enlist(annealer: SumsAnnealer, slot: int) -> None:
     number = list_of(annealer, slot, annealer.gains.held[slot])
     place = annealer.holder_starts[number] + annealer.holder_counts[number]
     annealer.holders[place], annealer.holder_places[slot] = slot, place
@@ -59,7 +59,7 @@ def _enlist(annealer: Annealer, slot: int) -> None:
 
 
 @kernel
-def execute(annealer: Annealer, slot: int, index: int) -> None:
+def execute(annealer: SumsAnnealer, slot: int, index: int) -> None:
     number, place = list_of(annealer, slot, annealer.gains.held[slot]), annealer.holder_places[slot]
     annealer.holder_counts[number] -= 1
     last = annealer.holders[annealer.holder_starts[number] + annealer.holder_counts[number]]
@@ -70,7 +70,7 @@ def execute(annealer: Annealer, slot: int, index: int) -> None:
 
 
 @kernel
-def note_solution(annealer: Annealer) -> None:
+def note_solution(annealer: SumsAnnealer) -> None:
     gains, remainder = annealer.gains, annealer.remainder
     annealer.was_feasible = 1
     annealer.solutions += 1
@@ -84,7 +84,7 @@ def note_solution(annealer: Annealer) -> None:
 
 @kernel
 def is_admitted(
-    annealer: Annealer, slot: int, index: int, other: int, other_index: int, rise: float, allowance: float
+    annealer: SumsAnnealer, slot: int, index: int, other: int, other_index: int, rise: float, allowance: float
 ) -> bool:
     """By the remainder, which then executes the move."""
     remainder, values = annealer.remainder, annealer.gains.sums.values
@@ -98,7 +98,7 @@ def is_admitted(
 
 
 @entry
-def load(annealer: Annealer) -> None:
+def load(annealer: SumsAnnealer) -> None:
     """Go on from `held`."""
     gains, remainder = annealer.gains, annealer.remainder
     compute_gains(gains)

@@ -1,10 +1,11 @@
 """Anneals with shifts, swaps and short ejection chains, priced from the gain table. Hard rows are penalised."""
 
 from kangaroo_fzn.core.chance import below, one_in
+from kangaroo_fzn.core.cooling import draw_allowance
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.core.penalties import adapted_weight
 from kangaroo_fzn.native.kernels import entry, inline, kernel
-from kangaroo_fzn.structures.gains.rounds import draw_allowance
-from kangaroo_fzn.structures.gains.sums.annealer import Annealer, execute, is_admitted, list_of, note_solution
+from kangaroo_fzn.structures.gains.sums.annealer import SumsAnnealer, execute, is_admitted, list_of, note_solution
 from kangaroo_fzn.structures.gains.sums.tables import (
     HARD,
     charge_rise,
@@ -15,9 +16,7 @@ from kangaroo_fzn.structures.gains.sums.tables import (
     table_rise,
     weighted,
 )
-from kangaroo_fzn.structures.remainder import (
-    has_time,
-)
+from kangaroo_fzn.structures.remainder import has_time
 
 # One variable takes a value. In a swap, a holder of that value takes the one that was left, and in an ejection
 # it takes any other. In a double shift, a second variable moves independently.
@@ -31,10 +30,10 @@ WEIGHT_RANGE = 1e6  # around a row's first weight
 
 
 @inline
-def _try(annealer: Annealer, slot: int, index: int, other: int, other_index: int, rise: float) -> None:
+def _try(annealer: SumsAnnealer, slot: int, index: int, other: int, other_index: int, rise: float) -> None:
     """A move of one or two variables, given the rise in the tables."""
     gains, remainder = annealer.gains, annealer.remainder
-    allowance = drawn = draw_allowance(annealer.heat, remainder.state)
+    allowance = drawn = draw_allowance(annealer.heat.cooling, remainder.state)
     if len(gains.charges) > 0:
         allowance -= charge_rise(gains, slot, index) + (
             0.0 if other == NONE else charge_rise(gains, other, other_index)
@@ -58,13 +57,13 @@ def _try(annealer: Annealer, slot: int, index: int, other: int, other_index: int
         execute(annealer, slot, index)
         if other != NONE:
             execute(annealer, other, other_index)
-        annealer.heat.climbs += rise + drawn - allowance > NOISE * annealer.heat.temperature
+        annealer.heat.climbs += rise + drawn - allowance > NOISE * annealer.heat.cooling.temperature
         if gains.violated == 0:
             note_solution(annealer)
 
 
 @inline
-def _other_index(annealer: Annealer, slot: int, is_wide: bool) -> int:
+def _other_index(annealer: SumsAnnealer, slot: int, is_wide: bool) -> int:
     """A value of the core, or any if `is_wide`. It is the present one only for lack of a choice."""
     first, size = slot * annealer.gains.sums.width, annealer.sizes[slot] if is_wide else annealer.core_sizes[slot]
     index = annealer.ranking[first + (below(annealer.remainder.state, size - 1) if size > 2 else 0)]
@@ -72,7 +71,7 @@ def _other_index(annealer: Annealer, slot: int, is_wide: bool) -> int:
 
 
 @inline
-def _any_holder(annealer: Annealer, slot: int, index: int) -> int:
+def _any_holder(annealer: SumsAnnealer, slot: int, index: int) -> int:
     number = list_of(annealer, slot, index)
     if annealer.holder_counts[number] == 0:
         return NONE
@@ -82,7 +81,7 @@ def _any_holder(annealer: Annealer, slot: int, index: int) -> int:
 
 
 @inline
-def _propose_pair(annealer: Annealer, kind: int, slot: int, index: int, is_wide: bool) -> None:
+def _propose_pair(annealer: SumsAnnealer, kind: int, slot: int, index: int, is_wide: bool) -> None:
     gains, state, rise = annealer.gains, annealer.remainder.state, table_rise(annealer.gains, slot, index)
     other = (
         annealer.movers[below(state, len(annealer.movers))]
@@ -99,7 +98,7 @@ def _propose_pair(annealer: Annealer, kind: int, slot: int, index: int, is_wide:
 
 
 @kernel
-def _run_batch(annealer: Annealer, kind: int, is_wide: bool) -> None:
+def _run_batch(annealer: SumsAnnealer, kind: int, is_wide: bool) -> None:
     gains, state = annealer.gains, annealer.remainder.state
     for _ in range(BATCH):
         annealer.turn = annealer.turn + 1 if annealer.turn + 1 < len(annealer.movers) else 0
@@ -113,25 +112,23 @@ def _run_batch(annealer: Annealer, kind: int, is_wide: bool) -> None:
 
 
 @kernel
-def _adjust_weights(annealer: Annealer) -> None:
+def _adjust_weights(annealer: SumsAnnealer) -> None:
     """Raise those of the violated rows until solutions are met, and lower all while they are."""
-    gains = annealer.gains
+    gains, is_lax = annealer.gains, not annealer.was_feasible
     gains.penalty = 0.0
     gains.work += len(gains.rows)
     for place in range(len(gains.rows)):
         row, first = gains.rows[place], annealer.first_weights[place]
         if row.role == HARD:
-            violation = row_value(row, row.total)
-            if annealer.was_feasible:
-                row.weight = max(row.weight * WEIGHT_DECAY, first / WEIGHT_RANGE)
-            elif violation > 0:
-                row.weight = min(row.weight * WEIGHT_GROWTH, first * WEIGHT_RANGE)
+            if not is_lax or row_value(row, row.total) > 0:
+                least, most = first / WEIGHT_RANGE, first * WEIGHT_RANGE
+                row.weight = adapted_weight(row.weight, is_lax, WEIGHT_GROWTH, WEIGHT_DECAY, least, most)
             gains.penalty += weighted(row, row.total)
     annealer.was_feasible = int(gains.violated == 0)
 
 
 @entry
-def anneal(annealer: Annealer) -> None:
+def anneal(annealer: SumsAnnealer) -> None:
     """Until the stage or the slice ends."""
     gains, remainder, state = annealer.gains, annealer.remainder, annealer.remainder.state
     while has_time(remainder) and state.work < annealer.heat.until:

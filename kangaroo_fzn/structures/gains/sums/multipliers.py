@@ -15,7 +15,7 @@ MOMENTUM = 0.7  # damps the zigzag between rows
 def is_linear(sums: Sums) -> bool:
     """Whether there are rows, and they and the price are all linear, as multipliers need."""
     rows = sums.rows[:]
-    return bool(len(rows) and not len(sums.links) and ((rows["role"] != SOFT) & (rows["shape"] == DISTANCE)).all())
+    return bool(len(rows) and not len(sums.couplings) and ((rows["role"] != SOFT) & (rows["shape"] == DISTANCE)).all())
 
 
 def units_of(sums: Sums) -> np.ndarray:

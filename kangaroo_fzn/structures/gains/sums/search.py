@@ -7,7 +7,7 @@ import numpy as np
 
 from kangaroo_fzn.structures.gains.base import GainStructure, StagedSearch
 from kangaroo_fzn.structures.gains.rounds import Rounds
-from kangaroo_fzn.structures.gains.sums.annealer import Annealer, load
+from kangaroo_fzn.structures.gains.sums.annealer import SumsAnnealer, load
 from kangaroo_fzn.structures.gains.sums.annealing import BATCH, DOUBLE_SHIFT, EJECTION, PERIOD, SHIFT, SWAP, anneal
 from kangaroo_fzn.structures.gains.sums.multipliers import Multipliers, is_linear, units_of
 from kangaroo_fzn.structures.gains.sums.stiffness import Stiffness
@@ -27,7 +27,7 @@ class SumsStructure(GainStructure):
 
     def describe(self) -> str:
         roles = np.bincount(self.sums.rows["role"], minlength=KEPT + 1)
-        counts = self.options.count, len(self.sums.links) // 2, roles[HARD], roles[KEPT], roles[SOFT]
+        counts = self.options.count, len(self.sums.couplings) // 2, roles[HARD], roles[KEPT], roles[SOFT]
         names = "variables", "pairs", "rows", "kept counts", "priced rows"
         return (
             f"gain table ({', '.join(f'{count} {name}' for count, name in zip(counts, names, strict=True) if count)})"
@@ -44,10 +44,10 @@ class SumsSearch(StagedSearch):
         held = (options.allowed * (1 + self.random.random(options.allowed.shape))).argmax(axis=1)
         self.gains = Gains(sums=sums, held=held, prices=len(sums.unary), rows=sums.rows[:].copy(), charges=0)
         self._units = units_of(sums)
-        self._typical = remainder.strictness = self._typical_price()
+        self._typical = remainder.weight_scale = self._typical_price()
         self._rounds = Rounds(remainder.state, self._typical, STAGE_WORK + STAGE_WORK_PER_VARIABLE * options.count)
         lengths = np.repeat(np.bincount(sums.groups[:]), options.width)
-        self._annealer = Annealer(
+        self._annealer = SumsAnnealer(
             remainder=remainder,
             gains=self.gains,
             heat=self._rounds.heat,
@@ -79,7 +79,7 @@ class SumsSearch(StagedSearch):
                     anneal(annealer)
                     yield
                 if stiffness:
-                    stiffness.adjust(heat.climbs, annealer.tempted, heat.temperature, annealer.solutions > 0)
+                    stiffness.adjust(heat.climbs, annealer.tempted, heat.cooling.temperature, annealer.solutions > 0)
 
     def _relax_rows(self) -> Generator[None, None, Stiffness | None]:
         """Finds the multipliers, and from them the core, the weights, the first temperature and a start."""
@@ -125,7 +125,11 @@ class SumsSearch(StagedSearch):
     def _choose_moves(self) -> None:
         """For this stage's temperature. Side constraints may need any option, so with them the core is everything."""
         annealer, slots, is_active = self._annealer, np.arange(self._options.count), self.remainder.is_active
-        in_core = self._options.allowed if is_active else self._reduced_costs <= CORE_REACH * annealer.heat.temperature
+        in_core = (
+            self._options.allowed
+            if is_active
+            else self._reduced_costs <= CORE_REACH * annealer.heat.cooling.temperature
+        )
         sizes = np.count_nonzero(in_core, axis=1)
         movers = np.flatnonzero((sizes > 1) | ~in_core[slots, self.gains.held[:]])
         annealer.core_sizes, annealer.movers = sizes.clip(min=2), movers if len(movers) > 1 else slots

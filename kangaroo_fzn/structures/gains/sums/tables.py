@@ -8,7 +8,7 @@ from kangaroo_fzn.terms.linear import CLAMP, DISTANCE, INSIDE
 SOFT, HARD, KEPT = range(3)
 
 
-class Link(Record):
+class Coupling(Record):
     """Adds weight * matrix[this variable's index, the other's index]."""
 
     other: I32
@@ -21,7 +21,7 @@ class Entry(Record):
     amount: F64
 
 
-class Row(Record):
+class SumRow(Record):
     low: F64
     high: F64
     weight: F64
@@ -40,10 +40,10 @@ class Sums(Record):
     constant: F64
     unary: Table[F64]  # by option
     matrices: Table[F64]
-    links: Table[Link]  # sorted by slot, then by the other slot
-    link_starts: Table[I32]  # by slot
+    couplings: Table[Coupling]  # sorted by slot, then by the other slot
+    coupling_starts: Table[I32]  # by slot
     pair_starts: Table[I32]  # by slot and other slot, if there is room
-    rows: Table[Row]
+    rows: Table[SumRow]
     entries: Table[Entry]
     entry_starts: Table[I32]  # by option
     groups: Table[I32]  # by slot; swaps stay within a group
@@ -54,7 +54,7 @@ class Gains(Record):
     held: Table[I32]  # by slot: the index of its value
     prices: Table[F64]  # by option: the sum of the tables that it would select, with the other variables as they are
     charges: Table[F64]  # by option: what it adds to the rows, at their Lagrangian multipliers
-    rows: Table[Row]
+    rows: Table[SumRow]
     price: F64
     violated: I64  # hard and kept rows
     broken: I64  # kept rows alone
@@ -65,7 +65,7 @@ class Gains(Record):
 
 
 @inline
-def row_value(row: Row, total: float) -> float:
+def row_value(row: SumRow, total: float) -> float:
     nearest = min(max(total, row.low), row.high)
     if row.shape == DISTANCE:
         return abs(total - nearest)
@@ -75,7 +75,7 @@ def row_value(row: Row, total: float) -> float:
 
 
 @inline
-def weighted(row: Row, total: float) -> float:
+def weighted(row: SumRow, total: float) -> float:
     return row.weight * row_value(row, total) + row.slack_weight * (row.tight - min(max(total, row.low), row.high))
 
 
@@ -92,14 +92,14 @@ def table_rise(gains: Gains, slot: int, index: int) -> float:
 
 
 @inline
-def _first_link(sums: Sums, slot: int, other: int) -> int:
-    """The first of the slot's links that goes to `other` or beyond."""
+def _first_coupling(sums: Sums, slot: int, other: int) -> int:
+    """The first of the slot's couplings that goes to `other` or beyond."""
     if len(sums.pair_starts) > 0:
         return sums.pair_starts[slot * len(sums.groups) + other]
-    first, end = sums.link_starts[slot], sums.link_starts[slot + 1]
+    first, end = sums.coupling_starts[slot], sums.coupling_starts[slot + 1]
     while first < end:
         middle = (first + end) >> 1
-        if sums.links[middle].other < other:
+        if sums.couplings[middle].other < other:
             first = middle + 1
         else:
             end = middle
@@ -110,12 +110,12 @@ def _first_link(sums: Sums, slot: int, other: int) -> int:
 def interaction(gains: Gains, slot: int, index: int, other: int, other_index: int) -> float:
     """What two changes together add to the sum of their separate rises."""
     sums, rise = gains.sums, 0.0
-    place, old, other_old = _first_link(sums, slot, other), gains.held[slot], gains.held[other]
-    while place < sums.link_starts[slot + 1] and sums.links[place].other == other:
-        link, cells = sums.links[place], sums.matrices
-        new_line, old_line = link.matrix + index * sums.width, link.matrix + old * sums.width
+    place, old, other_old = _first_coupling(sums, slot, other), gains.held[slot], gains.held[other]
+    while place < sums.coupling_starts[slot + 1] and sums.couplings[place].other == other:
+        coupling, cells = sums.couplings[place], sums.matrices
+        new_line, old_line = coupling.matrix + index * sums.width, coupling.matrix + old * sums.width
         after = cells[new_line + other_index] - cells[new_line + other_old]
-        rise += link.weight * (after - cells[old_line + other_index] + cells[old_line + other_old])
+        rise += coupling.weight * (after - cells[old_line + other_index] + cells[old_line + other_old])
         place += 1
     return rise
 
@@ -155,7 +155,7 @@ def price_rows(gains: Gains, slot: int, index: int) -> None:
 
 
 @inline
-def _count_row(gains: Gains, row: Row, sign: int) -> None:
+def _count_row(gains: Gains, row: SumRow, sign: int) -> None:
     value = row_value(row, row.total)
     if row.role == SOFT:
         gains.price += sign * row.weight * value
@@ -181,12 +181,12 @@ def _add_to_rows(gains: Gains, option: int, sign: float) -> None:
 @kernel
 def _tell_neighbours(gains: Gains, slot: int, old: int, new: int) -> None:
     sums, width = gains.sums, gains.sums.width
-    gains.work += (sums.link_starts[slot + 1] - sums.link_starts[slot]) * (16 + width) >> 5
-    for place in range(sums.link_starts[slot], sums.link_starts[slot + 1]):
-        link = sums.links[place]
-        first, new_line, old_line = link.other * width, link.matrix + new * width, link.matrix + old * width
+    gains.work += (sums.coupling_starts[slot + 1] - sums.coupling_starts[slot]) * (16 + width) >> 5
+    for place in range(sums.coupling_starts[slot], sums.coupling_starts[slot + 1]):
+        coupling = sums.couplings[place]
+        first, new_line, old_line = coupling.other * width, coupling.matrix + new * width, coupling.matrix + old * width
         for index in range(width):
-            gains.prices[first + index] += link.weight * (
+            gains.prices[first + index] += coupling.weight * (
                 sums.matrices[new_line + index] - sums.matrices[old_line + index]
             )
 
@@ -204,14 +204,14 @@ def change(gains: Gains, slot: int, index: int) -> None:
 @kernel
 def _price_options(gains: Gains, slot: int) -> None:
     sums, first = gains.sums, slot * gains.sums.width
-    gains.work += (1 + sums.link_starts[slot + 1] - sums.link_starts[slot]) * sums.width >> 2
+    gains.work += (1 + sums.coupling_starts[slot + 1] - sums.coupling_starts[slot]) * sums.width >> 2
     for index in range(sums.width):
         gains.prices[first + index] = sums.unary[first + index]
-    for place in range(sums.link_starts[slot], sums.link_starts[slot + 1]):
-        link = sums.links[place]
+    for place in range(sums.coupling_starts[slot], sums.coupling_starts[slot + 1]):
+        coupling = sums.couplings[place]
         for index in range(sums.width):
-            cell = sums.matrices[link.matrix + index * sums.width + gains.held[link.other]]
-            gains.prices[first + index] += link.weight * cell
+            cell = sums.matrices[coupling.matrix + index * sums.width + gains.held[coupling.other]]
+            gains.prices[first + index] += coupling.weight * cell
 
 
 @entry
@@ -225,5 +225,5 @@ def compute_gains(gains: Gains) -> None:
     for slot in range(len(gains.held)):
         option = slot * sums.width + gains.held[slot]
         _price_options(gains, slot)
-        gains.price += (gains.prices[option] + sums.unary[option]) / 2  # Each link is met from both ends.
+        gains.price += (gains.prices[option] + sums.unary[option]) / 2  # Each coupling is met from both ends.
         _add_to_rows(gains, option, 1.0)

@@ -67,6 +67,7 @@ class Choices:
         self.pins: dict[int, tuple[int, dict[int, int]]] = {}  # those that only some of its options do
         self.ties: dict[int, list[Tie]] = {}  # by the place of their relation
         self._guards: dict[int, tuple[int, int, bool]] = {}  # by place: in these options, it has this truth
+        self._forced: dict[tuple[int, int], dict[int, int]] = {}  # by Boolean and choice: its values, by option
         self._waiting: dict[int, None] = {}
         self._tested = cache(_tested)  # Choices are mostly alike, and may have as many tests as options.
         self.readers: dict[int, list[int]] = defaultdict(list)
@@ -236,6 +237,15 @@ class Choices:
                     self.allowed[choice] &= ~options | mask_of(x == sign for x in self.values_of(variable, choice))
             elif variable in self.reading.results:
                 self._impose(self.reading.results[variable][0], sign, choice, options, depth + 1)
+            else:
+                self._force(variable, choice, dict.fromkeys(options_in(options), int(sign)))
+
+    def _force(self, variable: int, choice: int, values: dict[int, int]) -> None:
+        """A free Boolean follows from a choice once clauses have forced it in every option."""
+        forced = self._forced.setdefault((variable, choice), {})
+        forced.update(values)
+        if len(forced) == self.counts[choice]:
+            self._determine(variable, choice, tuple(forced[option] for option in range(len(forced))))
 
     def _solve(self, place: int, equation: Relation, truth: bool, choice: int, options: int) -> None:
         guarded_by, earlier, _ = self._guards.get(place, (choice, 0, truth))

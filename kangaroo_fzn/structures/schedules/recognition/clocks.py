@@ -30,6 +30,7 @@ class Clocks:
     def __init__(self, reading: Reading, choices: Choices, starts: set[int]) -> None:
         self.reading, self.choices, self.starts = reading, choices, starts
         self.times: dict[int, Time] = {}
+        self.members: dict[int, list[int]] = defaultdict(list)  # by clock: its variables
         self.choice_of: dict[int, int] = {}  # by clock
         self._ties: dict[int, list[tuple[int, Tie]]] = defaultdict(list)  # by `other`, with their places
         self._sums = dict(reading.solved)  # the equations of the variables that are neither times nor choices
@@ -101,6 +102,7 @@ class Clocks:
             if EVERY_OPTION in cells or (cells and len(cells) == self.choices.counts[choice]):
                 scales, offsets = zip(*(cells[option] for option in sorted(cells)), strict=True)
                 self.times[variable] = Time(clock, scales, offsets)
+                self.members[clock].append(variable)
                 if len(cells) > 1:
                     self.choice_of[clock] = choice
         self.reading.used.update(place for place, one, other in places if one in self.times and other in self.times)
@@ -133,6 +135,10 @@ class Clocks:
 
     def is_sum(self, variable: int) -> bool:
         return variable in self._sums and variable not in self.times and not self.choices.is_known(variable)
+
+    def sum_of(self, variable: int) -> int:
+        """Returns the place of the equation that defines a variable as a sum, or NOTHING."""
+        return self._sums.get(variable, NOTHING)
 
     def time_of(self, variable: int) -> Time | None:
         """A variable that no tie has placed becomes a clock now, if it can."""

@@ -1,7 +1,7 @@
 """Reads the objective as prices of starts and of options, and sums over options as budgets."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from operator import add
 from typing import NamedTuple
 
@@ -24,8 +24,8 @@ def _task_by_choice(tasks: Tasks) -> dict[int, Task]:
     return {choice_of[task.clock]: task for task in reversed(tasks.all) if task.clock in choice_of}
 
 
-def read_objective(tasks: Tasks) -> tuple[float, bool]:
-    """Prices the tasks. Returns the constant, and whether that is all. A reward for delay is left out."""
+def read_objective(tasks: Tasks, priced: Container[int] = ()) -> tuple[float, bool]:
+    """Prices the tasks, but for the summands that their curves have. Returns the constant, and whether that is all."""
     clocks, network = tasks.clocks, tasks.clocks.reading.network
     if network.cost == NOTHING:
         _add_makespan(tasks)
@@ -34,7 +34,7 @@ def read_objective(tasks: Tasks) -> tuple[float, bool]:
     if any(abs(factor) > MAX_PRICE for factor in (constant, *(factor for factor, _ in summands))):
         return 0.0, False
     owners, weights, is_whole = _task_by_choice(tasks), defaultdict[Task, int](int), True
-    for factor, variable in summands:
+    for factor, variable in (summand for summand in summands if summand[1] not in priced):
         known, time = clocks.choices.varying.get(variable), clocks.times.get(variable)
         if known and known.choice in owners:
             task, values = owners[known.choice], known.values

@@ -1,7 +1,8 @@
 """Decides which variables are choices."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import product
 
 from kangaroo_fzn.compiler.network import INFINITE, Relation
 from kangaroo_fzn.structures.schedules.recognition.choices import Choices, Values
@@ -13,6 +14,7 @@ from kangaroo_fzn.structures.schedules.recognition.reading import (
 )
 from kangaroo_fzn.structures.schedules.recognition.starts import LONGEST_COMPARISON, lanes_and_times
 
+MOST_PAIRS = 10_000  # of values of two variables, among which the allowed ones are sought
 MAX_STEPS_BACK = 4  # through definitions, from a duration to the choice behind it
 
 
@@ -28,6 +30,7 @@ class ChoiceFinder:
         rows.sort(key=lambda row: not is_equation(reading.relations[row[0]]))
         rows += [(table, columns) for table in reading.required["table"] if (columns := self._rows_of(table))]
         indexes = [each.operands[0] for each in reading.relations if self._looks_up(each)]
+        rows += self._pairs_behind(indexes)
         sizes, labels = list(self._sizes()), list(self._labels())
         if rows or indexes or sizes or labels or any(self._presences()):
             choices.index_readers()
@@ -99,6 +102,24 @@ class ChoiceFinder:
         if not 0 < len(cells) <= MAX_OPTIONS * len(variables) or not self.times.isdisjoint(variables):
             return None
         return {x: tuple(cells[slot :: len(variables)]) for slot, x in enumerate(variables)}
+
+    def _pairs_behind(self, indexes: list[int]) -> list[tuple[int, dict[int, Values]]]:
+        """Two variables that index a table together, and with no others, are one choice: a machine and its worker."""
+        reading, domains = self.reading, self.reading.network.domains
+        rows = {reading.solved[index]: index for index in indexes if index in reading.solved}
+        pairs = {place: [x for x in reading.relations[place].operands if x != index] for place, index in rows.items()}
+        partners = Counter(x for pair in {tuple(pair) for pair in pairs.values()} for x in pair)
+        found = []
+        for place, pair in pairs.items():
+            is_free = all(partners[x] == 1 and not reading.is_defined(x) and x not in self.times for x in pair)
+            if len(pair) == 2 and is_free and domains[pair[0]].size * domains[pair[1]].size <= MOST_PAIRS:
+                row, index = reading.relations[place], rows[place]
+                a, b, own = (row.data.coefficients[row.operands.index(x)] for x in (*pair, index))
+                values = product(domains[pair[0]], domains[pair[1]])
+                options = [(x, y) for x, y in values if own * (row.data.low - a * x - b * y) in domains[index]]
+                if abs(own) == 1 and 0 < len(options) <= MAX_OPTIONS:
+                    found.append((place, dict(zip(pair, zip(*options, strict=True), strict=True))))
+        return found
 
     def _sizes(self) -> Iterator[int]:
         """All that global constraints read but starts: lanes, durations and demands."""

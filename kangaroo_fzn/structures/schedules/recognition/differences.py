@@ -1,6 +1,7 @@
 """Reads an inequality as a least difference between two clocks, which may depend on their options."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from operator import add
 from typing import NamedTuple
 
@@ -84,9 +85,10 @@ def _varying_difference(clocks: Clocks, inequality: Inequality, guard: Guard) ->
 def _where_applicable(clocks: Clocks, clock: int, lags: Values, scales: Values, guard: Guard) -> Values:
     """A comparison with the constant that stands in for an absent task is left to the graph."""
     options = guard.get(clocks.choice_of.get(clock, NOTHING), -1)
-    return simplest(
-        tuple(
-            lags[option % len(lags)] if scales[option % len(scales)] and options >> option & 1 else VOID
-            for option in range(clocks.option_count(clock))
-        )
-    )
+    return _in_options(lags, scales, options, clocks.option_count(clock))
+
+
+@lru_cache(maxsize=1 << 16)  # Pairs of tasks are many, and their lags repeat.
+def _in_options(lags: Values, scales: Values, options: int, count: int) -> Values:
+    applies = (scales[option % len(scales)] and options >> option & 1 for option in range(count))
+    return simplest(tuple(lags[option % len(lags)] if yes else VOID for option, yes in enumerate(applies)))

@@ -7,6 +7,7 @@ from kangaroo_fzn.structures.schedules.recognition.cliques import machines_of
 from kangaroo_fzn.structures.schedules.recognition.clocks import Clocks
 from kangaroo_fzn.structures.schedules.recognition.comparisons import Comparisons
 from kangaroo_fzn.structures.schedules.recognition.costs import read_budgets, read_objective
+from kangaroo_fzn.structures.schedules.recognition.curves import Curves
 from kangaroo_fzn.structures.schedules.recognition.decisions import ChoiceFinder
 from kangaroo_fzn.structures.schedules.recognition.loads import Loads
 from kangaroo_fzn.structures.schedules.recognition.reading import RESOURCES, Reading
@@ -37,12 +38,16 @@ def find_schedules(network: Network) -> Iterator[Schedule]:
     resources += Loads(clocks).resources()
     if not (resources or comparisons.disjunctions):
         return
+    working = {need.clock for resource in resources for need in resource.needs}
+    working.update(clock for each in comparisons.disjunctions for clock in each.one[:2])
+    curves = Curves(clocks, working)
     arcs = comparisons.arcs()
     resources += machines_of(comparisons.disjunctions, arcs)
     tasks = Tasks(clocks, resources, arcs)
     if tasks.working < 2:
         return
-    fixed_price, is_priced = read_objective(tasks)
+    tasks.add_curves(curves.of_clock)
+    fixed_price, is_priced = read_objective(tasks, curves.priced)
     budgets = list(read_budgets(tasks))
     slots = Slots(tasks, comparisons.order_booleans)
     if not tasks.settle_options() or not is_most_of_the_model(clocks, set(slots.variables()), tasks.working):
@@ -88,6 +93,8 @@ def _describe(tables: Tables, usages: list[Usage]) -> str:
         "modes": len(project.flexible),
         "setup times": len(project.setups) > 1,
         "maximal lags": project.has_loose_arcs,
+        "forbidden starts": project.modes["has_gaps"].any(),
+        "costs of starts": project.has_prices,
     }
     parts = [f"{count} {name if count > 1 else name[:-1]}" for name, count in counts.items() if count]
     return f"a schedule of {tables.tasks.working} tasks with {', '.join(parts + [x for x in features if features[x]])}"

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.schedules.project import Project
+from kangaroo_fzn.native.records import zeros
+from kangaroo_fzn.structures.schedules.project import Project, Seat
 from kangaroo_fzn.structures.schedules.recognition.resources import Resource
 from kangaroo_fzn.structures.schedules.recognition.tables import Tables
 from kangaroo_fzn.structures.schedules.recognition.tasks import Holder
@@ -45,6 +46,10 @@ def add_resources(tables: Tables, resources: list[Resource]) -> list[Usage]:
     first_modes = project.tasks["first_mode"]
     is_pinned = (is_pinned & (modes["has_demand"] == 1))[first_modes] & (project.tasks["options"] == 1)
     project.pinned, modes["has_demand"][first_modes[is_pinned]] = np.flatnonzero(is_pinned), 0
+    are_all_queues = all(usage.is_machine and not usage.resource.gaps for usage in packed) and not len(project.pinned)
+    _add_queues(project, sequenced, packed if are_all_queues else [])
+    project.needs_profile = not are_all_queues
+    project.longest = modes["duration"][modes["has_demand"] == 1].max(initial=0)
     for usage in sequenced + [usage for usage in packed if not usage.resource.gaps]:
         used.update(usage.resource.places)
     return sequenced + packed
@@ -85,6 +90,22 @@ def _add_machine(project: Project, usage: Usage) -> None:
             row = [gaps.get((holder.need, other), (0,)) for other in range(count)]
             setups += [max(0, gap[holder.option % len(gap)] - holder.task.durations[holder.option]) for gap in row]
         project.setups = np.append(project.setups[:], setups)
+
+
+def _add_queues(project: Project, sequenced: list[Usage], plain: list[Usage]) -> None:
+    """Only the sequenced machines can have setup times."""
+    modes, holders = project.modes, [usage.modes for usage in sequenced + plain]
+    numbers, queues = (
+        np.array([x for each in holders for x in each], int),
+        np.repeat(range(len(holders)), [*map(len, holders)]),
+    )
+    seats, order = zeros(len(numbers), Seat), np.argsort(numbers, kind="stable")
+    seats["queue"] = queues
+    for name in ("row", "column"):
+        seats[name] = np.where(queues < len(sequenced), modes[name][numbers], 0)
+    project.seats, project.queues = seats[order], len(holders)
+    bounds = np.searchsorted(numbers[order], np.arange(len(modes) + 1))
+    modes["first_seat"], modes["end_seat"] = bounds[:-1], bounds[1:]
 
 
 def _add_profile(project: Project, usages: list[Usage]) -> list[Usage]:

@@ -9,7 +9,7 @@ from kangaroo_fzn.structures.schedules.ownership import Ownership
 from kangaroo_fzn.structures.schedules.recognition.choices import Values
 from kangaroo_fzn.structures.schedules.recognition.costs import MAX_PRICE
 from kangaroo_fzn.structures.schedules.recognition.tasks import Task, Tasks
-from kangaroo_fzn.structures.schedules.slots import Formula, Slot
+from kangaroo_fzn.structures.schedules.slots import AHEAD, FORMULA, Formula, Slot
 
 
 class Slots:
@@ -18,6 +18,7 @@ class Slots:
     def __init__(self, tasks: Tasks, order_booleans: dict[int, tuple[int, int]]) -> None:
         clocks, first = tasks.clocks, {clock: twins[0] for clock, twins in tasks.of_clock.items() if clock != NOTHING}
         owners = {clocks.choice_of[clock]: task for clock, task in first.items() if clock in clocks.choice_of}
+        self._task_count = len(tasks.all)
         self._formulas: dict[int, tuple[Task, Values, Values]] = {}
         for variable, (clock, scales, offsets) in clocks.times.items():
             if clock in first and max(map(abs, offsets)) < MAX_PRICE:
@@ -41,7 +42,7 @@ class Slots:
             first = firsts.setdefault((scales, offsets, options), len(formulas))
             if first == len(formulas):
                 formulas += [(scales[option], offsets[option]) for option in options]
-            rows.append((len(rows), task.number, NONE, first, len(scales) > 1))
+            rows.append((len(rows), task.number, FORMULA, first, len(scales) > 1, NONE))
         for task, rival in self._orders.values():
-            rows.append((len(rows), task.number, rival.number, 0, False))
-        return Ownership(np.array(rows, dtype_of(Slot)), np.array(formulas, dtype_of(Formula)))
+            rows.append((len(rows), task.number, AHEAD, 0, False, rival.number))
+        return Ownership(np.array(rows, dtype_of(Slot)), np.array(formulas, dtype_of(Formula)), self._task_count)

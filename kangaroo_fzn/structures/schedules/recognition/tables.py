@@ -6,12 +6,23 @@ import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.records import dtype_of
-from kangaroo_fzn.structures.schedules.project import FAR, Link, Project, Use
+from kangaroo_fzn.structures.schedules.project import FAR, CurvePiece, Link, Project, Use
 from kangaroo_fzn.structures.schedules.recognition.costs import Budget
+from kangaroo_fzn.structures.schedules.recognition.piecewise import Piecewise, has_gaps
 from kangaroo_fzn.structures.schedules.recognition.tasks import Arc, Task, Tasks
 
 PREDECESSOR, SUCCESSOR, LOOSE_PREDECESSOR, LOOSE_SUCCESSOR = range(4)
 LINK_BOUNDS = ("first_predecessor", "first_successor", "first_loose_predecessor", "first_loose_successor", "end_link")
+
+
+def _describe_curve(mode: np.void, curve: Piecewise) -> None:
+    corners = [(time, line.at(time)) for line in curve for time in (line.first, line.last)]
+    costs = [cost for _, cost in corners]
+    cheapest = last = costs.index(min(costs))
+    while last + 1 < len(costs) and costs[last + 1] == costs[cheapest]:
+        last += 1
+    mode["ideal"], mode["due"], mode["has_gaps"] = corners[cheapest][0], corners[last][0], has_gaps(curve)
+    mode["may_wait"] = costs != sorted(costs)
 
 
 class Tables:
@@ -19,7 +30,7 @@ class Tables:
         self.tasks, self.order = tasks, order
         counts = np.array([len(task.options) for task in order])
         self.project = project = Project(tasks=len(order), modes=counts.sum(), setups=1)
-        project.allocate(pinned=0, capacities=0, guards=0, demands=0, budgets=0, uses=0)
+        project.allocate(pinned=0, capacities=0, guards=0, demands=0, budgets=0, uses=0, seats=0)
         project.tasks["options"], project.tasks["first_mode"] = counts, np.cumsum(counts) - counts
         project.tasks["weight"] = [task.weight for task in order]
         project.flexible, project.costly = np.flatnonzero(counts > 1), np.flatnonzero(project.tasks["weight"] > 0)
@@ -28,6 +39,7 @@ class Tables:
         project.modes["machine"] = NONE
         self._first_mode = project.tasks["first_mode"].tolist()
         self._add_siblings()
+        self._add_curves()
         self._add_links(tasks.arcs)
         self._add_ties(tasks.arcs)
 
@@ -44,6 +56,20 @@ class Tables:
             for number, sibling in zip(ring, ring[1:] + ring[:1], strict=True):
                 siblings[number] = sibling
         self.project.tasks["sibling"] = siblings
+
+    def _add_curves(self) -> None:
+        project, modes, pieces = self.project, self.project.modes, list[tuple[int, int, float, float]]()
+        modes["ideal"], modes["due"] = modes["release"], modes["deadline"]
+        for task in self.order:
+            for option in task.options if task.curves else ():
+                if curve := task.curves[option]:
+                    mode = modes[:][self.mode_of(task, option)]
+                    mode["first_piece"], mode["end_piece"] = len(pieces), len(pieces) + len(curve)
+                    pieces += [*curve[:-1], curve[-1]._replace(last=FAR)]
+                    _describe_curve(mode, curve)
+        project.pieces = np.array(list(map(tuple, pieces)), dtype_of(CurvePiece))
+        project.has_prices = project.pieces["cost"].any() or project.pieces["slope"].any()
+        project.waiting_pays = modes["may_wait"].any()
 
     def _add_links(self, arcs: list[Arc]) -> None:
         links: list[tuple[int, int, int, int]] = []

@@ -9,6 +9,7 @@ from kangaroo_fzn.structures.schedules.project import FAR
 from kangaroo_fzn.structures.schedules.recognition.choices import Values
 from kangaroo_fzn.structures.schedules.recognition.clocks import Clocks
 from kangaroo_fzn.structures.schedules.recognition.differences import MAX_TIME, VOID, Difference, combined
+from kangaroo_fzn.structures.schedules.recognition.piecewise import Piecewise, has_gaps
 from kangaroo_fzn.structures.schedules.recognition.resources import Need, Resource
 
 
@@ -24,6 +25,7 @@ class Task:
     weight: float = 0.0
     options: list[int] = field(default_factory=list)  # those that are allowed
     number: int = NOTHING
+    curves: list[Piecewise] = field(default_factory=list)  # none if any start is allowed and free
 
 
 @dataclass(slots=True)
@@ -141,6 +143,21 @@ class Tasks:
         for task in self.all[: self.working]:  # A start without a lower bound may as well begin at zero.
             pairs = zip(task.releases, task.deadlines, strict=True)
             task.releases = [release if release > -MAX_TIME else min(0, deadline) for release, deadline in pairs]
+
+    def add_curves(self, curves: dict[int, list[Piecewise]]) -> None:
+        """A curve that is whole and flat says no more than bounds and a cost do."""
+        for clock, by_option in curves.items():
+            if clock in self.of_clock:
+                task = self.of_clock[clock][0]
+                firsts, lasts = zip(*((x[0].first, x[-1].last) if x else (FAR, -FAR) for x in by_option), strict=True)
+                self._bound(clock, firsts, lasts)
+                for option, curve in enumerate(by_option):
+                    least = min((min(line.value, line.at(line.last)) for line in curve), default=0)
+                    task.costs[option] += least
+                    curve = [line._replace(value=line.value - least) for line in curve]
+                    task.curves.append(
+                        curve if any(line.value or line.slope for line in curve) or has_gaps(curve) else []
+                    )
 
     def settle_options(self) -> bool:
         """Whether every task has an option left, and times that the tables can hold."""

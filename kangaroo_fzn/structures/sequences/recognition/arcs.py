@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from kangaroo_fzn.structures.sequences.recognition.permutation import Permutation, Side
-from kangaroo_fzn.structures.sequences.recognition.reading import Reading
+from kangaroo_fzn.structures.network_index import NetworkIndex
+from kangaroo_fzn.structures.sequences.recognition.permutation import Direction, Permutation
 from kangaroo_fzn.structures.sequences.recognition.tabulation import Tabulated, Tabulation
 
 
 class Arcs:
     """Slot i stands for the arc that leaves node i, and slot count + i for the one that enters it."""
 
-    def __init__(self, reading: Reading, permutation: Permutation) -> None:
-        self.reading, self.permutation, self.count = reading, permutation, permutation.length
+    def __init__(self, index: NetworkIndex, permutation: Permutation) -> None:
+        self.index, self.permutation, self.count = index, permutation, permutation.length
         bases = {**self._bases(permutation.inverse, self.count), **self._bases(permutation.image, 0)}
-        self.tables = Tabulation(reading, bases)
+        self.tables = Tabulation(index, bases)
         self.allowed = np.ones((self.count, self.count), bool)
         if permutation.shape != "subcircuit":
             np.fill_diagonal(self.allowed, False)
         for relation in permutation.relations:
-            reading.cover(relation)
+            index.cover(relation)
         self._restrict()
 
     def line(self, matrix: np.ndarray, slot: int) -> np.ndarray:
@@ -30,13 +30,13 @@ class Arcs:
         tails = np.flatnonzero(self.allowed.sum(axis=1) == 1)
         return dict(zip(tails.tolist(), self.allowed[tails].argmax(axis=1).tolist(), strict=True))
 
-    def _bases(self, side: Side, first_slot: int) -> dict[int, Tabulated]:
+    def _bases(self, side: Direction, first_slot: int) -> dict[int, Tabulated]:
         values = np.arange(self.count, dtype=float) + side.first
-        is_open = self.reading.network.is_open
+        is_open = self.index.network.is_open
         return {x: Tabulated((first_slot + node,), values) for node, x in side.variables.items() if is_open(x)}
 
     def _restrict(self) -> None:
-        network, permutation = self.reading.network, self.permutation
+        network, permutation = self.index.network, self.permutation
         for first_slot, side in (0, permutation.image), (self.count, permutation.inverse):
             for node, variable in side.variables.items():
                 is_member = np.zeros(self.count, bool)
@@ -46,11 +46,11 @@ class Arcs:
         for variable, ((slot,), table) in self.tables.of.items():
             domain = network.domains[variable]
             self._keep(slot, (table >= float(domain.lower)) & (table <= float(domain.upper)))
-            self.reading.cover_domain(variable)
+            self.index.cover_domain(variable)
         for (slots, holds), relation in self.tables.conditions:
             if slots:
                 self._keep(slots[0], holds)
-                self.reading.cover(relation)
+                self.index.cover(relation)
         for matrix in self.allowed, self.allowed.T:
             tails = np.flatnonzero(matrix.sum(axis=1) == 1)
             heads = matrix[tails].argmax(axis=1)

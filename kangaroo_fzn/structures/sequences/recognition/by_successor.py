@@ -2,50 +2,53 @@
 
 import numpy as np
 
+from kangaroo_fzn.structures.network_index import NetworkIndex
 from kangaroo_fzn.structures.sequences.recognition.arcs import Arcs
 from kangaroo_fzn.structures.sequences.recognition.costs import add_objective, arc_costs
 from kangaroo_fzn.structures.sequences.recognition.demands import add_differences
-from kangaroo_fzn.structures.sequences.recognition.draft import Draft, Shown
+from kangaroo_fzn.structures.sequences.recognition.draft import RoutesDraft, Shown
 from kangaroo_fzn.structures.sequences.recognition.fleet import Joint, find_joints
 from kangaroo_fzn.structures.sequences.recognition.implications import implied_accumulations
 from kangaroo_fzn.structures.sequences.recognition.labels import add_labels
 from kangaroo_fzn.structures.sequences.recognition.links import Accumulation, accumulations
 from kangaroo_fzn.structures.sequences.recognition.permutation import Permutation
 from kangaroo_fzn.structures.sequences.recognition.quantities import add_quantity
-from kangaroo_fzn.structures.sequences.recognition.reading import Reading
 from kangaroo_fzn.structures.sequences.routes.tables import CONSTANT, PREDECESSOR, SUCCESSOR
+from kangaroo_fzn.structures.structure import Refusal
 
 
-def draft_by_successor(reading: Reading, permutation: Permutation) -> Draft | None:
-    if permutation.shape == "all_different" and not _may_accumulate(reading, permutation):
+def draft_by_successor(index: NetworkIndex, permutation: Permutation) -> RoutesDraft | None:
+    if permutation.shape == "all_different" and not _may_accumulate(index, permutation):
         return None
-    arcs = Arcs(reading, permutation)
+    arcs = Arcs(index, permutation)
     found = [*accumulations(arcs), *implied_accumulations(arcs)]
     if sum(each.vote() for each in found if not each.is_label) < 0:
-        arcs = Arcs(reading, permutation.inverted())
+        arcs = Arcs(index, permutation.inverted())
         found = [*accumulations(arcs), *implied_accumulations(arcs)]
     quantities = [each for each in found if not each.is_label and -1 not in each.senses]
     if permutation.shape == "all_different" and not any(_rules_out_subtours(arcs, each) for each in quantities):
         return None
     labellings = [each for each in found if each.is_label]
-    costs = arc_costs(arcs, reading.objective(arcs.tables.is_known).factors)
+    costs = arc_costs(arcs, index.objective(arcs.tables.is_known).factors)
     joints = find_joints(arcs, quantities, [each.cells for each in labellings], costs)
     if len({node for joint in joints for node in joint}) + 2 > arcs.count:
-        return None
+        raise Refusal(
+            f"a load or time is not passed on at most of a tour's {arcs.count:,} nodes, so they seem to be depots"
+        )
     draft = _new_draft(arcs, joints)
     for quantity in quantities:
-        add_quantity(reading, draft, quantity)
-    by_vehicle = add_labels(reading, draft, labellings)
-    add_differences(reading, draft)
+        add_quantity(index, draft, quantity)
+    by_vehicle = add_labels(index, draft, labellings)
+    add_differences(index, draft)
     add_objective(arcs, draft, joints, by_vehicle)
     return draft
 
 
-def _may_accumulate(reading: Reading, permutation: Permutation) -> bool:
+def _may_accumulate(index: NetworkIndex, permutation: Permutation) -> bool:
     """A quick test that spares most permutations the tables of their arcs."""
-    network, count = reading.network, permutation.length
+    network, count = index.network, permutation.length
     elements = sum(each.operator == "element" and len(network.cells_of(each)) >= count for each in network.relations)
-    tests = sum(x.operator == "linear" and len(x.operands) == 1 for x in reading.uses[permutation.image.variables[1]])
+    tests = sum(x.operator == "linear" and len(x.operands) == 1 for x in index.uses[permutation.image.variables[1]])
     return 4 * elements >= count or 2 * tests >= count
 
 
@@ -54,11 +57,13 @@ def _rules_out_subtours(arcs: Arcs, quantity: Accumulation) -> bool:
     return bool((quantity.weights[arcs.allowed] > 0).mean() > 0.5) if arcs.allowed.any() else False
 
 
-def _new_draft(arcs: Arcs, joints: list[Joint]) -> Draft:
+def _new_draft(arcs: Arcs, joints: list[Joint]) -> RoutesDraft:
     depots = {node for joint in joints for node in joint}
     visits = [node for node in range(arcs.count) if node not in depots]
     names = [*visits, *(joint.start for joint in joints), *(joint.end for joint in joints[1:] + joints[:1])]
-    draft = Draft(np.array(names), len(joints), arcs.allowed[np.ix_(names, names)], np.zeros((len(names), len(names))))
+    draft = RoutesDraft(
+        np.array(names), len(joints), arcs.allowed[np.ix_(names, names)], np.zeros((len(names), len(names)))
+    )
     successors, predecessors = arcs.permutation.image, arcs.permutation.inverse
     for node, name in enumerate(names):
         if name in successors.variables and node < draft.ends.start:

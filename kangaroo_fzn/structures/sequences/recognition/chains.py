@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import Relation
+from kangaroo_fzn.structures.network_index import NetworkIndex
 from kangaroo_fzn.structures.sequences.recognition.links import Accumulation
-from kangaroo_fzn.structures.sequences.recognition.reading import Reading
 from kangaroo_fzn.structures.sequences.routes.tables import FAR
 
 
@@ -26,8 +26,8 @@ def bounded(number: int) -> int:
 
 
 class Chains:
-    def __init__(self, reading: Reading, accumulation: Accumulation) -> None:
-        self._reading, self._network, self._accumulation = reading, reading.network, accumulation
+    def __init__(self, index: NetworkIndex, accumulation: Accumulation) -> None:
+        self._index, self._network, self._accumulation = index, index.network, accumulation
         self._ends = {*accumulation.targets.values(), *accumulation.sources.values()}
 
     def passes_through(self, node: int) -> bool:
@@ -42,14 +42,14 @@ class Chains:
         accumulation, source = self._accumulation, self._accumulation.sources.get(node)
         chain, reached = {root: Value()}, [root]
         for variable in reached:
-            for relation in self._reading.uses.get(variable, ()):
+            for relation in self._index.uses.get(variable, ()):
                 step = None if id(relation) in accumulation.relations else self._step(relation, variable, source)
                 if step and step[0] not in chain and (step[0] == source or step[0] not in self._ends):
                     other, (offset, floor) = step
                     value = chain[variable].plus(offset)
                     chain[other] = value._replace(floor=max(value.floor, floor))
                     reached.append(other)
-                    self._reading.cover(relation)
+                    self._index.cover(relation)
         return chain
 
     def _step(self, relation: Relation, variable: int, source: int | None) -> tuple[int, Value] | None:
@@ -57,10 +57,10 @@ class Chains:
         if relation.operator == "max" and relation.result != variable and relation.result not in network.fixed:
             floors = [network.fixed.get(x, FAR) for x in relation.operands if x != variable]
             return (relation.result, Value(0, bounded(max(floors)))) if floors and max(floors) < FAR else None
-        if len(relation.operands) != 2 or not self._reading.is_row(relation):
+        if len(relation.operands) != 2 or not self._index.is_row(relation):
             return None
         other = sum(relation.operands) - variable
-        row = self._reading.row(relation)
+        row = self._index.row(relation)
         if row.factors.keys() != {other, variable}:
             return None
         row = row.with_positive(other)

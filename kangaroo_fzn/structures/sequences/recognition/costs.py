@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from kangaroo_fzn.structures.network_index import NetworkIndex
 from kangaroo_fzn.structures.sequences.recognition.arcs import Arcs
-from kangaroo_fzn.structures.sequences.recognition.draft import Draft, Place
+from kangaroo_fzn.structures.sequences.recognition.draft import Place, RoutesDraft
 from kangaroo_fzn.structures.sequences.recognition.fleet import Joint
-from kangaroo_fzn.structures.sequences.recognition.reading import Reading
 from kangaroo_fzn.structures.sequences.recognition.tabulation import Tabulation
 from kangaroo_fzn.structures.sequences.routes.tables import FAR
 
@@ -19,10 +19,10 @@ def arc_costs(arcs: Arcs, factors: dict[int, float]) -> np.ndarray:
     return costs
 
 
-def add_objective(arcs: Arcs, draft: Draft, joints: list[Joint], by_vehicle: Tabulation) -> None:
-    reading, by_arc, square = arcs.reading, arcs.tables.of, np.ix_(draft.names, draft.names)
+def add_objective(arcs: Arcs, draft: RoutesDraft, joints: list[Joint], by_vehicle: Tabulation) -> None:
+    index, by_arc, square = arcs.index, arcs.tables.of, np.ix_(draft.names, draft.names)
     known = by_arc.keys() | by_vehicle.of.keys() | draft.places.keys() | draft.flags.keys()
-    factors, draft.base_cost = reading.objective(known.__contains__)
+    factors, draft.base_cost = index.objective(known.__contains__)
     costs, unknown = arc_costs(arcs, factors), {}
     draft.costs += costs[square]
     draft.base_cost += sum(costs[end, start] for end, start in joints if end != start)
@@ -32,21 +32,21 @@ def add_objective(arcs: Arcs, draft: Draft, joints: list[Joint], by_vehicle: Tab
             draft.add_visit_costs(visit, factor * table)
         elif variable in draft.flags and factor > 0:
             draft.costs[draft.visits + draft.flags[variable], : draft.visits] += factor
-        elif variable not in by_arc and not _add_cost_of_value(reading, draft, variable, factor):
+        elif variable not in by_arc and not _add_cost_of_value(index, draft, variable, factor):
             unknown[variable] = factor
     _fold_totals(draft)
     draft.is_priced = not unknown or _add_rates(arcs, draft, by_vehicle, unknown)
     if not draft.is_priced:
-        lookups = {x.operands[0]: x.result for x in reading.network.relations if x.operator == "lookup"}
+        lookups = {x.operands[0]: x.result for x in index.network.relations if x.operator == "lookup"}
         draft.guide = arc_costs(arcs, dict.fromkeys(lookups.values(), 1.0))[square]
 
 
-def _add_rates(arcs: Arcs, draft: Draft, by_vehicle: Tabulation, factors: dict[int, float]) -> bool:
+def _add_rates(arcs: Arcs, draft: RoutesDraft, by_vehicle: Tabulation, factors: dict[int, float]) -> bool:
     """Whether the terms are each visit's arc times its vehicle's rate, with the same rates for all."""
-    reading, by_arc, lengths = arcs.reading, arcs.tables.of, dict[int, int]()
+    index, by_arc, lengths = arcs.index, arcs.tables.of, dict[int, int]()
     rates = np.zeros((draft.visits, draft.vehicles))
     for variable, factor in factors.items():
-        product = next((x for x in reading.uses[variable] if x.operator == "times" and x.result == variable), None)
+        product = next((x for x in index.uses[variable] if x.operator == "times" and x.result == variable), None)
         rate, length = sorted(product.operands, key=by_arc.__contains__) if product else (variable, variable)
         if not product or rate not in by_vehicle.of or length not in by_arc:
             return False
@@ -54,7 +54,7 @@ def _add_rates(arcs: Arcs, draft: Draft, by_vehicle: Tabulation, factors: dict[i
         if lengths.setdefault(visit, length) != length or by_arc[length].slots[0] % arcs.count != draft.names[visit]:
             return False
         rates[visit] += factor * table
-        reading.cover(product)
+        index.cover(product)
     least, visits = rates.min(), slice(draft.visits)
     if least <= 0 or (rates != rates[0]).any() or draft.costs[visits, visits].any():
         return False
@@ -65,10 +65,10 @@ def _add_rates(arcs: Arcs, draft: Draft, by_vehicle: Tabulation, factors: dict[i
     return True
 
 
-def _add_cost_of_value(reading: Reading, draft: Draft, variable: int, factor: float) -> bool:
+def _add_cost_of_value(index: NetworkIndex, draft: RoutesDraft, variable: int, factor: float) -> bool:
     """Of a value at a vehicle's start or end, or of the greatest such value. False if the variable is neither."""
     if variable not in draft.places:
-        return factor > 0 and _add_peak(reading, draft, variable, factor)
+        return factor > 0 and _add_peak(index, draft, variable, factor)
     quantity, node, offset = draft.places[variable]
     is_start = node < draft.ends.start
     if not quantity or node < draft.visits or not (is_start or factor > 0 or not quantity.waits):
@@ -78,13 +78,13 @@ def _add_cost_of_value(reading: Reading, draft: Draft, variable: int, factor: fl
     return True
 
 
-def _add_peak(reading: Reading, draft: Draft, variable: int, factor: float) -> bool:
-    below = [draft.places.get(x) for x in reading.operands_of_maximum(variable) if x not in reading.network.fixed]
-    for row in () if below else reading.rows_of(variable, 2):
+def _add_peak(index: NetworkIndex, draft: RoutesDraft, variable: int, factor: float) -> bool:
+    below = [draft.places.get(x) for x in index.operands_of_maximum(variable) if x not in index.network.fixed]
+    for row in () if below else index.rows_of(variable, 2):
         if sorted(row.factors.values()) == [-1, 1] and row.high >= FAR > abs(row.low):
             place = draft.places.get(sum(row.factors) - variable)
             below.append(place and Place(place.quantity, place.node, place.offset + row.low))
-            reading.cover(row.relation)
+            index.cover(row.relation)
     known = [place for place in below if place]
     if not known or not (quantity := known[0].quantity) or any(place.quantity is not quantity for place in known):
         return False
@@ -94,7 +94,7 @@ def _add_peak(reading: Reading, draft: Draft, variable: int, factor: float) -> b
     return len(known) == len(below) and len(offsets) == draft.vehicles and len(set(offsets)) == 1
 
 
-def _fold_totals(draft: Draft) -> None:
+def _fold_totals(draft: RoutesDraft) -> None:
     """What is only summed along the arcs, and paid for at the end, is a cost of those arcs."""
     for quantity in draft.quantities:
         factors, starts = quantity.shifts["end_cost"], quantity.stops[draft.starts]

@@ -1,15 +1,15 @@
 """What a model asks of the values along its routes: precedences, and limits on durations."""
 
+from kangaroo_fzn.structures.network_index import NetworkIndex
 from kangaroo_fzn.structures.sequences.recognition.chains import bounded
-from kangaroo_fzn.structures.sequences.recognition.draft import Draft
-from kangaroo_fzn.structures.sequences.recognition.reading import Reading
+from kangaroo_fzn.structures.sequences.recognition.draft import RoutesDraft
 from kangaroo_fzn.structures.sequences.routes.tables import FAR
 
 
-def add_differences(reading: Reading, draft: Draft) -> None:
+def add_differences(index: NetworkIndex, draft: RoutesDraft) -> None:
     """Constraints later - earlier >= gap, on one quantity."""
     ring_of = {visit: ring[0] for ring in draft.companions for visit in ring}
-    for row in reading.rows(2):
+    for row in index.rows(2):
         pair, relation = [variable for variable in row.factors if variable in draft.places], row.relation
         for later, earlier in (pair, pair[::-1]) if len(pair) == 2 else ():
             factors, gap, _, _ = row.with_positive(later)
@@ -22,8 +22,8 @@ def add_differences(reading: Reading, draft: Draft) -> None:
                 if first.node == second.node + draft.vehicles:
                     shift = first.quantity.shifts[second.node - draft.visits]
                     shift["longest"] = min(shift["longest"], bounded(first.quantity.stops["service"][first.node] - gap))
-                    reading.cover(relation)
+                    index.cover(relation)
             elif first.node != second.node and max(first.node, second.node) < draft.visits and shares_route:
                 if gap >= 0 and draft.is_monotone(first.quantity):
                     draft.precedences.append((first.node, second.node))
-                    reading.cover(relation)
+                    index.cover(relation)

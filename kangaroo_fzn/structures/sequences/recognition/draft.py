@@ -41,7 +41,7 @@ class Shown(NamedTuple):
 
 
 @dataclass
-class Draft:
+class RoutesDraft:
     names: np.ndarray
     vehicles: int
     allowed: np.ndarray  # by tail and head; a visit's arc to itself skips it

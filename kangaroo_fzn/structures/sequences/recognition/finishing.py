@@ -4,7 +4,7 @@ import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.structures.sequences.recognition.draft import Draft, Quantity
+from kangaroo_fzn.structures.sequences.recognition.draft import Quantity, RoutesDraft
 from kangaroo_fzn.structures.sequences.recognition.precedences import order_visits
 from kangaroo_fzn.structures.sequences.routes.nearness import misfit, nearest
 from kangaroo_fzn.structures.sequences.routes.search import Routes
@@ -12,9 +12,9 @@ from kangaroo_fzn.structures.sequences.routes.tables import (
     FAR,
     MANDATORY,
     Dimension,
-    Output,
     Routing,
     Shift,
+    SlotSource,
     Stop,
     Visit,
 )
@@ -24,7 +24,7 @@ PEAK_SLOPE, PRIZE_SLOPE = 0.1, 0.1  # of the cost of the peak; of a mean prize f
 MIN_FORBIDDEN = 1e6
 
 
-def finish(draft: Draft, covered: set[int]) -> Routes | None:
+def finish(draft: RoutesDraft, covered: set[int]) -> Routes | None:
     """None if the routes would have nothing to go by."""
     priced = [quantity for quantity in draft.quantities if _matters(draft, quantity)]
     quantities = priced + [quantity for quantity in draft.quantities if quantity not in priced]
@@ -48,7 +48,7 @@ def finish(draft: Draft, covered: set[int]) -> Routes | None:
     return Routes(routing=routing, variables=variables, covered=covered, prices_objective=draft.is_priced)
 
 
-def _matters(draft: Draft, quantity: Quantity) -> bool:
+def _matters(draft: RoutesDraft, quantity: Quantity) -> bool:
     """Whether it has a cost, or a bound that some route might break."""
     stops = quantity.stops
     if _has_costs(quantity) or (quantity.shifts["longest"] < FAR).any() or not draft.is_monotone(quantity):
@@ -60,7 +60,7 @@ def _matters(draft: Draft, quantity: Quantity) -> bool:
     return not quantity.waits and draft.arcs_of(early).max(initial=0) > 0
 
 
-def _greatest_values(draft: Draft, quantity: Quantity) -> tuple[float, float]:
+def _greatest_values(draft: RoutesDraft, quantity: Quantity) -> tuple[float, float]:
     """Bounds at the visits and at the ends. Each visit is left once and entered once, by its longest step at worst."""
     count, earliest = draft.visits, quantity.stops["earliest"]
     steps = np.broadcast_to(quantity.steps, draft.allowed.shape).astype(float)
@@ -70,7 +70,7 @@ def _greatest_values(draft: Draft, quantity: Quantity) -> tuple[float, float]:
     return at_visits, min(at_visits + entering[draft.ends].max(), first + leaving.sum())
 
 
-def _slope(draft: Draft, quantity: Quantity) -> float:
+def _slope(draft: RoutesDraft, quantity: Quantity) -> float:
     """Short routes make room: for the longest one to shed visits, or for more prizes."""
     visits = slice(draft.visits)
     costs, is_optional = draft.costs[visits, visits], draft.allowed.diagonal()[visits]
@@ -84,7 +84,7 @@ def _slope(draft: Draft, quantity: Quantity) -> float:
     return float(PRIZE_SLOPE * prize / max(step, 1.0))
 
 
-def _add_costs(draft: Draft, routing: Routing) -> None:
+def _add_costs(draft: RoutesDraft, routing: Routing) -> None:
     count, costs = draft.visits, np.where(draft.allowed, draft.costs, 0.0)
     visit_costs = np.zeros((0, 1)) if draft.visit_costs is None else draft.visit_costs
     routing.rates = rates = np.broadcast_to(draft.rates, draft.vehicles).copy()
@@ -96,7 +96,7 @@ def _add_costs(draft: Draft, routing: Routing) -> None:
     routing.is_symmetric = np.array_equal(costs[:count, :count], costs[:count, :count].T)
 
 
-def _add_neighbours(draft: Draft, routing: Routing, priced: list[Quantity], lengths: np.ndarray) -> None:
+def _add_neighbours(draft: RoutesDraft, routing: Routing, priced: list[Quantity], lengths: np.ndarray) -> None:
     visits = slice(draft.visits)
     distances = lengths[visits, visits].astype(float)
     for quantity in priced:
@@ -112,7 +112,7 @@ def _add_neighbours(draft: Draft, routing: Routing, priced: list[Quantity], leng
     routing.neighbours, routing.neighbour_count = neighbours.ravel(), neighbours.shape[1]
 
 
-def _add_kinds(draft: Draft, routing: Routing, priced: list[Quantity]) -> None:
+def _add_kinds(draft: RoutesDraft, routing: Routing, priced: list[Quantity]) -> None:
     firsts, kinds, count = dict[bytes, int](), [], draft.visits
     costs = routing.costs[:].reshape(draft.allowed.shape)
     for vehicle in range(draft.vehicles):
@@ -127,10 +127,10 @@ def _add_kinds(draft: Draft, routing: Routing, priced: list[Quantity]) -> None:
     routing.kinds = kinds
 
 
-def _add_outputs(draft: Draft, routing: Routing, quantities: list[Quantity]) -> list[int]:
+def _add_outputs(draft: RoutesDraft, routing: Routing, quantities: list[Quantity]) -> list[int]:
     shown = sorted(draft.shown, key=lambda each: each.node)
     rows = [(x.kind, x.of if isinstance(x.of, int) else quantities.index(x.of), x.offset, x.floor) for x in shown]
-    routing.outputs = np.array(rows, zeros(0, Output).dtype)
+    routing.outputs = np.array(rows, zeros(0, SlotSource).dtype)
     routing.first_output = np.searchsorted([each.node for each in shown], np.arange(len(draft.names) + 1))
     routing.first_placed = len(shown) if draft.placed else NONE
     return [each.variable for each in shown] + draft.placed

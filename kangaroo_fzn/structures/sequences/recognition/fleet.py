@@ -19,7 +19,7 @@ class Joint(NamedTuple):
 def find_joints(arcs: Arcs, quantities: list[Accumulation], labels: list[list[int]], costs: np.ndarray) -> list[Joint]:
     """In the order of the tour, so that a vehicle goes from the start of one to the end of the next."""
     fixed = {tail: head for tail, head in arcs.fixed().items() if tail != head}
-    chains = [Chains(arcs.reading, each) for each in quantities]
+    chains = [Chains(arcs.index, each) for each in quantities]
     breaks = {node for node in range(arcs.count) if not all(each.passes_through(node) for each in chains)}
     if not breaks:
         breaks = _breaks_without_quantities(arcs, fixed, labels, costs)
@@ -36,7 +36,7 @@ def _breaks_without_quantities(
         return {*fixed, *heads}
     if fixed:
         return set(next(iter(fixed.items())))
-    if labels and (depots := [node for node, label in enumerate(labels[0]) if label in arcs.reading.network.fixed]):
+    if labels and (depots := [node for node, label in enumerate(labels[0]) if label in arcs.index.network.fixed]):
         return set(depots)
     skip_costs = np.where(arcs.allowed.diagonal(), costs.diagonal(), np.inf)
     return {int(skip_costs.argmax())}
@@ -61,7 +61,7 @@ def _pair(arcs: Arcs, breaks: set[int], fixed: dict[int, int]) -> list[Joint]:
 
 
 def _ordered_by_labels(arcs: Arcs, joints: list[Joint], labels: list[int]) -> list[Joint]:
-    fixed = arcs.reading.network.fixed
+    fixed = arcs.index.network.fixed
     ending = {fixed.get(labels[joint.end]): joint for joint in joints}
     ordered = [joints[0]]
     while len(ordered) < len(joints) and (joint := ending.get(fixed.get(labels[ordered[-1].start]))):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kangaroo_fzn.structures.sequences.recognition.order import Order, Tie
-from kangaroo_fzn.structures.sequences.recognition.template import Irregular, Rule, Source, Template
+from kangaroo_fzn.structures.sequences.recognition.order import ItemTie, Order
+from kangaroo_fzn.structures.sequences.recognition.template import Irregular, RoleSource, Rule, Template
 from kangaroo_fzn.structures.sequences.recognition.times import ORIGIN, Times
 from kangaroo_fzn.structures.sequences.recurrences.tables import FAR, LIMIT, PEAK, SUM
 
@@ -19,7 +19,7 @@ class Wanted(NamedTuple):
     floors: np.ndarray | float = -FAR
 
 
-class Term(NamedTuple):
+class CostTerm(NamedTuple):
     """Of the objective."""
 
     variable: int
@@ -28,8 +28,8 @@ class Term(NamedTuple):
 
 
 class Goals:
-    def __init__(self, order: Order, times: Times, template: Template, tie: Tie | None) -> None:
-        self._order, self._reading, self._times, self._template = order, order.reading, times, template
+    def __init__(self, order: Order, times: Times, template: Template, tie: ItemTie | None) -> None:
+        self._order, self._index, self._times, self._template = order, order.index, times, template
         self._tie = tie
         self.wanted: list[Wanted] = []
         self.is_priced = True
@@ -38,7 +38,7 @@ class Goals:
 
     def _add_objective(self) -> None:
         template, times = self._template, self._times
-        factors, self.base_cost = self._reading.objective(lambda x: x in times.arcs or x in self._order.tables.of)
+        factors, self.base_cost = self._index.objective(lambda x: x in times.arcs or x in self._order.tables.of)
         by_position, by_item = defaultdict(list), {}
         for variable, factor in factors.items():
             if term := self._term(variable, factor):
@@ -56,12 +56,12 @@ class Goals:
         counts = {len(by_position[position]) for position in range(1, template.count)}
         self.is_priced &= len(counts) == 1 and len(by_position[0]) <= max(counts)
 
-    def _term(self, variable: int, factor: float) -> Term | None:
+    def _term(self, variable: int, factor: float) -> CostTerm | None:
         """A weight, a time, or a weight times a time."""
         position_of, of = self._template.position_of, self._order.tables.of
         if variable in of and self._times.is_weight(variable):
-            return Term(variable, of[variable].slots[-1], factor)
-        for relation in self._reading.uses[variable]:
+            return CostTerm(variable, of[variable].slots[-1], factor)
+        for relation in self._index.uses[variable]:
             if relation.operator == "times" and relation.result == variable:
                 for weight, time in relation.operands, relation.operands[::-1]:
                     if (
@@ -70,9 +70,9 @@ class Goals:
                         and self._times.is_weight(weight)
                         and time in position_of
                     ):
-                        self._reading.cover(relation)
-                        return Term(time, of[weight].slots[0], factor * of[weight].table)
-        return Term(variable, position_of[variable], factor) if position_of.get(variable, -1) >= 0 else None
+                        self._index.cover(relation)
+                        return CostTerm(time, of[weight].slots[0], factor * of[weight].table)
+        return CostTerm(variable, position_of[variable], factor) if position_of.get(variable, -1) >= 0 else None
 
     def _role(self, rule: Rule) -> int:
         """A role whose own value it is, if there is one."""
@@ -92,7 +92,7 @@ class Goals:
             }
         rule = rule or template.rule_of(variable, template.count - 1)
         role = self._role({key: w for key, w in rule.items() if key.role != ORIGIN or w.size > 1} or rule)
-        own = template.rules[role].get(Source(role, 1))
+        own = template.rules[role].get(RoleSource(role, 1))
         self.wanted.append(Wanted(role, PEAK, not middle or (own is not None and own.min() >= 0), factor))
         return True
 
@@ -117,11 +117,11 @@ class Goals:
         if tie:
             found = {variable: (item, tie.by_position[middle]) for item, variable in enumerate(tie.by_item)}
         for item, position in enumerate(self._order.positions):
-            for relation in self._reading.uses.get(position, ()) if position is not None else ():
-                cells = self._reading.network.cells_of(relation) if relation.operator == "element" else ()
+            for relation in self._index.uses.get(position, ()) if position is not None else ():
+                cells = self._index.network.cells_of(relation) if relation.operator == "element" else ()
                 if 0 <= (place := self._order.first_position + middle - 1) < len(cells):
                     found[relation.result] = item, cells[place]
-                    self._reading.cover(relation)
+                    self._index.cover(relation)
         return found
 
     def _unfold(self, variable: int) -> tuple[int, float, float]:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.compiler.network import Relation
+from kangaroo_fzn.structures.network_index import LinearRow
 from kangaroo_fzn.structures.sequences.recognition.arcs import Arcs
 from kangaroo_fzn.structures.sequences.recognition.links import MOST_ACCUMULATIONS, ZERO, Accumulation
-from kangaroo_fzn.structures.sequences.recognition.reading import Row
 from kangaroo_fzn.structures.sequences.routes.tables import FAR
 
 
@@ -21,12 +21,12 @@ class Implication(NamedTuple):
 
     tail: int
     head: int
-    row: Row
+    row: LinearRow
     relation: Relation
 
 
 def implied_accumulations(arcs: Arcs) -> Iterator[Accumulation]:
-    found = [each for relation in arcs.reading.network.relations if (each := _implication(arcs, relation))]
+    found = [each for relation in arcs.index.network.relations if (each := _implication(arcs, relation))]
     families = [family for family in _by_quantity(found) if 4 * len({each.tail for each in family}) >= arcs.count]
     for family in families[:MOST_ACCUMULATIONS]:
         if len(family) >= 2 * arcs.count:
@@ -34,15 +34,15 @@ def implied_accumulations(arcs: Arcs) -> Iterator[Accumulation]:
 
 
 def _implication(arcs: Arcs, relation: Relation) -> Implication | None:
-    reading, tabulated = arcs.reading, arcs.tables.of
+    index, tabulated = arcs.index, arcs.tables.of
     if len(relation.operands) > 3 or len(triggers := [x for x in relation.operands if x in tabulated]) != 1:
         return None
     (slot,), table = tabulated[triggers[0]]
-    if relation.operator == "clause" and len(relation.operands) == 2 and reading.network.must_hold(relation):
+    if relation.operator == "clause" and len(relation.operands) == 2 and index.network.must_hold(relation):
         control = sum(relation.operands) - triggers[0]
         row = _reified_row(arcs, control) if control in relation.operands[: relation.data] else None
         chosen = np.flatnonzero(table != (triggers[0] in relation.operands[: relation.data]))
-    elif reading.is_row(relation) and not (row := reading.row(relation).with_positive(triggers[0])).is_equation:
+    elif index.is_row(relation) and not (row := index.row(relation).with_positive(triggers[0])).is_equation:
         shifts = row.factors.pop(triggers[0]) * table
         shift = int(shifts.min() if abs(row.low) < FAR else shifts.max())
         row, chosen = row._replace(low=row.low - shift, high=row.high - shift), np.flatnonzero(shifts == shift)
@@ -54,10 +54,10 @@ def _implication(arcs: Arcs, relation: Relation) -> Implication | None:
     return Implication(*ends, row, relation) if arcs.allowed[ends] and min(abs(row.low), abs(row.high)) < FAR else None
 
 
-def _reified_row(arcs: Arcs, control: int) -> Row | None:
-    for relation in arcs.reading.uses.get(control, ()):
+def _reified_row(arcs: Arcs, control: int) -> LinearRow | None:
+    for relation in arcs.index.uses.get(control, ()):
         if relation.operator == "linear" and relation.result == control and relation.data.inside:
-            return arcs.reading.row(relation)
+            return arcs.index.row(relation)
     return None
 
 
@@ -83,7 +83,7 @@ def _accumulation(arcs: Arcs, family: list[Implication]) -> Accumulation:
     """A target is known by coming with many arcs into its node, and a source with many out of it."""
     entering = Counter((x, each.head) for each in family for x in each.row.factors)
     leaving = Counter((x, each.tail) for each in family for x in each.row.factors)
-    shape, domains = (arcs.count, arcs.count), arcs.reading.network.domains
+    shape, domains = (arcs.count, arcs.count), arcs.index.network.domains
     found = Accumulation([ZERO] * arcs.count, True, np.zeros(shape, np.int64), np.full(arcs.count, -FAR))
     is_linked = np.zeros(shape, bool)
     for tail, head, row, relation in family:

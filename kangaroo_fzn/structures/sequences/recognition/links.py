@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.compiler.network import FALSE, INFINITE, Relation
+from kangaroo_fzn.structures.network_index import LinearRow, is_finite
 from kangaroo_fzn.structures.sequences.recognition.arcs import Arcs
-from kangaroo_fzn.structures.sequences.recognition.reading import Row, is_finite
 from kangaroo_fzn.structures.sequences.recognition.tabulation import MAX_OPERANDS
 from kangaroo_fzn.structures.sequences.routes.tables import FAR, LAST_DEPARTURE, NEXT_ARRIVAL, NEXT_VALUE
 
@@ -20,7 +20,7 @@ ZERO = FALSE  # the variable that stands in for a source or target that is a con
 MOST_ACCUMULATIONS = 8
 
 
-class Link(NamedTuple):
+class ArcLink(NamedTuple):
     """cell - other is at least (sense 1), equal to (0) or at most (-1) the table, wherever it applies."""
 
     other: int
@@ -51,7 +51,7 @@ class Accumulation:
 
 
 def accumulations(arcs: Arcs) -> Iterator[Accumulation]:
-    network, families = arcs.reading.network, defaultdict[tuple[int, int, bool], dict[int, Relation]](dict)
+    network, families = arcs.index.network, defaultdict[tuple[int, int, bool], dict[int, Relation]](dict)
     for relation in network.relations:
         if relation.operator == "element" and relation.operands[0] in arcs.tables.of:
             cells, ((slot,), places) = network.cells_of(relation), arcs.tables.of[relation.operands[0]]
@@ -59,15 +59,15 @@ def accumulations(arcs: Arcs) -> Iterator[Accumulation]:
                 families[id(cells), id(places), slot < arcs.count][slot] = relation
     large = [family for family in families.values() if 4 * len(family) >= arcs.count]
     for family in large[:MOST_ACCUMULATIONS]:
-        if (found := _Reader(arcs, family).read()) is not None:
+        if (found := _LinkReader(arcs, family).read()) is not None:
             yield found
 
 
-class _Reader:
+class _LinkReader:
     def __init__(self, arcs: Arcs, family: dict[int, Relation]) -> None:
-        self._arcs, self._reading, self._tables, self._family = arcs, arcs.reading, arcs.tables, family
+        self._arcs, self._index, self._tables, self._family = arcs, arcs.index, arcs.tables, family
         slot, element = next(iter(family.items()))
-        array = arcs.reading.network.cells_of(element)
+        array = arcs.index.network.cells_of(element)
         places = np.clip(arcs.tables.of[element.operands[0]].table, 1, len(array)).astype(int)
         cells = [array[place - 1] for place in places.tolist()]
         weights, floors = np.zeros((arcs.count, arcs.count), np.int64), np.full(arcs.count, -FAR)
@@ -92,23 +92,23 @@ class _Reader:
             self._add_fixed_arc(tail, head)
         return found
 
-    def _add(self, slot: int, link: Link) -> None:
+    def _add(self, slot: int, link: ArcLink) -> None:
         found, node, sign = self._found, slot % self._arcs.count, 1 if self._found.is_forward else -1
         (found.sources if found.is_forward else found.targets)[node] = link.other
         self._arcs.line(found.weights, slot)[:] = sign * link.table
         found.senses.add(sign * link.sense)
         own = found.cells[node]
-        copied = 0 if link.other == own else self._reading.constant(own) if link.other == ZERO else None
+        copied = 0 if link.other == own else self._index.constant(own) if link.other == ZERO else None
         found.is_label &= link.sense == 0 and bool(np.all(link.table == copied))
 
-    def _link(self, slot: int, cell: int) -> Link | None:
+    def _link(self, slot: int, cell: int) -> ArcLink | None:
         """`cell` is the element's result."""
         own = self._found.cells[slot % self._arcs.count]
         if self._tables.is_known(cell):
             total = self._tables.total({cell: 1})
-            return Link(ZERO, total.table, 0) if total and set(total.slots) <= {slot} else None
+            return ArcLink(ZERO, total.table, 0) if total and set(total.slots) <= {slot} else None
         if cell == own:
-            return Link(own, 0.0, 0)
+            return ArcLink(own, 0.0, 0)
         links = [
             (link, row) for row, applies in self._rows(slot, cell) if (link := self._read(slot, cell, row, applies))
         ]
@@ -118,18 +118,18 @@ class _Reader:
         self._found.relations[id(row.relation)] = row.relation
         return link
 
-    def _rows(self, slot: int, cell: int) -> Iterator[tuple[Row, np.ndarray | bool]]:
-        for relation in self._reading.uses.get(cell, ()):
+    def _rows(self, slot: int, cell: int) -> Iterator[tuple[LinearRow, np.ndarray | bool]]:
+        for relation in self._index.uses.get(cell, ()):
             if relation.operator == "linear" and relation.data.inside and len(relation.operands) <= MAX_OPERANDS:
                 if (applies := self._condition(slot, relation)) is not None:
-                    yield self._reading.row(relation).with_positive(cell), applies
+                    yield self._index.row(relation).with_positive(cell), applies
 
     def _condition(self, slot: int, relation: Relation) -> np.ndarray | bool | None:
         """For which arcs the relation must hold, if nothing else decides that."""
-        network, control = self._reading.network, relation.result
+        network, control = self._index.network, relation.result
         if network.must_hold(relation):
             return True
-        for clause in self._reading.uses.get(control, ()):
+        for clause in self._index.uses.get(control, ()):
             if clause.operator == "clause" and network.must_hold(clause) and control in clause.operands[: clause.data]:
                 signs = {x: 1 if place < clause.data else -1 for place, x in enumerate(clause.operands) if x != control}
                 if all(map(self._tables.is_known, signs)) and (excuses := self._tables.total(signs)):
@@ -138,7 +138,7 @@ class _Reader:
                         return np.asarray(excuses.table + len(clause.operands) - clause.data == 0)
         return None
 
-    def _read(self, slot: int, cell: int, row: Row, applies: np.ndarray | bool) -> Link | None:
+    def _read(self, slot: int, cell: int, row: LinearRow, applies: np.ndarray | bool) -> ArcLink | None:
         known = {x: -factor for x, factor in row.factors.items() if self._tables.is_known(x)}
         others = {x: factor for x, factor in row.factors.items() if x != cell and x not in known}
         low, high = row.low, row.high
@@ -150,17 +150,17 @@ class _Reader:
         total = self._tables.total(known, low if sense >= 0 else high)
         if total is None or not set(total.slots) <= {slot}:
             return None
-        return Link(next(iter(others), ZERO), total.table, sense, applies)
+        return ArcLink(next(iter(others), ZERO), total.table, sense, applies)
 
     def _is_slack(self, variable: int) -> bool:
         """Such as a waiting time, which makes an equation an inequality."""
-        is_alone = sum(map(self._reading.is_row, self._reading.uses[variable])) == 1
-        return is_alone and self._reading.network.domains[variable].lower == 0 and variable not in self._found.cells
+        is_alone = sum(map(self._index.is_row, self._index.uses[variable])) == 1
+        return is_alone and self._index.network.domains[variable].lower == 0 and variable not in self._found.cells
 
-    def _link_through_choice(self, slot: int, cell: int) -> Link | None:
+    def _link_through_choice(self, slot: int, cell: int) -> ArcLink | None:
         """load[next] = if next is a depot then 0 else load + demand endif"""
-        network, tables = self._reading.network, self._tables
-        for choice in self._reading.uses.get(cell, ()) if self._found.is_forward else ():
+        network, tables = self._index.network, self._tables
+        for choice in self._index.uses.get(cell, ()) if self._found.is_forward else ():
             branch = (
                 tables.of.get(choice.operands[0]) if choice.operator == "element" and choice.result == cell else None
             )
@@ -172,12 +172,12 @@ class _Reader:
                         return link._replace(applies=branch.table == place)
         return None
 
-    def _link_through_maximum(self, slot: int, cell: int) -> Link | None:
+    def _link_through_maximum(self, slot: int, cell: int) -> ArcLink | None:
         """time[next] = max(arrival, opening[next]); or, looking back, a cell that is itself the target."""
         found = self._found
         if not found.is_forward:
-            return Link(cell, 0.0, 0)
-        operands = self._reading.operands_of_maximum(cell)
+            return ArcLink(cell, 0.0, 0)
+        operands = self._index.operands_of_maximum(cell)
         for arrival, floor in (operands, operands[::-1]) if len(operands) == 2 else ():
             floors = self._tables.total({floor: 1}) if self._tables.is_known(floor) else None
             is_first = self._tables.is_known(arrival) and floors and not np.all(found.floors == floors.table)
@@ -190,8 +190,8 @@ class _Reader:
     def _add_fixed_arc(self, tail: int, head: int) -> None:
         """With a fixed index there is no element, only a constraint on two cells."""
         found, source, target = self._found, self._found.cells[tail], self._found.cells[head]
-        weights = [0] if source == target and source not in self._reading.network.fixed else []
-        for row in self._reading.rows_of(target, 2):
+        weights = [0] if source == target and source not in self._index.network.fixed else []
+        for row in self._index.rows_of(target, 2):
             if row.factors == {target: 1, source: -1} and (row.is_equation or (is_finite(row.low) and row.low >= 0)):
                 weights.append(min(max(row.low, -FAR), FAR))
                 found.relations[id(row.relation)] = row.relation

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import Network, Relation
 from kangaroo_fzn.compiler.rewrites.channels import permutations_of
+from kangaroo_fzn.structures.structure import Refusal
 
 MIN_LENGTH = 5  # A shorter one is enumerated at once.
 MAX_LENGTH = 3000  # Tables of all arcs would take hundreds of megabytes.
-MOST_TRIED = 4  # the longest ones; a model with many permutations is about something else
 MAX_FIRST = 1 << 40
 
 
-class Side(NamedTuple):
+class Direction(NamedTuple):
     """variables[i] - first is the image of i."""
 
     variables: dict[int, int]
@@ -22,8 +22,8 @@ class Side(NamedTuple):
 
 class Permutation(NamedTuple):
     length: int
-    image: Side
-    inverse: Side
+    image: Direction
+    inverse: Direction
     relations: list[Relation]  # that say all this
 
     @property
@@ -37,6 +37,7 @@ class Permutation(NamedTuple):
 
 
 def permutations(network: Network) -> Iterator[Permutation]:
+    """Yields the permutations of a usable length, the longest first."""
     firsts = permutations_of(network)
     usable = [x for x in firsts if MIN_LENGTH <= len(x) <= MAX_LENGTH and abs(firsts[x]) < MAX_FIRST]
     usable = [x for x in usable if len(set(x)) == len(x) and sum(map(network.is_open, x)) >= MIN_LENGTH - 1]
@@ -45,14 +46,23 @@ def permutations(network: Network) -> Iterator[Permutation]:
         if relation.operator == "all_different" or relation.data[1] == firsts.get(relation.operands):
             stating[relation.operands].append(relation)
     inverses: set[int] = set()
-    for variables in sorted(filter(stating.__contains__, usable), key=len, reverse=True)[:MOST_TRIED]:
+    for variables in sorted(filter(stating.__contains__, usable), key=len, reverse=True):
         if not any(x in inverses and network.is_open(x) for x in variables):
             positions = _positions_in(network, variables)
             inverse = {each.data[0] - firsts[variables]: each.result for each in positions}
             inverse = {place: variable for place, variable in inverse.items() if 0 <= place < len(variables)}
             inverses.update(inverse.values())
-            sides = Side(dict(enumerate(variables)), firsts[variables]), Side(inverse, _first_index(positions))
+            sides = (
+                Direction(dict(enumerate(variables)), firsts[variables]),
+                Direction(inverse, _first_index(positions)),
+            )
             yield Permutation(len(variables), *sides, stating[variables] + positions)
+
+
+def unread_circuits(network: Network) -> Iterator[Refusal]:
+    for relation in network.required("circuit", "subcircuit"):
+        if (length := len(relation.operands)) > MAX_LENGTH:
+            yield Refusal(f"a {relation.operator} has {length:,} nodes, and the limit is {MAX_LENGTH:,}")
 
 
 def _first_index(positions: list[Relation]) -> int:

@@ -3,15 +3,15 @@
 import numpy as np
 
 from kangaroo_fzn.compiler.network import Network
+from kangaroo_fzn.structures.network_index import NetworkIndex
 from kangaroo_fzn.structures.sequences.recognition.chains import Chain, Chains, Value, bounded
-from kangaroo_fzn.structures.sequences.recognition.draft import Draft, Quantity, Shown
+from kangaroo_fzn.structures.sequences.recognition.draft import Quantity, RoutesDraft, Shown
 from kangaroo_fzn.structures.sequences.recognition.links import Accumulation
-from kangaroo_fzn.structures.sequences.recognition.reading import Reading
 from kangaroo_fzn.structures.sequences.routes.tables import FAR, LAST_DEPARTURE
 
 
-def add_quantity(reading: Reading, draft: Draft, accumulation: Accumulation) -> None:
-    network, chains, names = reading.network, Chains(reading, accumulation), draft.names.tolist()
+def add_quantity(index: NetworkIndex, draft: RoutesDraft, accumulation: Accumulation) -> None:
+    network, chains, names = index.network, Chains(index, accumulation), draft.names.tolist()
     by_node = [_chain_at(draft, accumulation, chains, node) for node in range(len(names))]
     has_floors = any(value.floor > -FAR for chain in by_node for value in chain.values())
     is_inequality = 1 in accumulation.senses
@@ -24,7 +24,7 @@ def add_quantity(reading: Reading, draft: Draft, accumulation: Accumulation) -> 
             network, quantity, node, chain, accumulation.sources.get(names[node]) if node < draft.ends.start else None
         )
         for variable, value in chain.items():
-            reading.cover_domain(variable)
+            index.cover_domain(variable)
             if variable not in network.fixed:
                 draft.add_place(variable, quantity, node, *value)
     starts = quantity.stops[draft.starts]
@@ -36,14 +36,14 @@ def add_quantity(reading: Reading, draft: Draft, accumulation: Accumulation) -> 
         if (at := (entering if kind == LAST_DEPARTURE else leaving).get(name)) is not None:
             draft.shown.append(Shown(at, variable, kind, quantity))
     for relation in accumulation.relations.values():
-        reading.cover(relation)
+        index.cover(relation)
 
 
-def _is_start(draft: Draft, node: int) -> bool:
+def _is_start(draft: RoutesDraft, node: int) -> bool:
     return draft.visits <= node < draft.ends.start
 
 
-def _chain_at(draft: Draft, accumulation: Accumulation, chains: Chains, node: int) -> Chain:
+def _chain_at(draft: RoutesDraft, accumulation: Accumulation, chains: Chains, node: int) -> Chain:
     name = int(draft.names[node])
     root = (accumulation.sources if _is_start(draft, node) else accumulation.targets).get(name)
     return {} if root is None else chains.follow(name, root)
@@ -70,7 +70,7 @@ def _fill_stop(network: Network, quantity: Quantity, node: int, chain: Chain, so
     stop["earliest"] = bounded(last.plus(-last.offset).floor if quantity.waits else lower)
 
 
-def _narrowed(draft: Draft, weights: np.ndarray) -> np.ndarray:
+def _narrowed(draft: RoutesDraft, weights: np.ndarray) -> np.ndarray:
     """A column or a row, if only the tail or only the head matters."""
     for narrow in weights[:, -1:], weights[draft.visits, None]:
         if np.array_equal(draft.arcs_of(narrow), draft.arcs_of(weights)):

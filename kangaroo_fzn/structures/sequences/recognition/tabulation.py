@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kangaroo_fzn.compiler.network import Relation
-from kangaroo_fzn.structures.sequences.recognition.reading import Reading
+from kangaroo_fzn.structures.network_index import NetworkIndex
 
 MAX_CELLS = 20_000_000  # in all tables together, which bounds time and memory
 MAX_OPERANDS = 8
@@ -67,9 +67,9 @@ def _dot(factors: Iterable[float], values: Iterable[np.ndarray]) -> Any:
 
 
 class Tabulation:
-    def __init__(self, reading: Reading, bases: dict[int, Tabulated], pairs: frozenset[Slots] = frozenset()) -> None:
+    def __init__(self, index: NetworkIndex, bases: dict[int, Tabulated], pairs: frozenset[Slots] = frozenset()) -> None:
         """`pairs` are the slots that may be read together."""
-        self._reading, self._network, self._pairs = reading, reading.network, pairs
+        self._index, self._network, self._pairs = index, index.network, pairs
         self.of = dict(bases)
         self.conditions: list[tuple[Tabulated, Relation]] = []  # that must be true
         self._tables: dict[Hashable, Any] = {}
@@ -77,12 +77,12 @@ class Tabulation:
         self._done: set[int] = set()
         waiting = list(bases)
         for variable in waiting:
-            for relation in reading.uses.get(variable, ()):
+            for relation in index.uses.get(variable, ()):
                 if id(relation) not in self._done and self._cells < MAX_CELLS:
                     waiting += self._follow(relation)
 
     def is_known(self, variable: int) -> bool:
-        return variable in self.of or self._reading.constant(variable) is not None
+        return variable in self.of or self._index.constant(variable) is not None
 
     def total(self, factors: dict[int, Any], constant: float = 0.0) -> Tabulated | None:
         """Of known variables, if they are about one slot or one pair."""
@@ -107,10 +107,10 @@ class Tabulation:
         if found is None or result in self.of:
             return []
         self._done.add(id(relation))
-        if (value := self._reading.constant(result)) is not None:
+        if (value := self._index.constant(result)) is not None:
             self.conditions.append((Tabulated(found.slots, found.table == value), relation))
             return []
-        self._reading.cover(relation)
+        self._index.cover(relation)
         self.of[result] = found
         return [result]
 
@@ -119,7 +119,7 @@ class Tabulation:
             return relation.data if relation.operator == "lookup" else ()
         cells = self._network.cells_of(relation)
         if (key := ("cells", id(cells))) not in self._tables:
-            values = list(map(self._reading.constant, cells))
+            values = list(map(self._index.constant, cells))
             self._tables[key] = cells, () if None in values else values
         return self._tables[key][1]
 
@@ -132,7 +132,7 @@ class Tabulation:
         return self._apply(key, [index], lambda places: array[np.clip(places, 1, len(array)).astype(int) - 1])
 
     def _solve(self, relation: Relation, variable: int) -> Tabulated | None:
-        if self._reading.is_row(relation) and (row := self._reading.row(relation).with_positive(variable)).is_equation:
+        if self._index.is_row(relation) and (row := self._index.row(relation).with_positive(variable)).is_equation:
             others = {x: -factor for x, factor in row.factors.items() if x != variable}
             return self.total(others, row.low) if row.factors[variable] == 1 else None
         if relation.operator == "float_linear" and relation.data[0] == "eq" and self._network.must_hold(relation):
@@ -159,12 +159,12 @@ class Tabulation:
 
     def _identity(self, variable: int, slots: Slots) -> Hashable:
         if variable not in self.of:
-            return self._reading.constant(variable)
+            return self._index.constant(variable)
         own, table = self.of[variable]
         return id(table), len(slots), *map(slots.index, own)
 
     def _aligned(self, variable: int, slots: Slots) -> np.ndarray:
         if variable not in self.of:
-            return np.array(self._reading.constant(variable), float)
+            return np.array(self._index.constant(variable), float)
         own, table = self.of[variable]
         return table if len(own) == len(slots) else table[:, None] if own[0] == slots[0] else table[None, :]

@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.structures.sequences.recognition.tabulation import Tabulated
-from kangaroo_fzn.structures.sequences.recognition.times import NO_SETUP, ORIGIN, Node, Operation, Times
+from kangaroo_fzn.structures.sequences.recognition.times import NO_SETUP, ORIGIN, Node, Processing, Times
 from kangaroo_fzn.structures.sequences.recurrences.tables import FAR
 
 MAX_VISITED = 2000  # nodes behind one role; more, and the rule is not local to a position
 
 
-class Source(NamedTuple):
+class RoleSource(NamedTuple):
     role: int  # or ORIGIN
     lag: int
 
 
-Rule = dict[Source, np.ndarray]  # the weights of a role's arcs, by the item before and the item
+Rule = dict[RoleSource, np.ndarray]  # the weights of a role's arcs, by the item before and the item
 
 
 class Irregular(Exception):
@@ -28,7 +28,7 @@ class Template:
     def __init__(self, times: Times, count: int) -> None:
         self._times, self.count, self.middle = times, count, count // 2
         self.position_of: dict[Node, int] = {ORIGIN: -1}  # the last that a node depends on
-        self._operations: dict[int, dict[tuple[int, int], Operation]] = defaultdict(dict)  # by position, then kind
+        self._operations: dict[int, dict[tuple[int, int], Processing]] = defaultdict(dict)  # by position, then kind
         self._sort_operations()
         kinds = list(self._operations[self.middle])
         if not kinds:
@@ -49,12 +49,12 @@ class Template:
 
     def rule_of(self, node: Node, position: int) -> Rule:
         if isinstance(node, int) and node not in self.position_of:
-            return {Source(ORIGIN, 0): self.aligned(self._times.weight_of(node), position)}
+            return {RoleSource(ORIGIN, 0): self.aligned(self._times.weight_of(node), position)}
         return self._behind(node, position, np.zeros((1, 1)), Counter())
 
     def without_idle_floor(self, rule: Rule) -> Rule:
         """A role that begins at 0 or more is taken to stay so. A lower bound that it then implies can go."""
-        floor, arcs = rule.get(Source(ORIGIN, 0), FAR), {key: w for key, w in rule.items() if key.role != ORIGIN}
+        floor, arcs = rule.get(RoleSource(ORIGIN, 0), FAR), {key: w for key, w in rule.items() if key.role != ORIGIN}
         is_idle = any(self.first_values[key.role].min() >= 0 and (w >= floor).all() for key, w in arcs.items())
         return arcs if is_idle else rule
 
@@ -82,7 +82,7 @@ class Template:
         for node in self._times.sorted:
             arcs = self._times.arcs[node]
             self.position_of[node] = max(max([self.position_of[source], *weight.slots]) for source, weight in arcs)
-            if isinstance(node, Operation):
+            if isinstance(node, Processing):
                 self.position_of[node] = max(self.position_of[node], node.position)
                 self._operations[node.position][node.duration, seen[node.duration, node.position]] = node
                 seen[node.duration, node.position] += 1
@@ -94,13 +94,13 @@ class Template:
                 values[node] = np.max(
                     [values[source] + weight.table for source, weight in self._times.arcs[node]], axis=0
                 )
-                if isinstance(node, Operation):
+                if isinstance(node, Processing):
                     values[node] = values[node] + self._times.durations[node.duration]
         return values
 
     def _through(self, node: Node, position: int, weight: np.ndarray | float, visited: Counter[str]) -> Rule:
         """The rule of a node plus a weight, from the arcs into it."""
-        if isinstance(node, Operation):
+        if isinstance(node, Processing):
             weight = weight + self._times.durations[node.duration][None, :]
         rule: Rule = {}
         for source, step in self._times.arcs[node]:
@@ -111,14 +111,14 @@ class Template:
     def _behind(self, node: Node, position: int, weight: np.ndarray, visited: Counter[str]) -> Rule:
         visited["nodes"] += 1
         if node == ORIGIN:
-            return {Source(ORIGIN, 0): weight}
-        if isinstance(node, Operation):
+            return {RoleSource(ORIGIN, 0): weight}
+        if isinstance(node, Processing):
             if node not in self._roles or not 0 <= position - node.position <= 1:
                 raise Irregular
-            return {Source(self._roles[node], position - node.position): weight}
+            return {RoleSource(self._roles[node], position - node.position): weight}
         begun = self._starting.get((node, position - 1))
         if begun and begun.setup == NO_SETUP and len(self._times.arcs[node]) > 2:
-            return {Source(self._roles[begun], 1): weight - self._times.durations[begun.duration][:, None]}
+            return {RoleSource(self._roles[begun], 1): weight - self._times.durations[begun.duration][:, None]}
         if visited["nodes"] > MAX_VISITED:
             raise Irregular
         return self._through(node, position, weight, visited)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kangaroo_fzn.structures.network_index import LinearRow
 from kangaroo_fzn.structures.sequences.recognition.order import Order
-from kangaroo_fzn.structures.sequences.recognition.reading import Row
 from kangaroo_fzn.structures.sequences.recognition.tabulation import MAX_OPERANDS, Tabulated
 from kangaroo_fzn.structures.sequences.recurrences.tables import FAR
 
@@ -20,7 +20,7 @@ NO_WEIGHT = Tabulated((), np.array(0.0))
 NO_SETUP = id(NO_WEIGHT.table)
 
 
-class Operation(NamedTuple):
+class Processing(NamedTuple):
     """Its value is that of `source`, plus the table `setup` and then the table `duration`; both by identity."""
 
     source: int
@@ -29,12 +29,12 @@ class Operation(NamedTuple):
     position: int
 
 
-Node = int | Operation  # or a variable
+Node = int | Processing  # or a variable
 
 
 class Times:
     def __init__(self, order: Order) -> None:
-        self._reading, self._tables, self._network = order.reading, order.tables, order.reading.network
+        self._index, self._tables, self._network = order.index, order.tables, order.index.network
         middle = len(order.variables) // 2
         of = order.tables.of.values()
         # What the first positions have no like of in the middle are their times, though they could be tabulated.
@@ -59,17 +59,17 @@ class Times:
         maxima = {relation.result for relation in self._network.relations if relation.operator == "max"}
         for relation in self._network.relations:
             if relation.operator == "max" and not self.is_weight(relation.result):
-                self._reading.cover(relation)
+                self._index.cover(relation)
                 self._defined.add(relation.result)
                 for x in relation.operands:
                     self._add(relation.result, *((ORIGIN, {x: 1}) if self.is_weight(x) else (x, {})), 0)
-            elif self._reading.is_row(relation) and len(relation.operands) <= MAX_OPERANDS:
-                self._read_row(self._reading.row(relation), maxima)
+            elif self._index.is_row(relation) and len(relation.operands) <= MAX_OPERANDS:
+                self._read_row(self._index.row(relation), maxima)
         for variable, known in self._tables.of.items():
             if variable not in self.arcs and not self.is_weight(variable):
                 self.arcs[variable].append((ORIGIN, known))
 
-    def _read_row(self, row: Row, maxima: set[int]) -> None:
+    def _read_row(self, row: LinearRow, maxima: set[int]) -> None:
         times = [x for x in row.factors if not self.is_weight(x)]
         if len(times) > 2:  # The first position may have weights of its own.
             times = [x for x in times if x not in self._tables.of or x in maxima or x == row.relation.hint]
@@ -82,12 +82,12 @@ class Times:
             known = {x: -factor for x, factor in factors.items() if x not in times}
             source = next((x for x in times if x != target), ORIGIN)
             if abs(low) < FAR and self._add(target, source, known, low):
-                self._reading.cover(row.relation)
+                self._index.cover(row.relation)
                 self._defined.update([target] * row.is_equation)
             elif source == ORIGIN and abs(high) < FAR:
                 if weight := self._tables.total({x: -factor for x, factor in known.items()}, -high):
                     self.limits.append((target, weight))
-                    self._reading.cover(row.relation)
+                    self._index.cover(row.relation)
 
     def _add(self, target: int, source: int, known: dict[int, int], constant: int) -> bool:
         """target >= source + sum(factor * known) + constant"""
@@ -101,7 +101,7 @@ class Times:
             self.arcs[target].append((source, rest))
             return True
         setup, rest = (rest, NO_WEIGHT) if rest.slots and rest.slots[0] < position else (NO_WEIGHT, rest)
-        operation = Operation(source, id(setup.table), id(duration.table), position)
+        operation = Processing(source, id(setup.table), id(duration.table), position)
         self.durations[operation.duration] = duration.table
         self.arcs[operation] = [(source, setup)]
         self.arcs[target].append((operation, rest))
@@ -112,17 +112,17 @@ class Times:
         for target in [node for node in self.arcs if isinstance(node, int)]:
             alike = defaultdict(list)
             for source, rest in self.arcs[target]:
-                if isinstance(source, Operation):
+                if isinstance(source, Processing):
                     alike[source.duration, source.position, id(rest.table)].append((source, rest))
             for (duration, position, _), arcs in alike.items():
                 if len(arcs) > 1:
-                    merged, parts = Operation(ORIGIN - 1 - target, NO_SETUP, duration, position), dict(arcs)
+                    merged, parts = Processing(ORIGIN - 1 - target, NO_SETUP, duration, position), dict(arcs)
                     self.arcs[merged] = [arc for part in parts for arc in self.arcs[part]]
                     self.arcs[target] = [arc for arc in self.arcs[target] if arc[0] not in parts] + [
                         (merged, arcs[0][1])
                     ]
         read = {source for arcs in self.arcs.values() for source, _ in arcs}
-        for unread in [node for node in self.arcs if isinstance(node, Operation) and node not in read]:
+        for unread in [node for node in self.arcs if isinstance(node, Processing) and node not in read]:
             del self.arcs[unread]
 
     def _sort(self) -> None:

@@ -7,9 +7,10 @@ price (a heat bath). Otherwise, and under side constraints, one move at a time i
 import math
 
 from kangaroo_fzn.core.chance import below, one_in, stride, uniform
+from kangaroo_fzn.core.cooling import Cooling, cool, draw_allowance, observe, typical_rise
+from kangaroo_fzn.core.penalties import adapted_weight
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
-from kangaroo_fzn.structures.cooling import Cooling, cool, draw_allowance, observe, typical_rise
 from kangaroo_fzn.structures.remainder import (
     Remainder,
     accepts,
@@ -19,9 +20,9 @@ from kangaroo_fzn.structures.remainder import (
     is_record,
     note_record,
 )
-from kangaroo_fzn.structures.sequences.recurrences.outputs import Writer, write
+from kangaroo_fzn.structures.sequences.recurrences.outputs import OrderWriter, write
 from kangaroo_fzn.structures.sequences.recurrences.sequence import (
-    Sequence,
+    ItemOrder,
     evaluate,
     peak_with,
     put_in,
@@ -31,28 +32,28 @@ from kangaroo_fzn.structures.sequences.recurrences.sequence import (
 )
 from kangaroo_fzn.structures.sequences.recurrences.tables import FAR
 
-PERIOD = 64  # moves between adjustments of the temperature and the fine
-FINE_GROWTH = 1.1
-MIN_FINE, MAX_FINE = 1e-6, 1e9
+PERIOD = 64  # moves between adjustments of the temperature and the weight
+WEIGHT_GROWTH, WEIGHT_DECAY = 1.1, 1.0 / 1.1
+MIN_WEIGHT, MAX_WEIGHT = 1e-6, 1e9
 NEGLIGIBLE_RISE = 12.0  # in temperatures
 
 
-class Annealer(Record):
-    sequence: Sequence
+class OrderAnnealer(Record):
+    sequence: ItemOrder
     remainder: Remainder
-    writer: Writer
+    writer: OrderWriter
     cooling: Cooling
     has_tails: I64  # whether the objective is one peak at the end
     peaks: Table[I64]  # by position, for the item that is out
     cost: F64
     excess: F64
-    fine: F64  # for a unit of excess
+    penalty_weight: F64  # for a unit of excess
     best_order: Table[I32]
     has_best: I64
 
 
 @kernel
-def _record_if_best(annealer: Annealer) -> None:
+def _note_if_best(annealer: OrderAnnealer) -> None:
     if annealer.excess == 0.0 and is_record(annealer.remainder, annealer.cost):
         write(annealer.writer, True)
         note_record(annealer.remainder, annealer.cost)
@@ -62,7 +63,7 @@ def _record_if_best(annealer: Annealer) -> None:
 
 
 @kernel
-def _draw_place(annealer: Annealer, item: int, temperature: float) -> int:
+def _draw_place(annealer: OrderAnnealer, item: int, temperature: float) -> int:
     """Each with its Boltzmann weight. Leaves the prices in `peaks`."""
     sequence, least, drawn, weights = annealer.sequence, FAR, 0, 0.0
     update_heads(sequence)
@@ -79,25 +80,25 @@ def _draw_place(annealer: Annealer, item: int, temperature: float) -> int:
 
 
 @entry
-def add_item(annealer: Annealer, item: int) -> None:
+def add_item(annealer: OrderAnnealer, item: int) -> None:
     """At its best place, as in the NEH heuristic, if tails can tell that; else at the end."""
     sequence = annealer.sequence
     put_in(sequence, item, _draw_place(annealer, item, 1e-3) if annealer.has_tails else sequence.count)
 
 
 @entry
-def adopt_order(annealer: Annealer) -> None:
+def adopt_order(annealer: OrderAnnealer) -> None:
     sequence = annealer.sequence
     sequence.known_heads = sequence.known_totals = sequence.known_tails = 0
     annealer.cost, annealer.excess = evaluate(sequence)
     if annealer.remainder.is_active:
         write(annealer.writer, False)
         execute_move(annealer.remainder)
-    _record_if_best(annealer)
+    _note_if_best(annealer)
 
 
 @kernel
-def _bathe(annealer: Annealer) -> None:
+def _bathe(annealer: OrderAnnealer) -> None:
     sequence, recurrence = annealer.sequence, annealer.sequence.recurrence
     old = below(sequence.state, sequence.count)
     item, factor = take_out(sequence, old), recurrence.charges[0].factor
@@ -106,11 +107,11 @@ def _bathe(annealer: Annealer) -> None:
     observe(annealer.cooling, factor * (annealer.peaks[old - 1 if old > 0 else 1] - annealer.peaks[old]))
     if recurrence.base_cost + factor * annealer.peaks[new] < annealer.remainder.record_price:
         annealer.cost, annealer.excess = evaluate(sequence)
-        _record_if_best(annealer)
+        _note_if_best(annealer)
 
 
 @kernel
-def _shift(sequence: Sequence, source: int, target: int, swaps: bool) -> None:
+def _shift(sequence: ItemOrder, source: int, target: int, swaps: bool) -> None:
     """Move an item, or exchange two. Called with the two places the other way round, it takes that back."""
     put_in(sequence, take_out(sequence, source), target)
     if swaps:
@@ -118,7 +119,7 @@ def _shift(sequence: Sequence, source: int, target: int, swaps: bool) -> None:
 
 
 @kernel
-def _try_move(annealer: Annealer) -> None:
+def _try_move(annealer: OrderAnnealer) -> None:
     sequence, state, remainder = annealer.sequence, annealer.sequence.state, annealer.remainder
     distance, swaps = stride(state, sequence.count - 1), one_in(state, 3)
     source = below(state, sequence.count - distance)
@@ -126,7 +127,7 @@ def _try_move(annealer: Annealer) -> None:
     _shift(sequence, source, target, swaps)
     cost, excess = evaluate(sequence)
     rise = cost - annealer.cost
-    room = draw_allowance(annealer.cooling, state) - annealer.fine * (excess - annealer.excess)
+    room = draw_allowance(annealer.cooling, state) - annealer.penalty_weight * (excess - annealer.excess)
     is_kept = is_promising(remainder, rise, room)
     if is_kept and remainder.is_active:
         write(annealer.writer, False)
@@ -135,20 +136,20 @@ def _try_move(annealer: Annealer) -> None:
     observe(annealer.cooling, rise)
     if is_kept:
         annealer.cost, annealer.excess = cost, excess
-        _record_if_best(annealer)
+        _note_if_best(annealer)
     else:
         _shift(sequence, target, source, swaps)
 
 
 @kernel
-def _return_to_best(annealer: Annealer) -> None:
+def _return_to_best(annealer: OrderAnnealer) -> None:
     for position in range(len(annealer.best_order)):
         annealer.sequence.order[position] = annealer.best_order[position]
     adopt_order(annealer)
 
 
 @entry
-def anneal(annealer: Annealer) -> None:
+def anneal(annealer: OrderAnnealer) -> None:
     remainder = annealer.remainder
     while has_time(remainder):
         remainder.iterations += 1
@@ -157,7 +158,8 @@ def anneal(annealer: Annealer) -> None:
         else:
             _try_move(annealer)
         if remainder.iterations % PERIOD == 0:
-            fine = annealer.fine * (FINE_GROWTH if annealer.excess > 0.0 else 1.0 / FINE_GROWTH)
-            annealer.fine = min(max(fine, MIN_FINE * typical_rise(annealer.cooling)), MAX_FINE)
+            weight, is_late = annealer.penalty_weight, annealer.excess > 0.0
+            least = MIN_WEIGHT * typical_rise(annealer.cooling)
+            annealer.penalty_weight = adapted_weight(weight, is_late, WEIGHT_GROWTH, WEIGHT_DECAY, least, MAX_WEIGHT)
             if cool(annealer.cooling, remainder.state.work) and annealer.has_best:
                 _return_to_best(annealer)

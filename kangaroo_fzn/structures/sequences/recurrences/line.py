@@ -4,7 +4,7 @@ from kangaroo_fzn.native.kernels import inline
 from kangaroo_fzn.native.records import I64, Record, Table
 
 
-class Line(Record):
+class FlowLine(Record):
     roles: I64  # 0 if the recurrence is no line
     down: Table[I64]  # by item, then role: the weight from the role before
     along: Table[I64]  # by the item before if that matters, then item, then role
@@ -12,12 +12,12 @@ class Line(Record):
 
 
 @inline
-def _along(line: Line, before: int, item: int) -> int:
+def _along(line: FlowLine, before: int, item: int) -> int:
     return (line.stride * before + item) * line.roles
 
 
 @inline
-def advance(line: Line, heads: Table[I64], row: int, earlier_row: int, before: int, item: int) -> None:
+def advance(line: FlowLine, heads: Table[I64], row: int, earlier_row: int, before: int, item: int) -> None:
     down, along = item * line.roles, _along(line, before, item)
     value = heads[row] = heads[earlier_row] + line.along[along]
     for role in range(1, line.roles):
@@ -26,7 +26,7 @@ def advance(line: Line, heads: Table[I64], row: int, earlier_row: int, before: i
 
 
 @inline
-def retreat(line: Line, tails: Table[I64], row: int, later_row: int, item: int, after: int) -> None:
+def retreat(line: FlowLine, tails: Table[I64], row: int, later_row: int, item: int, after: int) -> None:
     down, along, last = item * line.roles, _along(line, item, after), line.roles - 1
     value = tails[row + last] = tails[later_row + last] + line.along[along + last]
     for role in range(last - 1, -1, -1):
@@ -36,7 +36,7 @@ def retreat(line: Line, tails: Table[I64], row: int, later_row: int, item: int, 
 
 @inline
 def peak_between(
-    line: Line, heads: Table[I64], tails: Table[I64], rows: tuple[int, int], items: tuple[int, int, int]
+    line: FlowLine, heads: Table[I64], tails: Table[I64], rows: tuple[int, int], items: tuple[int, int, int]
 ) -> int:
     """With the middle item between the other two, whose rows of heads and of tails are given."""
     (head, tail), (before, item, after) = rows, items

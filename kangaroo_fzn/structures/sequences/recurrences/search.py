@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kangaroo_fzn.structures.cooling import Cooling
+from kangaroo_fzn.core.cooling import Cooling
 from kangaroo_fzn.structures.remainder import Remainder
-from kangaroo_fzn.structures.sequences.recurrences.annealing import Annealer, add_item, adopt_order, anneal
-from kangaroo_fzn.structures.sequences.recurrences.outputs import Writer
-from kangaroo_fzn.structures.sequences.recurrences.sequence import Sequence
+from kangaroo_fzn.structures.sequences.recurrences.annealing import OrderAnnealer, add_item, adopt_order, anneal
+from kangaroo_fzn.structures.sequences.recurrences.outputs import OrderWriter
+from kangaroo_fzn.structures.sequences.recurrences.sequence import ItemOrder
 from kangaroo_fzn.structures.sequences.recurrences.tables import LIMIT, PEAK, Recurrence
 from kangaroo_fzn.structures.structure import Structure, StructureSearch
 
@@ -37,20 +37,20 @@ class OrderSearch(StructureSearch):
         count, goals, views = len(recurrence.items), recurrence.goals, remainder.views[2 * len(recurrence.items) :]
         rows = (count + 1) * (recurrence.roles + 1)
         self._recurrence = recurrence
-        self.sequence = sequence = Sequence(
+        self.sequence = sequence = ItemOrder(
             recurrence=recurrence, state=remainder.state, order=count, heads=rows, tails=rows, totals=count
         )
         is_searched = bool(((views["term"] < len(remainder.graph.domains)) & (views["scale"] != 0)).any())
-        self.annealer = Annealer(
+        self.annealer = OrderAnnealer(
             sequence=sequence,
             remainder=remainder,
-            writer=Writer(
+            writer=OrderWriter(
                 sequence=sequence, remainder=remainder, values=recurrence.variables + 1, has_searched_values=is_searched
             ),
             cooling=Cooling(hottest=HOTTEST, coldest=COLDEST, length=FIRST_COOLING_PER_ITEM * count),
             has_tails=len(goals) == 1 and goals["kind"][0] == PEAK and goals["is_last"][0],
             peaks=count,
-            fine=1.0,
+            penalty_weight=1.0,
             best_order=count,
         )
 

@@ -10,7 +10,7 @@ from kangaroo_fzn.structures.sequences.recurrences.line import advance, peak_bet
 from kangaroo_fzn.structures.sequences.recurrences.tables import FAR, LIMIT, PEAK, Recurrence, row_of, weight_of
 
 
-class Totals(Record):
+class GoalTotals(Record):
     """Of the goals, up to a position."""
 
     peak: F64
@@ -18,13 +18,13 @@ class Totals(Record):
     excess: F64
 
 
-class Sequence(Record):
+class ItemOrder(Record):
     recurrence: Recurrence
     state: State
     order: Table[I32]
     count: I64  # less than all while items are taken out
     heads: Table[I64]  # by position, then role
-    totals: Table[Totals]
+    totals: Table[GoalTotals]
     known_heads: I64  # positions from the front whose rows are up to date
     known_totals: I64
     tails: Table[I64]  # by position from the back, then role
@@ -32,7 +32,7 @@ class Sequence(Record):
 
 
 @inline
-def _advance(sequence: Sequence, row: int, earlier_row: int, before: int, item: int) -> None:
+def _advance(sequence: ItemOrder, row: int, earlier_row: int, before: int, item: int) -> None:
     """Fill a row of the heads for an item, from the row of the item before."""
     recurrence, heads, target, value = sequence.recurrence, sequence.heads, 0, -FAR
     for place in range(len(recurrence.arcs)):
@@ -43,7 +43,7 @@ def _advance(sequence: Sequence, row: int, earlier_row: int, before: int, item: 
 
 
 @inline
-def _fill_row(sequence: Sequence, row: int, position: int, item: int) -> None:
+def _fill_row(sequence: ItemOrder, row: int, position: int, item: int) -> None:
     recurrence = sequence.recurrence
     if position == 0:
         for role in range(recurrence.roles):
@@ -57,13 +57,13 @@ def _fill_row(sequence: Sequence, row: int, position: int, item: int) -> None:
 
 
 @inline
-def _count_rows(sequence: Sequence, rows: int) -> None:
+def _count_rows(sequence: ItemOrder, rows: int) -> None:
     per_row = 4 + sequence.recurrence.roles if sequence.recurrence.line.roles else 3 * len(sequence.recurrence.arcs)
     sequence.state.work += (rows * per_row) >> 3
 
 
 @kernel
-def update_heads(sequence: Sequence) -> None:
+def update_heads(sequence: ItemOrder) -> None:
     _count_rows(sequence, sequence.count - sequence.known_heads)
     for position in range(sequence.known_heads, sequence.count):
         _fill_row(sequence, row_of(sequence.recurrence, position), position, sequence.order[position])
@@ -71,7 +71,7 @@ def update_heads(sequence: Sequence) -> None:
 
 
 @inline
-def _fill_tail(sequence: Sequence, position: int) -> None:
+def _fill_tail(sequence: ItemOrder, position: int) -> None:
     recurrence, tails, item = sequence.recurrence, sequence.tails, sequence.order[position]
     row, is_last = row_of(recurrence, sequence.count - 1 - position), position == sequence.count - 1
     before, after = sequence.order[max(0, position - 1)], sequence.order[position if is_last else position + 1]
@@ -93,7 +93,7 @@ def _fill_tail(sequence: Sequence, position: int) -> None:
 
 
 @kernel
-def update_tails(sequence: Sequence) -> None:
+def update_tails(sequence: ItemOrder) -> None:
     _count_rows(sequence, sequence.count - sequence.known_tails)
     for from_back in range(sequence.known_tails, sequence.count):
         _fill_tail(sequence, sequence.count - 1 - from_back)
@@ -101,7 +101,7 @@ def update_tails(sequence: Sequence) -> None:
 
 
 @inline
-def peak_with(sequence: Sequence, item: int, position: int) -> int:
+def peak_with(sequence: ItemOrder, item: int, position: int) -> int:
     """The last value of the first goal, if the item went in at a position. Heads and tails must be up to date.
 
     It leaves out paths that begin after the item, such as at a release date, so it may be too low.
@@ -125,13 +125,13 @@ def peak_with(sequence: Sequence, item: int, position: int) -> int:
 
 
 @inline
-def forget_from(sequence: Sequence, position: int) -> None:
+def forget_from(sequence: ItemOrder, position: int) -> None:
     sequence.known_heads = min(sequence.known_heads, position)
     sequence.known_totals = min(sequence.known_totals, position, sequence.count - 1)
 
 
 @kernel
-def take_out(sequence: Sequence, position: int) -> int:
+def take_out(sequence: ItemOrder, position: int) -> int:
     item, sequence.count = sequence.order[position], sequence.count - 1
     for place in range(position, sequence.count):
         sequence.order[place] = sequence.order[place + 1]
@@ -141,7 +141,7 @@ def take_out(sequence: Sequence, position: int) -> int:
 
 
 @kernel
-def put_in(sequence: Sequence, item: int, position: int) -> None:
+def put_in(sequence: ItemOrder, item: int, position: int) -> None:
     forget_from(sequence, position)
     sequence.known_tails = max(0, min(sequence.known_tails, sequence.count - position - 1))
     for place in range(sequence.count, position, -1):
@@ -150,7 +150,7 @@ def put_in(sequence: Sequence, item: int, position: int) -> None:
 
 
 @kernel
-def evaluate(sequence: Sequence) -> tuple[float, float]:
+def evaluate(sequence: ItemOrder) -> tuple[float, float]:
     """The objective, and by how much the limits are exceeded."""
     recurrence, first = sequence.recurrence, max(0, sequence.known_totals)
     update_heads(sequence)

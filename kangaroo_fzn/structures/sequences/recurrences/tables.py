@@ -6,13 +6,13 @@ earlier value plus a weight that depends on the item there and on the one before
 
 from kangaroo_fzn.native.kernels import inline
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
-from kangaroo_fzn.structures.sequences.recurrences.line import Line
+from kangaroo_fzn.structures.sequences.recurrences.line import FlowLine
 
 FAR = 1 << 50
 PEAK, SUM, LIMIT = range(3)  # What the objective makes of a role: its greatest value, its sum, or that none exceeds 0.
 
 
-class Arc(Record):
+class RoleArc(Record):
     """Of a role, from a role at the same position or the one before; or from 0, if its source is the spare role."""
 
     target: I32
@@ -22,7 +22,7 @@ class Arc(Record):
     first: I64
 
 
-class Goal(Record):
+class RoleGoal(Record):
     role: I64
     kind: I8
     is_last: I8  # Only the last position counts.
@@ -35,8 +35,8 @@ class Charge(Record):
     floor: I64
 
 
-class Step(Record):
-    """An arc between two of the model's own variables. Its weight is found as an `Arc`'s, at these positions."""
+class VariableArc(Record):
+    """An arc between two of the model's own variables. Its weight is found as an `RoleArc`'s, at these positions."""
 
     target: I32
     source: I32
@@ -50,18 +50,18 @@ class Step(Record):
 class Recurrence(Record):
     items: Table[I64]  # as the model numbers them
     roles: I64  # A row of values has one more, the spare, which is 0.
-    arcs: Table[Arc]  # by rising target
+    arcs: Table[RoleArc]  # by rising target
     weights: Table[I64]
-    line: Line  # the same, if they are that simple
+    line: FlowLine  # the same, if they are that simple
     first_values: Table[I64]  # by item, then role: at the first position
-    goals: Table[Goal]
+    goals: Table[RoleGoal]
     charges: Table[Charge]  # by goal, then item
     base_cost: F64
 
     # The slots are the item at each position, the position of each item, the values that steps lead to,
     # and perhaps one of those again, by the item that it is about.
     first_position: I64
-    steps: Table[Step]  # in an order in which sources come first
+    steps: Table[VariableArc]  # in an order in which sources come first
     by_item: Table[I32]  # for each position, the value that is also named by its item; or empty
     variables: I64  # that steps lead to; one more stands for 0
 
@@ -72,5 +72,5 @@ def row_of(recurrence: Recurrence, position: int) -> int:
 
 
 @inline
-def weight_of(recurrence: Recurrence, arc: Arc, before: int, item: int) -> int:
+def weight_of(recurrence: Recurrence, arc: RoleArc, before: int, item: int) -> int:
     return recurrence.weights[arc.first + arc.stride * before + item]

@@ -1,13 +1,14 @@
 """The search for routes: ruin and recreate, and moves of stretches, accepted by annealing.
 
-Bounds on dimensions are penalties, whose fines keep the search near the border of feasibility.
+Bounds on dimensions are penalties, whose weights keep the search near the border of feasibility.
 """
 
 from kangaroo_fzn.core.chance import one_in, uniform
+from kangaroo_fzn.core.cooling import Cooling, cool, draw_allowance, observe, typical_rise
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.core.penalties import adapted_weight
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import I64, Record, Table
-from kangaroo_fzn.structures.cooling import Cooling, cool, draw_allowance, observe, typical_rise
 from kangaroo_fzn.structures.remainder import (
     NO_PRICE,
     Remainder,
@@ -20,9 +21,9 @@ from kangaroo_fzn.structures.remainder import (
     note_record,
 )
 from kangaroo_fzn.structures.sequences.routes.insertion import Inserter, recreate
-from kangaroo_fzn.structures.sequences.routes.outputs import Writer, write_move, write_record
+from kangaroo_fzn.structures.sequences.routes.outputs import RouteWriter, write_best, write_move
 from kangaroo_fzn.structures.sequences.routes.plan import (
-    Plan,
+    RoutePlan,
     is_loose,
     keep,
     refresh_edited,
@@ -39,17 +40,17 @@ from kangaroo_fzn.structures.sequences.routes.tables import MANDATORY
 MEAN_RUIN, BLINK = 10.0, 0.01  # SISR's own settings
 SMALL_RUIN, WILD_BLINK = 2.0, 0.5  # Side constraints, which insertion does not see, let small and varied moves through.
 STRETCH_MOVES = 8  # for each ruin; most are refused by their arcs, at little cost
-PERIOD = 50  # ruins between adjustments of the temperature and the fines
-FINE_GROWTH = 1.1
-MIN_FINE, MAX_FINE = 1e-6, 1e9
+PERIOD = 50  # ruins between adjustments of the temperature and the weights
+WEIGHT_GROWTH, WEIGHT_DECAY = 1.1, 1.0 / 1.1
+MIN_WEIGHT, MAX_WEIGHT = 1e-6, 1e9
 FEASIBLE_SHARE = 0.5  # of the time, for each dimension
 
 
-class Annealer(Record):
-    plan: Plan
+class RouteAnnealer(Record):
+    plan: RoutePlan
     remainder: Remainder
     inserter: Inserter
-    writer: Writer
+    writer: RouteWriter
     cooling: Cooling
     is_ordered: I64  # whether there are precedences or companions
     feasible_for: Table[I64]  # by dimension: ruins in this period after which it was within its bounds
@@ -57,12 +58,12 @@ class Annealer(Record):
 
 
 @inline
-def _cost(plan: Plan) -> float:
+def _cost(plan: RoutePlan) -> float:
     return plan.travel + plan.cost + plan.skip_cost
 
 
 @kernel
-def _holds(plan: Plan, dimension: int) -> bool:
+def _holds(plan: RoutePlan, dimension: int) -> bool:
     routing = plan.routing
     for vehicle in range(routing.vehicles):
         longest = routing.shifts[dimension * routing.vehicles + vehicle].longest
@@ -72,7 +73,7 @@ def _holds(plan: Plan, dimension: int) -> bool:
 
 
 @kernel
-def _peak_and_mean(plan: Plan, dimension: int) -> tuple[int, int]:
+def _peak_and_mean(plan: RoutePlan, dimension: int) -> tuple[int, int]:
     """Of the values at the vehicles' ends."""
     peak, total = -(1 << 62), 0
     for vehicle in range(plan.routing.vehicles):
@@ -82,7 +83,7 @@ def _peak_and_mean(plan: Plan, dimension: int) -> tuple[int, int]:
 
 
 @entry
-def own_price(plan: Plan) -> float:
+def own_price(plan: RoutePlan) -> float:
     """The objective as far as the routes know it, or NO_PRICE if they break a bound."""
     routing = plan.routing
     price = routing.base_cost + (0.0 if routing.is_guide else _cost(plan))
@@ -96,7 +97,7 @@ def own_price(plan: Plan) -> float:
 
 
 @kernel
-def _reprice_all(plan: Plan) -> None:
+def _reprice_all(plan: RoutePlan) -> None:
     """The totals are summed afresh, so that rounding errors do not pile up."""
     travel, cost, penalty = 0.0, 0.0, 0.0
     plan.state.work += 2 * plan.routing.vehicles
@@ -108,10 +109,10 @@ def _reprice_all(plan: Plan) -> None:
 
 
 @kernel
-def _record_if_best(annealer: Annealer) -> None:
+def _note_if_best(annealer: RouteAnnealer) -> None:
     plan, price = annealer.plan, own_price(annealer.plan)
     if price < NO_PRICE and is_record(annealer.remainder, price):
-        write_record(annealer.writer)
+        write_best(annealer.writer)
         note_record(annealer.remainder, price)
         annealer.has_best = 1
         for node in range(len(plan.nodes)):
@@ -123,17 +124,17 @@ def _record_if_best(annealer: Annealer) -> None:
 
 
 @kernel
-def _impose(annealer: Annealer) -> None:
+def _impose(annealer: RouteAnnealer) -> None:
     """Keep the move, whatever its price."""
     if annealer.remainder.is_active:
         write_move(annealer.writer)
         execute_move(annealer.remainder)
     keep(annealer.plan)
-    _record_if_best(annealer)
+    _note_if_best(annealer)
 
 
 @entry
-def adopt_links(annealer: Annealer, completes: bool) -> None:
+def adopt_links(annealer: RouteAnnealer, completes: bool) -> None:
     """Start from the plan's forward links, less what is out of order. Mandatory visits are added, or all that pay."""
     plan = annealer.plan
     reset(plan)
@@ -147,14 +148,14 @@ def adopt_links(annealer: Annealer, completes: bool) -> None:
 
 
 @kernel
-def _return_to_best(annealer: Annealer) -> None:
+def _return_to_best(annealer: RouteAnnealer) -> None:
     for node in range(len(annealer.plan.nodes)):
         annealer.plan.nodes[node].next = annealer.plan.nodes[node].best_next
     adopt_links(annealer, False)
 
 
 @kernel
-def _judge(annealer: Annealer, old_cost: float, old_penalty: float, allowance: float) -> float:
+def _judge(annealer: RouteAnnealer, old_cost: float, old_penalty: float, allowance: float) -> float:
     """Keep the move or take it back. Returns its rise in cost, as far as that was found out."""
     plan, remainder = annealer.plan, annealer.remainder
     rise, room = _cost(plan) - old_cost, allowance + old_penalty - plan.penalty
@@ -169,14 +170,14 @@ def _judge(annealer: Annealer, old_cost: float, old_penalty: float, allowance: f
         rise = rise if remainder.cost == NONE else remainder.last_rise
     if is_kept:
         keep(plan)
-        _record_if_best(annealer)
+        _note_if_best(annealer)
     else:
         take_back(plan)
     return rise
 
 
 @kernel
-def _ruin_and_recreate(annealer: Annealer) -> None:
+def _ruin_and_recreate(annealer: RouteAnnealer) -> None:
     plan, state = annealer.plan, annealer.plan.state
     old_cost, old_penalty, allowance = _cost(plan), plan.penalty, draw_allowance(annealer.cooling, state)
     is_small = annealer.remainder.is_active != 0 and not one_in(state, 3)
@@ -191,7 +192,7 @@ def _ruin_and_recreate(annealer: Annealer) -> None:
 
 
 @kernel
-def _move_stretch(annealer: Annealer) -> None:
+def _move_stretch(annealer: RouteAnnealer) -> None:
     plan, remainder = annealer.plan, annealer.remainder
     old_cost, old_penalty, allowance = _cost(plan), plan.penalty, draw_allowance(annealer.cooling, plan.state)
     most = allowance + leeway(remainder) + min(old_penalty, typical_rise(annealer.cooling))
@@ -204,17 +205,19 @@ def _move_stretch(annealer: Annealer) -> None:
 
 
 @kernel
-def _adjust_fines(annealer: Annealer) -> None:
-    plan = annealer.plan
+def _adjust_weights(annealer: RouteAnnealer) -> None:
+    plan, weights = annealer.plan, annealer.plan.penalty_weights
     for dimension in range(plan.routing.priced):
         is_lax = annealer.feasible_for[dimension] < FEASIBLE_SHARE * PERIOD
-        fine = plan.fines[dimension] * (FINE_GROWTH if is_lax else 1.0 / FINE_GROWTH)
-        plan.fines[dimension], annealer.feasible_for[dimension] = min(max(fine, MIN_FINE), MAX_FINE), 0
+        weights[dimension] = adapted_weight(
+            weights[dimension], is_lax, WEIGHT_GROWTH, WEIGHT_DECAY, MIN_WEIGHT, MAX_WEIGHT
+        )
+        annealer.feasible_for[dimension] = 0
     _reprice_all(plan)
 
 
 @entry
-def anneal(annealer: Annealer) -> None:
+def anneal(annealer: RouteAnnealer) -> None:
     plan, remainder = annealer.plan, annealer.remainder
     while has_time(remainder):
         remainder.iterations += 1
@@ -224,6 +227,6 @@ def anneal(annealer: Annealer) -> None:
         for dimension in range(plan.routing.priced):
             annealer.feasible_for[dimension] += _holds(plan, dimension)
         if remainder.iterations % PERIOD == 0:
-            _adjust_fines(annealer)
+            _adjust_weights(annealer)
             if cool(annealer.cooling, plan.state.work) and annealer.has_best:
                 _return_to_best(annealer)

@@ -6,7 +6,7 @@ from kangaroo_fzn.core.sorting import item_at, set_pair, sort_pairs
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import F64, I64, Record, Table
 from kangaroo_fzn.structures.sequences.routes.plan import (
-    Plan,
+    RoutePlan,
     edit,
     link,
     prefix,
@@ -32,7 +32,7 @@ AT_RANDOM, FAR_FIRST, NEAR_FIRST, BY_DIMENSION = range(4)  # orders in which vis
 
 
 class Inserter(Record):
-    plan: Plan
+    plan: RoutePlan
     blink: F64  # the chance to overlook a better place, which makes each rebuilding different
     tail: I64  # of the best place so far, or NONE
     price: F64
@@ -42,14 +42,14 @@ class Inserter(Record):
 
 
 @inline
-def travel_rise(plan: Plan, visit: int, tail: int) -> float:
+def travel_rise(plan: RoutePlan, visit: int, tail: int) -> float:
     routing, head = plan.routing, plan.nodes[tail].next
     detour = arc_cost(routing, tail, visit) + arc_cost(routing, visit, head) - arc_cost(routing, tail, head)
     return routing.rates[plan.nodes[tail].route] * detour + visit_cost(routing, visit, plan.nodes[tail].route)
 
 
 @inline
-def insertion_price(plan: Plan, visit: int, tail: int, most: float) -> float:
+def insertion_price(plan: RoutePlan, visit: int, tail: int, most: float) -> float:
     """The rise in cost and penalty. Once that is sure to reach `most`, any such number will do."""
     routing, head, vehicle = plan.routing, plan.nodes[tail].next, plan.nodes[tail].route
     rise = travel_rise(plan, visit, tail) - plan.routes[vehicle].penalty
@@ -125,7 +125,7 @@ def _try_nearby(inserter: Inserter, visit: int) -> None:
 
 
 @kernel
-def _route_of_companions(plan: Plan, visit: int) -> int:
+def _route_of_companions(plan: RoutePlan, visit: int) -> int:
     other = plan.routing.visits[visit].companion
     while other != visit and plan.nodes[other].route == NONE:
         other = plan.routing.visits[other].companion
@@ -148,7 +148,7 @@ def _find_place(inserter: Inserter, visit: int, is_thorough: bool) -> None:
 
 
 @kernel
-def insert(plan: Plan, visit: int, tail: int) -> None:
+def insert(plan: RoutePlan, visit: int, tail: int) -> None:
     vehicle, head, rise = plan.nodes[tail].route, plan.nodes[tail].next, travel_rise(plan, visit, tail)
     edit(plan, vehicle)
     link(plan, tail, visit)
@@ -161,7 +161,7 @@ def insert(plan: Plan, visit: int, tail: int) -> None:
 
 
 @kernel
-def _order_key(plan: Plan, visit: int, order: int, dimension: int) -> int:
+def _order_key(plan: RoutePlan, visit: int, order: int, dimension: int) -> int:
     routing = plan.routing
     if order != BY_DIMENSION:
         distance = int(min(arc_cost(routing, start_of(routing, 0), visit), 1e18))

@@ -5,10 +5,10 @@ between nearby places start new chains, and a journal of reversals takes back wh
 """
 
 from kangaroo_fzn.core.chance import below, stride
+from kangaroo_fzn.core.cooling import Cooling, cool, draw_allowance, observe
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
-from kangaroo_fzn.structures.cooling import Cooling, cool, draw_allowance, observe
 from kangaroo_fzn.structures.remainder import Remainder, has_time
 
 MAX_DEPTH = 12
@@ -18,7 +18,7 @@ JOURNAL_SIZE = 1 << 14
 LEAST_GAIN = 1e-7
 
 
-class Link(Record):
+class ChainStep(Record):
     """One step of a chain: the edge from `loose` to `joined` is added."""
 
     loose: I64
@@ -44,7 +44,7 @@ class Tour(Record):
     length: F64
     best_order: Table[I32]
     best_length: F64
-    chain: Table[Link]
+    chain: Table[ChainStep]
     journal: Table[Reversal]
     journal_count: I64
     waiting: Table[I32]  # the nodes from which a chain is still to be tried
@@ -207,7 +207,7 @@ def _kick(tour: Tour) -> None:
 
 
 @kernel
-def _record_if_best(tour: Tour) -> None:
+def _note_if_best(tour: Tour) -> None:
     if tour.length < tour.best_length - LEAST_GAIN:
         tour.best_length = tour.length
         tour.remainder.state.work += len(tour.order) >> 4
@@ -239,6 +239,6 @@ def chain_kicks(tour: Tour) -> None:
         if tour.length - old_length > draw_allowance(tour.cooling, remainder.state):
             _undo(tour, 0)
             tour.length = old_length
-        _record_if_best(tour)
+        _note_if_best(tour)
         if cool(tour.cooling, remainder.state.work):
             adopt_best(tour)

@@ -4,7 +4,7 @@ from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import I64, Record, Table
 from kangaroo_fzn.structures.remainder import Remainder, begin_move, is_searched, put
-from kangaroo_fzn.structures.sequences.routes.plan import Plan, whole_route
+from kangaroo_fzn.structures.sequences.routes.plan import RoutePlan, whole_route
 from kangaroo_fzn.structures.sequences.routes.tables import (
     CONSTANT,
     HERE,
@@ -15,8 +15,8 @@ from kangaroo_fzn.structures.sequences.routes.tables import (
     POSITION,
     PREDECESSOR,
     SUCCESSOR,
-    Output,
     Routing,
+    SlotSource,
     arc_weight,
     end_of,
     is_visit,
@@ -25,11 +25,11 @@ from kangaroo_fzn.structures.sequences.routes.tables import (
 )
 
 
-class Writer(Record):
-    plan: Plan
+class RouteWriter(Record):
+    plan: RoutePlan
     remainder: Remainder
     arrivals: Table[I64]  # by dimension, then node
-    is_recording: I64  # Values go to the remainder's record, not to its simulation.
+    writes_best: I64  # Values go to the remainder's record, not to its simulation.
 
 
 @inline
@@ -39,7 +39,7 @@ def _departure(routing: Routing, dimension: int, node: int, arrival: int) -> int
 
 
 @kernel
-def _first_value(plan: Plan, vehicle: int, dimension: int) -> int:
+def _first_value(plan: RoutePlan, vehicle: int, dimension: int) -> int:
     """As early as can be, unless waiting on the way would cost something or make the route too long."""
     routing = plan.routing
     earliest = stop_at(routing, dimension, start_of(routing, vehicle)).earliest
@@ -52,7 +52,7 @@ def _first_value(plan: Plan, vehicle: int, dimension: int) -> int:
 
 
 @kernel
-def _accumulate(writer: Writer, vehicle: int) -> None:
+def _accumulate(writer: RouteWriter, vehicle: int) -> None:
     plan, routing = writer.plan, writer.plan.routing
     for dimension in range(len(routing.dimensions)):
         node, value = start_of(routing, vehicle), _first_value(plan, vehicle, dimension)
@@ -64,7 +64,7 @@ def _accumulate(writer: Writer, vehicle: int) -> None:
 
 
 @inline
-def _value(writer: Writer, node: int, output: Output) -> int:
+def _value(writer: RouteWriter, node: int, output: SlotSource) -> int:
     routing, row, kind, dimension = writer.plan.routing, writer.plan.nodes[node], output.kind, output.dimension
     following, preceding = (node, node) if row.route == NONE else (row.next, row.previous)
     if kind == SUCCESSOR or kind == PREDECESSOR:
@@ -84,15 +84,15 @@ def _value(writer: Writer, node: int, output: Output) -> int:
 
 
 @inline
-def _write(writer: Writer, slot: int, value: int) -> None:
-    if writer.is_recording:
+def _write(writer: RouteWriter, slot: int, value: int) -> None:
+    if writer.writes_best:
         writer.remainder.record[slot] = value
     else:
         put(writer.remainder, slot, value)
 
 
 @kernel
-def _write_node(writer: Writer, node: int) -> None:
+def _write_node(writer: RouteWriter, node: int) -> None:
     routing = writer.plan.routing
     writer.plan.state.work += 1 + len(routing.dimensions)
     for slot in range(routing.first_output[node], routing.first_output[node + 1]):
@@ -104,7 +104,7 @@ def _write_node(writer: Writer, node: int) -> None:
 
 
 @kernel
-def _write_route(writer: Writer, vehicle: int) -> None:
+def _write_route(writer: RouteWriter, vehicle: int) -> None:
     plan, node = writer.plan, start_of(writer.plan.routing, vehicle)
     _accumulate(writer, vehicle)
     _write_node(writer, node)
@@ -114,7 +114,7 @@ def _write_route(writer: Writer, vehicle: int) -> None:
 
 
 @kernel
-def _write_if_skipped(writer: Writer, visit: int) -> None:
+def _write_if_skipped(writer: RouteWriter, visit: int) -> None:
     routing = writer.plan.routing
     if writer.plan.nodes[visit].route == NONE:
         for dimension in range(len(routing.dimensions)):
@@ -123,9 +123,9 @@ def _write_if_skipped(writer: Writer, visit: int) -> None:
 
 
 @kernel
-def write_move(writer: Writer) -> None:
+def write_move(writer: RouteWriter) -> None:
     """Into a new simulation of the remainder."""
-    plan, writer.is_recording = writer.plan, 0
+    plan, writer.writes_best = writer.plan, 0
     begin_move(writer.remainder)
     for place in range(plan.edited_count):
         _write_route(writer, plan.edited[place])
@@ -134,8 +134,8 @@ def write_move(writer: Writer) -> None:
 
 
 @kernel
-def write_record(writer: Writer) -> None:
-    routing, writer.is_recording = writer.plan.routing, 1
+def write_best(writer: RouteWriter) -> None:
+    routing, writer.writes_best = writer.plan.routing, 1
     for vehicle in range(routing.vehicles):
         _write_route(writer, vehicle)
     for visit in range(len(routing.visits)):

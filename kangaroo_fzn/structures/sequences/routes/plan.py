@@ -21,7 +21,7 @@ from kangaroo_fzn.structures.sequences.routes.tables import (
 )
 
 
-class Node(Record):
+class RouteNode(Record):
     next: I32
     previous: I32
     route: I32  # NONE while it is on none
@@ -31,7 +31,7 @@ class Node(Record):
     best_next: I32
 
 
-class Route(Record):
+class RouteTotals(Record):
     size: I64  # in visits
     travel: F64  # the cost of its arcs and visits
     cost: F64  # of its dimensions
@@ -39,14 +39,14 @@ class Route(Record):
     is_edited: I8
 
 
-class Plan(Record):
+class RoutePlan(Record):
     routing: Routing
     state: State
-    nodes: Table[Node]
-    routes: Table[Route]
+    nodes: Table[RouteNode]
+    routes: Table[RouteTotals]
     prefixes: Table[Segment]  # by node, then dimension
     suffixes: Table[Segment]
-    fines: Table[F64]  # by dimension: the penalty for a unit of excess
+    penalty_weights: Table[F64]  # by dimension: the penalty for a unit of excess
     peak_targets: Table[I64]  # by dimension: ends above this are penalised
 
     travel: F64  # of all routes, as are the next two
@@ -60,15 +60,15 @@ class Plan(Record):
     loose_count: I64
 
 
-def new_plan(routing: Routing, state: State) -> Plan:
-    return Plan(
+def new_plan(routing: Routing, state: State) -> RoutePlan:
+    return RoutePlan(
         routing=routing,
         state=state,
         nodes=routing.nodes,
         routes=routing.vehicles,
         prefixes=routing.nodes * routing.priced,
         suffixes=routing.nodes * routing.priced,
-        fines=routing.priced,
+        penalty_weights=routing.priced,
         peak_targets=[FAR] * routing.priced,
         edited=routing.vehicles,
         loose=len(routing.visits),
@@ -76,34 +76,34 @@ def new_plan(routing: Routing, state: State) -> Plan:
 
 
 @inline
-def prefix(plan: Plan, node: int, dimension: int) -> Segment:
+def prefix(plan: RoutePlan, node: int, dimension: int) -> Segment:
     return plan.prefixes[node * plan.routing.priced + dimension]
 
 
 @inline
-def suffix(plan: Plan, node: int, dimension: int) -> Segment:
+def suffix(plan: RoutePlan, node: int, dimension: int) -> Segment:
     return plan.suffixes[node * plan.routing.priced + dimension]
 
 
 @inline
-def whole_route(plan: Plan, vehicle: int, dimension: int) -> Summary:
+def whole_route(plan: RoutePlan, vehicle: int, dimension: int) -> Summary:
     return load(prefix(plan, end_of(plan.routing, vehicle), dimension))
 
 
 @inline
-def price_route(plan: Plan, vehicle: int, dimension: int, route: Summary) -> tuple[float, float]:
+def price_route(plan: RoutePlan, vehicle: int, dimension: int, route: Summary) -> tuple[float, float]:
     """The cost and the penalty of a route with this summary."""
     routing = plan.routing
     shift, row = routing.shifts[dimension * routing.vehicles + vehicle], routing.dimensions[dimension]
     duration, _, start, _ = route
-    penalty = plan.fines[dimension] * excess(route, shift.longest)
+    penalty = plan.penalty_weights[dimension] * excess(route, shift.longest)
     if row.slope != 0.0:
         penalty += row.slope * duration + row.peak_cost * max(0, start + duration - plan.peak_targets[dimension])
     return shift.start_cost * start + shift.end_cost * (start + duration), penalty
 
 
 @kernel
-def reprice(plan: Plan, vehicle: int) -> None:
+def reprice(plan: RoutePlan, vehicle: int) -> None:
     route, cost, penalty = plan.routes[vehicle], 0.0, 0.0
     for dimension in range(plan.routing.priced):
         its_cost, its_penalty = price_route(plan, vehicle, dimension, whole_route(plan, vehicle, dimension))
@@ -114,7 +114,7 @@ def reprice(plan: Plan, vehicle: int) -> None:
 
 
 @kernel
-def _summarise(plan: Plan, vehicle: int, dimension: int, first: int, last: int) -> None:
+def _summarise(plan: RoutePlan, vehicle: int, dimension: int, first: int, last: int) -> None:
     """The prefixes after `first`, and the suffixes before `last`."""
     routing, waits = plan.routing, plan.routing.dimensions[dimension].waits
     node, summary = first, load(prefix(plan, first, dimension))
@@ -132,7 +132,7 @@ def _summarise(plan: Plan, vehicle: int, dimension: int, first: int, last: int) 
 
 
 @kernel
-def refresh_between(plan: Plan, vehicle: int, first: int, last: int) -> None:
+def refresh_between(plan: RoutePlan, vehicle: int, first: int, last: int) -> None:
     """Bring a route's tables up to date, when it is as it was up to `first`, and from `last` on."""
     node, position = first, plan.nodes[first].position
     while node != end_of(plan.routing, vehicle):
@@ -146,7 +146,7 @@ def refresh_between(plan: Plan, vehicle: int, first: int, last: int) -> None:
 
 
 @kernel
-def refresh(plan: Plan, vehicle: int) -> None:
+def refresh(plan: RoutePlan, vehicle: int) -> None:
     """Rebuild all about a route from its forward links."""
     routing, route, travel = plan.routing, plan.routes[vehicle], 0.0
     start, end = start_of(routing, vehicle), end_of(routing, vehicle)
@@ -163,7 +163,7 @@ def refresh(plan: Plan, vehicle: int) -> None:
 
 
 @kernel
-def edit(plan: Plan, vehicle: int) -> None:
+def edit(plan: RoutePlan, vehicle: int) -> None:
     """Call this before a move changes a route."""
     if not plan.routes[vehicle].is_edited:
         plan.routes[vehicle].is_edited, plan.edited[plan.edited_count] = 1, vehicle
@@ -171,18 +171,18 @@ def edit(plan: Plan, vehicle: int) -> None:
 
 
 @inline
-def link(plan: Plan, tail: int, head: int) -> None:
+def link(plan: RoutePlan, tail: int, head: int) -> None:
     plan.nodes[tail].next, plan.nodes[head].previous = head, tail
 
 
 @inline
-def skip_cost(plan: Plan, visit: int) -> float:
+def skip_cost(plan: RoutePlan, visit: int) -> float:
     cost = plan.routing.visits[visit].skip_cost
     return cost if cost < MANDATORY else 0.0
 
 
 @kernel
-def loosen(plan: Plan, visit: int) -> None:
+def loosen(plan: RoutePlan, visit: int) -> None:
     """Take a visit off its route, if it has one, and list it. The route must then be refreshed."""
     node = plan.nodes[visit]
     if node.route != NONE:
@@ -194,18 +194,18 @@ def loosen(plan: Plan, visit: int) -> None:
 
 
 @inline
-def is_loose(plan: Plan, visit: int) -> bool:
+def is_loose(plan: RoutePlan, visit: int) -> bool:
     return plan.nodes[visit].position == NONE
 
 
 @kernel
-def refresh_edited(plan: Plan) -> None:
+def refresh_edited(plan: RoutePlan) -> None:
     for place in range(plan.edited_count):
         refresh(plan, plan.edited[place])
 
 
 @kernel
-def _end_move(plan: Plan) -> None:
+def _end_move(plan: RoutePlan) -> None:
     for place in range(plan.edited_count):
         plan.routes[plan.edited[place]].is_edited = 0
     for place in range(plan.loose_count):
@@ -215,7 +215,7 @@ def _end_move(plan: Plan) -> None:
 
 
 @kernel
-def keep(plan: Plan) -> None:
+def keep(plan: RoutePlan) -> None:
     for place in range(plan.edited_count):
         vehicle = plan.edited[place]
         node = start_of(plan.routing, vehicle)
@@ -227,7 +227,7 @@ def keep(plan: Plan) -> None:
 
 
 @kernel
-def take_back(plan: Plan) -> None:
+def take_back(plan: RoutePlan) -> None:
     for place in range(plan.loose_count):
         visit = plan.loose[place]
         node = plan.nodes[visit]
@@ -243,7 +243,7 @@ def take_back(plan: Plan) -> None:
 
 
 @kernel
-def reset(plan: Plan) -> None:
+def reset(plan: RoutePlan) -> None:
     """Rebuild everything from the forward links, as a move that edits all routes."""
     routing = plan.routing
     plan.travel = plan.cost = plan.penalty = plan.skip_cost = 0.0

@@ -3,7 +3,7 @@
 from kangaroo_fzn.core.chance import below, between, one_in, uniform
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import kernel
-from kangaroo_fzn.structures.sequences.routes.plan import Plan, is_loose, loosen, refresh_edited
+from kangaroo_fzn.structures.sequences.routes.plan import RoutePlan, is_loose, loosen, refresh_edited
 from kangaroo_fzn.structures.sequences.routes.tables import is_visit, neighbour
 
 LONGEST_STRING = 10
@@ -11,7 +11,7 @@ MAX_SPARED = 12  # visits in the middle of a string, which stay
 
 
 @kernel
-def loosen_with_companions(plan: Plan, visit: int) -> None:
+def loosen_with_companions(plan: RoutePlan, visit: int) -> None:
     other = visit
     while not is_loose(plan, other):
         loosen(plan, other)
@@ -19,7 +19,7 @@ def loosen_with_companions(plan: Plan, visit: int) -> None:
 
 
 @kernel
-def _loosen_string(plan: Plan, visit: int, length: int) -> None:
+def _loosen_string(plan: RoutePlan, visit: int, length: int) -> None:
     routing, state = plan.routing, plan.state
     spared = between(state, 1, MAX_SPARED) if length > 1 and one_in(state, 2) else 0
     gap_at, node = between(state, 1, max(1, length - 1)), visit
@@ -35,7 +35,7 @@ def _loosen_string(plan: Plan, visit: int, length: int) -> None:
 
 
 @kernel
-def ruin(plan: Plan, mean_size: float) -> None:
+def ruin(plan: RoutePlan, mean_size: float) -> None:
     """Around a random visit, one string from each of a few routes. Skipped visits near it are listed too."""
     routing, state = plan.routing, plan.state
     seed = below(state, len(routing.visits))

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kangaroo_fzn.core.cooling import Cooling
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.cooling import Cooling
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.sequences.routes import lin_kernighan
-from kangaroo_fzn.structures.sequences.routes.annealing import Annealer, adopt_links, anneal
+from kangaroo_fzn.structures.sequences.routes.annealing import RouteAnnealer, adopt_links, anneal
 from kangaroo_fzn.structures.sequences.routes.insertion import Inserter
 from kangaroo_fzn.structures.sequences.routes.nearness import nearest
-from kangaroo_fzn.structures.sequences.routes.outputs import Writer
+from kangaroo_fzn.structures.sequences.routes.outputs import RouteWriter
 from kangaroo_fzn.structures.sequences.routes.plan import new_plan
 from kangaroo_fzn.structures.sequences.routes.tables import MANDATORY, PREDECESSOR, SUCCESSOR, Routing
 from kangaroo_fzn.structures.structure import UNKNOWN, Structure, StructureSearch
@@ -19,7 +19,7 @@ from kangaroo_fzn.structures.structure import UNKNOWN, Structure, StructureSearc
 HOTTEST, COLDEST = 1.0, 0.025  # of a typical rise
 MILDNESS = 5.0
 FIRST_COOLING_PER_VISIT = 100_000  # in work: a first good answer takes a fraction of a second
-FIRST_FINE = 1e4  # so high that the first routes are feasible if insertion can make them so
+FIRST_WEIGHT = 1e4  # so high that the first routes are feasible if insertion can make them so
 HOTTEST_TOUR, COLDEST_TOUR = 0.3, 0.02
 TOUR_NEIGHBOURS = 10
 MIN_TOUR = 8  # nodes, for a kick to have room
@@ -56,12 +56,12 @@ class RouteSearch(StructureSearch):
     def __init__(self, routes: Routes, remainder: Remainder) -> None:
         self._routing = routing = routes.routing
         self._remainder, self.plan = remainder, new_plan(routing, remainder.state)
-        self.plan.fines[:] = FIRST_FINE
-        self.annealer = Annealer(
+        self.plan.penalty_weights[:] = FIRST_WEIGHT
+        self.annealer = RouteAnnealer(
             plan=self.plan,
             remainder=remainder,
             inserter=Inserter(plan=self.plan, tried_kinds=routing.vehicles, keys=2 * len(routing.visits)),
-            writer=Writer(plan=self.plan, remainder=remainder, arrivals=len(routing.stops)),
+            writer=RouteWriter(plan=self.plan, remainder=remainder, arrivals=len(routing.stops)),
             cooling=Cooling(
                 hottest=HOTTEST,
                 coldest=COLDEST,

@@ -6,7 +6,7 @@ A move is priced by its arcs first, and made only if that price is at most `most
 from kangaroo_fzn.core.chance import below, one_in, stride
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import inline, kernel
-from kangaroo_fzn.structures.sequences.routes.plan import Plan, edit, link, refresh_edited
+from kangaroo_fzn.structures.sequences.routes.plan import RoutePlan, edit, link, refresh_edited
 from kangaroo_fzn.structures.sequences.routes.tables import arc_cost, end_of, is_visit, neighbour, start_of
 
 NEAREST_HEADS = 10
@@ -14,12 +14,12 @@ LONGEST_STRETCH = 50
 
 
 @inline
-def _relinking(plan: Plan, tail: int, head: int) -> float:
+def _relinking(plan: RoutePlan, tail: int, head: int) -> float:
     return arc_cost(plan.routing, tail, head) - arc_cost(plan.routing, tail, plan.nodes[tail].next)
 
 
 @kernel
-def _relocate(plan: Plan, tail: int, head: int, most: float) -> bool:
+def _relocate(plan: RoutePlan, tail: int, head: int, most: float) -> bool:
     """A stretch that starts at `head` goes after `tail`."""
     routing, last, before = plan.routing, head, plan.nodes[head].previous
     for _ in range(stride(plan.state, LONGEST_STRETCH) - 1):
@@ -38,7 +38,7 @@ def _relocate(plan: Plan, tail: int, head: int, most: float) -> bool:
 
 
 @kernel
-def _exchange_tails(plan: Plan, tail: int, head: int, most: float) -> bool:
+def _exchange_tails(plan: RoutePlan, tail: int, head: int, most: float) -> bool:
     """2-opt*. Each vehicle keeps its own end."""
     end, other_end = end_of(plan.routing, plan.nodes[tail].route), end_of(plan.routing, plan.nodes[head].route)
     before, following = plan.nodes[head].previous, plan.nodes[tail].next
@@ -58,7 +58,7 @@ def _exchange_tails(plan: Plan, tail: int, head: int, most: float) -> bool:
 
 
 @kernel
-def _reverse(plan: Plan, tail: int, head: int, most: float) -> bool:
+def _reverse(plan: RoutePlan, tail: int, head: int, most: float) -> bool:
     """2-opt. The price leaves out the arcs that turn round."""
     node, following = plan.nodes[tail].next, plan.nodes[head].next
     rise = _relinking(plan, tail, head) + arc_cost(plan.routing, node, following)
@@ -71,7 +71,7 @@ def _reverse(plan: Plan, tail: int, head: int, most: float) -> bool:
 
 
 @kernel
-def is_misplaced(plan: Plan, visit: int) -> bool:
+def is_misplaced(plan: RoutePlan, visit: int) -> bool:
     """Whether it is apart from a companion, or comes after a visit that it must precede."""
     routing, node, row = plan.routing, plan.nodes[visit], plan.routing.visits[visit]
     plan.state.work += 1 + ((row.end_later - row.first_later) >> 2)
@@ -83,7 +83,7 @@ def is_misplaced(plan: Plan, visit: int) -> bool:
 
 
 @kernel
-def respects_order(plan: Plan) -> bool:
+def respects_order(plan: RoutePlan) -> bool:
     for place in range(plan.edited_count):
         node = plan.nodes[start_of(plan.routing, plan.edited[place])].next
         while is_visit(plan.routing, node):
@@ -94,7 +94,7 @@ def respects_order(plan: Plan) -> bool:
 
 
 @kernel
-def move_stretch(plan: Plan, most: float, is_blind: bool) -> bool:
+def move_stretch(plan: RoutePlan, most: float, is_blind: bool) -> bool:
     """A blind move joins any two nodes, where others join neighbours."""
     routing, state = plan.routing, plan.state
     head = below(state, len(routing.visits))

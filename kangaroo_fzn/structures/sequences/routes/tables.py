@@ -41,7 +41,7 @@ class Shift(Record):
     end_cost: F64
 
 
-class Output(Record):
+class SlotSource(Record):
     """How a slot gets its value."""
 
     kind: I64
@@ -81,7 +81,7 @@ class Routing(Record):
     neighbour_count: I64
     kinds: Table[I32]  # by vehicle: the first that is just like it
 
-    outputs: Table[Output]  # by slot
+    outputs: Table[SlotSource]  # by slot
     first_output: Table[I32]  # by node, and one more
     first_placed: I64  # the slot of the visit in a tour's first place, or NONE; the other places follow
     names: Table[I64]  # by node: its number in the model

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from kangaroo_fzn.structures.gains.recognition.form import Form
+from kangaroo_fzn.structures.gains.recognition.form import GainForm
 from kangaroo_fzn.structures.gains.recognition.sites.followers import with_followers, with_implicit_sites
 from kangaroo_fzn.structures.gains.recognition.sites.minima import with_minima
 from kangaroo_fzn.structures.gains.sites.search import SitesStructure
 
 
-def find_sites(form: Form) -> SitesStructure | None:
+def find_sites(form: GainForm) -> SitesStructure | None:
     layout = with_minima(form) or with_followers(form) or with_implicit_sites(form)
-    if layout is None or not form.is_mostly(layout.covered, layout.unpriced):
+    if layout is None:
         return None
+    if not form.is_mostly(layout.covered, layout.unpriced):
+        raise form.outweighed(f"a choice among {len(layout.distances):,} sites", layout.covered, layout.unpriced)
     sites, finite = layout.sites, layout.distances[np.isfinite(layout.distances)]
     if not (len(finite) and 1 <= sites.fewest <= sites.most <= len(layout.distances)):
         return None

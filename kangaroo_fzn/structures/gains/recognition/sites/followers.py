@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kangaroo_fzn.structures.gains.recognition.form import Form
+from kangaroo_fzn.structures.gains.recognition.form import GainForm
 from kangaroo_fzn.structures.gains.recognition.gates import ALWAYS_OPEN, NEVER_OPEN, find_gates
 from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES
 from kangaroo_fzn.structures.gains.recognition.sites.implicit import find_implicit_sites, prices_of_use
@@ -12,13 +12,13 @@ from kangaroo_fzn.structures.gains.sites.exchange import Sites
 MAX_TIES = 0.5  # rows on the followers for each site, such as capacities; with more they are not free to follow
 
 
-def _are_free_to_follow(form: Form, followers: np.ndarray, covered: np.ndarray, sites: int) -> bool:
+def _are_free_to_follow(form: GainForm, followers: np.ndarray, covered: np.ndarray, sites: int) -> bool:
     rows = form.rows.only(~np.isin(form.rows.term, covered))
     ties = np.count_nonzero(rows.total(np.isin(rows.entries.option // form.options.width, followers)) > 2)
     return bool(ties <= MAX_TIES * sites and np.isin(form.cliques.slot, followers).sum() <= MAX_TIES * len(followers))
 
 
-def with_implicit_sites(form: Form) -> Layout | None:
+def with_implicit_sites(form: GainForm) -> Layout | None:
     options, found, slots = form.options, find_implicit_sites(form), np.arange(form.options.count)
     if found is None or not _are_free_to_follow(form, slots, found.covered, options.width):
         return None
@@ -30,7 +30,7 @@ def with_implicit_sites(form: Form) -> Layout | None:
     return Layout(sites, slots, distances, np.full(options.count, np.inf), found.covered, found.unpriced)
 
 
-def with_followers(form: Form) -> Layout | None:
+def with_followers(form: GainForm) -> Layout | None:
     """Presolve may have defined some sites' flags from their clients. Those sites come last, and have no slot."""
     options, width = form.options, form.options.width
     if width < 3 or not form.cost.unary.any():

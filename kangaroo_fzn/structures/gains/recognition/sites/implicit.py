@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.core.graph import ALL_DIFFERENT, LIMIT, LINEAR, NONE
-from kangaroo_fzn.structures.gains.recognition.form import Form
+from kangaroo_fzn.structures.gains.recognition.form import GainForm
 from kangaroo_fzn.structures.gains.recognition.reader import Atoms
-from kangaroo_fzn.structures.gains.recognition.rows import Rows, read_rows
+from kangaroo_fzn.structures.gains.recognition.rows import RowSet, read_rows
+from kangaroo_fzn.structures.structure import Refusal
 from kangaroo_fzn.terms.linear import CLAMP, DISTANCE, INSIDE
 
 MAX_COUNTS = 8  # constraints that are examined
@@ -22,13 +23,13 @@ class Implicit(NamedTuple):
     unpriced: np.ndarray
 
 
-def find_implicit_sites(form: Form) -> Implicit | None:
+def find_implicit_sites(form: GainForm) -> Implicit | None:
     if form.options.width < 3 or not form.cost.unary.any(axis=1).all():
         return None
     return _served_by_themselves(form) or _values_in_use(form)
 
 
-def _served_by_themselves(form: Form) -> Implicit | None:
+def _served_by_themselves(form: GainForm) -> Implicit | None:
     """Rows [x = j] <= [y = j], with one variable y for each value, and a count of those."""
     rows, width = form.rows, form.options.width
     amounts, indices = rows.entries.amount, rows.entries.option % width
@@ -42,16 +43,14 @@ def _served_by_themselves(form: Form) -> Implicit | None:
     prices, (slots, own) = form.cost.unary, np.divmod(gates, width)
     others = np.where(form.options.allowed[slots], prices[slots], np.inf)
     others[np.arange(width), own] = np.inf
-    # What a site's client pays for serving itself, beyond its best other choice, is the price of opening.
-    costs = np.zeros(width)
-    costs[own] = np.where(prices[slots, own] > others.min(axis=1), prices[slots, own], 0)
-    if costs.any():
-        return None
+    # The search sends each client to its cheapest open site, so that must be a site's own.
+    if (prices[slots, own] > others.min(axis=1)).any():
+        raise Refusal("a site must serve its own client, for whom another site is cheaper")
     fewest, most = max([1, *rows.low[is_count]]), min([width, *rows.high[is_count]])
-    return Implicit(costs, 0.0, int(fewest), int(most), rows.term[is_gate | is_count], form.cost.rest.term)
+    return Implicit(np.zeros(width), 0.0, int(fewest), int(most), rows.term[is_gate | is_count], form.cost.rest.term)
 
 
-def _values_in_use(form: Form) -> Implicit | None:
+def _values_in_use(form: GainForm) -> Implicit | None:
     """Tests of whether any variable takes a value, in the cost or in a count."""
     reader, width, priced = form.reader, form.options.width, prices_of_use(form)
     most, covered = width, list[int]()
@@ -62,7 +61,7 @@ def _values_in_use(form: Form) -> Implicit | None:
     return priced._replace(most=most, covered=np.array(covered, int)) if priced.costs.any() or most < width else None
 
 
-def prices_of_use(form: Form) -> Implicit:
+def prices_of_use(form: GainForm) -> Implicit:
     """What the cost charges for each value that some variable takes."""
     width, rest = form.options.width, form.cost.rest
     tested, signs = _tested_values(form, rest)
@@ -71,7 +70,7 @@ def prices_of_use(form: Form) -> Implicit:
     return Implicit(costs, float(rest.weight[is_test & (signs < 0)].sum()), 1, width, tested[:0], rest.term[~is_test])
 
 
-def _most_in_use(form: Form, constraint: int) -> int | None:
+def _most_in_use(form: GainForm, constraint: int) -> int | None:
     """If it limits the number of values in use."""
     reader, options, found = form.reader, form.options, form.reader.terms[constraint]
     atoms, constants = reader.opened(reader.params_of(np.array([constraint])), 1)
@@ -88,7 +87,7 @@ def _most_in_use(form: Form, constraint: int) -> int | None:
     return int(min(high - atoms.weight[signs < 0].sum(), LIMIT))
 
 
-def _tested_values(form: Form, atoms: Atoms) -> tuple[np.ndarray, np.ndarray]:
+def _tested_values(form: GainForm, atoms: Atoms) -> tuple[np.ndarray, np.ndarray]:
     """By atom: the index whose use it tests, or NONE; and 1 if it is then 1, or -1 if it is then 0."""
     options = form.options
     rows = read_rows(form.reader, np.unique(atoms.term), are_constraints=False)
@@ -103,7 +102,7 @@ def _tested_values(form: Form, atoms: Atoms) -> tuple[np.ndarray, np.ndarray]:
     return np.where(atoms.is_match, NONE, tested[atoms.term]), signs[atoms.term]
 
 
-def _values_at(rows: Rows, totals: np.ndarray) -> np.ndarray:
+def _values_at(rows: RowSet, totals: np.ndarray) -> np.ndarray:
     nearest = totals.clip(rows.low, rows.high)
     by_shape = [rows.shape == CLAMP, rows.shape == DISTANCE]
     return np.select(

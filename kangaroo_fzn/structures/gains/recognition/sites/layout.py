@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kangaroo_fzn.structures.gains.recognition.form import Form
+from kangaroo_fzn.structures.gains.recognition.form import GainForm
 from kangaroo_fzn.structures.gains.sites.exchange import Sites
 from kangaroo_fzn.terms.linear import DISTANCE
 
@@ -18,7 +18,7 @@ class Layout(NamedTuple):
     unpriced: np.ndarray
 
 
-def flagged_sites(form: Form, closers: np.ndarray, followers: np.ndarray) -> tuple[Sites, np.ndarray, np.ndarray]:
+def flagged_sites(form: GainForm, closers: np.ndarray, followers: np.ndarray) -> tuple[Sites, np.ndarray, np.ndarray]:
     """Given the option that closes each. Also the rows that limit their number, and the terms that are not priced."""
     options, cost, rows = form.options, form.cost, form.rows
     flags, closed = np.divmod(closers, options.width)

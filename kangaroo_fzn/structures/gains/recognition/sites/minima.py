@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.core.graph import EXTREMUM, NONE
-from kangaroo_fzn.structures.gains.recognition.form import Form
+from kangaroo_fzn.structures.gains.recognition.form import GainForm
 from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES
 from kangaroo_fzn.structures.gains.recognition.sites.layout import Layout, flagged_sites
 from kangaroo_fzn.structures.gains.sites.exchange import Sites
@@ -24,7 +24,7 @@ class Minima(NamedTuple):
     tables: np.ndarray
 
 
-def _find_minima(form: Form) -> Minima:
+def _find_minima(form: GainForm) -> Minima:
     """A maximum with a negative weight is a minimum too."""
     reader, rest = form.reader, form.cost.rest
     found = reader.terms[rest.term]
@@ -40,7 +40,7 @@ def _find_minima(form: Form) -> Minima:
     return Minima(is_minimum, caps, weights, params.owner, reader.first[params.term], numbers, tables)
 
 
-def with_minima(form: Form) -> Layout | None:
+def with_minima(form: GainForm) -> Layout | None:
     minima = _find_minima(form)
     slots = np.unique(minima.slot)
     if len(slots) < 2 or len(minima.caps) < 2 or max(len(slots), form.options.width) * len(minima.caps) > MAX_ENTRIES:
@@ -51,7 +51,7 @@ def with_minima(form: Form) -> Layout | None:
     return layout._replace(unpriced=np.concatenate([layout.unpriced, form.cost.rest.term[~minima.is_minimum]]))
 
 
-def _flagged_minima(form: Form, minima: Minima, slots: np.ndarray) -> Layout | None:
+def _flagged_minima(form: GainForm, minima: Minima, slots: np.ndarray) -> Layout | None:
     """A closed site must count as much as none."""
     options, sites_of = form.options, np.searchsorted(slots, minima.slot)
     ends = options.lowest, options.highest
@@ -68,7 +68,7 @@ def _flagged_minima(form: Form, minima: Minima, slots: np.ndarray) -> Layout | N
     return Layout(sites, slots, distances, caps, counts, unpriced)
 
 
-def _listed_minima(form: Form, minima: Minima, slots: np.ndarray) -> Layout | None:
+def _listed_minima(form: GainForm, minima: Minima, slots: np.ndarray) -> Layout | None:
     """Each minimum must apply one table to all the centres, and they must all cost the same."""
     options, cost, numbers = form.options, form.cost, np.zeros(len(minima.caps), int)
     numbers[minima.owner] = minima.number

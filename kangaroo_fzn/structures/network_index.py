@@ -9,7 +9,7 @@ from kangaroo_fzn.compiler.network import INFINITE, NOTHING, Network, Relation
 MAX_EXPANSIONS = 1_000_000  # Sums that share subtotals could otherwise unfold for ever.
 
 
-class Row(NamedTuple):
+class LinearRow(NamedTuple):
     """low <= sum(factor * variable) <= high"""
 
     factors: dict[int, int]
@@ -21,13 +21,13 @@ class Row(NamedTuple):
     def is_equation(self) -> bool:
         return self.low == self.high
 
-    def with_positive(self, variable: int) -> "Row":
+    def with_positive(self, variable: int) -> "LinearRow":
         if self.factors[variable] > 0:
             return self
-        return Row({x: -factor for x, factor in self.factors.items()}, -self.high, -self.low, self.relation)
+        return LinearRow({x: -factor for x, factor in self.factors.items()}, -self.high, -self.low, self.relation)
 
 
-class Objective(NamedTuple):
+class UnfoldedCost(NamedTuple):
     """The cost to minimise, as constant + sum(factor * variable)."""
 
     factors: dict[int, float]
@@ -38,7 +38,7 @@ def is_finite(bound: int) -> bool:
     return abs(bound) < INFINITE // 2
 
 
-class Reading:
+class NetworkIndex:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.covered: set[int] = set()
@@ -63,7 +63,7 @@ class Reading:
         low, high = self.network.float_bounds.get(variable, (0.0, 1.0))
         return low if low == high else self._fixed.get(variable)
 
-    def row(self, relation: Relation) -> Row:
+    def row(self, relation: Relation) -> LinearRow:
         """What a linear relation says if it holds."""
         factors, low, high, _ = relation.data
         unfixed = {}
@@ -72,15 +72,15 @@ class Reading:
                 unfixed[variable] = factor
             else:
                 low, high = low - factor * value, high - factor * value
-        return Row(unfixed, low, high, relation)
+        return LinearRow(unfixed, low, high, relation)
 
     def is_row(self, relation: Relation) -> bool:
         return relation.operator == "linear" and relation.data.inside and self.network.must_hold(relation)
 
-    def rows(self, most_operands: int) -> Iterator[Row]:
+    def rows(self, most_operands: int) -> Iterator[LinearRow]:
         return (self.row(x) for x in self.network.relations if len(x.operands) <= most_operands and self.is_row(x))
 
-    def rows_of(self, variable: int, most_operands: int = INFINITE) -> Iterator[Row]:
+    def rows_of(self, variable: int, most_operands: int = INFINITE) -> Iterator[LinearRow]:
         """Each with a positive factor for the variable."""
         for relation in () if variable in self._fixed else self.uses.get(variable, ()):
             if len(relation.operands) <= most_operands and self.is_row(relation):
@@ -93,7 +93,7 @@ class Reading:
                 return relation.operands
         return ()
 
-    def objective(self, is_known: Callable[[int], bool]) -> Objective:
+    def objective(self, is_known: Callable[[int], bool]) -> UnfoldedCost:
         """Unfold the sums that make up the cost, down to variables that are known or are no sums."""
         network, factors, constant = self.network, defaultdict[int, float](float), 0.0
         waiting = [] if network.cost == NOTHING else [(network.cost, float(network.sense))]
@@ -111,9 +111,9 @@ class Reading:
                 constant += factor * total.constant
         for variable, factor in waiting:
             factors[variable] += factor
-        return Objective({x: factor for x, factor in factors.items() if factor}, constant)
+        return UnfoldedCost({x: factor for x, factor in factors.items() if factor}, constant)
 
-    def _as_sum(self, variable: int, direction: float, solved_for: dict[int, int]) -> Objective | None:
+    def _as_sum(self, variable: int, direction: float, solved_for: dict[int, int]) -> UnfoldedCost | None:
         uses = [each for each in self.uses.get(variable, ()) if solved_for.get(id(each), variable) == variable]
         sums = [(each, total) for each in uses if (total := self._solve(each, variable, direction))]
         sums = [(each, total) for each, total in sums if each.hint == variable] or sums
@@ -124,11 +124,11 @@ class Reading:
         self.cover(relation)
         return total
 
-    def _solve(self, relation: Relation, variable: int, direction: float) -> Objective | None:
+    def _solve(self, relation: Relation, variable: int, direction: float) -> UnfoldedCost | None:
         """The sum that the variable equals, or that the cost presses it against."""
         factors: dict[int, float]
         if relation.operator == "int2float" and relation.result == variable:
-            return Objective({relation.operands[0]: 1.0}, 0.0)
+            return UnfoldedCost({relation.operands[0]: 1.0}, 0.0)
         if relation.operator == "float_linear" and relation.data[0] == "eq" and self.network.must_hold(relation):
             factors, bound = dict(zip(relation.operands, relation.data[1], strict=True)), relation.data[2]
         elif self.is_row(relation):
@@ -139,4 +139,4 @@ class Reading:
         else:
             return None
         own = factors.pop(variable)
-        return Objective({x: -factor / own for x, factor in factors.items()}, bound / own) if own else None
+        return UnfoldedCost({x: -factor / own for x, factor in factors.items()}, bound / own) if own else None

@@ -1,0 +1,147 @@
+"""The judge says whether a move is kept, and is all that a neighbourhood knows of the loop.
+
+A simple move is simulated and then offered. A compound move is opened, advances step by step, and is concluded: if it
+has come to more than the allowance, its steps are taken back. Changes are in weighted units, and lower is better.
+"""
+
+from kangaroo_fzn.core.cooling import Cooling, observe
+from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.core.state import value_of, write
+from kangaroo_fzn.engine.execution import begin, commit
+from kangaroo_fzn.engine.lazy_propagation import assign, propagate
+from kangaroo_fzn.local_search.searcher import Searcher, note_change
+from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
+
+ROUNDING = 1e-9  # relative; a change this close to the cost's own breaks no constraint
+
+
+class Journal(Record):
+    """The first values of what a compound move has changed."""
+
+    places: Table[I32]
+    values: Table[I64]
+    count: I64
+    is_noted: Table[I8]  # by place
+
+
+class Judge(Record):
+    searcher: Searcher
+    cooling: Cooling
+    cost_weight: F64
+    allowance: F64  # the greatest change that the present move may make
+
+    variables: Journal
+    slots: Journal  # of the memory that the search keeps beyond the graph's own
+    first_cost: I64  # when the compound move was opened
+    first_penalty: F64
+
+
+def new_judge(searcher: Searcher, cooling: Cooling) -> Judge:
+    counts = len(searcher.graph.domains), len(searcher.state.memory) - searcher.graph.memory_size
+    variables, slots = (Journal(places=count, values=count, is_noted=count) for count in counts)
+    return Judge(searcher=searcher, cooling=cooling, cost_weight=1.0, variables=variables, slots=slots)
+
+
+@inline
+def present_cost(judge: Judge) -> int:
+    cost = judge.searcher.guide.cost
+    return 0 if cost == NONE else judge.searcher.state.cells[cost].value
+
+
+@inline
+def cost_rise(judge: Judge) -> float:
+    """Returns how much the simulated move raises the cost, unweighted."""
+    cost = judge.searcher.guide.cost
+    return 0.0 if cost == NONE else float(value_of(judge.searcher.state, cost) - present_cost(judge))
+
+
+@kernel
+def penalty(judge: Judge) -> float:
+    """Returns the weighted violation of the executed state."""
+    state, total = judge.searcher.state, 0.0
+    state.work += state.violated_count >> 1
+    for place in range(state.violated_count):
+        cell = state.cells[state.violated[place]]
+        total += cell.weight * cell.value
+    return total
+
+
+@kernel
+def observe_rise(judge: Judge, change: float, rise: float) -> None:
+    """Moves that raise the cost and break nothing give the temperature its scale."""
+    if change <= (1.0 + ROUNDING) * judge.cost_weight * rise:
+        observe(judge.cooling, rise)
+
+
+@kernel
+def offer(judge: Judge, change: float) -> bool:
+    """Executes the simulated move if its change is within the allowance."""
+    searcher, state = judge.searcher, judge.searcher.state
+    if change > judge.allowance:
+        return False
+    for place in range(state.moved_count):
+        note_change(searcher, state.moved[place])
+    commit(state)
+    return True
+
+
+@inline
+def _note(journal: Journal, place: int, value: int) -> None:
+    if not journal.is_noted[place]:
+        journal.is_noted[place], journal.places[journal.count], journal.values[journal.count] = 1, place, value
+        journal.count += 1
+
+
+@kernel
+def _forget(journal: Journal) -> None:
+    for row in range(journal.count):
+        journal.is_noted[journal.places[row]] = 0
+    journal.count = 0
+
+
+@kernel
+def open_move(judge: Judge) -> None:
+    _forget(judge.variables)
+    _forget(judge.slots)
+    judge.first_cost, judge.first_penalty = present_cost(judge), penalty(judge)
+
+
+@kernel
+def advance(judge: Judge) -> None:
+    """Executes the simulated step of a compound move."""
+    searcher, state, own = judge.searcher, judge.searcher.state, judge.searcher.graph.memory_size
+    for place in range(state.moved_count):
+        _note(judge.variables, state.moved[place], state.cells[state.moved[place]].value)
+        note_change(searcher, state.moved[place])
+    for place in range(state.written_count):
+        if state.written[place] >= own:
+            _note(judge.slots, state.written[place] - own, state.memory[state.written[place]].value)
+    commit(state)
+
+
+@inline
+def cost_change_so_far(judge: Judge) -> float:
+    return judge.cost_weight * (present_cost(judge) - judge.first_cost)
+
+
+@kernel
+def take_back(judge: Judge) -> None:
+    graph, state, variables, slots = judge.searcher.graph, judge.searcher.state, judge.variables, judge.slots
+    begin(graph, state)
+    for row in range(slots.count):
+        write(state, graph.memory_size + slots.places[row], slots.values[row])
+    for row in range(variables.count):
+        if state.cells[variables.places[row]].value != variables.values[row]:
+            assign(graph, state, variables.places[row], variables.values[row])
+    propagate(graph, state)
+    commit(state)
+
+
+@kernel
+def conclude(judge: Judge, surcharge: float) -> bool:
+    """Keeps the compound move if it is within the allowance."""
+    change = surcharge + cost_change_so_far(judge) + penalty(judge) - judge.first_penalty
+    if change > judge.allowance:
+        take_back(judge)
+    return change <= judge.allowance

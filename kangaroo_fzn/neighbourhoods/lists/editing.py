@@ -1,0 +1,136 @@
+"""Edits the links, writes them to the variables, and then keeps or undoes the edits."""
+
+from kangaroo_fzn.core.graph import NONE, in_domain
+from kangaroo_fzn.core.state import value_of
+from kangaroo_fzn.engine.lazy_propagation import assign
+from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.neighbourhoods.lists.prices import price
+from kangaroo_fzn.neighbourhoods.lists.tables import ROWS, Lists, after, before, family_of, is_benched, is_item, node_of
+
+
+@kernel
+def link(lists: Lists, tail: int, head: int) -> None:
+    own = lists.links[tail]
+    if own.old_after == NONE:
+        own.old_after, own.old_opener, lists.edited[lists.edited_count] = own.after, own.opener, tail
+        lists.edited_count += 1
+    lists.rise += price(lists, tail, head) - price(lists, tail, own.after)
+    own.after, lists.links[head].before = head, tail
+    lists.state.work += 4
+
+
+@kernel
+def bench(lists: Lists, item: int) -> None:
+    link(lists, before(lists, item), after(lists, item))
+    link(lists, item, item)
+
+
+@kernel
+def insert(lists: Lists, item: int, behind: int) -> None:
+    link(lists, item, after(lists, behind))
+    link(lists, behind, item)
+    lists.links[item].opener = lists.links[behind].opener
+
+
+@kernel
+def _renumber(lists: Lists, node: int) -> None:
+    """Numbers the list that a node is in."""
+    opener, rank = node, 0
+    while is_item(lists, opener):
+        opener = before(lists, opener)
+    member = opener
+    while rank == 0 or is_item(lists, member):
+        own = lists.links[member]
+        own.opener, own.rank, own.stamp = opener, rank, lists.stamp
+        member, rank = own.after, rank + 1
+    lists.state.work += rank
+
+
+@kernel
+def keep_edits(lists: Lists) -> None:
+    lists.stamp += 1
+    for place in range(lists.edited_count):
+        node = lists.edited[place]
+        lists.links[node].old_after = NONE
+        if after(lists, node) == node and is_item(lists, node):
+            lists.links[node].opener = NONE
+        elif lists.links[node].stamp != lists.stamp:
+            _renumber(lists, node)
+    lists.edited_count, lists.rise = 0, 0.0
+
+
+@kernel
+def undo_edits(lists: Lists) -> None:
+    for place in range(lists.edited_count):
+        own = lists.links[lists.edited[place]]
+        lists.links[own.old_after].before = lists.edited[place]
+        own.after, own.opener, own.old_after = own.old_after, own.old_opener, NONE
+    lists.edited_count, lists.rise = 0, 0.0
+
+
+@inline
+def _put(lists: Lists, variable: int, value: int, is_forced: bool) -> bool:
+    """A forced value lies outside the domain only for the time of a compound move."""
+    if value_of(lists.state, variable) == value:
+        return True
+    bounds = lists.graph.bounds[variable]
+    if not (bounds.lower <= value <= bounds.upper if is_forced else in_domain(lists.graph, variable, value)):
+        return False
+    assign(lists.graph, lists.state, variable, value)
+    return True
+
+
+@kernel
+def _write_row(lists: Lists, opener: int, is_forced: bool) -> bool:
+    row, padding, node = node_of(lists, opener), family_of(lists, opener).padding, after(lists, opener)
+    lists.state.work += row.room
+    for place in range(row.variable, row.variable + row.room):
+        is_filled = is_item(lists, node)
+        if not _put(lists, lists.layout.places[place], node_of(lists, node).label if is_filled else padding, is_forced):
+            return False
+        node = after(lists, node) if is_filled else node
+    return not is_item(lists, node)
+
+
+@kernel
+def write_link(lists: Lists, node: int, is_forced: bool) -> bool:
+    """Adds what follows the node to the simulation. False if a domain or the length of a row forbids that."""
+    own, opener = node_of(lists, node), lists.links[node].opener
+    if family_of(lists, node).form != ROWS:
+        label = node_of(lists, after(lists, node)).label
+        return own.variable == NONE or _put(lists, own.variable, label, is_forced)
+    if opener == NONE or lists.links[opener].stamp == lists.stamp or node_of(lists, opener).variable == NONE:
+        return True
+    lists.links[opener].stamp = lists.stamp
+    return _write_row(lists, opener, is_forced)
+
+
+@kernel
+def write_edits(lists: Lists, is_forced: bool) -> bool:
+    lists.stamp += 1
+    for place in range(lists.edited_count):
+        if not write_link(lists, lists.edited[place], is_forced):
+            return False
+    return True
+
+
+@kernel
+def is_link_allowed(lists: Lists, node: int) -> bool:
+    """Says whether the variables that show what follows a node are within their domains."""
+    is_row = family_of(lists, node).form == ROWS
+    if is_benched(lists, node):
+        return True
+    own = node_of(lists, lists.links[node].opener if is_row else node)
+    for offset in range(0 if own.variable == NONE else own.room if is_row else 1):
+        variable = lists.layout.places[own.variable + offset] if is_row else own.variable
+        if not in_domain(lists.graph, variable, value_of(lists.state, variable)):
+            return False
+    return True
+
+
+@kernel
+def are_edits_allowed(lists: Lists) -> bool:
+    for place in range(lists.edited_count):
+        if not is_link_allowed(lists, lists.edited[place]):
+            return False
+    return True

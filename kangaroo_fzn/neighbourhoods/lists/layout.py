@@ -1,0 +1,190 @@
+"""Lays out the nodes of the lists that were found, with the terms that price their arcs and the rules about them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from kangaroo_fzn.core.graph import LOOKUP, NONE, Graph
+from kangaroo_fzn.core.guide import Guide
+from kangaroo_fzn.native.records import zeros
+from kangaroo_fzn.neighbourhoods.lists.scopes import MANY, scopes_of
+from kangaroo_fzn.neighbourhoods.lists.slopes import summands_of_cost
+from kangaroo_fzn.neighbourhoods.lists.tables import PLACE, ROWS, SUCCESSORS, Family, Layout, Node, Part
+from kangaroo_fzn.neighbourhoods.lists.wordings import Rows, Successors, find_wordings, positions_in
+
+MOST_PARTNERS = 3  # An item that is tied to more is better placed alone.
+MOST_SUMMANDS = 4  # of a term that attaches a variable to a node
+
+
+@dataclass
+class Draft:
+    """The tables of a layout, in one piece for each family."""
+
+    graph: Graph
+    guide: Guide
+    subjects: np.ndarray
+    pieces: dict[str, list[np.ndarray]] = field(default_factory=dict)
+
+    def length(self, table: str) -> int:
+        return sum(map(len, self.pieces.get(table, [])))
+
+    def add(self, table: str, rows: np.ndarray) -> int:
+        """Returns where the rows begin."""
+        start = self.length(table)
+        self.pieces.setdefault(table, []).append(rows)
+        return start
+
+
+def find_lists(graph: Graph, guide: Guide) -> Layout | None:
+    draft = Draft(graph, guide, np.full(graph.live, NONE))
+    for wording in find_wordings(graph, guide):
+        trial = Draft(graph, guide, draft.subjects.copy(), {name: [*x] for name, x in draft.pieces.items()})
+        _add_family(trial, wording)
+        family = trial.pieces["families"][-1][0]
+        if family["can_lift"] or family["prices_cost"]:  # Otherwise the general moves of a permutation do as well.
+            draft = trial
+    if not draft.pieces:
+        return None
+    tables = dict.fromkeys(("places", "subject_families", "rules"), 0)
+    return Layout(subjects=draft.subjects, **tables | {name: np.concatenate(x) for name, x in draft.pieces.items()})
+
+
+def owned_variables(layout: Layout) -> np.ndarray:
+    nodes = layout.nodes[:]
+    names_next = (layout.families["form"][nodes["family"]] == SUCCESSORS) & (nodes["variable"] != NONE)
+    return np.concatenate([nodes["variable"][names_next], layout.places[:]])
+
+
+def lists_in_words(layout: Layout) -> list[str]:
+    lines = []
+    for family in layout.families[:]:
+        items, lists = family["end_item"] - family["first_item"], family["end_opener"] - family["first_opener"]
+        form = "by position" if family["form"] == ROWS else "by successor"
+        prices = "the cost" if family["prices_cost"] else "tables" if family["has_prices"] else "nothing"
+        lines.append(f"neighbourhood (lists): {items:,} items in {lists:,} lists, {form}; nearness from {prices}")
+    return lines
+
+
+def _add_family(draft: Draft, wording: Successors | Rows) -> None:
+    """The nodes with labels come first. After them come the opening and the closing anchor of each list, in turn."""
+    placement, first, family = wording.placement, draft.length("nodes"), zeros(1, Family)
+    count, lists = len(placement.labels), len(wording.rows if isinstance(wording, Rows) else wording.firsts)
+    nodes = zeros(count + 2 * lists, Node)
+    nodes["variable"] = nodes["glued_to"] = nodes["partner"] = NONE
+    nodes["family"], nodes["label"][:count], nodes["label"][count:] = (
+        draft.length("families"),
+        placement.labels,
+        placement.padding or 0,
+    )
+    nodes["is_anchor"][count:], nodes["is_optional"][:count] = 1, placement.are_optional
+    nodes["glued_to"][count + 1 :: 2] = first + np.arange(count, len(nodes), 2)
+    family["first"], family["end"], family["is_circuit"] = first, first + len(nodes), placement.is_circuit
+    family["least_label"], family["padding"] = placement.labels[0], placement.padding or 0
+    if isinstance(wording, Rows):
+        _lay_out_rows(draft, wording, family, nodes)
+    else:
+        _lay_out_successors(draft, wording, family, nodes)
+    numbers = first + np.arange(len(nodes))
+    family["first_label"] = draft.add("labelled", np.where(numbers < first + count, numbers, NONE))
+    family["first_item"] = draft.add("items", numbers[nodes["is_anchor"] == 0])
+    family["first_opener"] = draft.add("openers", numbers[(nodes["is_anchor"] != 0) & (nodes["glued_to"] == NONE)])
+    family["end_item"], family["end_opener"] = draft.length("items"), draft.length("openers")
+    draft.add("kept", np.array(placement.constraints))
+    draft.add("nodes", nodes)
+    draft.add("families", family)
+
+
+def _lay_out_successors(draft: Draft, wording: Successors, family: np.ndarray, nodes: np.ndarray) -> None:
+    graph, own, labels, first = draft.graph, wording.variables, wording.placement.labels, int(family["first"][0])
+    count = len(own)
+    nodes["variable"][:count], nodes["variable"][count::2] = own, wording.firsts
+    nodes["is_anchor"][:count] = wording.is_anchor
+    glued = np.flatnonzero(wording.is_anchor & (graph.domains["size"][own] == 1))
+    nodes["glued_to"][glued] = first + graph.domains["lower"][own[glued]] - labels[0]
+    is_within = (graph.bounds["lower"][own] <= labels) & (labels <= graph.bounds["upper"][own])
+    family["form"], family["can_lift"] = SUCCESSORS, (is_within | wording.is_anchor).all()
+    owners = np.flatnonzero(nodes["variable"] != NONE)
+    variables, positions = nodes["variable"][owners], positions_in(graph, own)
+    scopes = scopes_of(graph, np.append(variables, positions), np.append(owners, np.full(len(positions), MANY)))
+    _add_parts(draft, family, nodes, np.where(scopes["low"] == scopes["high"], scopes["low"], NONE), len(owners))
+    held = graph.edges["match"][graph.terms["first"][positions]] - labels[0]
+    is_known = (0 <= held) & (held < count)
+    scopes = _with_attached(graph, np.append(variables, positions[is_known]), np.append(owners, held[is_known]))
+    np.copyto(draft.subjects, first + scopes["high"], where=scopes["high"] >= 0)
+    _add_rules(draft, nodes, scopes, first)
+
+
+def _lay_out_rows(draft: Draft, wording: Rows, family: np.ndarray, nodes: np.ndarray) -> None:
+    graph, placement, count = draft.graph, wording.placement, len(wording.placement.labels)
+    places, rooms = np.concatenate(wording.rows), np.array([len(row) for row in wording.rows])
+    start, offsets = draft.add("places", places), np.cumsum(rooms) - rooms
+    draft.add("subject_families", np.full(len(places), nodes["family"][0]))
+    probes = offsets + np.clip(rooms - 2, 0, 1)
+    nodes["variable"][count::2], nodes["room"][count::2], nodes["probe"][count::2] = (
+        start + offsets,
+        rooms,
+        start + probes,
+    )
+    if wording.pinned:  # Their own nodes stay out of the row, each on a ring by itself.
+        own = np.array(wording.pinned) - placement.labels[0]
+        nodes["is_anchor"][own], nodes["glued_to"][own] = 1, family["first"][0] + own
+        nodes["label"][count:] = wording.pinned[-1], wording.pinned[0]
+    is_padded = placement.padding is not None
+    family["form"] = ROWS
+    family["can_lift"] = is_padded and bool(
+        (
+            (graph.bounds["lower"][places] <= placement.padding) & (placement.padding <= graph.bounds["upper"][places])
+        ).all()
+    )
+    scopes = scopes_of(graph, places, np.arange(len(places)))
+    openers = np.full(len(places), NONE)
+    openers[probes[rooms > 1]] = np.arange(count, len(nodes), 2)[rooms > 1]
+    is_arc = (scopes["low"] >= 0) & (scopes["high"] == scopes["low"] + 1)
+    _add_parts(draft, family, nodes, np.where(is_arc, openers[scopes["low"].clip(0)], NONE), len(rooms))
+    scopes = _with_attached(graph, places, np.arange(len(places)))
+    np.copyto(draft.subjects, PLACE - start - scopes["high"], where=scopes["high"] >= 0)
+
+
+def _add_parts(draft: Draft, family: np.ndarray, nodes: np.ndarray, owners: np.ndarray, expected: int) -> None:
+    """Arcs are priced by their share of the cost. If they have none, any table that they index tells what is near."""
+    parts, is_exact = summands_of_cost(draft.graph, draft.guide, owners >= 0)
+    if 2 * len(np.unique(owners[parts["term"][parts["is_match"] == 0]])) < expected:
+        lookups = np.flatnonzero((draft.graph.terms["kind"][: len(owners)] == LOOKUP) & (owners >= 0))
+        parts, is_exact = zeros(len(lookups), Part), False
+        parts["term"], parts["slope"] = lookups, 1.0
+    family["has_prices"], family["prices_cost"] = len(parts) > 0, is_exact and len(parts) > 0
+    parts = parts[np.argsort(owners[parts["term"]], kind="stable")]
+    bounds = draft.add("parts", parts) + np.searchsorted(owners[parts["term"]], np.arange(len(nodes) + 1))
+    nodes["first_part"], nodes["end_part"] = bounds[:-1], bounds[1:]
+
+
+def _with_attached(graph: Graph, terms: np.ndarray, marks: np.ndarray) -> np.ndarray:
+    """Returns the scopes, where a variable such as a time has the mark of the only node with which it is summed."""
+    scopes, count = scopes_of(graph, terms, marks), len(graph.domains)
+    sizes = (graph.terms["end_use"] - graph.terms["first_use"])[:count]
+    variables = np.repeat(np.arange(count), sizes)
+    uses = np.arange(len(variables)) + np.repeat(graph.terms["first_use"][:count] - (np.cumsum(sizes) - sizes), sizes)
+    readers = graph.uses["term"][uses]
+    is_single = (scopes["low"] >= 0)[readers] & (scopes["low"] == scopes["high"])[readers]
+    is_single &= graph.terms["end"][readers] - graph.terms["first"][readers] <= MOST_SUMMANDS
+    least, most = np.full(count, len(graph.terms)), np.full(count, NONE)
+    np.minimum.at(least, variables[is_single], scopes["low"][readers[is_single]])
+    np.maximum.at(most, variables[is_single], scopes["low"][readers[is_single]])
+    attached = np.flatnonzero((least == most) & (scopes["is_marked"][:count] == 0))
+    return scopes_of(graph, np.append(terms, attached), np.append(marks, most[attached]))
+
+
+def _add_rules(draft: Draft, nodes: np.ndarray, scopes: np.ndarray, first: int) -> None:
+    needed = draft.guide.needed[:]
+    rules = needed[scopes["low"][needed] >= 0]
+    lows, highs = scopes["low"][rules], scopes["high"][rules]
+    is_pair = lows != highs
+    subjects, listed = np.append(lows, highs[is_pair]), np.append(rules, rules[is_pair])
+    order = np.argsort(subjects, kind="stable")
+    bounds = draft.add("rules", listed[order]) + np.searchsorted(subjects[order], np.arange(len(nodes) + 1))
+    nodes["first_rule"], nodes["end_rule"] = bounds[:-1], bounds[1:]
+    is_pair &= (nodes["is_anchor"][lows] == 0) & (nodes["is_anchor"][highs] == 0)
+    pairs = np.unique([lows[is_pair], highs[is_pair]], axis=1)
+    ones, others = np.concatenate([pairs, pairs[::-1]], axis=1)
+    is_close = np.bincount(ones, minlength=len(nodes))[ones] <= MOST_PARTNERS
+    nodes["partner"][ones[is_close]] = first + others[is_close]

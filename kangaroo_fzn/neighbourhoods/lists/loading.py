@@ -1,0 +1,159 @@
+"""Sets the lists up: empty, for a first solution to be built, or as an assignment has them."""
+
+import numpy as np
+
+from kangaroo_fzn.core.chance import shuffle
+from kangaroo_fzn.core.graph import NONE, Graph
+from kangaroo_fzn.core.state import State, new_state
+from kangaroo_fzn.engine.execution import begin
+from kangaroo_fzn.local_search.followers.settling import NO_MOVE
+from kangaroo_fzn.local_search.proposals import simulate_settled
+from kangaroo_fzn.native.kernels import entry, kernel
+from kangaroo_fzn.neighbourhoods.judge import Judge, advance
+from kangaroo_fzn.neighbourhoods.lists.editing import is_link_allowed, keep_edits, link, write_edits, write_link
+from kangaroo_fzn.neighbourhoods.lists.lifting import lift, mute
+from kangaroo_fzn.neighbourhoods.lists.tables import (
+    NEIGHBOURS,
+    ROWS,
+    Family,
+    Layout,
+    Lists,
+    after,
+    family_of,
+    is_benched,
+    is_item,
+    labelled,
+    node_of,
+)
+
+MOST_ARCS = 1 << 20  # in the cache; a power of two
+FAR = 1e300
+
+
+def new_lists(layout: Layout, graph: Graph, state: State) -> Lists:
+    count, terms = len(layout.nodes), graph.live if len(layout.nodes) else 0
+    return Lists(
+        layout=layout,
+        graph=graph,
+        state=state,
+        pricer=new_state(graph) if count else state,
+        arcs=min(count * count, MOST_ARCS),
+        neighbours=np.full(NEIGHBOURS * count, NONE),
+        distances=np.full(NEIGHBOURS * count + 1, FAR),
+        **dict.fromkeys(("links", "edited", "waiting", "absent", "is_waiting", "candidates"), count),
+        **dict.fromkeys(("mutes", "muted_weights", "repeats"), terms),
+    )
+
+
+@kernel
+def _unlink_all(lists: Lists) -> None:
+    lists.edited_count = lists.waiting_count = lists.absent_count = 0
+    for node in range(len(lists.links)):
+        own = lists.links[node]
+        own.is_absent, own.is_muted, own.absence = 0, 0, 0.0
+        own.after, own.before, own.opener, own.old_after, lists.is_waiting[node] = node, node, node, NONE, 0
+    for rule in range(len(lists.mutes)):
+        lists.mutes[rule] = 0
+    for node in range(len(lists.links)):
+        link(lists, node, node)
+    for node in range(len(lists.links)):
+        if node_of(lists, node).glued_to != NONE:
+            link(lists, node, node_of(lists, node).glued_to)
+
+
+@kernel
+def _chain_anchors(lists: Lists, family: Family, is_one_ring: bool) -> None:
+    """Links each run of glued anchors to the next, or else to itself."""
+    first_head = last_tail = NONE
+    lists.stamp += 1
+    for node in range(family.first, family.end):
+        if node_of(lists, node).glued_to != NONE:
+            lists.links[node_of(lists, node).glued_to].stamp = lists.stamp
+    for head in range(family.first, family.end):
+        if is_item(lists, head) or lists.links[head].stamp == lists.stamp:
+            continue
+        tail = head
+        while node_of(lists, tail).glued_to != NONE:
+            tail = node_of(lists, tail).glued_to
+        if last_tail != NONE:
+            link(lists, last_tail, head if is_one_ring else first_head)
+        first_head = head if last_tail == NONE or not is_one_ring else first_head
+        last_tail = tail
+    if last_tail != NONE:
+        link(lists, last_tail, first_head)
+
+
+@kernel
+def _show(lists: Lists, judge: Judge, is_early: bool) -> bool:
+    """Executes the links of all families, or while it is early those of the families that can show their bench."""
+    is_whole, lists.stamp = True, lists.stamp + 1
+    begin(lists.graph, lists.state)
+    for node in range(len(lists.links)):
+        if family_of(lists, node).can_lift or not is_early:
+            is_whole &= write_link(lists, node, True)
+    simulate_settled(judge.searcher, NO_MOVE)
+    advance(judge)
+    return is_whole
+
+
+@entry
+def empty_lists(lists: Lists, judge: Judge, is_one_ring: bool) -> None:
+    """Lifts every item."""
+    _unlink_all(lists)
+    for place in range(len(lists.layout.families)):
+        family = lists.layout.families[place]
+        has_own_anchors = node_of(lists, family.end - 1).variable == NONE
+        _chain_anchors(lists, family, family.is_circuit != 0 or (is_one_ring and not has_own_anchors))
+    keep_edits(lists)
+    for place in range(len(lists.layout.items)):
+        lift(lists, lists.layout.items[place])
+        mute(lists, lists.layout.items[place])
+    shuffle(lists.state, lists.waiting, 0, lists.waiting_count)
+    _show(lists, judge, True)
+    lists.is_building = 1
+
+
+@kernel
+def finish_building(lists: Lists, judge: Judge) -> bool:
+    """False if the variables cannot show what was built."""
+    lists.is_building = 0
+    is_whole = _show(lists, judge, False)
+    for node in range(len(lists.links)):
+        is_whole &= (is_item(lists, node) and family_of(lists, node).form == ROWS) or is_link_allowed(lists, node)
+    return is_whole
+
+
+@kernel
+def _read_list(lists: Lists, opener: int) -> None:
+    """Links the items that follow an anchor, and then the anchor that ends their list."""
+    family, own, node, cells = family_of(lists, opener), node_of(lists, opener), opener, lists.state.cells
+    for step in range(family.end - family.first):
+        label = family.padding
+        if family.form != ROWS:
+            label = cells[node_of(lists, node).variable].value
+        elif step < own.room:
+            label = cells[lists.layout.places[own.variable + step]].value
+        following = labelled(lists.layout, family, label) if family.form != ROWS or step < own.room else NONE
+        if following == NONE or not is_item(lists, following) or not is_benched(lists, following) or following == node:
+            link(lists, node, opener + 1 if following == NONE or family.form == ROWS else following)
+            return
+        link(lists, node, following)
+        node = following
+
+
+@entry
+def load_lists(lists: Lists) -> bool:
+    """Reads the lists from the executed state. False if that is no assignment that lists can stand for."""
+    lists.may_leave_out = 0
+    _unlink_all(lists)
+    for place in range(len(lists.layout.openers)):
+        _read_list(lists, lists.layout.openers[place])
+    for node in range(len(lists.links)):
+        is_missing = is_benched(lists, node) and not node_of(lists, node).is_optional
+        if is_missing or lists.links[after(lists, node)].before != node:
+            return False
+    begin(lists.graph, lists.state)
+    is_faithful = write_edits(lists, False) and lists.state.moved_count == 0
+    begin(lists.graph, lists.state)
+    keep_edits(lists)
+    return is_faithful

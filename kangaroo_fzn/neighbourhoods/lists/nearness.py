@@ -1,0 +1,92 @@
+"""Finds each item's nearest neighbours by the quick prices, a step at a time.
+
+A small family is scanned whole. In a large one, each item looks among its neighbours' neighbours, round after round.
+"""
+
+from kangaroo_fzn.core.chance import below, between
+from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.neighbourhoods.lists.prices import evaluate_arc, price
+from kangaroo_fzn.neighbourhoods.lists.tables import NEIGHBOURS, Family, Lists, family_of
+
+MOST_SCANNED = 800  # items
+ROUNDS = 7
+FOLLOWED = 8  # of an item's neighbours, and of theirs, in a round
+
+
+@inline
+def any_item(lists: Lists, family: Family) -> int:
+    return lists.layout.items[between(lists.state, family.first_item, family.end_item - 1)]
+
+
+@inline
+def neighbour(lists: Lists, item: int, rank: int) -> int:
+    """Where nothing is known to be near, any item is."""
+    found = lists.neighbours[NEIGHBOURS * item + rank]
+    return found if found != NONE else any_item(lists, family_of(lists, item))
+
+
+@inline
+def reach(lists: Lists, item: int) -> float:
+    """Returns a scale for the item's detours: how far apart its nearer and farther neighbours are."""
+    first = NEIGHBOURS * item
+    spread = lists.distances[first + (NEIGHBOURS >> 1)] - lists.distances[first]
+    return spread if 0.0 < spread < lists.distances[len(lists.distances) - 1] else 1.0
+
+
+@kernel
+def near_item(lists: Lists, item: int) -> int:
+    """Draws a neighbour, more often a close one."""
+    return neighbour(lists, item, below(lists.state, 1 + below(lists.state, NEIGHBOURS)))
+
+
+@kernel
+def is_neighbour(lists: Lists, item: int, other: int) -> bool:
+    is_found = item == other
+    for place in range(NEIGHBOURS * item, NEIGHBOURS * (item + 1)):
+        is_found |= lists.neighbours[place] == other
+    return is_found
+
+
+@kernel
+def _consider(lists: Lists, item: int, other: int, distance: float) -> None:
+    first, place = NEIGHBOURS * item, NEIGHBOURS * (item + 1) - 1
+    if distance >= lists.distances[place] or is_neighbour(lists, item, other):
+        return
+    while place > first and lists.distances[place - 1] > distance:
+        lists.neighbours[place], lists.distances[place] = lists.neighbours[place - 1], lists.distances[place - 1]
+        place -= 1
+    lists.neighbours[place], lists.distances[place] = other, distance
+
+
+@kernel
+def _look_around(lists: Lists, item: int) -> None:
+    for rank in range(FOLLOWED):
+        via = neighbour(lists, item, rank)
+        for _ in range(FOLLOWED):
+            other = neighbour(lists, via, below(lists.state, NEIGHBOURS))
+            lists.state.work += 8
+            if not is_neighbour(lists, item, other):
+                distance = evaluate_arc(lists, item, other)
+                _consider(lists, item, other, distance)
+                _consider(lists, other, item, distance)
+
+
+@inline
+def is_surveyed(lists: Lists) -> bool:
+    return lists.surveyed == ROUNDS * len(lists.layout.items)
+
+
+@kernel
+def survey_next(lists: Lists) -> None:
+    items = lists.layout.items
+    item, is_first_round = items[lists.surveyed % len(items)], lists.surveyed < len(items)
+    family, lists.surveyed = family_of(lists, item), lists.surveyed + 1
+    count = family.end_item - family.first_item
+    if family.has_prices and count > MOST_SCANNED:
+        _look_around(lists, item)
+    elif family.has_prices and is_first_round:
+        first = below(lists.state, count)  # Among equals, no item is then everyone's neighbour.
+        for offset in range(count):
+            other = items[family.first_item + (first + offset) % count]
+            _consider(lists, item, other, price(lists, item, other))

@@ -1,0 +1,182 @@
+"""The tables of the lists.
+
+Nodes are linked in rings. An anchor, such as a depot, opens or closes a list; the other nodes are items. An item that
+is in no list is on the bench, and linked to itself. A family is the nodes whose lists one constraint makes.
+"""
+
+from kangaroo_fzn.core.graph import NONE, Graph
+from kangaroo_fzn.core.state import State
+from kangaroo_fzn.native.kernels import inline
+from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
+
+SUCCESSORS, ROWS = range(2)  # Each node's variable names the next node; or each place's variable names its item.
+NEIGHBOURS = 24  # of each item
+
+
+class Family(Record):
+    form: I64
+    first: I64  # its nodes
+    end: I64
+    first_item: I64  # in `Layout.items`
+    end_item: I64
+    first_opener: I64  # in `Layout.openers`
+    end_opener: I64
+    first_label: I64  # `Layout.labelled` has its items from there on, by label
+    least_label: I64
+    padding: I64  # the value of an empty place in a row
+    is_circuit: I8  # All its lists lie on one ring.
+    can_lift: I8  # The variables can show an item on the bench, so the graph can price an insertion.
+    has_prices: I8
+    prices_cost: I8  # Its quick prices are a part of the cost, and not just a measure of nearness.
+
+
+class Node(Record):
+    label: I64  # the value that names it
+    variable: I32  # that names its successor, or NONE. For a node that opens a row, the place of its first variable.
+    room: I32  # the places in the row that it opens
+    family: I32
+    glued_to: I32  # the only node that may follow it, or NONE
+    first_part: I32  # the parts of the quick price of its arcs, or of those in its row
+    end_part: I32
+    probe: I32  # the first of the two places of its row at which arcs are priced
+    first_rule: I32  # the constraints about it and at most one other node
+    end_rule: I32
+    partner: I32  # an item that such a constraint ties it to, or NONE
+    is_anchor: I8
+    is_optional: I8
+
+
+class Part(Record):
+    """A term's value, or whether it equals `match`, times a slope."""
+
+    term: I64
+    match: I64
+    slope: F64
+    is_match: I8
+
+
+class Layout(Record):
+    """What was found in the graph. It is read-only."""
+
+    families: Table[Family]
+    nodes: Table[Node]
+    items: Table[I32]
+    openers: Table[I32]  # the anchors that items may follow
+    labelled: Table[I32]
+    places: Table[I32]  # the variables of the rows
+    parts: Table[Part]
+    rules: Table[I32]
+    kept: Table[I32]  # the constraints that any lists satisfy
+    subjects: Table[I32]  # by term: the node that it is about; NONE; or PLACE less its index in `places`
+    subject_families: Table[I32]  # by index in `places`
+
+
+PLACE = -2
+
+
+class Link(Record):
+    """Where a node stands."""
+
+    after: I32
+    before: I32
+    opener: I32  # of its list, or NONE on the bench
+    rank: I32  # in that list
+    old_after: I32  # when the present move began, or NONE if that has not changed it
+    old_opener: I32
+    stamp: I64
+    asked: I64  # the stamp at which the list that it opens was a candidate for the item that is being placed
+    surcharge: F64  # on that list
+    objector: I64  # the rule that refused the last place in it, or NONE
+    absence: F64  # the price of leaving it out, although it must be in a list
+    is_absent: I8
+    is_muted: I8
+    trouble: F64  # how often places have lately been refused to it
+
+
+class Arc(Record):
+    price: F64
+    doubt: F64  # what is added to the price when places are ranked
+    key: I32  # 0 if the row is empty
+    bars: I32  # If the arc leaves an anchor: how often that list has refused the item wholesale.
+
+
+class Candidate(Record):
+    order: F64
+    detour: F64
+    node: I32  # that the item would follow
+    opener: I32
+
+
+class Lists(Record):
+    layout: Layout
+    graph: Graph
+    state: State  # the loop's
+    pricer: State  # in which every term is deferred
+    links: Table[Link]
+    edited: Table[I32]
+    edited_count: I64
+    rise: F64  # of the quick price, by the present move
+    relief: F64  # how far the cost has lately stayed below the quick price in one move
+    stamp: I64
+
+    arcs: Table[Arc]  # a cache
+    neighbours: Table[I32]  # NEIGHBOURS for each node, the nearest first
+    distances: Table[F64]
+    surveyed: I64  # steps of the search for neighbours
+
+    waiting: Table[I32]  # lifted items, the last of which is placed first
+    waiting_count: I64
+    is_waiting: Table[I8]
+    absent: Table[I32]  # the items that wait for room, until there is a first solution
+    absent_count: I64
+    may_leave_out: I64
+    is_building: I64
+    first_weight: F64  # the least that a violation weighs while the first lists are built
+    mutes: Table[I8]  # by term: the lifted items that a constraint is about
+    muted_weights: Table[F64]
+    repeats: Table[I32]  # by term: how surely a constraint that refuses one place in a list refuses the others
+    candidates: Table[Candidate]
+    candidate_count: I64
+
+
+@inline
+def node_of(lists: Lists, node: int) -> Node:
+    return lists.layout.nodes[node]
+
+
+@inline
+def family_of(lists: Lists, node: int) -> Family:
+    return lists.layout.families[lists.layout.nodes[node].family]
+
+
+@inline
+def after(lists: Lists, node: int) -> int:
+    return lists.links[node].after
+
+
+@inline
+def before(lists: Lists, node: int) -> int:
+    return lists.links[node].before
+
+
+@inline
+def is_item(lists: Lists, node: int) -> bool:
+    return not lists.layout.nodes[node].is_anchor
+
+
+@inline
+def is_benched(lists: Lists, node: int) -> bool:
+    return lists.links[node].after == node and is_item(lists, node)
+
+
+@inline
+def is_open(lists: Lists, node: int) -> bool:
+    """Says whether another item may be put behind the node."""
+    return lists.layout.nodes[node].glued_to == NONE and not is_benched(lists, node)
+
+
+@inline
+def labelled(layout: Layout, family: Family, label: int) -> int:
+    """Returns the node that a value names, or NONE."""
+    offset = label - family.least_label
+    return layout.labelled[family.first_label + offset] if 0 <= offset < family.end - family.first else NONE

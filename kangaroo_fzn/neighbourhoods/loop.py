@@ -1,0 +1,189 @@
+"""The loop: one state, one temperature and one table of penalties, for all the neighbourhoods.
+
+Each step draws an allowance and a neighbourhood, so that each of those gets its share of the work. While
+constraints are violated, half of the steps descend from one to a variable, and go to that variable's owner.
+"""
+
+from kangaroo_fzn.core.bandit import Bandit, choose, credit
+from kangaroo_fzn.core.chance import below, one_in, uniform
+from kangaroo_fzn.core.cooling import cool, draw_allowance, typical_rise
+from kangaroo_fzn.core.graph import NONE, in_domain
+from kangaroo_fzn.core.penalties import adapted_weight
+from kangaroo_fzn.engine.execution import begin
+from kangaroo_fzn.local_search.proposals import find_variable
+from kangaroo_fzn.local_search.searcher import record_if_best
+from kangaroo_fzn.local_search.tabu import weigh
+from kangaroo_fzn.native.kernels import entry, kernel
+from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
+from kangaroo_fzn.neighbourhoods.choices import change_choice
+from kangaroo_fzn.neighbourhoods.judge import Judge
+from kangaroo_fzn.neighbourhoods.lists.absences import raise_absences, set_absent_muted
+from kangaroo_fzn.neighbourhoods.lists.loading import finish_building
+from kangaroo_fzn.neighbourhoods.lists.nearness import is_surveyed, survey_next
+from kangaroo_fzn.neighbourhoods.lists.owning import item_behind
+from kangaroo_fzn.neighbourhoods.lists.recreating import build_next, recreate, recreate_blindly
+from kangaroo_fzn.neighbourhoods.lists.segments import move_segment
+from kangaroo_fzn.neighbourhoods.lists.tables import Lists, family_of
+
+CHOICES, SEGMENTS, RUINS, BLIND_RUINS, NEIGHBOURHOODS = range(5)
+RUNNING, COOLED, FAILED = range(3)  # how a call of `run_loop` ends
+
+PERIOD = 128  # steps between adjustments of the penalties and the temperature
+MAX_WEIGHT, MAX_COST_WEIGHT = 1e30, 1e6  # Past the second, all weights are scaled down, to keep their precision,
+MIN_WEIGHT, MIN_COST_WEIGHT = 1e-3, 1e-3  # and this much is added, so that no constraint is forgotten.
+ABSENT_PERIOD = 4  # ruins
+NOISE = 1e-7  # of the cost's weight: a smaller change is rounding
+
+
+class Penalties(Record):
+    """How the weights of the constraints and of the cost follow the search, from period to period."""
+
+    rises_per_violation: F64  # what a violation weighs at the start of a cooling, in typical rises
+    growth: F64  # of the weight of a constraint that is violated
+    leniency: F64  # by how much the cost gains weight if none is
+    severity: F64  # and loses weight if some always were
+    most_cost_weight: F64
+
+
+class Loop(Record):
+    judge: Judge
+    lists: Lists
+    choices: Table[I32]  # the variables that no other neighbourhood owns
+    shares: Bandit  # of the work, by neighbourhood
+    accepted: Table[I64]  # moves, by neighbourhood
+    penalties: Penalties
+    focus: F64  # the share of the choices that come from a descent from the cost
+    has_been_feasible: I64  # in this period
+
+
+@kernel
+def _adjust_penalties(loop: Loop) -> None:
+    judge, searcher, state = loop.judge, loop.judge.searcher, loop.judge.searcher.state
+    for place in range(state.violated_count):
+        cell = state.cells[state.violated[place]]
+        cell.weight = adapted_weight(cell.weight, True, loop.penalties.growth, 1.0, 0.0, MAX_WEIGHT)
+        searcher.blamed[state.violated[place]] += searcher.best_violations > 0
+    state.work += state.violated_count
+    if loop.lists.absent_count > 0:
+        raise_absences(loop.lists)
+    elif state.violated_count == 0:
+        judge.cost_weight = min(loop.penalties.most_cost_weight, judge.cost_weight * loop.penalties.leniency)
+    elif not loop.has_been_feasible:
+        judge.cost_weight = max(MIN_COST_WEIGHT, judge.cost_weight / loop.penalties.severity)
+    if judge.cost_weight > MAX_COST_WEIGHT:
+        weigh(searcher, MIN_WEIGHT, 1.0 / judge.cost_weight)
+        judge.cost_weight = 1.0
+    if searcher.guide.cost != NONE:
+        state.cells[searcher.guide.cost].weight = judge.cost_weight
+    searcher.negligible, loop.has_been_feasible = NOISE * judge.cost_weight, 0
+
+
+@kernel
+def _try_choice(loop: Loop, constraint: int) -> bool:
+    searcher, state, cost = loop.judge.searcher, loop.judge.searcher.state, loop.judge.searcher.guide.cost
+    if constraint != NONE:
+        variable = find_variable(searcher, constraint, 0)
+    elif cost != NONE and uniform(state) < loop.focus:
+        variable = find_variable(searcher, cost, state.cells[cost].value - 1)
+    else:
+        begin(searcher.graph, state)
+        variable, state.wish_any = loop.choices[below(state, len(loop.choices))], 1
+    if variable == NONE or searcher.is_owned[variable]:
+        return False
+    return change_choice(loop.judge, variable, len(loop.lists.links) == 0)
+
+
+@kernel
+def _make_room(lists: Lists, judge: Judge, suspect: int) -> bool:
+    """While items are left out, a ruin begins at one of them, at a suspect of a violation, or anywhere."""
+    state, is_mending = lists.state, one_in(lists.state, ABSENT_PERIOD)
+    item = suspect if suspect != NONE and one_in(state, ABSENT_PERIOD) else _any_item(lists)
+    item = lists.absent[below(state, lists.absent_count)] if is_mending else item
+    return family_of(lists, item).can_lift != 0 and recreate(lists, judge, item, is_mending)
+
+
+@kernel
+def _any_item(lists: Lists) -> int:
+    return lists.layout.items[below(lists.state, len(lists.layout.items))]
+
+
+@kernel
+def _try_lists(loop: Loop, neighbourhood: int, constraint: int) -> bool:
+    lists, judge, state, leeway = loop.lists, loop.judge, loop.judge.searcher.state, 0.0
+    item = NONE if constraint == NONE else item_behind(lists, judge.searcher, constraint)
+    if lists.absent_count > 0 and neighbourhood != SEGMENTS:
+        return _make_room(lists, judge, item)
+    if item == NONE:
+        item = _any_item(lists)
+    else:
+        leeway = state.cells[constraint].weight * state.cells[constraint].value
+    if neighbourhood == RUINS and family_of(lists, item).can_lift:
+        return recreate(lists, judge, item, leeway > 0.0)
+    if neighbourhood == SEGMENTS:
+        return move_segment(lists, judge, item, leeway)
+    return recreate_blindly(lists, judge, item, leeway)
+
+
+@kernel
+def _step(loop: Loop) -> None:
+    judge, searcher, state = loop.judge, loop.judge.searcher, loop.judge.searcher.state
+    started, neighbourhood, constraint = state.work, choose(state, loop.shares), NONE
+    judge.allowance = searcher.negligible + judge.cost_weight * draw_allowance(judge.cooling, state)
+    if state.violated_count > 0 and one_in(state, 2):
+        constraint = state.violated[below(state, state.violated_count)]
+    is_kept = _try_choice(loop, constraint) if neighbourhood == CHOICES else _try_lists(loop, neighbourhood, constraint)
+    state.work += 10
+    credit(loop.shares, neighbourhood, 0.0, state.work - started)
+    loop.accepted[neighbourhood] += is_kept
+    if is_kept and loop.lists.absent_count == 0:
+        loop.has_been_feasible |= state.violated_count == 0
+        record_if_best(searcher)
+        loop.lists.may_leave_out &= searcher.best_violations > 0
+
+
+@kernel
+def _prepare(loop: Loop, until: int) -> bool:
+    """Goes on with finding neighbours and with building the first lists. False if that fails."""
+    lists, judge = loop.lists, loop.judge
+    while lists.state.work < until and not is_surveyed(lists):
+        survey_next(lists)
+    while lists.state.work < until and lists.waiting_count > 0:
+        build_next(lists, judge)
+        if lists.waiting_count == 0:
+            if not finish_building(lists, judge):
+                return False
+            judge.cooling.began = lists.state.work
+            set_absent_muted(lists, False)
+            weigh(judge.searcher, loop.penalties.rises_per_violation * typical_rise(judge.cooling), 0.0)
+            set_absent_muted(lists, True)
+            lists.may_leave_out = lists.absent_count > 0
+            if lists.absent_count == 0:
+                record_if_best(judge.searcher)
+    return True
+
+
+@entry
+def run_loop(loop: Loop, until: int, last_iteration: int) -> int:
+    searcher, state, cooling = loop.judge.searcher, loop.judge.searcher.state, loop.judge.cooling
+    if not _prepare(loop, until):
+        return FAILED
+    steps = 0
+    while state.work < until and searcher.iterations < last_iteration:
+        if searcher.iterations % PERIOD == 0 or steps == 0:
+            if cool(cooling, state.work):
+                return COOLED
+        searcher.iterations, steps = searcher.iterations + 1, steps + 1
+        _step(loop)
+        if searcher.iterations % PERIOD == 0:
+            _adjust_penalties(loop)
+    return RUNNING
+
+
+@entry
+def are_in_domains(loop: Loop) -> bool:
+    """Says whether the best assignment is, which a forced value of the lists might not be."""
+    searcher = loop.judge.searcher
+    for variable in range(len(searcher.best_values)):
+        if not in_domain(searcher.graph, variable, searcher.best_values[variable]):
+            return False
+    return True

@@ -1,0 +1,103 @@
+"""Passes from the end of the list, for schedules in which a later start can be cheaper.
+
+There a task keeps its start until an earlier one is free and no dearer, or until it is pushed. So a move can pull a
+task and its predecessors forward, and afterwards the tasks that are early are lifted into the room that is left.
+"""
+
+from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.structures.schedules.annealing.board import Board, setup_between, touch
+from kangaroo_fzn.structures.schedules.annealing.marks import add_place, least_place, remove_place
+from kangaroo_fzn.structures.schedules.annealing.retiming import set_start
+from kangaroo_fzn.structures.schedules.curves import cheapest_start
+from kangaroo_fzn.structures.schedules.plan import lag_of
+from kangaroo_fzn.structures.schedules.project import FAR
+
+
+@inline
+def _note(board: Board, task: int) -> None:
+    add_place(board.backward, len(board.standings) - 1 - board.plan.places[task])
+
+
+@inline
+def _take_last(board: Board) -> int:
+    place = least_place(board.backward)
+    if place == NONE:
+        return NONE
+    remove_place(board.backward, place)
+    board.plan.state.work += 2
+    return board.plan.order[len(board.standings) - 1 - place]
+
+
+@kernel
+def _wish_to_end_by(board: Board, task: int, end: int) -> None:
+    standing, timing = board.standings[task], board.plan.timings[task]
+    start = end - board.project.modes[timing.mode].duration
+    if start < (standing.wish if standing.stamp == board.stamp else timing.start):
+        touch(board, task)
+        standing.wish = start
+        _note(board, task)
+
+
+@kernel
+def pull(board: Board, task: int, start: int) -> None:
+    """Make room before a task, so that it can have this start."""
+    plan, project = board.plan, board.project
+    touch(board, task)
+    board.standings[task].wish = start
+    while task != NONE:
+        bounds, mode, wish = project.tasks[task], project.modes[plan.timings[task].mode], board.standings[task].wish
+        for number in range(bounds.first_predecessor, bounds.first_successor):
+            _wish_to_end_by(board, project.links[number].other, wish - lag_of(plan, task, project.links[number]))
+        for seat in range(mode.first_seat, mode.end_seat):
+            before = board.bookings[board.bookings[seat].before]
+            if before.task != NONE:
+                _wish_to_end_by(board, before.task, wish - setup_between(board, before, board.bookings[seat]))
+        task = _take_last(board)
+
+
+@kernel
+def latest_start(board: Board, task: int) -> int:
+    """Returns the latest start that would push no successor."""
+    plan, project, end = board.plan, board.project, FAR
+    bounds, mode = project.tasks[task], project.modes[plan.timings[task].mode]
+    for number in range(bounds.first_successor, bounds.end_link):
+        if not bounds.first_loose_predecessor <= number < bounds.first_loose_successor:
+            end = min(end, plan.timings[project.links[number].other].start - lag_of(plan, task, project.links[number]))
+    for seat in range(mode.first_seat, mode.end_seat):
+        after = board.bookings[board.bookings[seat].after]
+        if after.task != NONE:
+            end = min(end, plan.timings[after.task].start - setup_between(board, board.bookings[seat], after))
+    return end - mode.duration
+
+
+@inline
+def _note_predecessors(board: Board, task: int) -> None:
+    bounds, mode = board.project.tasks[task], board.project.modes[board.plan.timings[task].mode]
+    for number in range(bounds.first_predecessor, bounds.first_successor):
+        _note(board, board.project.links[number].other)
+    for seat in range(mode.first_seat, mode.end_seat):
+        before = board.bookings[board.bookings[seat].before].task
+        if before != NONE:
+            _note(board, before)
+
+
+@kernel
+def lift(board: Board) -> None:
+    """Delay each task near the move to the cheapest start that pushes no other. Those in the profile stay."""
+    for number in range(board.touched):
+        old = board.snapshots[number]
+        _note(board, old.task)
+        if board.plan.timings[old.task].start > old.start:
+            _note_predecessors(board, old.task)
+    task = _take_last(board)
+    while task != NONE:
+        timing = board.plan.timings[task]
+        mode = board.project.modes[timing.mode]
+        if timing.start < mode.ideal and not (board.project.needs_profile and mode.has_demand):
+            start = cheapest_start(board.project, mode, timing.start, latest_start(board, task))
+            if start > timing.start:
+                touch(board, task)
+                set_start(board, task, start)
+                _note_predecessors(board, task)
+        task = _take_last(board)

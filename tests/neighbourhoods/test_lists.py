@@ -1,0 +1,107 @@
+"""The loop alone, against Gecode's optima and against fresh evaluations of the graph."""
+
+import shutil
+from random import Random
+
+import numpy as np
+import pytest
+from driving import SLICE, flatten, objectives, optimum_by_gecode
+from list_wordings import DATA, FLEET, SEVERAL, TIMES, WORDINGS
+
+from kangaroo_fzn.compiler.pipeline import compile_model
+from kangaroo_fzn.core.state import new_state
+from kangaroo_fzn.engine.execution import compute_outputs, recompute
+from kangaroo_fzn.neighbourhoods import loop
+from kangaroo_fzn.neighbourhoods.lists.loading import load_lists
+from kangaroo_fzn.portfolio.strategies.annealing import ListAnnealing
+from kangaroo_fzn.portfolio.strategy import Context
+from kangaroo_fzn.settings import Settings
+
+pytestmark = [
+    pytest.mark.usefixtures("compiled"),
+    pytest.mark.skipif(not (shutil.which("minizinc") and shutil.which("fzn-gecode")), reason="needs MiniZinc, Gecode"),
+]
+
+SLICES = 1500
+
+
+def loop_for(model, seed=1):
+    settings = Settings(seed=seed, without=frozenset({"specialists"}))
+    return ListAnnealing(Context(compile_model(model, settings), settings, Random(seed)))
+
+
+def reach_optimum(text):
+    optimum, strategy = optimum_by_gecode(text), loop_for(model := flatten(text))
+    assert objectives(model, strategy, SLICES, optimum)[-1:] == [optimum]
+    return optimum, strategy
+
+
+@pytest.mark.parametrize("name", WORDINGS)
+def test_a_wording_is_found_and_a_side_constraint_that_binds_is_met(name):
+    form, text, cost, side = WORDINGS[name]
+    plain, strategy = reach_optimum(f"{DATA}{text} solve minimize {cost};")
+    assert strategy.context.problem.lists.families["form"].tolist() == [form]
+    assert reach_optimum(f"{DATA}{text} constraint {side}; solve minimize {cost};")[0] > plain
+
+
+@pytest.mark.parametrize("name", SEVERAL)
+def test_several_structures_work_on_one_state(name):
+    text, cost, families = SEVERAL[name]
+    _, strategy = reach_optimum(f"{DATA}{text} solve minimize {cost};")
+    layout, links = strategy.context.problem.lists, strategy.loop.lists.links
+    assert len(layout.families) == families
+    moved, before = np.zeros(families, bool), links["after"].copy()
+    for _ in range(100):
+        strategy.run(SLICE)
+        moved[layout.nodes["family"][links["after"] != before]] = True
+    assert moved.all() and strategy.loop.accepted[loop.SEGMENTS] and strategy.loop.accepted[loop.RUINS]
+    assert bool(strategy.loop.accepted[loop.CHOICES]) == ("choices" in name)
+
+
+@pytest.mark.parametrize("name", WORDINGS)
+def test_the_links_and_the_terms_agree_with_the_variables_after_any_moves(name):
+    _, text, cost, side = WORDINGS[name]
+    strategy = loop_for(flatten(f"{DATA}{text} constraint {side}; solve minimize {cost};"))
+    problem, lists = strategy.context.problem, strategy.loop.lists
+    fresh, compared = new_state(problem.graph), 0
+    for _ in range(40):
+        strategy.context.incumbent = strategy.run(SLICE // 4) or strategy.context.incumbent
+        if lists.waiting_count or lists.absent_count:
+            continue
+        fresh.cells["value"][: len(strategy.values)] = strategy.values
+        recompute(problem.graph, fresh)
+        compute_outputs(problem.graph, fresh)
+        is_requisite, links = strategy.state.cells["requisite"] != 0, lists.links["after"].copy()
+        assert (fresh.cells["value"][is_requisite] == strategy.state.cells["value"][is_requisite]).all()
+        assert not fresh.cells["value"][problem.lists.kept[:]].any() and not lists.mutes[:].any()
+        assert load_lists(lists) and (lists.links["after"] == links).all()
+        compared += 1
+    assert compared > 20
+
+
+def test_followers_are_as_early_as_they_can_be():
+    """Gecode finds the least times for the routes that the loop holds."""
+    text = f"{DATA}{FLEET}{TIMES} constraint t[1] = t[3] /\\ forall (c in C) (t[c] <= 8 \\/ t[c] >= 12);"
+    strategy = loop_for(model := flatten(f"{text} solve minimize driving;"))
+    assert len(strategy.searcher.followers.roles.members)
+    outputs, plans = {output.name: output.value for output in model.outputs}, {}
+    for _ in range(60):
+        strategy.run(SLICE // 4)
+        if not (strategy.state.violated_count or strategy.loop.lists.absent_count):
+            assignment = strategy.context.problem.assignment(strategy.values.copy())
+            nexts, times = (
+                [assignment[x.index] if hasattr(x, "index") else x for x in outputs[name]] for name in ("next", "t")
+            )
+            plans[tuple(nexts)] = sum(times)
+    assert len(plans) > 2
+    for nexts, total in list(plans.items())[:6]:
+        assert total == optimum_by_gecode(f"{text} constraint next = {list(nexts)}; solve minimize sum(t);")
+
+
+def test_a_seed_repeats_a_run():
+    _, text, cost, _ = WORDINGS["synchronised"]
+    model, ends = flatten(f"{DATA}{text} solve minimize {cost};"), []
+    for seed in 1, 1, 2:
+        (strategy := loop_for(model, seed)).run(10 * SLICE)
+        ends.append((strategy.state.seed, strategy.work))
+    assert ends[0] == ends[1] != ends[2]
