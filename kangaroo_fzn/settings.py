@@ -23,6 +23,7 @@ TECHNIQUES = (
     "chains",
     "dives",
     "learning",
+    "lp",
     "adaptation",
     "laziness",
     "caches",

@@ -30,7 +30,7 @@ LAYERS = """
     structures.counters structures.sequences structures.schedules structures.gains structures.trees
     structures.rectangles structures.rosters structures.timetables structures.cardinalities
     structures.registry
-    compiler.pipeline
+    compiler.pipeline quantities
     flatzinc checker portfolio
     run
     cluster reporting replanning

@@ -96,6 +96,7 @@ def _translate(
     numbered = zip(index[[*scope.constraints]].tolist(), scope.constraints.values(), strict=True)
     origins = {term: at for term, at in numbered if at >= 0}
     problem = Problem(
+        model=model,
         graph=graph,
         guide=new_guide(graph, index, objective, hints),
         objective=objective,

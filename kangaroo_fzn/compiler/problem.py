@@ -57,6 +57,7 @@ class Sources(Mapping[int, Constraint]):
 
 @dataclass
 class Problem:
+    model: Model  # as it was lowered: without sets
     graph: Graph
     guide: Guide
     objective: Objective
@@ -109,6 +110,11 @@ class Problem:
         """The objective, negated if it is maximised. Unlike a cost, it means the same in every graph of a model."""
         return self.objective_of(cost) if self.objective.scale > 0 else -self.objective_of(cost)
 
+    def tightest(self, *bounds: int | float | None) -> int | float | None:
+        """The best of some bounds on the objective, any of which may be missing."""
+        pick = max if self.objective.scale > 0 else min
+        return pick((bound for bound in bounds if bound is not None), default=None)
+
     def lossless(self) -> "Problem | None":
         """The model compiled without the lossy rewrites, unless only they kept its numbers in range."""
         try:
@@ -145,14 +151,14 @@ class Problem:
 
     def cost_if_solution(self, values: np.ndarray) -> int | None:
         graph = self.graph
-        if not self._are_in_domains(values):
+        if not self.are_in_domains(values):
             return None
         state = self._evaluate(values)
         if any(request(graph, state, constraint) for constraint in graph.constraints[:].tolist()):
             return None
         return request(graph, state, self.guide.cost) if self.is_optimisation else 0
 
-    def _are_in_domains(self, values: np.ndarray) -> bool:
+    def are_in_domains(self, values: np.ndarray) -> bool:
         domains, listed = self.graph.domains[:], self.graph.domain_values
         return bool(((domains["lower"] <= values) & (values <= domains["upper"])).all()) and all(
             values[variable] in listed[domains["first"][variable] :][: domains["size"][variable]]

@@ -41,6 +41,10 @@ class ConfirmingWalk:
         return min(walk.violation for walk in self._walks())
 
     @property
+    def bound(self) -> int | float | None:
+        return self._problem.tightest(*(walk.bound for walk in self._walks()))
+
+    @property
     def finished(self) -> bool:
         limit = self._settings.iterations
         if limit is not None and self.statistics()["iterations"] >= limit:
@@ -80,7 +84,10 @@ class ConfirmingWalk:
         if self._problem.is_optimisation and not self._is_better(found):
             return None
         if walk is self._second:
-            found = self._handed_over = found._replace(values=walk.problem.read_out(found.values), is_read_out=True)
+            numbers = walk.problem.read_out(found.values) if found.twin is None else found.twin
+            found = self._handed_over = found._replace(values=numbers, is_read_out=True, twin=None)
+        elif found.twin is not None:
+            found = found.as_twin()
         self._best = found
         return found
 
@@ -90,6 +97,8 @@ class ConfirmingWalk:
             self._best = solution
             if not solution.is_read_out:
                 self.first.adopt(solution)
+            elif solution.twin is not None:
+                self.first.adopt(solution.as_twin())
         return is_better
 
     def _walks(self) -> list[Walk]:

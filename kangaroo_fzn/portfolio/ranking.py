@@ -69,6 +69,11 @@ class RankingWalk:
         return 0 if self._best else self.first.violation
 
     @property
+    def bound(self) -> int | float | None:
+        """On the first goal. The later stages bound other goals."""
+        return self.first.bound
+
+    @property
     def finished(self) -> bool:
         limit = self._settings.iterations
         if limit is not None and self.statistics()["iterations"] >= limit:
@@ -181,7 +186,7 @@ class RankingWalk:
         """Only the first stage's graph is known to the rest of the run."""
         if stage.limits and not found.is_read_out:
             found = found._replace(values=stage.problem.read_out(found.values), is_read_out=True)
-        return ranked(self._problem, found)
+        return ranked(self._problem, found._replace(twin=None) if stage.limits else found)
 
     def _hand_over(self, stage: Stage, solution: Solution) -> None:
         if stage.walk.finished or (stage.rank is not None and stage.rank[: stage.end] <= solution.goals[: stage.end]):

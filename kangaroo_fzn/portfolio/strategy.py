@@ -2,10 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from random import Random
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,11 @@ class Solution(NamedTuple):
     rank: int | float = 0  # once it leaves a walk: see `Problem.rank_of`
     is_read_out: bool = False  # The values are those of `Problem.read_out`, since they come from a second graph.
     goals: Rank = ()  # what ranks it instead, if the model has several
+    twin: np.ndarray | None = None  # its other form, read out or not, if its floats lie between the graph's steps
+
+    def as_twin(self) -> "Solution":
+        assert self.twin is not None
+        return self._replace(values=self.twin, twin=self.values, is_read_out=not self.is_read_out)
 
     def beats(self, other: "Solution") -> bool:
         return self.goals < other.goals if self.goals else self.rank < other.rank
@@ -62,6 +67,8 @@ class Context:
     is_exhausted: bool = False  # the graph has no solution that is better, or not yet seen
     is_learning: bool = False
     is_unlearnable: bool = False  # its encoding for clause learning would be too large
+    bound: int | float | None = None  # No solution of the model has a better objective.
+    shared: dict[type, Any] = field(default_factory=dict)  # what the portfolios of one walk set up once, by its class
     iterations_left: int = UNLIMITED
     restarts: int = 0
 

@@ -38,6 +38,11 @@ class Walk:
         return self._context.incumbent
 
     @property
+    def bound(self) -> int | float | None:
+        """No solution of the model has a better objective."""
+        return self._context.bound
+
+    @property
     def is_exhausted(self) -> bool:
         return self._context.is_exhausted
 
@@ -68,6 +73,7 @@ class Walk:
         if portfolio is self._portfolio:
             return solution
         self._context.is_exhausted = portfolio.context.is_exhausted
+        self._context.bound = self.problem.tightest(self.bound, portfolio.context.bound)
         if solution is None or (best and solution.cost >= best.cost):
             return None
         self.adopt(solution)
@@ -89,7 +95,9 @@ class Walk:
         if self._scout is None or self._is_stuck(self._scout):
             self._retired.update(self._scout.statistics() if self._scout else {})
             self._retired["restarts"] += 1
-            self._scout = Portfolio(Context(context.problem, context.settings, context.random, variant=context.seed()))
+            self._scout = Portfolio(
+                Context(context.problem, context.settings, context.random, context.seed(), shared=context.shared)
+            )
         return self._scout
 
     def _is_stuck(self, portfolio: Portfolio) -> bool:

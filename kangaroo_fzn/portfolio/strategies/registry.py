@@ -3,6 +3,7 @@
 from kangaroo_fzn.portfolio.strategies.annealing import Annealing, ListAnnealing
 from kangaroo_fzn.portfolio.strategies.diving import Dives, Enumeration, LargeNeighbourhoodSearch
 from kangaroo_fzn.portfolio.strategies.learning import LearningDives, LearningLns
+from kangaroo_fzn.portfolio.strategies.linear import LateLinearSearch, LinearSearch
 from kangaroo_fzn.portfolio.strategies.local import TabuSearch
 from kangaroo_fzn.portfolio.strategies.paper import PaperStrategy
 from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
@@ -18,5 +19,7 @@ STRATEGIES: list[type[Strategy]] = [
     Annealing,
     LearningDives,
     LearningLns,
+    LinearSearch,
+    LateLinearSearch,
     PaperStrategy,
 ]

@@ -1,0 +1,136 @@
+"""The strategy that solves a model's linear part with LPs. Its claim on the time follows its yield."""
+
+from math import isfinite
+
+from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution, Strategy
+from kangaroo_fzn.quantities.bridge import Verdict
+from kangaroo_fzn.quantities.prospects import DOUBTFUL, PROMISING, USELESS, prospect_of
+from kangaroo_fzn.quantities.reading import read_program
+from kangaroo_fzn.quantities.search import Search
+
+READING = Effort(5_000_000, 300)  # what it costs to load HiGHS and read the program
+STEP_OVERHEAD = 100_000  # the Python around each step
+MOST_ENTRIES, ENTRIES = 2_000_000, Effort(300_000, 10)
+# Its claim on the time, where the general strategies together have 3 to 5, and a structure up to 60.
+MOST_CLAIM, CLAIM_GROWTH = 40.0, 2.0
+HALF_LIFE = 150_000_000  # of its claim, in work without a gain; longer once it has been gaining for longer
+HALF_LIFE_SHARE = 0.3  # of its work up to its last gain
+LEAST_CLAIM, LEAST_CLAIM_IF_TIGHT, TIGHT_GAP = 0.08, 1.5, 0.03
+
+
+class Outlook:
+    """What one walk knows of its model's linear part."""
+
+    def __init__(self, context: Context) -> None:
+        is_wanted = context.uses("lp") and not context.enumerates and context.settings.float_step is None
+        self.prospect = prospect_of(context.problem) if is_wanted else USELESS
+        self.owner = context  # A scout leaves the LPs to the first portfolio.
+
+
+class LinearSearch(Strategy):
+    """For a model that is mostly linear, or has floats."""
+
+    prospect = PROMISING
+    priors = Priors(1.0, 1.0)
+    head_start = Effort(5_000_000, 50)  # in which the dives finish a small model
+    first_claim = 20.0
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._search: Search | None = None
+        self._claim, self._reading_work, self._gain_at = self.first_claim, 0, 0
+
+    @classmethod
+    def suits(cls, context: Context) -> bool:
+        if Outlook not in context.shared:
+            context.shared[Outlook] = Outlook(context)
+        outlook: Outlook = context.shared[Outlook]
+        return outlook.owner is context and outlook.prospect == cls.prospect
+
+    @property
+    def claim(self) -> float:
+        return self._claim
+
+    @property
+    def work(self) -> int:
+        return self._reading_work + (self._search.work if self._search else 0)
+
+    def statistics(self) -> dict[str, int]:
+        return {}
+
+    def run(self, work: int) -> Solution | None:
+        if self._search is None:
+            self._read()
+            return None
+        before, solution = self.work, None
+        self._tell(self._search)
+        try:
+            while solution is None and self.work < before + work:
+                solution = self._solution_from(next(self._steps))
+                self._reading_work += STEP_OVERHEAD
+            self._judge(solution is not None, self.work - before)
+        except StopIteration:
+            self._claim = 0.0
+        self._publish(self._search.least_cost)
+        return solution
+
+    def _read(self) -> None:
+        problem = self.context.problem
+        self._reading_work = READING.on(problem)
+        self._program = read_program(problem.model, min(MOST_ENTRIES, ENTRIES.on(problem)))
+        if self._program is None:
+            self._claim = 0.0
+        else:
+            self._search = Search(problem, self._program, self.context.seed())
+            self._steps = self._search.steps()
+
+    def _tell(self, search: Search) -> None:
+        if best := self.context.incumbent:
+            search.tell(best.values, best.twin, is_solution=True)
+        elif self.context.closest is not None:
+            search.tell(self.context.closest, None, is_solution=False)
+
+    def _solution_from(self, verdict: Verdict | None) -> Solution | None:
+        context = self.context
+        if verdict is None or (context.incumbent and verdict.cost >= context.incumbent.cost):
+            return None
+        if verdict.violations:
+            if verdict.violations < context.violations:
+                context.violations, context.closest = verdict.violations, verdict.values
+            return None
+        assert self._search
+        self._search.tell(verdict.values, verdict.numbers, is_solution=True, is_own=True)
+        return Solution(verdict.cost, verdict.values, twin=verdict.numbers)
+
+    def _judge(self, has_gained: bool, spent: int) -> None:
+        if has_gained:
+            self._claim, self._gain_at = min(CLAIM_GROWTH * max(self._claim, 1.0), MOST_CLAIM), self.work
+        else:
+            fading = 0.5 ** (spent / (HALF_LIFE + HALF_LIFE_SHARE * self._gain_at))
+            self._claim = max(self._claim * fading, self._least_claim())
+
+    def _least_claim(self) -> float:
+        """A relaxation that comes near the best solution sees the model well, and may yet improve on it."""
+        best, bound, problem = self.context.incumbent, self.context.bound, self.context.problem
+        if best is None or bound is None:
+            return LEAST_CLAIM_IF_TIGHT if self.prospect == PROMISING and best is None else LEAST_CLAIM
+        objective = problem.objective_of(best.cost)
+        return LEAST_CLAIM_IF_TIGHT if abs(objective - bound) <= TIGHT_GAP * abs(objective) else LEAST_CLAIM
+
+    def _publish(self, least_cost: float) -> None:
+        """An integer objective that has reached the bound is the best there is."""
+        context, problem = self.context, self.context.problem
+        if not isfinite(least_cost) or problem.folded > 1:
+            return
+        assert self._program
+        context.bound = problem.tightest(context.bound, self._program.sense * least_cost)
+        if context.incumbent and problem.is_exact and problem.rank_of(context.incumbent.cost) <= least_cost:
+            context.is_exhausted = True
+
+
+class LateLinearSearch(LinearSearch):
+    """For a model in which an LP will most likely see little. It waits until its setting up costs a small share."""
+
+    prospect = DOUBTFUL
+    head_start = Effort(300_000_000, 12_000)
+    first_claim = 0.3

@@ -1,0 +1,163 @@
+"""Solves programs with HiGHS, on one thread. Nothing that it says is taken on trust.
+
+It is limited by iterations and nodes, never by the clock, so that a seed repeats a run. It releases the GIL, so the
+main thread can end the run while it works.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kangaroo_fzn.quantities.rows import Array, Box, Rows
+
+# What HiGHS's steps cost, in the search's units of work.
+CALL_WORK, WORK_PER_ENTRY = 100_000, 150  # to load and presolve
+ITERATION_WORK, ITERATION_WORK_PER_ROW, ITERATION_WORK_PER_ENTRY = 2000, 1.0, 0.2
+TREE_WORK, TREE_WORK_PER_ENTRY, CHECK_WORK = 1_000_000, 1500, 30_000
+TREE_ITERATION_FACTOR = 3  # An iteration in a tree also stands for cuts and propagation.
+
+ROW_WISE, MINIMISE, FEASIBLE = 2, 1, 2  # in HiGHS's enumerations
+FINE_TOLERANCE = 1e-9
+OPTIONS = {"output_flag": False, "threads": 1}
+TREE_OPTIONS = {
+    "mip_rel_gap": 1e-6,
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 1,
+}
+
+
+class Outcome(NamedTuple):
+    point: Array | None
+    is_final: bool  # More work would change nothing.
+
+
+@dataclass
+class Meter:
+    work: int = 0
+
+
+class Solver:
+    """One program in HiGHS, without the columns that its box fixes."""
+
+    def __init__(self, rows: Rows, box: Box, costs: Array, meter: Meter, is_integer: Array | None = None) -> None:
+        self._box, self._meter, self._open = box, meter, np.flatnonzero(box.is_open)
+        rows = rows.merged(len(costs))
+        places, count = (np.cumsum(box.is_open) - 1)[rows.columns], len(self._open)
+        whole = np.zeros(count) if is_integer is None else is_integer[self._open]
+        self._highs = _new_highs()
+        self._highs.passModel(
+            *(count, len(rows), len(places), ROW_WISE, MINIMISE, 0.0),
+            *(costs[self._open], box.lower[self._open], box.upper[self._open], rows.low, rows.high),
+            *(rows.starts.astype(np.int32), places.astype(np.int32), rows.factors, whole.astype(np.int32)),
+        )
+        self._entries = len(places) + count
+        self._iteration_work = ITERATION_WORK + ITERATION_WORK_PER_ROW * len(rows)
+        self._iteration_work += ITERATION_WORK_PER_ENTRY * self._entries
+        meter.work += CALL_WORK + WORK_PER_ENTRY * self._entries
+
+    def _point(self) -> Array:
+        point = self._box.lower.copy()
+        point[self._open] = self._highs.getSolution().col_value
+        return point
+
+    def _status(self, highs: Any) -> str:
+        return str(highs.getModelStatus().name)
+
+
+class Simplex(Solver):
+    """An LP that can be solved in slices, and solved again from its basis after a change."""
+
+    def __init__(self, rows: Rows, box: Box, costs: Array, meter: Meter, is_precise: bool = False) -> None:
+        super().__init__(rows, box, costs, meter)
+        self._presolved: Any = None
+        if is_precise:
+            self._highs.setOptionValue("primal_feasibility_tolerance", FINE_TOLERANCE)
+
+    def presolve(self) -> None:
+        """HiGHS would forget its progress on a presolved LP between slices, so that gets a solver of its own."""
+        self._highs.presolve()
+        status = self._highs.getModelPresolveStatus().name
+        if status == "kReduced":
+            self._presolved = _new_highs(presolve="off")
+            self._presolved.passModel(self._highs.getPresolvedLp())
+        elif status == "kNotReduced":
+            self._highs.setOptionValue("presolve", "off")
+
+    def solve(self, work: float) -> Outcome:
+        if not len(self._open):
+            return Outcome(self._box.lower.copy(), True)
+        if self._presolved:
+            if (status := self._run(self._presolved, work)) != "kOptimal":
+                return Outcome(None, status != "kIterationLimit")
+            self._highs.postsolve(self._presolved.getSolution(), self._presolved.getBasis())
+            self._presolved = None
+        status = self._run(self._highs, work)
+        return Outcome(self._point() if status == "kOptimal" else None, status != "kIterationLimit")
+
+    def duals(self) -> Array:
+        return np.array(self._highs.getSolution().row_dual)
+
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    def resume_from(self, basis: Any) -> None:
+        self._highs.setBasis(basis)
+
+    def set_box(self, box: Box) -> None:
+        self._highs.changeColsBounds(len(self._open), self._places(), box.lower[self._open], box.upper[self._open])
+
+    def set_costs(self, costs: Array) -> None:
+        self._highs.changeColsCost(len(self._open), self._places(), costs[self._open])
+
+    def _places(self) -> Array:
+        return np.arange(len(self._open), dtype=np.int32)
+
+    def _run(self, highs: Any, work: float) -> str:
+        highs.setOptionValue("simplex_iteration_limit", int(min(work / self._iteration_work + 1, 2**30)))
+        highs.run()
+        iterations = max(0, highs.getInfo().simplex_iteration_count)
+        self._meter.work += int(CALL_WORK + WORK_PER_ENTRY * self._entries / 8 + iterations * self._iteration_work)
+        return self._status(highs)
+
+
+class Tree(Solver):
+    """A mixed-integer program, for branch and bound."""
+
+    def solve(self, work: float, seed: int, start: Array | None = None) -> Outcome:
+        if not len(self._open):
+            return Outcome(self._box.lower.copy(), True)
+        highs, checks = self._highs, 0
+        check_work = CHECK_WORK + TREE_ITERATION_FACTOR * self._iteration_work
+
+        def interrupt(event: Any) -> None:
+            nonlocal checks
+            checks += 1
+            if checks * check_work > work:
+                event.interrupt()
+
+        for name, value in {**TREE_OPTIONS, "random_seed": seed % 2**31}.items():
+            highs.setOptionValue(name, value)
+        if start is not None:
+            highs.setSolution(len(self._open), np.arange(len(self._open), dtype=np.int32), start[self._open])
+        highs.cbMipInterrupt.subscribe(interrupt)
+        highs.run()
+        highs.cbMipInterrupt.clear()
+        info = highs.getInfo()
+        iterating = TREE_ITERATION_FACTOR * max(0, info.simplex_iteration_count) * self._iteration_work
+        self._meter.work += int(TREE_WORK + TREE_WORK_PER_ENTRY * self._entries + iterating + checks * CHECK_WORK)
+        self.checks = checks
+        is_found = info.primal_solution_status == FEASIBLE
+        return Outcome(self._point() if is_found else None, self._status(highs) in ("kOptimal", "kInfeasible"))
+
+
+def _new_highs(**options: Any) -> Any:
+    import highspy  # only now, since most models have no use for it
+
+    highs = highspy.Highs()
+    for name, value in {**OPTIONS, **options}.items():
+        highs.setOptionValue(name, value)
+    return highs

@@ -1,0 +1,150 @@
+"""The linear part of a model, as a mixed-integer program."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from kangaroo_fzn.compiler.network import NOTHING, TRUE
+from kangaroo_fzn.quantities.draft import Draft, TangentAt
+from kangaroo_fzn.quantities.propagation import narrowed, new_propagator, with_integers_of
+from kangaroo_fzn.quantities.rows import CLOSE, STRICT, TOLERANCE, WHOLE, Array, Box, Rows
+
+LARGEST_M = 1e7  # Beyond it, an LP's tolerance on a guard would open the row too far.
+LARGEST_SUM = 2.0**52  # of integers that floats add exactly
+WIDE = 16  # An integer with more values is first solved for as if it were a float.
+LEAST_TOTAL = 6  # summands
+
+
+@dataclass(frozen=True)
+class Program:
+    """Every solution of the model satisfies `relaxed` within `box`. It is shared, and never changed."""
+
+    rows: Rows  # as they were written, each to hold if its guard does
+    guards: Array
+    is_relaxed: Array  # by row: whether it has a like in `relaxed`
+    relaxed: Rows  # with a big M for each guard
+    box: Box
+    is_integer: Array  # by column, like the next four
+    is_frozen: Array  # It takes part in something that is not linear.
+    is_loose: Array  # It depends on an extremum that has rows for one side only.
+    is_switch: Array  # a decision with two values
+    is_amount: Array  # any other decision
+    tangents: list[TangentAt]
+    homes: Array  # the column that stands for each
+    of_model: Array  # the column of each of the model's variables
+    objective: int  # its column, or NOTHING
+    sense: int
+
+    @property
+    def width(self) -> int:
+        return len(self.is_integer)
+
+    @cached_property
+    def costs(self) -> Array:
+        """By column, to be minimised."""
+        return float(self.sense) * (np.arange(self.width) == self.objective)
+
+    @cached_property
+    def has_floats(self) -> bool:
+        return bool((~self.is_integer & self.box.is_open).any())
+
+    @cached_property
+    def is_wide(self) -> Array:
+        """A mask of the integers that may first be relaxed. It is empty unless some of them are decisions."""
+        is_wide = self.is_integer & (self.box.upper - self.box.lower > WIDE)
+        return is_wide & (is_wide & self.is_amount).any()
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Whether `relaxed` says all that the model does."""
+        return not (self.is_frozen.any() or self.tangents) and bool(self.is_relaxed.all())
+
+    def cost_at(self, point: Array) -> float:
+        return 0.0 if self.objective == NOTHING else float(self.sense * point[self.objective])
+
+    def guards_hold(self, point: Array) -> Array:
+        return np.where(self.guards >= 0, point[self.guards] == 1, point[~self.guards] == 0)
+
+    def held_at(self, point: Array, side: int) -> tuple[Array, Rows]:
+        """The columns to fix at a point, so that all the rest is linear, and the rows that this adds."""
+        is_held = self.is_frozen.copy()
+        is_held[np.maximum(self.guards, ~self.guards)[~self.is_relaxed]] = True
+        by_variable = point[self.homes]
+        found = [tangent for at in self.tangents if (tangent := at(by_variable, side))]
+        is_held[self.homes[[each.fixed for each in found]]] = True
+        columns, factors = self.homes[[x for each in found for x in each.columns]], [each.factors for each in found]
+        zeros, kinds = np.zeros(len(found)), np.full(len(found), CLOSE, np.int8)
+        tangents = Rows(np.arange(len(columns)) // 2, columns, np.ravel(factors), zeros, zeros, kinds)
+        return is_held, tangents.merged(self.width).joined(self.rows.only(~self.is_relaxed & self.guards_hold(point)))
+
+
+def finish(draft: Draft, loose: list[int]) -> Program | None:
+    """None if its rows contradict each other, or leave nothing to decide."""
+    network, (rows, guards, _), homes = draft.network, draft.written(), draft.homes()
+
+    def mask(columns: set[int] | list[int]) -> Array:
+        return np.bincount(homes[list(columns)], minlength=len(homes)) > 0
+
+    is_integer = np.ones(len(homes), bool)
+    is_integer[list(network.float_bounds)] = False
+    propagator = new_propagator(rows.only(guards == TRUE), is_integer)
+    if (tight := narrowed(propagator, draft.box())) is None:
+        return None
+    box = with_integers_of(propagator, draft.box())
+    is_relaxed, relaxed = _with_big_m(rows, guards, tight)
+    objective = NOTHING if network.cost == NOTHING else int(homes[network.cost])
+    is_frozen = mask(draft.frozen) & box.is_open
+    is_decision = box.is_open & ~is_frozen & ~mask({x for x in draft.followers if x >= 0} - {*draft.integer_behind})
+    is_decision &= ~_totals(rows, tight) & (np.arange(len(homes)) != objective)
+    is_switch = is_decision & is_integer & (box.upper - box.lower == 1)
+    if objective != NOTHING and is_frozen[objective]:
+        return None
+    if not (is_decision.any() or (box.is_open & ~is_frozen & ~is_integer).any()):
+        return None
+    return Program(
+        rows=rows,
+        guards=guards,
+        is_relaxed=is_relaxed,
+        relaxed=relaxed,
+        box=box,
+        is_integer=is_integer,
+        is_frozen=is_frozen,
+        is_loose=mask(loose),
+        is_switch=is_switch,
+        is_amount=is_decision & ~is_switch,
+        tangents=draft.tangents,
+        homes=homes,
+        of_model=homes[network.of_model],
+        objective=objective,
+        sense=network.sense,
+    )
+
+
+def _with_big_m(rows: Rows, guards: Array, box: Box) -> tuple[Array, Rows]:
+    """Each guarded row becomes sum <= high + M * (1 - guard), unless M would be too large."""
+    most, is_guarded = rows.ends(box)[1], guards != TRUE
+    size = rows.totals(np.abs(most)) + np.abs(rows.high)
+    with np.errstate(invalid="ignore"):  # A row without a guard may have no upper side.
+        excess = np.maximum(rows.totals(most) - rows.high, 0.0) + np.where(rows.kinds == WHOLE, 0.0, TOLERANCE * size)
+    excess += rows.kinds == STRICT  # so that its margin does not bite while the guard is off
+    is_relaxed = ~is_guarded | ((excess <= LARGEST_M) & (size <= LARGEST_SUM))
+    opened = np.flatnonzero(is_guarded & is_relaxed & (excess > 0))
+    literals, big, high = guards[opened], excess[opened], rows.high.copy()
+    high[opened] += big * (literals >= 0)
+    owners = np.concatenate([rows.rows, opened])
+    columns = np.concatenate([rows.columns, np.maximum(literals, ~literals)])
+    factors = np.concatenate([rows.factors, np.where(literals >= 0, big, -big)])
+    order = np.argsort(owners, kind="stable")
+    relaxed = replace(rows, rows=owners[order], columns=columns[order], factors=factors[order], high=high)
+    return is_relaxed, relaxed.only(is_relaxed)
+
+
+def _totals(rows: Rows, box: Box) -> Array:
+    """A mask of the columns that span about as much as all the rest of a long equation, and so are its sum."""
+    least, most = rows.ends(box)
+    spans = np.minimum(most - least, LARGEST_SUM)
+    is_long = (rows.low == rows.high) & (rows.lengths > LEAST_TOTAL)
+    is_total = is_long[rows.rows] & (3 * spans > rows.totals(spans)[rows.rows])
+    is_total &= (box.upper - box.lower > 1)[rows.columns]
+    return np.bincount(rows.columns[is_total], minlength=len(box.lower)) > 0

@@ -1,0 +1,132 @@
+"""Reads the linear part of a model from its network, before any rewrite that could drop a solution.
+
+A relation that no rule can write is left out, and its variables are frozen. So are the results of functions whose
+operands are all frozen, which spares the program the literals of a tour or a schedule.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from math import floor
+
+from kangaroo_fzn.compiler.lowering.to_network import lower
+from kangaroo_fzn.compiler.network import FALSE, Relation
+from kangaroo_fzn.compiler.rewrites.registry import NORMALISATIONS, Rewriting
+from kangaroo_fzn.model import Model
+from kangaroo_fzn.quantities import comparisons
+from kangaroo_fzn.quantities.choices import Choices
+from kangaroo_fzn.quantities.draft import HUGE, Draft, TooLarge
+from kangaroo_fzn.quantities.extrema import SIGNS, Extremum, extremum_of, write_extrema
+from kangaroo_fzn.quantities.functions import Functions
+from kangaroo_fzn.quantities.program import Program, finish
+from kangaroo_fzn.quantities.rows import TOLERANCE
+
+COMPARISONS = {
+    "linear": comparisons.linear,
+    "float_linear": comparisons.float_linear,
+    "in": comparisons.member,
+    "float_in": comparisons.float_member,
+    "clause": comparisons.clause,
+    "and": comparisons.conjunction,
+    "xor": comparisons.parity,
+}
+FUNCTIONS = {  # Those that give literals to an integer come before those that can use them.
+    "all_different": Functions.all_different,
+    "all_different_except": Functions.all_different,
+    "table": Functions.table,
+    "lookup": Functions.lookup,
+    "arg_max": Functions.first_true,
+    "element": Functions.element,
+    "count": Functions.count,
+    "among": Functions.among,
+    "nvalue": Functions.distinct_values,
+    "times": Functions.product,
+    "float_times": Functions.product,
+    "float_div": Functions.float_division,
+    "div": Functions.division,
+    "mod": Functions.division,
+    **dict.fromkeys(("float_floor", "float_ceil", "float_round"), Functions.rounding),
+}
+
+
+def read_program(model: Model, most_entries: int) -> Program | None:
+    """The model has no sets. None if its program would be too large, or of no use."""
+    network = lower(model)
+    Rewriting(network, set, presolves=False).run(NORMALISATIONS, may_drop_solutions=False)
+    if any(relation.result == FALSE and not relation.operands for _, relation in network.placed("and")):
+        return None  # It has no solution, and its domains may not fit its relations.
+    try:
+        return Reader(Draft(network, most_entries)).read()
+    except TooLarge:
+        return None
+
+
+class Reader:
+    def __init__(self, draft: Draft) -> None:
+        self._draft, self._network, self._choices = draft, draft.network, Choices(draft)
+        self._extrema: list[Extremum] = []
+        self._in_model = set(self._network.of_model)
+        functions = Functions(draft, self._choices)
+        self._rules: dict[str, Callable[[Relation], bool]] = {
+            "int2float": self._conversion,
+            **{operator: partial(rule, functions) for operator, rule in FUNCTIONS.items()},
+            **{operator: partial(rule, draft, self._choices) for operator, rule in COMPARISONS.items()},
+            **dict.fromkeys(SIGNS, self._extremum),
+        }
+
+    def read(self) -> Program | None:
+        turns = {operator: turn for turn, operator in enumerate(self._rules)}
+        for relation in sorted(self._network.relations, key=lambda each: turns.get(each.operator, -1)):
+            rule = self._rules.get(relation.operator)
+            if relation.operator != "array" and (not rule or self._is_settled(relation) or not rule(relation)):
+                self._freeze(relation.result, *self._inputs(relation))
+        self._close_gaps()
+        return finish(self._draft, write_extrema(self._draft, self._extrema))
+
+    def _inputs(self, relation: Relation) -> list[int]:
+        return [cell for x in relation.operands for cell in self._network.arrays.get(x, (x,))]
+
+    def _freeze(self, *variables: int) -> None:
+        draft = self._draft
+        for variable in variables:
+            if not draft.is_fixed(variable):
+                draft.frozen.update((variable, self._choices.root_of(draft.integer_behind.get(variable, variable))))
+
+    def _is_frozen(self, variable: int) -> bool:
+        return variable in self._draft.frozen or self._choices.root_of(variable) in self._draft.frozen
+
+    def _is_settled(self, relation: Relation) -> bool:
+        """Whether a neighbourhood can change nothing in it. A plain row stays all the same, for the bound."""
+        draft = self._draft
+        if not draft.frozen or not relation.operands or not self._is_frozen(relation.operands[0]):
+            return False
+        if relation.operator.endswith("linear") and draft.is_fixed(relation.result):
+            return False
+        is_known = relation.result in self._in_model or draft.is_fixed(relation.result)
+        operands = (cell for x in relation.operands for cell in self._network.arrays.get(x, (x,)))
+        return is_known and all(self._is_frozen(x) or draft.is_fixed(x) for x in operands)
+
+    def _conversion(self, relation: Relation) -> bool:
+        draft, [whole], number = self._draft, relation.operands, relation.result
+        if number in draft.integer_behind or draft.is_fixed(number):
+            draft.equate(number, [(1, whole)])
+            return True
+        draft.integer_behind[number] = whole
+        for sign, end in ((1, draft.upper[number]), (-1, -draft.lower[number])):
+            if abs(end) < HUGE and max(sign * draft.lower[whole], sign * draft.upper[whole]) > end:
+                draft.add([whole], [sign], high=floor(end + TOLERANCE * abs(end)))
+        return True
+
+    def _extremum(self, relation: Relation) -> bool:
+        self._extrema.append(extremum_of(relation))
+        return True
+
+    def _close_gaps(self) -> None:
+        """Keep each integer out of the gaps in its domain, unless it only takes the values of others."""
+        draft, choices = self._draft, self._choices
+        for variable, domain in enumerate(self._network.domains):
+            if not domain.has_gaps or self._is_frozen(variable):
+                continue
+            if choices.is_choice(variable):
+                choices.literals(variable)
+            elif variable not in draft.followers and not comparisons.in_ranges(draft, variable, domain.ranges):
+                self._freeze(variable)

@@ -1,0 +1,73 @@
+"""A program's LP relaxation: solved a slice at a time, and then a guide for the search and a bound."""
+
+from math import ceil, inf
+
+import numpy as np
+
+from kangaroo_fzn.quantities.bounds import least_cost, reduced_costs
+from kangaroo_fzn.quantities.highs import Meter, Simplex
+from kangaroo_fzn.quantities.program import Program
+from kangaroo_fzn.quantities.propagation import Propagator, narrowed
+from kangaroo_fzn.quantities.rows import Array, Box
+
+TILT = 1e-6  # of the largest multiplier; well above HiGHS's tolerance on reduced costs
+
+
+class Relaxation:
+    def __init__(self, program: Program, meter: Meter) -> None:
+        self._program = program
+        rest = program.relaxed.with_margins().without_fixed(program.box)
+        self._is_kept = rest.can_break(program.box)
+        self.rows = rest.only(self._is_kept)
+        self._meter = meter
+        self._simplex: Simplex | None = None
+        self.is_pending = True
+        self.point: Array | None = None  # once it is solved, if it has an optimum
+        self.reduced = np.zeros(program.width)  # costs
+        self._duals: list[Array] = []
+
+    def advance(self, work: float) -> None:
+        program = self._program
+        if self._simplex is None:
+            self._simplex = Simplex(self.rows, program.box, program.costs, self._meter)
+            self._simplex.presolve()
+        self.point, is_final = self._simplex.solve(work)
+        self.is_pending = not is_final
+        if self.point is not None:
+            self._basis = self._simplex.basis()
+            self._note_duals(self._simplex)
+            self.reduced = reduced_costs(program.relaxed, program.costs, self._duals[0])[0]
+            self._tilt(self._simplex, work)
+
+    def at_root(self) -> Simplex:
+        """Its solver, ready for a dive."""
+        assert self._simplex
+        self._simplex.set_box(self._program.box)
+        self._simplex.resume_from(self._basis)
+        return self._simplex
+
+    def least_cost(self, propagator: Propagator, known: float = inf) -> float:
+        """A safe bound. The cost of a known solution helps to bound the columns that the model leaves unbounded."""
+        program, box = self._program, Box(*(side.copy() for side in self._program.box))
+        if program.sense > 0:
+            box.upper[program.objective] = min(box.upper[program.objective], known)
+        else:
+            box.lower[program.objective] = max(box.lower[program.objective], -known)
+        if not self._duals or (tight := narrowed(propagator, box)) is None:
+            return -inf
+        least = min(known, max(least_cost(program.relaxed, tight, program.costs, each) for each in self._duals))
+        return ceil(least) if program.is_integer[program.objective] and least > -inf else least
+
+    def _note_duals(self, simplex: Simplex) -> None:
+        self._duals.append(np.zeros(len(self._is_kept)))
+        self._duals[-1][self._is_kept] = simplex.duals()
+
+    def _tilt(self, simplex: Simplex, work: float) -> None:
+        """A column that is unbounded on one side spoils the bound, unless its reduced cost clearly points away."""
+        program = self._program
+        ways = np.isinf(program.box.lower).astype(float) - np.isinf(program.box.upper)
+        if ways.any():
+            simplex.set_costs(program.costs + TILT * np.abs(self._duals[0]).max(initial=1.0) * ways)
+            if simplex.solve(work).point is not None:
+                self._note_duals(simplex)
+            simplex.set_costs(program.costs)
