@@ -39,6 +39,12 @@ def positive(text: str) -> float:
     return float(text)
 
 
+def share(text: str) -> float:
+    if number(text) < 0:
+        raise _expected("a number of at least 0", text)
+    return float(text)
+
+
 def search(text: str) -> str:
     if text not in SEARCHES:
         raise _expected(f"one of {', '.join(SEARCHES)}", text)

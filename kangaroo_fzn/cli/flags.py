@@ -44,6 +44,7 @@ STANDARD_FLAGS = (
 )
 EXTRA_FLAGS = (
     Flag("--target", "stop at an objective this good", "VALUE", flag_values.number),
+    Flag("--gap", "stop within this share of the optimum, as in 0.01", "SHARE", flag_values.share),
     Flag(
         "--patience", "give up after so many seconds without progress", "SECONDS", flag_values.positive, "float", "10"
     ),
@@ -51,7 +52,7 @@ EXTRA_FLAGS = (
     Flag("--least-violated", "without a solution, print the closest assignment as comments", "", str, "bool", "false"),
     Flag("--start", "begin from the solution in this file, repaired if need be", "FILE"),
     Flag("--save", "keep the best solution in this file", "FILE"),
-    Flag("--trace", "save objective and violation over time as CSV", "FILE"),
+    Flag("--trace", "save objective, violation and bound over time as CSV", "FILE"),
     Flag("--plot", "draw objective and violation over time (.png, .svg or .pdf)", "FILE", flag_values.picture),
     Flag("--cluster", "search on a Dask scheduler: its address, or local", "ADDRESS"),
     Flag("--float-step", "the step between the values tried for a float", "STEP", flag_values.positive),
@@ -114,7 +115,7 @@ def request_of(options: argparse.Namespace) -> Request:
     # MiniZinc passes on what flattening left of the time limit, which can be less than nothing.
     seconds = max(options.time_limit, 1) / 1000 if options.time_limit else None
     same = ("intermediate", "patience", "target", "cluster", "statistics", "verbose", "trace", "plot", "least_violated")
-    rest = {name: getattr(options, name) for name in (*same, "start", "save")}
+    rest = {name: getattr(options, name) for name in (*same, "start", "save", "gap")}
     return Request(options.files[0], settings, solutions, seconds=seconds, walks=options.parallel or 1, **rest)
 
 

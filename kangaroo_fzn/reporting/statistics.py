@@ -38,8 +38,7 @@ def _of_search(coordinator: "Coordinator") -> dict[str, Figure]:
     }
     figures["checkTime"] = round(answers.busy_seconds, 3)
     if answers.optimising:
-        bound = answers.objective if coordinator.status() == "==========\n" else coordinator.problem.objective_bound
-        figures |= {"objective": answers.objective, "objectiveBound": bound}
+        figures |= {"objective": answers.objective, "objectiveBound": coordinator.bound()}
         figures |= {f"goal{number}": value for number, value in enumerate(answers.several_goals, 1)}
     return figures
 

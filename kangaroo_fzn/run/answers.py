@@ -31,7 +31,8 @@ class Answers:
         self.check_seconds: float | None = None  # how long the last check took
         self.busy_seconds = 0.0  # spent on checking and printing, in all
         self.on_accept: Callable[[list[Any]], None] = lambda assignment: None
-        self._target = request.target
+        self.bound = problem.objective_bound  # No solution has a better objective.
+        self._target, self._gap = request.target, request.gap
         self._limit = request.solutions if self.optimising or request.solutions is not None else 1
         self._streaming = request.intermediate or self._limit is not None
         # Where solutions are counted or enumerated, each is wanted. Otherwise only the latest is.
@@ -60,7 +61,16 @@ class Answers:
         return bool(self._limit and self.count >= self._limit) or self.on_target(self.objective)
 
     def on_target(self, objective: float | None) -> bool:
-        return objective is not None and self._target is not None and not self._better(self._target, objective)
+        """Whether it meets `--target` or `--gap`."""
+        if objective is None:
+            return False
+        if (
+            self._gap is not None
+            and self.bound is not None
+            and abs(objective - self.bound) <= self._gap * abs(objective)
+        ):
+            return True
+        return self._target is not None and not self._better(self._target, objective)
 
     def submit(self, solution: Solution) -> bool:
         """Print the solution or hold it for the end, if it is right and new. Returns whether it was."""

@@ -96,6 +96,10 @@ class Coordinator:
         complete = answers.rank == (self.best.goals or (self.best.rank,)) if self.best else not answers.enough
         return "==========\n" if self._proven and complete and not answers.failures else ""
 
+    def bound(self) -> int | float | None:
+        """A value that no solution's objective can beat."""
+        return self.answers.objective if self.status() == "==========\n" else self.answers.bound
+
     def totals(self) -> dict[str, int]:
         totals = Counter(iterations=0, simulations=0, restarts=0)
         for report in list(self._reports.values()):
@@ -114,6 +118,7 @@ class Coordinator:
         self._work += (report.work - (earlier.work if earlier else 0)) / max(1, len(self._walking))
         self._reports[report.number] = report
         self._found |= bool(report.solutions)
+        self.answers.bound = self.problem.tightest(self.answers.bound, report.bound)
         if self.violation is None or report.violation < self.violation:
             self.violation = report.violation
             self._patience.renew(self._work)

@@ -14,6 +14,7 @@ class Request:
     seconds: float | None = None  # from the start of the process
     patience: float | None = None
     target: float | None = None
+    gap: float | None = None  # between the objective and its bound, relative to the objective
     walks: int = 1
     cluster: str | None = None
     statistics: bool = False

@@ -19,6 +19,7 @@ class Report(NamedTuple):
     finished: bool
     proven: bool
     is_urgent: bool = False  # The next report may be long in coming.
+    bound: int | float | None = None  # No solution has a better objective.
 
 
 class Walker:
@@ -33,7 +34,7 @@ class Walker:
         if best is not None and walk.work > 0 and not walk.finished:  # Each walk first makes a start of its own.
             walk.adopt(best)
         solutions = [found] if (found := walk.advance()) else []
-        outlook = walk.finished, walk.proven, walk.is_about_to_compile
+        outlook = walk.finished, walk.proven, walk.is_about_to_compile, walk.bound
         return Report(self._number, solutions, walk.work, walk.statistics(), walk.violation, *outlook)
 
     def diagnose(self) -> Diagnosis:

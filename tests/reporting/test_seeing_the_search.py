@@ -13,7 +13,7 @@ BRIEFLY = ("--iterations", 3000)
 def test_verbose_tells_the_structure_then_progress_in_plain_lines(save):
     done = kangaroo("-v", *BRIEFLY, save(ENDLESS))
     assert re.search(r"read 105 variables.*searched.*iterations, objective", done.stderr, re.S)
-    assert done.stderr.endswith(f"objective {ruler_lengths(done.stdout)[-1]}\n")
+    assert f"objective {ruler_lengths(done.stdout)[-1]}, bound " in done.stderr.splitlines()[-1]
     assert done.stdout == kangaroo(*BRIEFLY, save(ENDLESS)).stdout
 
 
@@ -32,7 +32,7 @@ def test_a_terminal_gets_a_live_line(save):
 def test_the_trace_ends_on_the_answer(save, tmp_path):
     stdout = kangaroo("--trace", tmp_path / "trace.csv", *BRIEFLY, save(ENDLESS)).stdout
     rows = list(csv.DictReader((tmp_path / "trace.csv").read_text().splitlines()))
-    assert list(rows[0]) == ["seconds", "iterations", "objective", "violation"]
+    assert list(rows[0]) == ["seconds", "iterations", "objective", "violation", "bound"]
     assert (int(rows[-1]["objective"]), rows[-1]["violation"]) == (ruler_lengths(stdout)[-1], "0")
     seconds = [float(row["seconds"]) for row in rows]
     assert seconds == sorted(seconds)
