@@ -5,6 +5,7 @@ main thread can end the run while it works.
 """
 
 from dataclasses import dataclass
+from math import sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from kangaroo_fzn.quantities.rows import Array, Box, Rows
 # What HiGHS's steps cost, in the search's units of work.
 CALL_WORK, WORK_PER_ENTRY = 100_000, 150  # to load and presolve
 ITERATION_WORK, ITERATION_WORK_PER_ROW, ITERATION_WORK_PER_ENTRY = 2000, 1.0, 0.2
+DENSE_ITERATION_WORK = 8000  # Beyond it, the work grows with the root of the size.
 TREE_WORK, TREE_WORK_PER_ENTRY, CHECK_WORK = 1_000_000, 1500, 30_000
 TREE_ITERATION_FACTOR = 3  # An iteration in a tree also stands for cuts and propagation.
 
@@ -55,17 +57,12 @@ class Solver:
             *(rows.starts.astype(np.int32), places.astype(np.int32), rows.factors, whole.astype(np.int32)),
         )
         self._entries = len(places) + count
-        self._iteration_work = ITERATION_WORK + ITERATION_WORK_PER_ROW * len(rows)
-        self._iteration_work += ITERATION_WORK_PER_ENTRY * self._entries
         meter.work += CALL_WORK + WORK_PER_ENTRY * self._entries
 
     def _point(self) -> Array:
         point = self._box.lower.copy()
         point[self._open] = self._highs.getSolution().col_value
         return point
-
-    def _status(self, highs: Any) -> str:
-        return str(highs.getModelStatus().name)
 
 
 class Simplex(Solver):
@@ -117,11 +114,11 @@ class Simplex(Solver):
         return np.arange(len(self._open), dtype=np.int32)
 
     def _run(self, highs: Any, work: float) -> str:
-        highs.setOptionValue("simplex_iteration_limit", int(min(work / self._iteration_work + 1, 2**30)))
+        highs.setOptionValue("simplex_iteration_limit", int(min(work / _iteration_work(highs) + 1, 2**30)))
         highs.run()
         iterations = max(0, highs.getInfo().simplex_iteration_count)
-        self._meter.work += int(CALL_WORK + WORK_PER_ENTRY * self._entries / 8 + iterations * self._iteration_work)
-        return self._status(highs)
+        self._meter.work += int(CALL_WORK + WORK_PER_ENTRY * self._entries / 8 + iterations * _iteration_work(highs))
+        return _status(highs)
 
 
 class Tree(Solver):
@@ -131,7 +128,7 @@ class Tree(Solver):
         if not len(self._open):
             return Outcome(self._box.lower.copy(), True)
         highs, checks = self._highs, 0
-        check_work = CHECK_WORK + TREE_ITERATION_FACTOR * self._iteration_work
+        check_work = CHECK_WORK + TREE_ITERATION_FACTOR * _iteration_work(highs)
 
         def interrupt(event: Any) -> None:
             nonlocal checks
@@ -147,11 +144,20 @@ class Tree(Solver):
         highs.run()
         highs.cbMipInterrupt.clear()
         info = highs.getInfo()
-        iterating = TREE_ITERATION_FACTOR * max(0, info.simplex_iteration_count) * self._iteration_work
+        iterating = TREE_ITERATION_FACTOR * max(0, info.simplex_iteration_count) * _iteration_work(highs)
         self._meter.work += int(TREE_WORK + TREE_WORK_PER_ENTRY * self._entries + iterating + checks * CHECK_WORK)
-        self.checks = checks
         is_found = info.primal_solution_status == FEASIBLE
-        return Outcome(self._point() if is_found else None, self._status(highs) in ("kOptimal", "kInfeasible"))
+        return Outcome(self._point() if is_found else None, _status(highs) in ("kOptimal", "kInfeasible"))
+
+
+def _status(highs: Any) -> str:
+    return str(highs.getModelStatus().name)
+
+
+def _iteration_work(highs: Any) -> float:
+    """An iteration on a large, sparse LP touches only a part of it."""
+    size = ITERATION_WORK_PER_ROW * highs.getNumRow() + ITERATION_WORK_PER_ENTRY * (highs.getNumNz() + highs.getNumCol())
+    return float(ITERATION_WORK + min(size, sqrt(size * DENSE_ITERATION_WORK)))
 
 
 def _new_highs(**options: Any) -> Any:

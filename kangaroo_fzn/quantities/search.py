@@ -41,6 +41,7 @@ class Search:
         self._is_solution = self._is_foreign = False
         self._step_work, self._polishing_work = float(STEP_WORK), 0
         self.least_cost = -inf  # a safe bound on the objective times its sense
+        self._dives = 0
         self.solved = 0  # subproblems
 
     @property
@@ -49,8 +50,8 @@ class Search:
 
     @property
     def is_opening(self) -> bool:
-        """Whether its relaxation is still unsolved."""
-        return self._relaxation.is_pending
+        """Whether it is still on its relaxation or its first dives."""
+        return self._relaxation.is_pending or 0 < self._dives <= len(PACES)
 
     def tell(self, values: Array, numbers: Array | None, is_solution: bool, is_own: bool = False) -> None:
         if values is not self._values:
@@ -66,9 +67,11 @@ class Search:
             yield None
         if relaxation.point is not None and program.is_whole:
             for attempt in count():
+                self._dives += 1
                 yield from self._dive(PACES[attempt % len(PACES)])
                 if self._is_solution and (attempt or self._is_closed()):
                     break
+            self._dives = 0
         while not self._is_solution:
             yield self._repair()
         self._update_bound()

@@ -103,9 +103,10 @@ class LinearSearch(Strategy):
         return Solution(verdict.cost, verdict.values, twin=verdict.numbers)
 
     def _judge(self, has_gained: bool, spent: int) -> None:
+        assert self._search
         if has_gained:
             self._claim, self._gain_at = min(CLAIM_GROWTH * max(self._claim, 1.0), MOST_CLAIM), self.work
-        else:
+        elif self.context.incumbent or not self._search.is_opening:
             fading = 0.5 ** (spent / (HALF_LIFE + HALF_LIFE_SHARE * self._gain_at))
             self._claim = max(self._claim * fading, self._least_claim())
 
