@@ -78,6 +78,7 @@ class Problem:
     folded: int = 1  # how many goals the cost stands for
     ideals: tuple[int, ...] = ()  # bounds on their ranks, which rest on no lossy rewrite
     with_goals: Model | None = None  # the model, if it has several
+    memo: dict[str, Any] = field(default_factory=dict)  # what the walks of a process work out once
     _state: State | None = field(default=None, repr=False)
 
     @property
@@ -210,4 +211,4 @@ class Problem:
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_state": None}
+        return {**vars(self), "_state": None, "memo": {}}

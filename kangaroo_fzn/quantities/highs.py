@@ -16,8 +16,8 @@ from kangaroo_fzn.quantities.rows import Array, Box, Rows
 CALL_WORK, WORK_PER_ENTRY = 100_000, 150  # to load and presolve
 ITERATION_WORK, ITERATION_WORK_PER_ROW, ITERATION_WORK_PER_ENTRY = 2000, 1.0, 0.2
 DENSE_ITERATION_WORK = 8000  # Beyond it, the work grows with the root of the size.
-TREE_WORK, TREE_WORK_PER_ENTRY, CHECK_WORK = 1_000_000, 1500, 30_000
-TREE_ITERATION_FACTOR = 3  # An iteration in a tree also stands for cuts and propagation.
+TREE_WORK, TREE_WORK_PER_ENTRY, CHECK_WORK = 400_000, 300, 30_000
+TREE_ITERATION_FACTOR = 5  # An iteration in a tree also stands for cuts and propagation.
 
 ROW_WISE, MINIMISE, FEASIBLE = 2, 1, 2  # in HiGHS's enumerations
 FINE_TOLERANCE = 1e-9
@@ -27,6 +27,8 @@ TREE_OPTIONS = {
     "mip_detect_symmetry": False,
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,  # These two solve programs of their own, in which nothing counts the work.
+    "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 1,
 }
@@ -156,13 +158,19 @@ def _status(highs: Any) -> str:
 
 def _iteration_work(highs: Any) -> float:
     """An iteration on a large, sparse LP touches only a part of it."""
-    size = ITERATION_WORK_PER_ROW * highs.getNumRow() + ITERATION_WORK_PER_ENTRY * (highs.getNumNz() + highs.getNumCol())
+    size = ITERATION_WORK_PER_ROW * highs.getNumRow() + ITERATION_WORK_PER_ENTRY * (
+        highs.getNumNz() + highs.getNumCol()
+    )
     return float(ITERATION_WORK + min(size, sqrt(size * DENSE_ITERATION_WORK)))
 
 
 def _new_highs(**options: Any) -> Any:
-    import highspy  # only now, since most models have no use for it
-
+    try:
+        import highspy  # only now, since most models have no use for it
+    except ModuleNotFoundError:
+        raise
+    except ImportError as error:  # The system would not map its library.
+        raise MemoryError from error
     highs = highspy.Highs()
     for name, value in {**OPTIONS, **options}.items():
         highs.setOptionValue(name, value)

@@ -12,6 +12,7 @@ from kangaroo_fzn.quantities.relaxation import Relaxation
 from kangaroo_fzn.quantities.rows import Array
 
 FIRST_SIZE, LEAST_SIZE, GROWTH = 60, 5, 1.25  # in switches, or in amounts if there are none
+TRIFLING = 0.25  # After less effort, a size grows twice.
 MANY_AMOUNTS = 1000  # With more, it may pay to fix those that are far away.
 FADING, LEAST_WEIGHT = 0.9, 0.15  # of a kind's record with each use; of a kind without gains, against the best
 ACTIVE_LENGTH = 0.3  # of a step to a column that is off its lower bound, against others
@@ -52,11 +53,12 @@ class Neighbourhoods:
         has_guide = self._relaxation.point is not None
         return min((kind for kind in self._kinds if has_guide or not kind.is_guided), key=lambda kind: kind.due)
 
-    def learn(self, kind: Kind, gain: float, work: float, was_easy: bool) -> None:
+    def learn(self, kind: Kind, gain: float, work: float, effort: float) -> None:
+        """The effort is what solving it took, as a share of what it should."""
         kind.gain, kind.work = FADING * kind.gain + gain, FADING * kind.work + work
         best = max(each.gain / each.work for each in self._kinds)
         kind.due += work / (LEAST_WEIGHT + (kind.gain / kind.work / best if best else 0.0))
-        size = kind.size * GROWTH if was_easy else kind.size / GROWTH
+        size = kind.size * GROWTH ** (2 if effort < TRIFLING else 1 if effort < 1 else -1)
         kind.size = min(max(size, LEAST_SIZE), int(self._is_counted.sum()))
 
     def fixed(self, kind: Kind, point: Array) -> Array:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from kangaroo_fzn.compiler.network import NOTHING, TRUE
+from kangaroo_fzn.quantities.curves import CURVES, Curve
 from kangaroo_fzn.quantities.draft import Draft, TangentAt
 from kangaroo_fzn.quantities.propagation import narrowed, new_propagator, with_integers_of
 from kangaroo_fzn.quantities.rows import CLOSE, STRICT, TOLERANCE, WHOLE, Array, Box, Rows
@@ -14,6 +15,7 @@ LARGEST_M = 1e7  # Beyond it, an LP's tolerance on a guard would open the row to
 LARGEST_SUM = 2.0**52  # of integers that floats add exactly
 WIDE = 16  # An integer with more values is first solved for as if it were a float.
 LEAST_TOTAL = 6  # summands
+MOST_CURVED_FLOATS, MOST_CURVED_ROWS = 200, 2000  # of a system that is solved with dense matrices
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Program:
     is_switch: Array  # a decision with two values
     is_amount: Array  # any other decision
     tangents: list[TangentAt]
+    curves: list[Curve]  # all functions of floats, if some have no rows and the system is small
     homes: Array  # the column that stands for each
     of_model: Array  # the column of each of the model's variables
     objective: int  # its column, or NOTHING
@@ -62,6 +65,13 @@ class Program:
 
     def cost_at(self, point: Array) -> float:
         return 0.0 if self.objective == NOTHING else float(self.sense * point[self.objective])
+
+    def costing_at_most(self, box: Box, cost: float) -> Box:
+        """A part of the box. It keeps its cheapest end, if even that costs more."""
+        lower, upper = box.lower.copy(), box.upper.copy()
+        end = np.clip(self.sense * cost, lower[self.objective], upper[self.objective])
+        (upper if self.sense > 0 else lower)[self.objective] = end
+        return Box(lower, upper)
 
     def guards_hold(self, point: Array) -> Array:
         return np.where(self.guards >= 0, point[self.guards] == 1, point[~self.guards] == 0)
@@ -98,9 +108,10 @@ def finish(draft: Draft, loose: list[int]) -> Program | None:
     is_decision = box.is_open & ~is_frozen & ~mask({x for x in draft.followers if x >= 0} - {*draft.integer_behind})
     is_decision &= ~_totals(rows, tight) & (np.arange(len(homes)) != objective)
     is_switch = is_decision & is_integer & (box.upper - box.lower == 1)
-    if objective != NOTHING and is_frozen[objective]:
-        return None
-    if not (is_decision.any() or (box.is_open & ~is_frozen & ~is_integer).any()):
+    is_linear = (is_decision | (box.is_open & ~is_frozen & ~is_integer)).any()
+    is_small = 0 < (box.is_open & ~is_integer).sum() <= MOST_CURVED_FLOATS and len(rows) <= MOST_CURVED_ROWS
+    curves = _curves(draft, homes) if is_small and (draft.tangents or is_frozen.any()) else []
+    if not curves and (not is_linear or (objective != NOTHING and is_frozen[objective])):
         return None
     return Program(
         rows=rows,
@@ -114,11 +125,17 @@ def finish(draft: Draft, loose: list[int]) -> Program | None:
         is_switch=is_switch,
         is_amount=is_decision & ~is_switch,
         tangents=draft.tangents,
+        curves=curves,
         homes=homes,
         of_model=homes[network.of_model],
         objective=objective,
         sense=network.sense,
     )
+
+
+def _curves(draft: Draft, homes: Array) -> list[Curve]:
+    relations = [relation for _, relation in draft.network.placed(*CURVES)]
+    return [Curve(each.operator, int(homes[each.result]), homes[list(each.operands)].tolist()) for each in relations]
 
 
 def _with_big_m(rows: Rows, guards: Array, box: Box) -> tuple[Array, Rows]:

@@ -8,7 +8,7 @@ from kangaroo_fzn.quantities.bounds import least_cost, reduced_costs
 from kangaroo_fzn.quantities.highs import Meter, Simplex
 from kangaroo_fzn.quantities.program import Program
 from kangaroo_fzn.quantities.propagation import Propagator, narrowed
-from kangaroo_fzn.quantities.rows import Array, Box
+from kangaroo_fzn.quantities.rows import Array
 
 TILT = 1e-6  # of the largest multiplier; well above HiGHS's tolerance on reduced costs
 
@@ -48,11 +48,7 @@ class Relaxation:
 
     def least_cost(self, propagator: Propagator, known: float = inf) -> float:
         """A safe bound. The cost of a known solution helps to bound the columns that the model leaves unbounded."""
-        program, box = self._program, Box(*(side.copy() for side in self._program.box))
-        if program.sense > 0:
-            box.upper[program.objective] = min(box.upper[program.objective], known)
-        else:
-            box.lower[program.objective] = max(box.lower[program.objective], -known)
+        program, box = self._program, self._program.costing_at_most(self._program.box, known)
         if not self._duals or (tight := narrowed(propagator, box)) is None:
             return -inf
         least = min(known, max(least_cost(program.relaxed, tight, program.costs, each) for each in self._duals))

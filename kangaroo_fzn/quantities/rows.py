@@ -12,6 +12,7 @@ Array = Any  # of numpy, whose own types make most arithmetic need a cast
 WHOLE, CLOSE, SHARP, STRICT = range(4)
 TOLERANCE = 4e-9  # relative; more than the checker grants an equation of floats
 EPSILON = 2.0**-52
+FARTHEST_SAMPLE = 1e6
 STRICT_MARGIN = 1e-5  # which an LP leaves in a strict inequality, well above its own tolerance
 
 
@@ -32,6 +33,11 @@ class Box(NamedTuple):
 
     def nearest(self, point: Array) -> Array:
         return np.clip(np.nan_to_num(point), self.lower, self.upper)
+
+    def sample(self, random: np.random.Generator) -> Array:
+        """A random point. Each order of magnitude is about as likely, so a generous bound does little harm."""
+        low, high = (np.asinh(np.clip(side, -FARTHEST_SAMPLE, FARTHEST_SAMPLE)) for side in self)
+        return self.nearest(np.sinh(random.uniform(low, high)))
 
 
 @dataclass(frozen=True)

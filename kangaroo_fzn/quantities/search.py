@@ -1,7 +1,7 @@
 """The search over a program: its relaxation, dives for a start, and then one neighbourhood after another."""
 
 from collections.abc import Generator
-from itertools import count
+from itertools import cycle
 from math import inf
 
 import numpy as np
@@ -11,16 +11,19 @@ from kangaroo_fzn.quantities.bridge import Bridge, Verdict
 from kangaroo_fzn.quantities.diving import Dive, is_fractional
 from kangaroo_fzn.quantities.highs import Meter
 from kangaroo_fzn.quantities.neighbourhoods import Neighbourhoods
+from kangaroo_fzn.quantities.newton import Newton
 from kangaroo_fzn.quantities.program import Program
 from kangaroo_fzn.quantities.relaxation import Relaxation
 from kangaroo_fzn.quantities.rows import Array, Box
 from kangaroo_fzn.quantities.subproblems import Frame, Subproblems
 
-STEP_WORK = 30_000_000  # what one call of HiGHS should take at first
+STEP_WORK, STEP_WORK_PER_ENTRY = 30_000_000, 600  # what one call of HiGHS should take at first
 MOST_STEP_WORK = 1_000_000_000
 STEP_GROWTH, STEP_DECAY = 1.08, 0.85  # after a neighbourhood without a gain, and with one
 OVERRUN = 4  # A call is cut off after so many times its due.
-PACES = (1.0, 0.2, 0.03)  # of the dives, in turn
+PACES = (1.0, 0.2, 0.04, 0.008)  # of the dives, in turn
+GOOD_DIVE = 0.25  # One that closes this share of the gap is followed by a slower one.
+BOLDEST, MOST_TIMID = 0, -7  # as powers of ten: the share of the cost that Newton's method is asked to save
 NEGLIGIBLE = 1e-7  # relative, as a gain
 
 Steps = Generator[Verdict | None, None, None]
@@ -35,18 +38,20 @@ class Search:
         self._bridge, self._relaxation = Bridge(problem, program), Relaxation(program, self._meter)
         self._subproblems = Subproblems(program, self._meter, self._random)
         self._neighbourhoods = Neighbourhoods(program, self._relaxation, self._random)
+        self._newton = Newton(program)
         self._values: Array = problem.graph.domains["lower"].copy()
         self._numbers: Array | None = None
         self._point: Array | None = None
         self._is_solution = self._is_foreign = False
-        self._step_work, self._polishing_work = float(STEP_WORK), 0
+        self._least_step_work = STEP_WORK + STEP_WORK_PER_ENTRY * len(self._relaxation.rows.columns)
+        self._step_work, self._polishing_work = float(self._least_step_work), 0
         self.least_cost = -inf  # a safe bound on the objective times its sense
         self._dives = 0
-        self.solved = 0  # subproblems
 
     @property
     def work(self) -> int:
-        return self._meter.work + self._bridge.work + self._subproblems.propagator.work + self._neighbourhoods.work
+        parts = self._meter, self._bridge, self._subproblems.propagator, self._neighbourhoods, self._newton
+        return sum(part.work for part in parts)
 
     @property
     def is_opening(self) -> bool:
@@ -66,20 +71,47 @@ class Search:
             self._update_bound()
             yield None
         if relaxation.point is not None and program.is_whole:
-            for attempt in count():
-                self._dives += 1
-                yield from self._dive(PACES[attempt % len(PACES)])
-                if self._is_solution and (attempt or self._is_closed()):
-                    break
-            self._dives = 0
+            yield from self._open_with_dives()
         while not self._is_solution:
-            yield self._repair()
+            yield self._follow_curves() if self._is_newtons_turn() else self._repair()
         self._update_bound()
         while not self._is_closed():
             if self._is_foreign and program.is_amount.any() and 4 * self._polishing_work <= self.work:
                 yield self._polish()
+            elif self._is_newtons_turn():
+                yield self._follow_curves()
             elif not (yield from self._improve()):
                 return
+
+    def _open_with_dives(self) -> Steps:
+        for pace in cycle(PACES):
+            self._dives, gap = self._dives + 1, self._gap()
+            yield from self._dive(pace)
+            if self._is_solution and (self._is_closed() or pace == PACES[-1]):
+                break
+            if self._is_solution and self._dives > 1 and not self._gap() < (1 - GOOD_DIVE) * gap:
+                break
+        self._dives = 0
+
+    def _gap(self) -> float:
+        """Between the best solution and the relaxation."""
+        root, cost_at = self._relaxation.point, self._program.cost_at
+        return cost_at(self._base()) - cost_at(root) if self._is_solution else inf
+
+    def _is_newtons_turn(self) -> bool:
+        return bool(self._program.curves) and 2 * self._newton.work <= self.work
+
+    def _follow_curves(self) -> Verdict | None:
+        """Starts at the best assignment or at random, and asks for a cost below that of any known solution."""
+        program, random, start = self._program, self._random, self._base()
+        box = program.box.fixing(program.is_integer, program.box.nearest(start))
+        if self._is_solution:
+            cost = program.cost_at(start)
+            box = program.costing_at_most(box, cost - (abs(cost) or 1.0) * 10 ** random.uniform(MOST_TIMID, BOLDEST))
+        if random.random() < 0.5:
+            start = np.where(box.is_open, box.sample(random), start)
+        point = self._newton.solve(start, box)
+        return None if point is None else self._bridge.verify(point, box, self._values)
 
     def _is_closed(self) -> bool:
         """Whether the relaxation leaves no room for a better solution."""
@@ -145,14 +177,13 @@ class Search:
         is_fixed = neighbourhoods.fixed(kind, base)
         box = frame.box.fixing(is_fixed | neighbourhoods.hopeless(base), base)
         point, is_final = self._subproblems.solve(frame, box, OVERRUN * self._step_work, base)
-        was_easy = is_final and self.work - before < self._step_work
+        effort = (self.work - before) / self._step_work if is_final else inf
         verdict = self._propose(frame, point)
         has_gained = point is not None and verdict is not None and not verdict.violations
         gain = np.nan_to_num(program.cost_at(base) - program.cost_at(point)) if has_gained else 0.0
-        neighbourhoods.learn(kind, gain, self.work - before, was_easy)
+        neighbourhoods.learn(kind, gain, self.work - before, effort)
         step_work = self._step_work * (STEP_DECAY if gain else STEP_GROWTH if is_final else STEP_GROWTH**2)
-        self._step_work = min(max(step_work, STEP_WORK), MOST_STEP_WORK)
-        self.solved += 1
+        self._step_work = min(max(step_work, self._least_step_work), MOST_STEP_WORK)
         yield verdict
         return not (is_final and verdict is None and program.is_whole and not is_fixed.any())
 

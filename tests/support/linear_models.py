@@ -3,7 +3,15 @@
 from random import Random
 
 import numpy as np
-from random_models import DISCRETE_PREDICATES, FLOAT_PREDICATES, SET_PREDICATES, RandomModel, assignments, brute_force, show
+from random_models import (
+    DISCRETE_PREDICATES,
+    FLOAT_PREDICATES,
+    SET_PREDICATES,
+    RandomModel,
+    assignments,
+    brute_force,
+    show,
+)
 from solving import best, value_in
 
 from kangaroo_fzn.checker import Checker, holds
@@ -39,7 +47,10 @@ def floats(maker):
 def badly_scaled(maker):
     """Rows of very large and very small factors, each of which some assignment only just satisfies."""
     random, model = maker.random, maker.model
-    xs = [maker.variable("int", IntSet.span(low, low + random.randint(1, 3))) for low in random.choices([0, 0, -2, 10**6], k=4)]
+    xs = [
+        maker.variable("int", IntSet.span(low, low + random.randint(1, 3)))
+        for low in random.choices([0, 0, -2, 10**6], k=4)
+    ]
     planted = [random.choice(list(x.domain)) for x in xs]
 
     def factors():
@@ -110,7 +121,7 @@ def check_program(model):
     """Each solution extends to a point of the program, as HiGHS alone finds. Returns whether there was a program."""
     if (program := read_program(model, 10**6)) is None:
         return False
-    for solution in sorted(solutions_of(model))[:: 7]:
+    for solution in sorted(solutions_of(model))[::7]:
         point = np.full(program.width, np.nan)
         point[program.of_model] = solution
         assert not ((point < program.box.lower) | (point > program.box.upper)).any(), f"{solution}\n{show(model)}"

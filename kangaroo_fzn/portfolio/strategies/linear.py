@@ -1,12 +1,15 @@
 """The strategy that solves a model's linear part with LPs. Its claim on the time follows its yield."""
 
+import threading
 from math import isfinite
+from typing import TYPE_CHECKING
 
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution, Strategy
-from kangaroo_fzn.quantities.bridge import Verdict
 from kangaroo_fzn.quantities.prospects import DOUBTFUL, PROMISING, USELESS, prospect_of
-from kangaroo_fzn.quantities.reading import read_program
-from kangaroo_fzn.quantities.search import Search
+
+if TYPE_CHECKING:
+    from kangaroo_fzn.quantities.bridge import Verdict
+    from kangaroo_fzn.quantities.search import Search
 
 READING = Effort(5_000_000, 300)  # what it costs to load HiGHS and read the program
 STEP_OVERHEAD = 100_000  # the Python around each step
@@ -15,7 +18,10 @@ MOST_ENTRIES, ENTRIES = 2_000_000, Effort(300_000, 10)
 MOST_CLAIM, CLAIM_GROWTH = 40.0, 2.0
 HALF_LIFE = 150_000_000  # of its claim, in work without a gain; longer once it has been gaining for longer
 HALF_LIFE_SHARE = 0.3  # of its work up to its last gain
+OPENING_HALF_LIFE = 1_200_000_000  # while there is no solution, and its dives have yet to try for one
 LEAST_CLAIM, LEAST_CLAIM_IF_TIGHT, TIGHT_GAP = 0.08, 1.5, 0.03
+
+_reading = threading.Lock()
 
 
 class Outlook:
@@ -75,22 +81,28 @@ class LinearSearch(Strategy):
         return solution
 
     def _read(self) -> None:
+        from kangaroo_fzn.quantities.reading import read_program  # only now, so that other models start no later
+        from kangaroo_fzn.quantities.search import Search
+
         problem = self.context.problem
         self._reading_work = READING.on(problem)
-        self._program = read_program(problem.model, min(MOST_ENTRIES, ENTRIES.on(problem)))
+        with _reading:
+            if "program" not in problem.memo:
+                problem.memo["program"] = read_program(problem.model, min(MOST_ENTRIES, ENTRIES.on(problem)))
+        self._program = problem.memo["program"]
         if self._program is None:
             self._claim = 0.0
         else:
             self._search = Search(problem, self._program, self.context.seed())
             self._steps = self._search.steps()
 
-    def _tell(self, search: Search) -> None:
+    def _tell(self, search: "Search") -> None:
         if best := self.context.incumbent:
             search.tell(best.values, best.twin, is_solution=True)
         elif self.context.closest is not None:
             search.tell(self.context.closest, None, is_solution=False)
 
-    def _solution_from(self, verdict: Verdict | None) -> Solution | None:
+    def _solution_from(self, verdict: "Verdict | None") -> Solution | None:
         context = self.context
         if verdict is None or (context.incumbent and verdict.cost >= context.incumbent.cost):
             return None
@@ -106,8 +118,9 @@ class LinearSearch(Strategy):
         assert self._search
         if has_gained:
             self._claim, self._gain_at = min(CLAIM_GROWTH * max(self._claim, 1.0), MOST_CLAIM), self.work
-        elif self.context.incumbent or not self._search.is_opening:
-            fading = 0.5 ** (spent / (HALF_LIFE + HALF_LIFE_SHARE * self._gain_at))
+        else:
+            is_patient = self.prospect == PROMISING and self._search.is_opening and not self.context.incumbent
+            fading = 0.5 ** (spent / (OPENING_HALF_LIFE if is_patient else HALF_LIFE + HALF_LIFE_SHARE * self._gain_at))
             self._claim = max(self._claim * fading, self._least_claim())
 
     def _least_claim(self) -> float:
@@ -124,8 +137,9 @@ class LinearSearch(Strategy):
         if not isfinite(least_cost) or problem.folded > 1:
             return
         assert self._program
-        context.bound = problem.tightest(context.bound, self._program.sense * least_cost)
-        if context.incumbent and problem.is_exact and problem.rank_of(context.incumbent.cost) <= least_cost:
+        context.bound = problem.tightest(context.bound, self._program.sense * least_cost + 0)  # not -0.0
+        can_prove = problem.is_exact and isinstance(least_cost, int)
+        if context.incumbent and can_prove and problem.rank_of(context.incumbent.cost) <= least_cost:
             context.is_exhausted = True
 
 
