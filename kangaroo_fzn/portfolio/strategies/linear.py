@@ -18,8 +18,9 @@ MOST_ENTRIES, ENTRIES = 2_000_000, Effort(300_000, 10)
 MOST_CLAIM, CLAIM_GROWTH = 40.0, 2.0
 HALF_LIFE = 150_000_000  # of its claim, in work without a gain; longer once it has been gaining for longer
 HALF_LIFE_SHARE = 0.3  # of its work up to its last gain
+IDLE_HALF_LIFE = 40_000_000  # if it has never gained, and its bound is far off
 OPENING_HALF_LIFE = 1_200_000_000  # while there is no solution, and its dives have yet to try for one
-LEAST_CLAIM, LEAST_CLAIM_IF_TIGHT, TIGHT_GAP = 0.08, 1.5, 0.03
+LEAST_CLAIM, LEAST_CLAIM_IF_HOPEFUL, TIGHT_GAP = 0.08, 1.5, 0.03
 
 _reading = threading.Lock()
 
@@ -115,21 +116,25 @@ class LinearSearch(Strategy):
         return Solution(verdict.cost, verdict.values, twin=verdict.numbers)
 
     def _judge(self, has_gained: bool, spent: int) -> None:
-        assert self._search
         if has_gained:
             self._claim, self._gain_at = min(CLAIM_GROWTH * max(self._claim, 1.0), MOST_CLAIM), self.work
         else:
-            is_patient = self.prospect == PROMISING and self._search.is_opening and not self.context.incumbent
-            fading = 0.5 ** (spent / (OPENING_HALF_LIFE if is_patient else HALF_LIFE + HALF_LIFE_SHARE * self._gain_at))
-            self._claim = max(self._claim * fading, self._least_claim())
+            least = LEAST_CLAIM_IF_HOPEFUL if self._is_hopeful() else LEAST_CLAIM
+            self._claim = max(self._claim * 0.5 ** (spent / self._half_life()), least)
 
-    def _least_claim(self) -> float:
+    def _half_life(self) -> float:
+        assert self._search
+        if self._search.is_opening:
+            return OPENING_HALF_LIFE if self._is_hopeful() and not self.context.incumbent else HALF_LIFE
+        return HALF_LIFE + HALF_LIFE_SHARE * self._gain_at if self._gain_at or self._is_hopeful() else IDLE_HALF_LIFE
+
+    def _is_hopeful(self) -> bool:
         """A relaxation that comes near the best solution sees the model well, and may yet improve on it."""
-        best, bound, problem = self.context.incumbent, self.context.bound, self.context.problem
-        if best is None or bound is None:
-            return LEAST_CLAIM_IF_TIGHT if self.prospect == PROMISING and best is None else LEAST_CLAIM
-        objective = problem.objective_of(best.cost)
-        return LEAST_CLAIM_IF_TIGHT if abs(objective - bound) <= TIGHT_GAP * abs(objective) else LEAST_CLAIM
+        best, bound = self.context.incumbent, self.context.bound
+        if best is None:
+            return self.prospect == PROMISING
+        objective = self.context.problem.objective_of(best.cost)
+        return bound is not None and abs(objective - bound) <= TIGHT_GAP * abs(objective)
 
     def _publish(self, least_cost: float) -> None:
         """An integer objective that has reached the bound is the best there is."""
