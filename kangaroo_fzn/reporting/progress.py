@@ -60,12 +60,12 @@ def _line(sample: Sample) -> str:
     state = f"violation {sample.violation}" if sample.objective is None else f"objective {sample.objective}"
     if sample.goals and sample.objective is not None:
         state = f"goals {', '.join(map(str, sample.goals))}"
-    return f"{sample.seconds:7.2f} s  {sample.iterations:,} iterations, {state}{_outlook(sample)}"
+    return f"{sample.seconds:7.2f} s  {_outlook(sample)}{sample.iterations:,} iterations, {state}"
 
 
 def _outlook(sample: Sample) -> str:
     if sample.bound is None:
         return ""
     bound = f"{sample.bound:.{BOUND_DIGITS}g}" if isinstance(sample.bound, float) else sample.bound
-    gap = f", gap {abs(1 - sample.bound / sample.objective):.2%}" if sample.objective else ""
-    return f", bound {bound}{gap}"
+    gap = f"gap {abs(1 - sample.bound / sample.objective):.2%}, " if sample.objective else ""
+    return f"bound {bound}, {gap}"

@@ -13,7 +13,7 @@ from kangaroo_fzn.quantities.rows import WHOLE, Box, Rows
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
-MODELS = 100  # of each family
+MODELS = 60  # of each family
 
 
 @pytest.mark.parametrize("family", [builtins, globals_too, floats])

@@ -87,7 +87,7 @@ def test_a_run_stops_at_the_gap_and_shows_its_bound_everywhere(save, tmp_path):
     done = kangaroo("-s", "-v", "--gap", 0.03, "--trace", tmp_path / "t.csv", *FOREVER, save(knapsacks()))
     value, bound = (int(statistics(done.stdout)[name]) for name in ("objective", "objectiveBound"))
     assert value < bound <= 1.03 * value and COMPLETE not in done.stdout
-    assert done.stderr.endswith(f"objective {value}, bound {bound}, gap {bound / value - 1:.2%}\n")
+    assert f"bound {bound}, gap {bound / value - 1:.2%}" in done.stderr.splitlines()[-1]
     assert list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))[-1]["bound"] == str(bound)
 
 

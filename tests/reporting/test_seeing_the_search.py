@@ -13,7 +13,7 @@ BRIEFLY = ("--iterations", 3000)
 def test_verbose_tells_the_structure_then_progress_in_plain_lines(save):
     done = kangaroo("-v", *BRIEFLY, save(ENDLESS))
     assert re.search(r"read 105 variables.*searched.*iterations, objective", done.stderr, re.S)
-    assert f"objective {ruler_lengths(done.stdout)[-1]}, bound " in done.stderr.splitlines()[-1]
+    assert done.stderr.endswith(f"objective {ruler_lengths(done.stdout)[-1]}\n")
     assert done.stdout == kangaroo(*BRIEFLY, save(ENDLESS)).stdout
 
 
