@@ -19,6 +19,7 @@ from kangaroo_fzn.quantities.subproblems import Frame, Subproblems
 
 STEP_WORK, STEP_WORK_PER_ENTRY = 30_000_000, 600  # what one call of HiGHS should take at first
 MOST_STEP_WORK = 1_000_000_000
+MOST_STEP_SHARE = 0.04  # of the work so far, since a call that the time limit cuts off is lost
 STEP_GROWTH, STEP_DECAY = 1.08, 0.85  # after a neighbourhood without a gain, and with one
 OVERRUN = 4  # A call is cut off after so many times its due.
 PACES = (1.0, 0.2, 0.04, 0.008)  # of the dives, in turn
@@ -183,7 +184,7 @@ class Search:
         gain = np.nan_to_num(program.cost_at(base) - program.cost_at(point)) if has_gained else 0.0
         neighbourhoods.learn(kind, gain, self.work - before, effort)
         step_work = self._step_work * (STEP_DECAY if gain else STEP_GROWTH if is_final else STEP_GROWTH**2)
-        self._step_work = min(max(step_work, self._least_step_work), MOST_STEP_WORK)
+        self._step_work = max(min(step_work, MOST_STEP_WORK, MOST_STEP_SHARE * self.work), self._least_step_work)
         yield verdict
         return not (is_final and verdict is None and program.is_whole and not is_fixed.any())
 
