@@ -130,7 +130,7 @@ class Tree(Solver):
         if not len(self._open):
             return Outcome(self._box.lower.copy(), True)
         highs, checks = self._highs, 0
-        check_work = CHECK_WORK + TREE_ITERATION_FACTOR * _iteration_work(highs)
+        check_work = CHECK_WORK + TREE_ITERATION_FACTOR * _iteration_work(highs) * _iterations_per_check(highs)
 
         def interrupt(event: Any) -> None:
             nonlocal checks
@@ -162,6 +162,11 @@ def _iteration_work(highs: Any) -> float:
         highs.getNumNz() + highs.getNumCol()
     )
     return float(ITERATION_WORK + min(size, sqrt(size * DENSE_ITERATION_WORK)))
+
+
+def _iterations_per_check(highs: Any) -> float:
+    """A guess, since HiGHS tells its iterations only afterwards. It checks after each node or round of cuts."""
+    return 1 + sqrt(highs.getNumRow()) / 3
 
 
 def _new_highs(**options: Any) -> Any:

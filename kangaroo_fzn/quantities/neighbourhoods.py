@@ -9,7 +9,7 @@ from kangaroo_fzn.quantities.diving import FRACTIONAL
 from kangaroo_fzn.quantities.program import Program
 from kangaroo_fzn.quantities.regions import nearest, new_region
 from kangaroo_fzn.quantities.relaxation import Relaxation
-from kangaroo_fzn.quantities.rows import Array
+from kangaroo_fzn.quantities.rows import Array, Box
 
 FIRST_SIZE, LEAST_SIZE, GROWTH = 60, 5, 1.25  # in switches, or in amounts if there are none
 TRIFLING = 0.25  # After less effort, a size grows twice.
@@ -61,7 +61,16 @@ class Neighbourhoods:
         size = kind.size * GROWTH ** (2 if effort < TRIFLING else 1 if effort < 1 else -1)
         kind.size = min(max(size, LEAST_SIZE), int(self._is_counted.sum()))
 
-    def fixed(self, kind: Kind, point: Array) -> Array:
+    def is_everything(self, kind: Kind) -> bool:
+        """Whether it frees every decision."""
+        has_far_amounts = kind.is_local and self._program.is_switch.any()
+        return bool(kind.size >= self._is_counted.sum() and not has_far_amounts)
+
+    def box(self, kind: Kind, point: Array, frame: Box) -> Box:
+        """What a neighbourhood of a solution leaves open."""
+        return frame.fixing(self._fixed(kind, point) | self._hopeless(point), point)
+
+    def _fixed(self, kind: Kind, point: Array) -> Array:
         """A mask of the decisions that keep their values."""
         program, count = self._program, int(kind.size + 0.5)
         is_free = is_near = np.ones(program.width, bool)
@@ -73,7 +82,7 @@ class Neighbourhoods:
         is_rival = self._choices.columns_of(self._choices.touching(is_free), program.width) & (point == 1)
         return (self._is_counted & ~is_free & ~is_rival) | (program.is_amount & ~is_near & kind.is_local)
 
-    def hopeless(self, point: Array) -> Array:
+    def _hopeless(self, point: Array) -> Array:
         """A mask of the switches whose reduced costs say that no better solution has them the other way."""
         program, root = self._program, self._relaxation.point
         if root is None or program.objective == NOTHING:

@@ -9,11 +9,10 @@ from kangaroo_fzn.compiler.network import NOTHING, TRUE
 from kangaroo_fzn.quantities.curves import CURVES, Curve
 from kangaroo_fzn.quantities.draft import Draft, TangentAt
 from kangaroo_fzn.quantities.propagation import narrowed, new_propagator, with_integers_of
-from kangaroo_fzn.quantities.rows import CLOSE, STRICT, TOLERANCE, WHOLE, Array, Box, Rows
+from kangaroo_fzn.quantities.rows import CLOSE, STRICT, TOLERANCE, WHOLE, WIDE, Array, Box, Rows
 
 LARGEST_M = 1e7  # Beyond it, an LP's tolerance on a guard would open the row too far.
 LARGEST_SUM = 2.0**52  # of integers that floats add exactly
-WIDE = 16  # An integer with more values is first solved for as if it were a float.
 LEAST_TOTAL = 6  # summands
 MOST_CURVED_FLOATS, MOST_CURVED_ROWS = 200, 2000  # of a system that is solved with dense matrices
 

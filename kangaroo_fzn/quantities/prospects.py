@@ -3,13 +3,15 @@
 import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
-from kangaroo_fzn.core.graph import ARITHMETIC, ELEMENT, FLOAT, KIND_COUNT, LINEAR, Graph, is_global
-from kangaroo_fzn.quantities.rows import Array
+from kangaroo_fzn.core.graph import ARITHMETIC, CIRCUIT, ELEMENT, FLOAT, KIND_COUNT, LINEAR, Graph, is_global
+from kangaroo_fzn.quantities.rows import WIDE, Array
+from kangaroo_fzn.terms.circuit import PARTIAL
 from kangaroo_fzn.terms.linear import CLAMP
 
 USELESS, DOUBTFUL, PROMISING = range(3)
 MOST_SIZE = 3_000_000  # terms and edges
 MOST_AWKWARD = 0.1  # of a promising model's terms, as a share of its variables
+LEAST_AMOUNTS = 0.25  # of the variables of a promising model with tours
 
 _GLOBALS = [kind for kind in range(KIND_COUNT) if is_global(kind)]
 
@@ -25,6 +27,10 @@ def prospect_of(problem: Problem) -> int:
     is_tied[graph.edges["param"][_edges_of(graph, np.flatnonzero(np.isin(kinds, _GLOBALS)))[1]]] = True
     if is_tied[movable].all():
         return USELESS
+    is_amount = ~is_tied[movable] & (graph.domains["size"][movable] > WIDE)
+    has_optional_stops = ((kinds == CIRCUIT) & (graph.terms["shape"][: graph.live] == PARTIAL)).any()
+    if problem.is_optimisation and has_optional_stops and is_amount.mean() >= LEAST_AMOUNTS:
+        return PROMISING
     if not problem.is_optimisation or is_tied.any():
         return DOUBTFUL
     return PROMISING if _awkward_terms(graph) <= MOST_AWKWARD * len(movable) else DOUBTFUL

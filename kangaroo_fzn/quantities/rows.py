@@ -12,6 +12,7 @@ Array = Any  # of numpy, whose own types make most arithmetic need a cast
 WHOLE, CLOSE, SHARP, STRICT = range(4)
 TOLERANCE = 4e-9  # relative; more than the checker grants an equation of floats
 EPSILON = 2.0**-52
+WIDE = 16  # An integer with more values is first solved for as if it were a float.
 FARTHEST_SAMPLE = 1e6
 STRICT_MARGIN = 1e-5  # which an LP leaves in a strict inequality, well above its own tolerance
 

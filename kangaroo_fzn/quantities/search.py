@@ -48,6 +48,7 @@ class Search:
         self._step_work, self._polishing_work = float(self._least_step_work), 0
         self.least_cost = -inf  # a safe bound on the objective times its sense
         self._dives = 0
+        self.is_stalled = False  # Only a change in what is not linear can lead further.
 
     @property
     def work(self) -> int:
@@ -175,18 +176,18 @@ class Search:
         """Solves one neighbourhood. Returns whether another could help."""
         program, neighbourhoods, base, before = self._program, self._neighbourhoods, self._base(), self.work
         kind, frame = neighbourhoods.next_kind(), self._subproblems.frame(base)
-        is_fixed = neighbourhoods.fixed(kind, base)
-        box = frame.box.fixing(is_fixed | neighbourhoods.hopeless(base), base)
+        box = neighbourhoods.box(kind, base, frame.box)
         point, is_final = self._subproblems.solve(frame, box, OVERRUN * self._step_work, base)
         effort = (self.work - before) / self._step_work if is_final else inf
         verdict = self._propose(frame, point)
         has_gained = point is not None and verdict is not None and not verdict.violations
         gain = np.nan_to_num(program.cost_at(base) - program.cost_at(point)) if has_gained else 0.0
+        self.is_stalled = is_final and verdict is None and neighbourhoods.is_everything(kind)
         neighbourhoods.learn(kind, gain, self.work - before, effort)
         step_work = self._step_work * (STEP_DECAY if gain else STEP_GROWTH if is_final else STEP_GROWTH**2)
         self._step_work = max(min(step_work, MOST_STEP_WORK, MOST_STEP_SHARE * self.work), self._least_step_work)
         yield verdict
-        return not (is_final and verdict is None and program.is_whole and not is_fixed.any())
+        return not (self.is_stalled and program.is_whole)
 
     def _propose(self, frame: Frame, point: Array | None) -> Verdict | None:
         if point is None or not self._is_gain(self._program.cost_at(point)):

@@ -114,8 +114,8 @@ def test_a_signal_ends_a_run_while_highs_works(save):
 import sys
 from kangaroo_fzn.quantities.highs import Tree
 from kangaroo_fzn.quantities.neighbourhoods import Neighbourhoods
-solve, fixed = Tree.solve, Neighbourhoods.fixed
-Neighbourhoods.fixed = lambda *arguments: fixed(*arguments) & False
+solve = Tree.solve
+Neighbourhoods.box = lambda self, kind, point, frame: frame
 Tree.solve = lambda tree, work, *rest: print("branching", file=sys.stderr, flush=True) or solve(tree, 1e30, *rest)
 from kangaroo_fzn.cli.main import main
 main()

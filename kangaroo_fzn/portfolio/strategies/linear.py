@@ -15,7 +15,7 @@ READING = Effort(5_000_000, 300)  # what it costs to load HiGHS and read the pro
 STEP_OVERHEAD = 100_000  # the Python around each step
 MOST_ENTRIES, ENTRIES = 2_000_000, Effort(300_000, 10)
 # Its claim on the time, where the general strategies together have 3 to 5, and a structure up to 60.
-MOST_CLAIM, CLAIM_GROWTH = 40.0, 2.0
+MOST_CLAIM, STALLED_CLAIM, CLAIM_GROWTH = 40.0, 0.5, 2.0
 HALF_LIFE = 150_000_000  # of its claim, in work without a gain; longer once it has been gaining for longer
 HALF_LIFE_SHARE = 0.3  # of its work up to its last gain
 IDLE_HALF_LIFE = 40_000_000  # if it has never gained, and its bound is far off
@@ -116,8 +116,11 @@ class LinearSearch(Strategy):
         return Solution(verdict.cost, verdict.values, twin=verdict.numbers)
 
     def _judge(self, has_gained: bool, spent: int) -> None:
+        assert self._search
         if has_gained:
             self._claim, self._gain_at = min(CLAIM_GROWTH * max(self._claim, 1.0), MOST_CLAIM), self.work
+        elif self._search.is_stalled:
+            self._claim = max(min(self._claim, STALLED_CLAIM) * 0.5 ** (spent / IDLE_HALF_LIFE), LEAST_CLAIM)
         else:
             least = LEAST_CLAIM_IF_HOPEFUL if self._is_hopeful() else LEAST_CLAIM
             self._claim = max(self._claim * 0.5 ** (spent / self._half_life()), least)
