@@ -16,6 +16,7 @@ STEP_OVERHEAD = 100_000  # the Python around each step
 MOST_ENTRIES, ENTRIES = 2_000_000, Effort(300_000, 10)
 # Its claim on the time, where the general strategies together have 3 to 5, and a structure up to 60.
 MOST_CLAIM, STALLED_CLAIM, CLAIM_GROWTH = 40.0, 0.5, 2.0
+CLAIM_BESIDE_STRUCTURE = 1.0  # at first, since a rounded LP is a poor start for a structure's search
 HALF_LIFE = 150_000_000  # of its claim, in work without a gain; longer once it has been gaining for longer
 HALF_LIFE_SHARE = 0.3  # of its work up to its last gain
 IDLE_HALF_LIFE = 40_000_000  # if it has never gained, and its bound is far off
@@ -46,6 +47,8 @@ class LinearSearch(Strategy):
         super().__init__(context)
         self._search: Search | None = None
         self._claim, self._reading_work, self._gain_at = self.first_claim, 0, 0
+        if context.problem.bindings:
+            self._claim = min(self._claim, CLAIM_BESIDE_STRUCTURE)
 
     @classmethod
     def suits(cls, context: Context) -> bool:
@@ -135,7 +138,7 @@ class LinearSearch(Strategy):
         """A relaxation that comes near the best solution sees the model well, and may yet improve on it."""
         best, bound = self.context.incumbent, self.context.bound
         if best is None:
-            return self.prospect == PROMISING
+            return self.prospect == PROMISING and not self.context.problem.bindings
         objective = self.context.problem.objective_of(best.cost)
         return bound is not None and abs(objective - bound) <= TIGHT_GAP * abs(objective)
 
