@@ -33,13 +33,13 @@ class Kind:
 class Neighbourhoods:
     def __init__(self, program: Program, relaxation: Relaxation, random: np.random.Generator) -> None:
         self._program, self._relaxation, self._random = program, relaxation, random
-        self._is_counted = program.is_switch if program.is_switch.any() else program.is_amount
+        self._is_counted = program.is_discrete if program.is_discrete.any() else program.is_amount
         rows, is_objective = relaxation.rows, program.costs != 0
         is_choice = (rows.high == 1) & (rows.totals(~program.is_switch[rows.columns] | (rows.factors != 1)) == 0)
         self._choices = rows.only(is_choice)  # Each allows one of its switches at most.
         self._paths = rows.only(~(rows.touching(is_objective) & (rows.low == rows.high)))
         self._region = new_region(self._paths, self._is_counted)
-        has_switches = bool(program.is_switch.any())
+        has_switches = bool(program.is_discrete.any())
         scopes = [False] * has_switches + [True] * (not has_switches or bool(program.is_amount.sum() > MANY_AMOUNTS))
         self._kinds = [Kind(None, is_guided=True, is_local=not has_switches)]
         self._kinds += [Kind(aversion, is_local=each) for each in scopes for aversion in (2.5, 0.0, 1.0)]
@@ -63,7 +63,7 @@ class Neighbourhoods:
 
     def is_everything(self, kind: Kind) -> bool:
         """Whether it frees every decision."""
-        has_far_amounts = kind.is_local and self._program.is_switch.any()
+        has_far_amounts = kind.is_local and self._program.is_discrete.any()
         return bool(kind.size >= self._is_counted.sum() and not has_far_amounts)
 
     def box(self, kind: Kind, point: Array, frame: Box) -> Box:

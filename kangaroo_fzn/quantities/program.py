@@ -58,6 +58,11 @@ class Program:
         return is_wide & (is_wide & self.is_amount).any()
 
     @cached_property
+    def is_discrete(self) -> Array:
+        """A mask of the decisions that need branching: the switches, and the amounts that have few values."""
+        return self.is_switch | (self.is_amount & self.is_integer & ~self.is_wide)
+
+    @cached_property
     def is_whole(self) -> bool:
         """Whether `relaxed` says all that the model does."""
         return not (self.is_frozen.any() or self.tangents) and bool(self.is_relaxed.all())

@@ -25,6 +25,7 @@ OVERRUN = 4  # A call is cut off after so many times its due.
 PACES = (1.0, 0.2, 0.04, 0.008)  # of the dives, in turn
 GOOD_DIVE = 0.25  # One that closes this share of the gap is followed by a slower one.
 BOLDEST, MOST_TIMID = 0, -7  # as powers of ten: the share of the cost that Newton's method is asked to save
+POLISHING_SHARE = 0.25
 NEGLIGIBLE = 1e-7  # relative, as a gain
 
 Steps = Generator[Verdict | None, None, None]
@@ -77,8 +78,9 @@ class Search:
         while not self._is_solution:
             yield self._follow_curves() if self._is_newtons_turn() else self._repair()
         self._update_bound()
+        has_amounts = (program.is_amount & ~program.is_discrete).any()
         while not self._is_closed():
-            if self._is_foreign and program.is_amount.any() and 4 * self._polishing_work <= self.work:
+            if self._is_foreign and has_amounts and self._polishing_work <= POLISHING_SHARE * self.work:
                 yield self._polish()
             elif self._is_newtons_turn():
                 yield self._follow_curves()
@@ -167,7 +169,7 @@ class Search:
     def _polish(self) -> Verdict | None:
         base, before, self._is_foreign = self._base(), self.work, False
         frame = self._subproblems.frame(base)
-        box = frame.box.fixing(self._program.is_switch, base)
+        box = frame.box.fixing(self._program.is_discrete, base)
         verdict = self._propose(frame, self._subproblems.solve(frame, box, OVERRUN * self._step_work, base).point)
         self._polishing_work += self.work - before
         return verdict
