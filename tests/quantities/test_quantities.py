@@ -103,7 +103,7 @@ def test_a_seed_repeats_a_run(save):
 
 def test_highs_is_not_imported_unless_it_is_used(save):
     assert COMPLETE in sabotaged(WITHOUT_HIGHS, save(SMALL_MAXIMUM)).stdout
-    briefly = ("--patience", 0.3, save(knapsacks()))
+    briefly = ("--patience", 0.3, save(lot_sizing()))
     assert sabotaged(WITHOUT_HIGHS, "--without", "lp", *briefly).returncode == 0
     assert "highspy" in sabotaged(WITHOUT_HIGHS, *briefly).stderr
 
