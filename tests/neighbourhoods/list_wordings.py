@@ -48,7 +48,9 @@ class Wording(NamedTuple):
 WORDINGS = {
     "depots in pairs": Wording(SUCCESSORS, FLEET + LOADS, "driving", "van[2] != van[6] /\\ van[1] != van[5]"),
     "together": Wording(SUCCESSORS, FLEET + LOADS, "driving", "van[1] = van[2] /\\ van[3] = van[4]"),
-    "lateness": Wording(SUCCESSORS, FLEET + TIMES, "driving + sum (c in C) (max(0, t[c] - 3 * c))", "t[1] > t[5] /\\ t[2] < t[6]"),
+    "lateness": Wording(
+        SUCCESSORS, FLEET + TIMES, "driving + sum (c in C) (max(0, t[c] - 3 * c))", "t[1] > t[5] /\\ t[2] < t[6]"
+    ),
     "synchronised": Wording(SUCCESSORS, FLEET + TIMES, "driving", "t[2] = t[6] + 1"),
     "a break": Wording(SUCCESSORS, FLEET + TIMES, "driving", "forall (c in C) (t[c] <= 11 \\/ t[c] >= 30)"),
     "single depots": Wording(
@@ -73,6 +75,12 @@ WORDINGS = {
         CIRCUIT + "constraint subcircuit(succ) /\\ succ[0] != 0;",
         "ring + sum (c in C) (3 * weight[c] * (succ[c] = c))",
         "ring in 1..30",
+    ),
+    "partly optional": Wording(
+        SUCCESSORS,
+        CIRCUIT + "constraint subcircuit(succ) /\\ forall (c in {0, 3, 4}) (succ[c] != c);",
+        "ring + sum (c in C) (weight[c] * (succ[c] = c))",
+        "succ[1] = 1 -> succ[2] != 2",
     ),
     "padded rows": Wording(ROWS, ROUTES, "rows", "forall (v in 1..2) (sum (p in 1..4) (weight[stop[v, p]]) <= 10)"),
     "one row": Wording(ROWS, TOUR, "length_of_tour", "tour[1] = 3 /\\ tour[2] < tour[6]"),

@@ -1,6 +1,7 @@
 """The loop alone, against Gecode's optima and against fresh evaluations of the graph."""
 
 import shutil
+from copy import deepcopy
 from random import Random
 
 import numpy as np
@@ -105,3 +106,20 @@ def test_a_seed_repeats_a_run():
         (strategy := loop_for(model, seed)).run(10 * SLICE)
         ends.append((strategy.state.seed, strategy.work))
     assert ends[0] == ends[1] != ends[2]
+
+
+@pytest.mark.parametrize("name", WORDINGS)
+def test_a_model_with_random_holes_and_pins_is_never_wrongly_solved(name):
+    """Most of these keep their lists. Some have no solution, or none that lists can be built for."""
+    _, text, cost, _ = WORDINGS[name]
+    original, random, searched = flatten(f"{DATA}{text} solve minimize {cost};"), Random(name), 0
+    for seed in range(12):
+        model = deepcopy(original)
+        decisions = [x for x in model.variables if x.type == "int" and not x.introduced and 2 < x.domain.size < 12]
+        for variable in random.sample(decisions, 3):
+            model.post(random.choice(["int_eq", "int_ne", "int_ne"]), variable, random.choice(list(variable.domain)))
+        settings = Settings(seed=seed, without=frozenset({"specialists", *["presolve"] * (seed % 2)}))
+        if (problem := compile_model(model, settings)).lists:
+            objectives(model, ListAnnealing(Context(problem, settings, random)), 6)
+            searched += 1
+    assert searched >= 2

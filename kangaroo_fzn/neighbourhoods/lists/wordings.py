@@ -27,7 +27,7 @@ class Placement:
     labels: np.ndarray
     constraints: list[int]
     padding: int | None = None  # a value that any number of them may hold
-    are_optional: bool = False
+    are_optional: np.ndarray | bool = False  # by label, or for all
     is_circuit: bool = False
 
 
@@ -78,7 +78,8 @@ def _distinct(graph: Graph, guide: Guide) -> Iterator[Placement]:
         if term["kind"] == CIRCUIT:
             labels = term["low"] + np.arange(len(variables))
             if labels[0] <= low and high <= labels[-1]:
-                yield Placement(variables, labels, [index], None, term["shape"] == circuit.PARTIAL, is_circuit=True)
+                may_skip = term["shape"] == circuit.PARTIAL and _may_hold(graph, variables, labels)
+                yield Placement(variables, labels, [index], None, may_skip, is_circuit=True)
         elif term["constant"] == 0 and high - low + 1 == len(variables):
             yield Placement(variables, np.arange(low, high + 1), [index])
         elif (
@@ -113,14 +114,15 @@ def _joined_counts(graph: Graph, labels_by_count: dict[int, int]) -> Iterator[Pl
         members[group].append(count)
     for counts in members.values():
         variables = np.unique(np.concatenate([params_of(graph, count) for count in counts]))
-        labels = np.sort([labels_by_count[count] for count in counts])
+        counts.sort(key=labels_by_count.__getitem__)
+        labels = np.array([labels_by_count[count] for count in counts])
         if not _are_variables(graph, variables) or (np.diff(labels) != 1).any():
             continue
         low, high = graph.domains["lower"][variables].min(), graph.domains["upper"][variables].max()
         paddings = [int(value) for value in (low, high) if not labels[0] <= value <= labels[-1]]
-        are_optional = bool((graph.terms["low"][counts] - graph.terms["constant"][counts] < 1).any())
+        are_optional = graph.terms["low"][counts] - graph.terms["constant"][counts] < 1
         if len(paddings) == 1 or (not paddings and len(variables) == len(labels)):
-            yield Placement(variables, labels, counts, next(iter(paddings), None), are_optional and bool(paddings))
+            yield Placement(variables, labels, counts, next(iter(paddings), None), are_optional & bool(paddings))
 
 
 def _as_rows(graph: Graph, placement: Placement) -> Rows | None:
@@ -154,7 +156,10 @@ def _as_successors(graph: Graph, placement: Placement) -> Successors | None:
         own, firsts = (variables[-count:], variables[:-count]) if are_last else (variables[:count], variables[count:])
         placement.are_optional = False
         return Successors(placement, own, firsts, np.zeros(count, bool))
-    is_anchor = _anchors(graph, placement, arrays)
+    is_anchor, is_fixed = _anchors(graph, placement, arrays), graph.domains["size"][variables] == 1
+    targets = graph.domains["lower"][variables[is_fixed]]
+    if len(np.unique(targets)) < len(targets) or not (is_anchor & ~is_fixed).any():  # No lists can be made of these.
+        return None
     return Successors(placement, variables, variables[:0], is_anchor) if (~is_anchor).sum() >= LEAST_ITEMS else None
 
 
@@ -200,9 +205,12 @@ def _anchors(graph: Graph, placement: Placement, arrays: list[np.ndarray]) -> np
     if fixed_cells and not is_anchor.any():
         is_anchor = np.all(fixed_cells, axis=0)
     if not is_anchor.any():
-        must_stay = [not _allows(graph, variable, label) for variable, label in zip(variables, labels, strict=True)]
-        is_anchor[np.argmax(must_stay)] = True
+        is_anchor[np.argmin(np.broadcast_to(placement.are_optional, len(labels)))] = True
     return np.asarray(is_anchor)
+
+
+def _may_hold(graph: Graph, variables: np.ndarray, values: np.ndarray) -> np.ndarray:
+    return np.array([_allows(graph, variable, value) for variable, value in zip(variables, values, strict=True)])
 
 
 def _allows(graph: Graph, variable: int, value: int) -> bool:

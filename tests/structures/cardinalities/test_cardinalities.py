@@ -34,6 +34,7 @@ WORDINGS = {
     "0/1": LINE + ZERO_ONE + GOAL,
     "counts": LINE + COUNTS + GOAL,
     "side constraints": f"{PLAIN}constraint x[1] != 2 /\\ x[3] < x[9];",
+    "a value banned at every place": f"{PLAIN}constraint forall(s in S)(x[s] != 1 + (s div 3) mod 4);",
 }
 
 
