@@ -195,8 +195,8 @@ class Problem:
             lines += [f"structure ({binding.structure.name}): {binding.structure.describe()}"]
             lines += [f"  left over: {', '.join(rest) or 'nothing'}"]
             refusals = refusals if rest else []  # Nothing was lost if one structure stands for the whole model.
-        lines += lists_in_words(self.lists) if self.lists else []
-        return (lines or ["structures: none"]) + [f"refused ({name}): {why}" for name, why in dict.fromkeys(refusals)]
+        lines = (lines or ["structures: none"]) + (lists_in_words(self.lists) if self.lists else [])
+        return lines + [f"refused ({name}): {why}" for name, why in dict.fromkeys(refusals)]
 
     def summary(self) -> dict[str, int | str]:
         kinds = set(self.guide.groups["kind"].tolist())

@@ -21,7 +21,7 @@ from kangaroo_fzn.core.state import State, value_of
 from kangaroo_fzn.core.wishes import wish
 from kangaroo_fzn.engine.execution import begin, commit
 from kangaroo_fzn.engine.lazy_propagation import assign, propagate
-from kangaroo_fzn.local_search.descent import descend
+from kangaroo_fzn.local_search.descent import any_variable_below, descend
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 
@@ -169,6 +169,16 @@ def _move_free_variable(remainder: Remainder, term: int, most: int) -> bool:
         value = value_at(graph, variable, below(state, graph.domains[variable].size))
     assign(graph, state, variable, nearest_value(graph, variable, value))
     return True
+
+
+@kernel
+def troubled_variable(remainder: Remainder) -> int:
+    """Returns a variable of the graph that a violated constraint leads to, or NONE."""
+    state = remainder.state
+    if state.violated_count == 0:
+        return NONE
+    begin_move(remainder)
+    return any_variable_below(remainder.graph, state, state.violated[below(state, state.violated_count)])
 
 
 @kernel

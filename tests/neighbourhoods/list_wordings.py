@@ -7,7 +7,8 @@ from kangaroo_fzn.neighbourhoods.lists.tables import ROWS, SUCCESSORS
 DATA = """include "circuit.mzn"; include "subcircuit.mzn"; include "all_different.mzn";
 include "alldifferent_except_0.mzn"; include "global_cardinality.mzn";
 int: n = 6; set of int: C = 1..n;
-array [0..n] of int: x = array1d(0..n, [5, 0, 9, 2, 8, 1, 7]); array [0..n] of int: y = array1d(0..n, [4, 1, 8, 9, 0, 5, 5]);
+array [0..n] of int: x = array1d(0..n, [5, 0, 9, 2, 8, 1, 7]);
+array [0..n] of int: y = array1d(0..n, [4, 1, 8, 9, 0, 5, 5]);
 array [0..n, 0..n] of int: d = array2d(0..n, 0..n, [
   abs(x[i] - x[j]) + abs(y[i] - y[j]) + (i != j) * ((i * i + 3 * j) mod 4) | i, j in 0..n]);
 array [0..n] of int: weight = array1d(0..n, [0, 3, 4, 2, 5, 3, 2]);
@@ -56,7 +57,8 @@ WORDINGS = {
     "single depots": Wording(
         SUCCESSORS,
         """array [1..n + 2] of var 1..n + 2: next; array [1..n + 2] of var 0..12: load;
-        array [1..n + 2, 1..n + 2] of int: way = array2d(1..n + 2, 1..n + 2, [d[i * (i <= n), j * (j <= n)] | i, j in 1..n + 2]);
+        array [1..n + 2, 1..n + 2] of int: way = array2d(1..n + 2, 1..n + 2,
+          [d[i * (i <= n), j * (j <= n)] | i, j in 1..n + 2]);
         constraint circuit(next) /\\ load[n + 1] = 0 /\\ load[n + 2] = 0;
         constraint forall (c in C) (load[c] = load[next[c]] + weight[c]);""",
         "sum (i in 1..n + 2) (way[i, next[i]])",
@@ -80,7 +82,7 @@ WORDINGS = {
         SUCCESSORS,
         CIRCUIT + "constraint subcircuit(succ) /\\ forall (c in {0, 3, 4}) (succ[c] != c);",
         "ring + sum (c in C) (weight[c] * (succ[c] = c))",
-        "succ[1] = 1 -> succ[2] != 2",
+        "succ[2] != 2 /\\ succ[1] != 1",
     ),
     "padded rows": Wording(ROWS, ROUTES, "rows", "forall (v in 1..2) (sum (p in 1..4) (weight[stop[v, p]]) <= 10)"),
     "one row": Wording(ROWS, TOUR, "length_of_tour", "tour[1] = 3 /\\ tour[2] < tour[6]"),

@@ -33,12 +33,10 @@ def test_verbose_says_what_was_recognised_and_what_was_left_over(save):
     assert "left over: nothing" in kangaroo("-v", *ITERATIONS, save(deliveries("{}"), "model.mzn")).stderr
 
 
-@pytest.mark.parametrize("name", ["sequences", "structure"])
+@pytest.mark.parametrize("name", ["sequences", "specialists", "structure"])
 def test_without_switches_it_off(save, name):
-    assert (
-        "structures: none"
-        in kangaroo("-v", "--without", name, "--iterations", 9, save(deliveries("{}"), "m.mzn")).stderr
-    )
+    said = kangaroo("-v", "--without", name, "--iterations", 9, save(deliveries("{}"), "m.mzn")).stderr
+    assert "structures: none" in said and ("neighbourhood (lists)" in said) == (name != "structure")
 
 
 def test_a_seed_repeats_a_run_and_another_does_not(save):

@@ -2,12 +2,13 @@
 
 `load[next[i]] = load[i] + demand[i]` defines nothing. If `next` is a permutation, it says the same as
 `load[j] = (load + demand)[the position of j in next]`, which defines each load from the one before.
+The same goes for any value that is written through a permutation, as by `place[order[p]] = p`.
 With `>=` in place of `=`, as for times, the right side becomes a lower bound.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
-from kangaroo_fzn.compiler.network import INFINITE, NOTHING, TRUE, Network
+from kangaroo_fzn.compiler.network import INFINITE, NOTHING, TRUE, Network, Relation
 from kangaroo_fzn.compiler.rewrites.channels import permutations_of
 from kangaroo_fzn.model import IntSet
 
@@ -38,11 +39,16 @@ def look_back(network: Network) -> None:
         if relation.operator == "linear" and network.must_hold(relation) and relation.data.inside:
             for variable in relation.operands:
                 sums[variable].append(place)
+    definitions = Counter(map(_defined_by, network.relations if families else ()))
     for (number, array), family in families.items():
         nodes, cells = permutations[number], network.arrays[array]
-        if 2 * len(family) >= len(nodes) and not _gather_values(network, nodes, cells, family, sums):
+        if 2 * len(family) >= len(nodes) and not _gather_values(network, nodes, cells, family, sums, definitions):
             _gather_bounds(network, nodes, array, family, sums)
     network.origin = network.hint = NOTHING
+
+
+def _defined_by(relation: Relation) -> int:
+    return relation.hint if relation.operator == "linear" and relation.result == TRUE else relation.result
 
 
 def _gather(network: Network, nodes: Variables, sources: list[int], results: dict[int, int]) -> None:
@@ -56,7 +62,7 @@ def _gather(network: Network, nodes: Variables, sources: list[int], results: dic
 
 
 def _gather_values(
-    network: Network, nodes: Variables, cells: Variables, family: Family, sums: dict[int, list[int]]
+    network: Network, nodes: Variables, cells: Variables, family: Family, sums: dict[int, list[int]], definitions: Counter[int]
 ) -> bool:
     results = {slot: network.relations[place].result for slot, place in family.items()}
     others = [variable for slot, variable in enumerate(nodes) if slot not in family]
@@ -65,7 +71,13 @@ def _gather_values(
         equations = [network.relations[place] for place in sums[results[slot]]]
         return any(cells[slot] in each.operands and each.data.low == each.data.high for each in equations)
 
-    if 2 * sum(map(follows_from_own_cell, family)) < len(family) or not all(x in network.fixed for x in others):
+    def is_written(slot: int) -> bool:
+        """The element must equal something that is known without it, as in `place[order[p]] = p`."""
+        is_known = results[slot] in network.fixed or definitions[results[slot]] > 1
+        return is_known and cells[slot] not in network.fixed and not definitions[cells[slot]]
+
+    is_forward = 2 * sum(follows_from_own_cell(slot) or is_written(slot) for slot in family) >= len(family)
+    if not is_forward or not all(x in network.fixed for x in others):
         return False
     sources = [results.get(slot, network.constant(0)) for slot in range(len(nodes))]
     unconstrained = {network.fixed[variable] for variable in others}

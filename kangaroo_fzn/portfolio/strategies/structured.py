@@ -17,7 +17,7 @@ from kangaroo_fzn.engine.execution import (
     set_requisite,
 )
 from kangaroo_fzn.local_search.setup import first_units
-from kangaroo_fzn.portfolio.strategy import Context, Solution, Strategy
+from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution, Strategy
 from kangaroo_fzn.structures.binding import Binding
 from kangaroo_fzn.structures.remainder import NO_PRICE, collect_best, execute_move
 from kangaroo_fzn.structures.structure import UNKNOWN
@@ -30,6 +30,7 @@ LEAST_CLAIM_IF_WHOLE = 6.0  # if it does not; it then begins with the most
 SMALL_CLAIM, SMALL_MODEL = 2.0, 40  # With so few variables, the dives may well end the run with a proof.
 CLAIM_GROWTH, CLAIM_DECAY = 2.0, 0.8  # for each better solution that it finds, and that another strategy does
 IDLE_DECAY = 0.98  # for each slice before the first solution, and beside lists for each that a remainder hampers
+SHOWING_PERIOD = Effort(0, 100)  # of work, so that evaluating near misses takes a small share
 STALE_SHARE = 0.3  # of its work: after so long without a better solution, it takes one up from elsewhere
 
 
@@ -56,7 +57,7 @@ class StructuredSearch(Strategy):
         self._load(self._verifier, graph.domains["lower"])
         post_constraints(graph, self._verifier)
         self.best_cost: int | None = None  # of the solutions that it has found or taken up
-        self._improved_at = 0
+        self._improved_at = self._next_showing = 0
         self._is_whole = problem.is_covered_by(binding)
         self._claim = MOST_CLAIM if self._is_whole else FIRST_CLAIM
         self._seen = context.incumbent
@@ -90,8 +91,9 @@ class StructuredSearch(Strategy):
     def run(self, work: int) -> Solution | None:
         best = self.context.incumbent
         solution = self._run_slice(work)
-        if not best and len(self._partners) and self.remainder.is_active:
+        if not best and not solution and self.remainder.is_active:
             self._draft[self._own] = self._variable_values()[self._own]
+            self._show_near_miss()
         is_idle = not best or (self.context.problem.lists and self.remainder.is_active and best is self._seen)
         factor = CLAIM_GROWTH if solution else IDLE_DECAY if is_idle else 1.0 if best is self._seen else CLAIM_DECAY
         least = LEAST_CLAIM_IF_WHOLE if self._is_whole or not self.remainder.is_active else LEAST_CLAIM
@@ -109,6 +111,15 @@ class StructuredSearch(Strategy):
         remainder.last_iteration = remainder.iterations + self.context.iterations_left
         self.search.run()
         return self._verify_best() if remainder.has_record else None
+
+    def _show_near_miss(self) -> None:
+        """The general search may be able to mend the few constraints that the structure's moves cannot."""
+        context, state = self.context, self.remainder.state
+        if state.violated_count < context.violations and self.work > self._next_showing:
+            self._load(self._verifier, values := self._variable_values())
+            self._next_showing = self.work + SHOWING_PERIOD.on(context.problem)
+            if 0 < self._verifier.violated_count < context.violations:
+                context.violations, context.closest = self._verifier.violated_count, values
 
     def _variable_values(self) -> np.ndarray:
         return np.array(self.remainder.state.cells["value"][: len(self._own)])

@@ -61,6 +61,9 @@ class CardinalitySearch(StructureSearch):
         )
         shuffler.value_count, shuffler.literals = counters.number_values(places, shuffler.value_of[:])
         shuffler.others, shuffler.tempering = np.setdiff1d(counters.searched, places), new_tempering(counters)
+        shuffler.place_of = np.full(len(remainder.graph.domains), NONE)
+        is_plain = counters.sets[places] != NONE
+        shuffler.place_of[counters.sets[places][is_plain]] = np.flatnonzero(is_plain)
         remainder.weight_scale = counters.typical_rise()
         shuffler.relief = RELIEF * counters.typical_rise() * counters.is_soft.any()
 

@@ -25,10 +25,11 @@ from kangaroo_fzn.structures.counters.tally import (
     undo,
 )
 from kangaroo_fzn.structures.counters.tempering import PERIOD, Tempering, temper
-from kangaroo_fzn.structures.remainder import has_time, leeway
+from kangaroo_fzn.structures.remainder import has_time, leeway, troubled_variable
 
 REVERSALS, SWAPS = 0.5, 0.3  # shares of the moves; the rest move a block
 FOCUS = 0.3  # the share that starts at a violation
+REMAINDER_PERIOD = 8  # One move in so many starts at a violated constraint of the remainder.
 PATIENCE = 16  # moves for one violation, on average
 
 
@@ -37,6 +38,8 @@ class Shuffler(Record):
     sequence: Lineup
     tempering: Tempering
     variables: Table[I32]  # by place
+    place_of: Table[I32]  # by variable of the graph, or NONE
+    leeway: F64  # the penalty in the remainder that the present move is meant to remove
     others: Table[I32]
     value_count: I64
     literals: Table[I32]  # by place and value; NONE if it is not allowed
@@ -62,8 +65,12 @@ def read_sequence(shuffler: Shuffler) -> None:
 
 @inline
 def _draw_seam(shuffler: Shuffler, state: State) -> int:
-    """Often one that a violated window crosses."""
-    crossing = shuffler.sequence.crossing
+    """Often draws one that a violated window crosses, or one beside a variable of a violated constraint."""
+    crossing, remainder, shuffler.leeway = shuffler.sequence.crossing, shuffler.tally.remainder, 0.0
+    if state.violated_count > 0 and one_in(state, REMAINDER_PERIOD):
+        variable, shuffler.leeway = troubled_variable(remainder), leeway(remainder) / state.violated_count
+        if variable != NONE and shuffler.place_of[variable] != NONE:
+            return shuffler.place_of[variable] + below(state, 2)
     if shuffler.excess == 0.0 or uniform(state) > FOCUS:
         return below(state, len(crossing))
     if crossing[shuffler.conflict] == 0.0 or one_in(state, PATIENCE):
@@ -111,7 +118,7 @@ def _choose_values(shuffler: Shuffler) -> bool:
 @kernel
 def _try_rearrangement(shuffler: Shuffler, allowance: float) -> None:
     tally, penalty_weight = shuffler.tally, shuffler.tempering.penalty_weight
-    hope = shuffler.relief + penalty_weight * tally.violation + leeway(tally.remainder)
+    hope = shuffler.relief + penalty_weight * tally.violation + tally.remainder.relief + shuffler.leeway
     most = (allowance + hope) / penalty_weight
     rise = rise_within(shuffler.sequence, most)
     if rise > most:

@@ -15,7 +15,8 @@ from kangaroo_fzn.structures.counters.tabulation import MAX_VALUES, tabulate
 from kangaroo_fzn.structures.portions import Portion
 
 MAX_EDGES = 2_000_000
-LEAST_SHARE = 0.8  # of the variables, and of the constraints, that must be among the counters
+LEAST_SHARE = 0.8  # of the variables that must be among the counters
+LEAST_KNOWN = 0.2  # the same for the bulk of the constraints; the graph judges the others
 
 
 class System(NamedTuple):
@@ -40,7 +41,7 @@ def _forms_of(portion: Portion) -> Forms | None:
     is_known &= ~portion.is_foreign[needed]
     sizes = portion.edge_counts + 1
     known = sizes[needed[is_known]].sum()
-    is_light = portion.is_light(needed[~is_known], lambda left: known >= LEAST_SHARE * (known + sizes[left].sum()))
+    is_light = portion.is_light(needed[~is_known], lambda left: known >= LEAST_KNOWN * (known + sizes[left].sum()))
     return forms if is_light else None
 
 

@@ -1,6 +1,8 @@
 """A network of counters prices every assignment as the graph does."""
 
 import random
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pytest
@@ -16,9 +18,15 @@ from kangaroo_fzn.structures.counters.followers import with_followers
 from kangaroo_fzn.structures.counters.recognition import counters_of
 from kangaroo_fzn.structures.counters.tabulation import tabulate
 from kangaroo_fzn.structures.counters.tally import load, new_tally
+from kangaroo_fzn.structures.portions import Portion
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.rosters.recognition import find_roster
+from kangaroo_fzn.structures.structure import Refusal
 from kangaroo_fzn.structures.timetables.recognition import find_timetable
+
+
+def whole(problem):
+    return Portion(problem, problem.guide.movable[:])
 
 
 def random_problem(seed):
@@ -42,7 +50,7 @@ def test_costs_and_violations_are_those_of_the_graph():
         graph, forms = problem.graph, tabulate(problem.graph)
         if problem.is_refuted or not len(graph.domains):
             continue
-        counters, state, count = counters_of(problem, forms), new_state(graph), len(graph.domains)
+        counters, state, count = counters_of(whole(problem), forms), new_state(graph), len(graph.domains)
         tally, draw, deepest = loaded(counters, graph), np.random.default_rng(seed), max(deepest, counters.depth.max())
         for _ in range(10):
             literals = counters.completed(np.full(count, -1), draw)
@@ -62,9 +70,11 @@ def test_the_recognisers_pass_over_odd_models():
     for seed in range(300):
         problem = random_problem(seed)[1]
         forms = tabulate(problem.graph)
-        if len(problem.guide.movable) and len((counters := counters_of(problem, forms)).literal):
+        if len(problem.guide.movable) and len((counters := counters_of(whole(problem), forms)).literal):
             counters, tried = with_followers(counters), tried + 1
-            assert not (find_cardinality(counters) or find_timetable(counters) or find_roster(problem, forms, counters))
+            for find in find_cardinality, find_timetable, partial(find_roster, whole(problem), forms):
+                with suppress(Refusal):
+                    assert not find(counters)
     assert tried > 50
 
 
@@ -79,7 +89,7 @@ def test_a_follower_takes_its_best_allowed_value(sign, goal):
         constraint int_lin_eq([7, -1], [slack, cost], 0) :: defines_var(cost);
         solve {goal} cost;""")
     problem = compile_model(model, Settings())
-    counters = with_followers(counters_of(problem, tabulate(problem.graph)))
+    counters = with_followers(counters_of(whole(problem), tabulate(problem.graph)))
     tally = loaded(counters, problem.graph)
     assert counters.searched.tolist() == [0, 1]
     for x, y, slack in [(0, 0, 0), (1, 0, 3), (3, 2, 2), (1, 2, 4)]:

@@ -49,9 +49,14 @@ def test_the_structure_prices_the_model_and_reaches_the_optimum(name):
 
 @pytest.mark.parametrize("name", WORDINGS)
 def test_a_side_constraint_is_left_over_and_the_optimum_is_still_reached(name):
-    strategy, _ = reaches_the_optimum(f"{WORDINGS[name].text} constraint {WORDINGS[name].side};")
-    assert WORDINGS[name].described in structure_of(strategy).describe()
-    assert strategy.context.problem.left_over(strategy.context.problem.bindings[0]) and strategy.remainder.is_active
+    """If the structure's best solution happens to meet the constraint, then it breaks the opposite one."""
+    for side in WORDINGS[name].side, f"not ({WORDINGS[name].side})":
+        strategy, _ = reaches_the_optimum(f"{WORDINGS[name].text} constraint {side};")
+        assert WORDINGS[name].described in structure_of(strategy).describe()
+        assert strategy.context.problem.left_over(strategy.context.problem.bindings[0])
+        if strategy.remainder.is_active:
+            break
+    assert strategy.remainder.is_active
 
 
 @pytest.mark.parametrize("name", ["assignment", "medians", "cover"])

@@ -222,8 +222,10 @@ WHOLE = {
     "squares": (CUMULATIVE + "var int: cost = sum (t in T) (s[t] * s[t]);", "costs of starts"),
     "shifts": (SHOP + MAKESPAN + "constraint forall (t in T) (s[t] mod 10 + d[t] <= 8);", "forbidden starts"),
     "machines with workers": (
-        """array [1..4] of var 0..30: s; array [1..4] of var 1..2: m; array [1..4] of var 1..2: w; array [1..4] of var 1..9: d;
-        constraint forall (t in 1..4) (table([m[t], w[t], d[t]], [| 1, 1, 1 + t | 1, 2, 6 - t | 2, 1, 4 | 2, 2, 2 + t |]));
+        """array [1..4] of var 0..30: s; array [1..4] of var 1..2: m;
+        array [1..4] of var 1..2: w; array [1..4] of var 1..9: d;
+        constraint forall (t in 1..4) (
+          table([m[t], w[t], d[t]], [| 1, 1, 1 + t | 1, 2, 6 - t | 2, 1, 4 | 2, 2, 2 + t |]));
         constraint forall (k in 1..2) (disjunctive(s, [d[t] * (m[t] = k) | t in 1..4]));
         constraint forall (k in 1..2) (disjunctive(s, [d[t] * (w[t] = k) | t in 1..4]));
         var int: cost = max (t in 1..4) (s[t] + d[t]);""",

@@ -17,6 +17,13 @@ def satisfiable(text):
     )
 
 
+def with_binding_side(wording):
+    for seed in count():
+        text = f"{data(seed)}{wording.text} constraint {wording.side};"
+        if (best := optimum_by_gecode(text)) is not None and best != optimum_by_gecode(data(seed) + wording.text):
+            return text, best
+
+
 @pytest.mark.parametrize("name", WORDINGS)
 def test_the_structure_covers_the_model_and_reaches_the_optimum(name):
     wording = WORDINGS[name]
@@ -33,7 +40,7 @@ def test_the_structure_covers_the_model_and_reaches_the_optimum(name):
 @pytest.mark.parametrize("name", WORDINGS)
 def test_a_side_constraint_is_left_over_and_the_optimum_is_still_reached(name):
     wording = WORDINGS[name]
-    text, optimum = satisfiable(f"{wording.text} constraint {wording.side};")
+    text, optimum = with_binding_side(wording)
     strategy = strategy_for(model := flatten(text))
     problem = strategy.context.problem
     assert wording.described in problem.bindings[0].structure.describe()

@@ -19,8 +19,9 @@ from kangaroo_fzn.structures.schedules.recognition.starts import find_starts, fi
 from kangaroo_fzn.structures.schedules.recognition.tables import Tables
 from kangaroo_fzn.structures.schedules.recognition.tasks import Tasks
 from kangaroo_fzn.structures.schedules.structure import Schedule
+from kangaroo_fzn.structures.structure import Refusal
 
-FEW_STRANGERS, MOST_STRANGERS = 4, 0.5  # decisions that are not the schedule's: so many, and so many more for each task
+FEW_STRANGERS, MOST_STRANGERS = 4, 1.0  # decisions that are not the schedule's: so many, and so many more for each task
 LEAST_COMPARISONS = 0.05  # their share of the relations, if they are to make up resources
 
 
@@ -37,6 +38,8 @@ def find_schedules(network: Network) -> Iterator[Schedule]:
     comparisons = Comparisons(clocks)
     resources += Loads(clocks).resources()
     if not (resources or comparisons.disjunctions):
+        if any(reading.all_required(*RESOURCES)):
+            raise Refusal("in each resource, the capacity is a variable, or some task's size depends on several choices")
         return
     working = {need.clock for resource in resources for need in resource.needs}
     working.update(clock for each in comparisons.disjunctions for clock in each.one[:2])
@@ -50,8 +53,10 @@ def find_schedules(network: Network) -> Iterator[Schedule]:
     fixed_price, is_priced = read_objective(tasks, curves.priced)
     budgets = list(read_budgets(tasks))
     slots = Slots(tasks, comparisons.order_booleans)
-    if not tasks.settle_options() or not is_most_of_the_model(clocks, set(slots.variables()), tasks.working):
-        return
+    if not tasks.settle_options():
+        raise Refusal("some task has no option or no start that its bounds allow")
+    if not is_most_of_the_model(clocks, set(slots.variables()), tasks.working):
+        raise Refusal(f"the model has more other decisions than its {tasks.working:,} tasks")
     tables = Tables(tasks, in_order(tasks))
     usages = add_resources(tables, resources)
     tables.add_budgets(budgets)

@@ -9,10 +9,11 @@ from kangaroo_fzn.structures.gains.sites.search import SitesStructure
 
 
 def find_sites(form: GainForm) -> SitesStructure | None:
-    layout = with_minima(form) or with_followers(form) or with_implicit_sites(form)
-    if layout is None:
+    """Where flags open the sites, no other search can move a site together with its clients, whatever is left over."""
+    flagged = with_minima(form) or with_followers(form)
+    if (layout := flagged or with_implicit_sites(form)) is None:
         return None
-    if not form.is_mostly(layout.covered, layout.unpriced):
+    if not flagged and not form.is_mostly(layout.covered, layout.unpriced):
         raise form.outweighed(f"a choice among {len(layout.distances):,} sites", layout.covered, layout.unpriced)
     sites, finite = layout.sites, layout.distances[np.isfinite(layout.distances)]
     if not (len(finite) and 1 <= sites.fewest <= sites.most <= len(layout.distances)):

@@ -9,7 +9,7 @@ from kangaroo_fzn.structures.gains.recognition.sites.implicit import find_implic
 from kangaroo_fzn.structures.gains.recognition.sites.layout import Layout, flagged_sites
 from kangaroo_fzn.structures.gains.sites.exchange import Sites
 
-MAX_TIES = 0.5  # rows on the followers for each site, such as capacities; with more they are not free to follow
+MAX_TIES = 0.5  # rows on the followers for each site, such as capacities; with more, sites that no flag opens are not sought
 
 
 def _are_free_to_follow(form: GainForm, followers: np.ndarray, covered: np.ndarray, sites: int) -> bool:
@@ -55,7 +55,7 @@ def with_followers(form: GainForm) -> Layout | None:
             len(sites.costs),
             counts[:0],
         )
-    if len(sites.costs) < 2 or not _are_free_to_follow(form, followers, gates.terms, len(sites.costs)):
+    if len(sites.costs) < 2:
         return None
     distances, caps, names = _choices(sites_of, prices, len(sites.costs))
     sites.names = options.values[names].ravel()
