@@ -123,3 +123,12 @@ def test_a_model_with_random_holes_and_pins_is_never_wrongly_solved(name):
             objectives(model, ListAnnealing(Context(problem, settings, random)), 6)
             searched += 1
     assert searched >= 2
+
+
+def test_what_is_written_through_a_permutation_is_defined_and_not_searched():
+    text = f"""{DATA} array [C] of var C: order; array [C] of var C: place; array [C] of var 0..99: done;
+    constraint all_different(order) /\\ forall (p in C) (place[order[p]] = p) /\\ place[2] = place[5] + 2;
+    constraint forall (p in C) (done[order[p]] = max(3 * p, weight[order[p]]));
+    solve minimize sum (p in 2..n) (d[order[p - 1], order[p]]) + done[1];"""
+    _, strategy = reach_optimum(text)
+    assert "routes" in strategy.context.problem.lossy_rewrites and len(strategy.context.problem.guide.movable) == 6

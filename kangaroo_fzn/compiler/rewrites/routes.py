@@ -62,7 +62,12 @@ def _gather(network: Network, nodes: Variables, sources: list[int], results: dic
 
 
 def _gather_values(
-    network: Network, nodes: Variables, cells: Variables, family: Family, sums: dict[int, list[int]], definitions: Counter[int]
+    network: Network,
+    nodes: Variables,
+    cells: Variables,
+    family: Family,
+    sums: dict[int, list[int]],
+    definitions: Counter[int],
 ) -> bool:
     results = {slot: network.relations[place].result for slot, place in family.items()}
     others = [variable for slot, variable in enumerate(nodes) if slot not in family]

@@ -27,6 +27,7 @@ PRICE_TOLERANCE = 1e-9  # relative, since prices are floats
 MOST_CLAIM = 60.0
 FIRST_CLAIM, LEAST_CLAIM = 6.0, 0.7  # if it leaves constraints or costs over
 LEAST_CLAIM_IF_WHOLE = 6.0  # if it does not; it then begins with the most
+LEAST_CLAIM_WITHOUT_SOLUTION = 4.0  # while no other strategy has shown that it does better
 SMALL_CLAIM, SMALL_MODEL = 2.0, 40  # With so few variables, the dives may well end the run with a proof.
 CLAIM_GROWTH, CLAIM_DECAY = 2.0, 0.8  # for each better solution that it finds, and that another strategy does
 IDLE_DECAY = 0.98  # for each slice before the first solution, and beside lists for each that a remainder hampers
@@ -97,6 +98,7 @@ class StructuredSearch(Strategy):
         is_idle = not best or (self.context.problem.lists and self.remainder.is_active and best is self._seen)
         factor = CLAIM_GROWTH if solution else IDLE_DECAY if is_idle else 1.0 if best is self._seen else CLAIM_DECAY
         least = LEAST_CLAIM_IF_WHOLE if self._is_whole or not self.remainder.is_active else LEAST_CLAIM
+        least = least if best else max(least, LEAST_CLAIM_WITHOUT_SOLUTION)
         self._claim, self._seen = min(max(self._claim * factor, least), MOST_CLAIM), solution or best
         return solution
 

@@ -30,6 +30,7 @@ from kangaroo_fzn.structures.remainder import has_time, leeway, troubled_variabl
 REVERSALS, SWAPS = 0.5, 0.3  # shares of the moves; the rest move a block
 FOCUS = 0.3  # the share that starts at a violation
 REMAINDER_PERIOD = 8  # One move in so many starts at a violated constraint of the remainder.
+LONG, REFUSAL_MEMORY = 16, 1000  # places that a move spans; such moves
 PATIENCE = 16  # moves for one violation, on average
 
 
@@ -40,6 +41,7 @@ class Shuffler(Record):
     variables: Table[I32]  # by place
     place_of: Table[I32]  # by variable of the graph, or NONE
     leeway: F64  # the penalty in the remainder that the present move is meant to remove
+    refusals: F64  # the share of long moves that the windows allow and other rules refuse
     others: Table[I32]
     value_count: I64
     literals: Table[I32]  # by place and value; NONE if it is not allowed
@@ -82,10 +84,21 @@ def _draw_seam(shuffler: Shuffler, state: State) -> int:
     return shuffler.conflict
 
 
+@inline
+def _nearer(shuffler: Shuffler, state: State, one: int, other: int) -> int:
+    """Rules other than the windows refuse most moves that shift many places, so short ones gain as long ones fail."""
+    if other == one or uniform(state) >= shuffler.refusals:
+        return other
+    distance = stride(state, abs(other - one))
+    return one + distance if other > one else one - distance
+
+
 @kernel
 def _draw_move(shuffler: Shuffler, state: State) -> bool:
     sequence, kind = shuffler.sequence, uniform(state)
     one, other = _draw_seam(shuffler, state), below(state, len(sequence.crossing))
+    if kind < REVERSALS or kind >= REVERSALS + SWAPS:
+        other = _nearer(shuffler, state, one, other)
     first, end = min(one, other), max(one, other)
     sequence.first, sequence.end, sequence.is_reversal = first, end, kind < REVERSALS
     if end - first < 2:
@@ -127,7 +140,10 @@ def _try_rearrangement(shuffler: Shuffler, allowance: float) -> None:
     settle(tally)
     if not is_possible:
         undo(tally)
-    elif decide(tally, tally.rise, allowance - penalty_weight * (rise + tally.violation_rise)):
+    is_kept = is_possible and decide(tally, tally.rise, allowance - penalty_weight * (rise + tally.violation_rise))
+    if shuffler.sequence.left + 1 >= shuffler.sequence.right and shuffler.sequence.end - shuffler.sequence.first > LONG:
+        shuffler.refusals += ((not is_kept) - shuffler.refusals) / REFUSAL_MEMORY
+    if is_kept:
         rearrange(shuffler.sequence, shuffler.scratch_values, shuffler.scratch_prices)
         shuffler.excess += rise
         if shuffler.excess == 0.0:

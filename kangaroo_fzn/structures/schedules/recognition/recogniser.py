@@ -39,7 +39,9 @@ def find_schedules(network: Network) -> Iterator[Schedule]:
     resources += Loads(clocks).resources()
     if not (resources or comparisons.disjunctions):
         if any(reading.all_required(*RESOURCES)):
-            raise Refusal("in each resource, the capacity is a variable, or some task's size depends on several choices")
+            raise Refusal(
+                "in each resource, the capacity is a variable, or some task's size depends on several choices"
+            )
         return
     working = {need.clock for resource in resources for need in resource.needs}
     working.update(clock for each in comparisons.disjunctions for clock in each.one[:2])
