@@ -174,6 +174,11 @@ def start(searcher: Searcher) -> None:
     if is_mended:
         recompute(graph, state)
     keep_groups_that_hold(searcher)
-    for variable in range(len(graph.domains)):
-        note_change(searcher, variable)
+    note_all_changed(searcher)
     record_if_best(searcher)
+
+
+@entry
+def note_all_changed(searcher: Searcher) -> None:
+    for variable in range(len(searcher.graph.domains)):
+        note_change(searcher, variable)

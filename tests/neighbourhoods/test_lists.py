@@ -76,6 +76,8 @@ def test_the_links_and_the_terms_agree_with_the_variables_after_any_moves(name):
         assert (fresh.cells["value"][is_requisite] == strategy.state.cells["value"][is_requisite]).all()
         assert not fresh.cells["value"][problem.lists.kept[:]].any() and not lists.mutes[:].any()
         assert load_lists(lists) and (lists.links["after"] == links).all()
+        if strategy.searcher.best_violations == 0:
+            assert problem.cost_if_solution(strategy.searcher.best_values[:]) == strategy.searcher.best_cost
         compared += 1
     assert compared > 20
 

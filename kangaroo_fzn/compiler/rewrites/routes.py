@@ -6,7 +6,7 @@ The same goes for any value that is written through a permutation, as by `place[
 With `>=` in place of `=`, as for times, the right side becomes a lower bound.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 from kangaroo_fzn.compiler.network import INFINITE, NOTHING, TRUE, Network, Relation
 from kangaroo_fzn.compiler.rewrites.channels import permutations_of
@@ -14,6 +14,7 @@ from kangaroo_fzn.model import IntSet
 
 MIN_NODES = 6
 Variables = tuple[int, ...]
+Inputs = dict[int, Variables]  # what each variable is computed from
 Family = dict[int, int]  # the place of the element that each slot of a permutation indexes
 
 
@@ -39,7 +40,7 @@ def look_back(network: Network) -> None:
         if relation.operator == "linear" and network.must_hold(relation) and relation.data.inside:
             for variable in relation.operands:
                 sums[variable].append(place)
-    definitions = Counter(map(_defined_by, network.relations if families else ()))
+    definitions = _definitions(network, {place for family in families.values() for place in family.values()})
     for (number, array), family in families.items():
         nodes, cells = permutations[number], network.arrays[array]
         if 2 * len(family) >= len(nodes) and not _gather_values(network, nodes, cells, family, sums, definitions):
@@ -47,8 +48,27 @@ def look_back(network: Network) -> None:
     network.origin = network.hint = NOTHING
 
 
-def _defined_by(relation: Relation) -> int:
-    return relation.hint if relation.operator == "linear" and relation.result == TRUE else relation.result
+def _definitions(network: Network, skipped: set[int]) -> Inputs:
+    def defined_by(relation: Relation) -> int:
+        return relation.hint if relation.operator == "linear" and relation.result == TRUE else relation.result
+
+    relations = enumerate(network.relations if skipped else ())
+    return {defined_by(relation): relation.operands for place, relation in relations if place not in skipped}
+
+
+def _are_written(network: Network, cells: Variables, results: list[int], definitions: Inputs) -> bool:
+    """Says whether the elements must equal things that are known without the array, which is mostly undefined."""
+    waiting = [result for result in results if result not in network.fixed]
+    if any(result not in definitions for result in waiting):
+        return False
+    if 2 * sum(cell in definitions or cell in network.fixed for cell in cells) > len(cells):
+        return False
+    seen = set(waiting)
+    while waiting:
+        found = [x for x in definitions.get(waiting.pop(), ()) if x not in seen and x not in network.fixed]
+        seen.update(found)
+        waiting += found
+    return seen.isdisjoint(cells)
 
 
 def _gather(network: Network, nodes: Variables, sources: list[int], results: dict[int, int]) -> None:
@@ -67,7 +87,7 @@ def _gather_values(
     cells: Variables,
     family: Family,
     sums: dict[int, list[int]],
-    definitions: Counter[int],
+    definitions: Inputs,
 ) -> bool:
     results = {slot: network.relations[place].result for slot, place in family.items()}
     others = [variable for slot, variable in enumerate(nodes) if slot not in family]
@@ -76,12 +96,8 @@ def _gather_values(
         equations = [network.relations[place] for place in sums[results[slot]]]
         return any(cells[slot] in each.operands and each.data.low == each.data.high for each in equations)
 
-    def is_written(slot: int) -> bool:
-        """The element must equal something that is known without it, as in `place[order[p]] = p`."""
-        is_known = results[slot] in network.fixed or definitions[results[slot]] > 1
-        return is_known and cells[slot] not in network.fixed and not definitions[cells[slot]]
-
-    is_forward = 2 * sum(follows_from_own_cell(slot) or is_written(slot) for slot in family) >= len(family)
+    is_forward = 2 * sum(map(follows_from_own_cell, family)) >= len(family)
+    is_forward = is_forward or (not others and _are_written(network, cells, [*results.values()], definitions))
     if not is_forward or not all(x in network.fixed for x in others):
         return False
     sources = [results.get(slot, network.constant(0)) for slot in range(len(nodes))]

@@ -8,12 +8,12 @@ from kangaroo_fzn.core.bandit import new_bandit
 from kangaroo_fzn.core.cooling import Cooling, typical_rise
 from kangaroo_fzn.core.graph import UNLIMITED
 from kangaroo_fzn.core.state import new_state
-from kangaroo_fzn.engine.execution import post_constraints, recompute, set_requisite
+from kangaroo_fzn.engine.execution import post_constraints, recompute, request, set_requisite
 from kangaroo_fzn.local_search.followers.finding import find_followers
 from kangaroo_fzn.local_search.followers.settling import release
 from kangaroo_fzn.local_search.followers.tables import Roles
 from kangaroo_fzn.local_search.setup import first_units
-from kangaroo_fzn.local_search.starts import start
+from kangaroo_fzn.local_search.starts import note_all_changed, start
 from kangaroo_fzn.local_search.tabu import weigh
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.judge import new_judge
@@ -118,7 +118,7 @@ class ListAnnealing(Annealing):
         roles = find_followers(graph, context.problem.guide, is_owned) if context.uses("followers") else None
         super().__init__(context, self._layout, roles)
         self._verifier = new_state(graph)
-        self._verify(graph.domains["lower"])
+        self._cost_of(graph.domains["lower"])
         post_constraints(graph, self._verifier)
         self._claim, self._builds = FIRST_CLAIM, 0
         self._own_best: Solution | None = None
@@ -155,7 +155,7 @@ class ListAnnealing(Annealing):
 
     def run(self, work: int) -> Solution | None:
         solution, best = super().run(work), self.context.incumbent
-        if solution and not (loop.are_in_domains(self.loop) and self._verify(solution.values)):
+        if solution and not (loop.are_in_domains(self.loop) and self._cost_of(solution.values) == solution.cost):
             solution, self.searcher.best_violations, self.searcher.best_cost = None, UNLIMITED, UNLIMITED
         is_behind = self._coolings > TRIAL_COOLINGS and (best is None or best is not self._own_best)
         least = LEAST_CLAIM_BESIDE_SPECIALIST if self.context.problem.bindings else LEAST_CLAIM
@@ -163,11 +163,14 @@ class ListAnnealing(Annealing):
         self._claim, self._own_best = min(max(self._claim * factor, least), MOST_CLAIM), solution or self._own_best
         return solution
 
-    def _verify(self, values: np.ndarray) -> bool:
-        """The constraints that make the lists are deferred in the loop, so a state of its own has the last word."""
+    def _cost_of(self, values: np.ndarray) -> int | None:
+        """Returns None for no solution. The loop defers the constraints that make lists, so this has the last word."""
+        problem = self.context.problem
         self._verifier.cells["value"][: len(values)] = values
-        recompute(self.context.problem.graph, self._verifier)
-        return self._verifier.violated_count == 0
+        recompute(problem.graph, self._verifier)
+        if self._verifier.violated_count:
+            return None
+        return request(problem.graph, self._verifier, problem.guide.cost) if problem.is_optimisation else 0
 
     def _reheat(self) -> None:
         """Without a solution it goes on from where it stands."""
@@ -210,3 +213,4 @@ class ListAnnealing(Annealing):
             set_requisite(graph, self.state, constraint, 0)
         if self.searcher.followers.is_active:
             release(graph, self.state, self.searcher.followers)
+            note_all_changed(self.searcher)

@@ -24,9 +24,9 @@ def window_rules(
     counters: Counters, places: np.ndarray, ranks: np.ndarray, value_count: int
 ) -> Iterator[tuple[WindowRule, np.ndarray]]:
     """Yields each rule with the counters for which it stands. `ranks` numbers the values, by literal."""
-    windows, widths, amounts = _windows(counters, places, ranks, value_count)
+    windows, widths, starts, amounts = _windows(counters, places, ranks, value_count)
     kinds: dict[tuple[int, int, bytes], int] = {}
-    judgements = [_rising(counters, *each) for each in zip(windows, widths, amounts, strict=True)]
+    judgements = [_rising(counters, *each) for each in zip(windows, widths, starts, amounts, strict=True)]
     keys = ((width, start, table.tobytes()) for width, (start, table) in zip(widths, judgements, strict=True))
     codes = np.array([kinds.setdefault(key, len(kinds)) for key in keys], int)
     left = np.argsort((amounts == SILENT).sum(axis=1), kind="stable")
@@ -41,17 +41,14 @@ def window_rules(
         left = left[~np.isin(left, alike)]
 
 
-def _rising(counters: Counters, window: int, width: int, amounts: np.ndarray) -> tuple[int, np.ndarray]:
+def _rising(counters: Counters, window: int, width: int, start: int, amounts: np.ndarray) -> tuple[int, np.ndarray]:
     """Returns a window's start and violations. One that counts what is missing is turned round, with its amounts."""
-    start, violations = (
-        int(counters.start[window]),
-        counters.violation[counters.first[window] : counters.first[window + 1]],
-    )
+    violations = counters.violation[counters.first[window] : counters.first[window + 1]]
     if violations[0] <= violations[-1]:
-        return start, violations
+        return int(start), violations
     most = int(amounts.max())
     np.subtract(most, amounts, out=amounts, where=amounts != SILENT)
-    return len(violations) - 1 - start - width * most, violations[::-1].copy()
+    return int(len(violations) - 1 - start - width * most), violations[::-1].copy()
 
 
 def _completed(amounts: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -67,8 +64,8 @@ def _completed(amounts: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.nd
 
 def _windows(
     counters: Counters, places: np.ndarray, ranks: np.ndarray, value_count: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Returns the hard counters that read consecutive places alike, their widths, and their amounts by value."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Returns the hard counters that read consecutive places alike, with their widths, starts, and amounts by value."""
     inputs, place_of = counters.inputs, np.full(counters.count, NONE)
     place_of[places] = np.arange(len(places))
     first, read = run_starts(inputs.counter), place_of[inputs.source]
@@ -77,14 +74,17 @@ def _windows(
     is_window &= (counters.is_hard & ~counters.is_soft)[inputs.counter[first]] & (widths > 1)
     is_window &= np.cumsum(widths * is_window) * value_count <= MOST_CELLS
     if not is_window.any():
-        return np.zeros(0, int), np.zeros(0, int), np.zeros((0, value_count), int)
+        return np.zeros(0, int), np.zeros(0, int), np.zeros(0, int), np.zeros((0, value_count), int)
     is_read, widths = np.repeat(is_window, widths), widths[is_window]
     is_allowed = counters.number_values(places, ranks)[1].reshape(len(places), -1) != NONE
     table = np.where(is_allowed[read[is_read]], 0, SILENT).astype(np.int32)
     owners = np.repeat(np.arange(len(read)), np.diff(inputs.first, append=len(counters.literal))[: len(read)])
     added = np.flatnonzero(is_read[owners])
     table[(np.cumsum(is_read) - 1)[owners[added]], ranks[counters.literal[added]]] = counters.amount[added]
-    amounts = np.maximum.reduceat(table, starts := np.cumsum(widths) - widths)
+    least, starts = np.where(table == SILENT, -SILENT, table).min(axis=1), np.cumsum(widths) - widths
+    table = np.where(table == SILENT, SILENT, table - least[:, None])  # Places may count from different amounts.
+    amounts, windows = np.maximum.reduceat(table, starts), inputs.counter[first[is_window]]
+    offsets = counters.start[windows] + np.add.reduceat(least, starts)
     agrees = ((table == np.repeat(amounts, widths, axis=0)) | (table == SILENT)).all(axis=1)
     is_even = np.logical_and.reduceat(agrees, starts)
-    return inputs.counter[first[is_window]][is_even], widths[is_even], amounts[is_even].astype(int)
+    return windows[is_even], widths[is_even], offsets[is_even], amounts[is_even].astype(int)

@@ -34,7 +34,6 @@ WORDINGS = {
     "0/1": LINE + ZERO_ONE + GOAL,
     "counts": LINE + COUNTS + GOAL,
     "side constraints": f"{PLAIN}constraint x[1] != 2 /\\ x[3] < x[9];",
-    "a value banned at every place": f"{PLAIN}constraint forall(s in S)(x[s] != 1 + (s div 3) mod 4);",
 }
 
 
@@ -44,8 +43,20 @@ def test_a_sequence_reaches_its_optimum(wording):
 
 
 def test_the_graph_judges_what_the_counters_leave_out():
-    text = f"{PLAIN}constraint sum(s in S)((s * s * 7919 + 1) * x[s]) mod 7 = 3;"
+    text = f"{PLAIN}constraint sum(s in S)((s * s * 7919 + 1) * x[s]) mod 7 = 4 /\\ x[1] * x[12] mod 3 = 0;"
     assert_reaches_optimum(text, "cardinalities", leaves_remainder=True)
+
+
+def test_the_window_rules_are_found_although_every_place_lacks_a_value():
+    text = """include "sliding_sum.mzn"; include "global_cardinality.mzn"; array[1..40] of var 1..6: x;
+    constraint global_cardinality(x, [v | v in 1..6], [7, 7, 6, 6, 7, 7]);
+    constraint sliding_sum(0, 2, 3, [[1, 1, 1, 0, 0, 0][x[s]] | s in 1..40]);
+    constraint sliding_sum(0, 2, 4, [[1, 0, 0, 1, 0, 0][x[s]] | s in 1..40]);
+    constraint forall(s in 1..40)(x[s] != 1 + (s div 5) mod 6);
+    solve satisfy;"""
+    strategy, _ = search_alone(text, slices=0)
+    assert "2 window rules" in strategy.context.problem.bindings[0].structure.describe()
+    assert any(strategy.run(100_000) for _ in range(50))
 
 
 def test_prices_at_the_seams_add_up_to_those_of_all_windows():
