@@ -29,6 +29,7 @@ TECHNIQUES = (
     "caches",
     "followers",
     "lists",
+    "assignments",
     "specialists",
     *STRUCTURES,
 )

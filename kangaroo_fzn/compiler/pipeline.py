@@ -25,7 +25,7 @@ from kangaroo_fzn.dives.polarities import find_polarities
 from kangaroo_fzn.engine.layout import lay_out
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Model
-from kangaroo_fzn.neighbourhoods.lists.layout import find_lists
+from kangaroo_fzn.neighbourhoods.ownership import find_ownership
 from kangaroo_fzn.settings import Settings
 from kangaroo_fzn.structures.binding import Binding
 from kangaroo_fzn.structures.registry import Findings, recognise_in_graph, recognise_in_network
@@ -53,9 +53,9 @@ def compile_model(original: Model, settings: Settings, may_drop_solutions: bool 
         find_groups(graph, guide)
     find_polarities(graph, guide)
     recognise_in_graph(problem, settings)
-    wants_lists = settings.search == "default" and settings.without.isdisjoint(("structure", "lists"))
-    if wants_lists and not problem.is_refuted and not any(map(problem.is_covered_by, problem.bindings)):
-        problem.lists = find_lists(graph, guide)
+    is_wanted = settings.search == "default" and settings.uses("structure") and not problem.is_refuted
+    if is_wanted and not any(map(problem.is_covered_by, problem.bindings)):
+        problem.ownership = find_ownership(graph, guide, settings)
     return problem
 
 

@@ -17,8 +17,7 @@ from kangaroo_fzn.core.state import State, new_state
 from kangaroo_fzn.engine.execution import compute_outputs, recompute, request
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Constraint, Model
-from kangaroo_fzn.neighbourhoods.lists.layout import lists_in_words
-from kangaroo_fzn.neighbourhoods.lists.tables import Layout
+from kangaroo_fzn.neighbourhoods.ownership import Ownership
 from kangaroo_fzn.structures.binding import Binding
 
 KINDS_SHOWN = 4  # of left-over constraints
@@ -74,7 +73,7 @@ class Problem:
     is_refuted: bool = False  # by propagation alone
     bindings: list[Binding] = field(default_factory=list)  # of the structures that were recognised
     refusals: list[tuple[str, str]] = field(default_factory=list)  # of those that nearly were: family, and reason
-    lists: Layout | None = None
+    ownership: Ownership = Ownership()  # of the variables, by the loop's neighbourhoods
     folded: int = 1  # how many goals the cost stands for
     ideals: tuple[int, ...] = ()  # bounds on their ranks, which rest on no lossy rewrite
     with_goals: Model | None = None  # the model, if it has several
@@ -195,7 +194,7 @@ class Problem:
             lines += [f"structure ({binding.structure.name}): {binding.structure.describe()}"]
             lines += [f"  left over: {', '.join(rest) or 'nothing'}"]
             refusals = refusals if rest else []  # Nothing was lost if one structure stands for the whole model.
-        lines = (lines or ["structures: none"]) + (lists_in_words(self.lists) if self.lists else [])
+        lines = (lines or ["structures: none"]) + self.ownership.in_words()
         return lines + [f"refused ({name}): {why}" for name, why in dict.fromkeys(refusals)]
 
     def summary(self) -> dict[str, int | str]:

@@ -30,6 +30,7 @@ class Judge(Record):
     cooling: Cooling
     cost_weight: F64
     allowance: F64  # the greatest change that the present move may make
+    kept_change: F64  # of the last move that was kept
 
     variables: Journal
     slots: Journal  # of the memory that the search keeps beyond the graph's own
@@ -80,6 +81,7 @@ def offer(judge: Judge, change: float) -> bool:
     searcher, state = judge.searcher, judge.searcher.state
     if change > judge.allowance:
         return False
+    judge.kept_change = change
     for place in range(state.moved_count):
         note_change(searcher, state.moved[place])
     commit(state)
@@ -144,4 +146,6 @@ def conclude(judge: Judge, surcharge: float) -> bool:
     change = surcharge + cost_change_so_far(judge) + penalty(judge) - judge.first_penalty
     if change > judge.allowance:
         take_back(judge)
-    return change <= judge.allowance
+        return False
+    judge.kept_change = change
+    return True

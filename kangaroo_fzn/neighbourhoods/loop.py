@@ -15,6 +15,8 @@ from kangaroo_fzn.local_search.searcher import record_if_best
 from kangaroo_fzn.local_search.tabu import weigh
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
+from kangaroo_fzn.neighbourhoods.assignments.moves import reassign
+from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner
 from kangaroo_fzn.neighbourhoods.choices import change_choice
 from kangaroo_fzn.neighbourhoods.judge import Judge
 from kangaroo_fzn.neighbourhoods.lists.absences import raise_absences, set_absent_muted
@@ -25,7 +27,7 @@ from kangaroo_fzn.neighbourhoods.lists.recreating import build_next, recreate, r
 from kangaroo_fzn.neighbourhoods.lists.segments import move_segment
 from kangaroo_fzn.neighbourhoods.lists.tables import Lists, family_of
 
-CHOICES, SEGMENTS, RUINS, BLIND_RUINS, NEIGHBOURHOODS = range(5)
+CHOICES, ASSIGNMENTS, SEGMENTS, RUINS, BLIND_RUINS, NEIGHBOURHOODS = range(6)
 RUNNING, COOLED, FAILED = range(3)  # how a call of `run_loop` ends
 
 PERIOD = 128  # steps between adjustments of the penalties and the temperature
@@ -48,6 +50,7 @@ class Penalties(Record):
 class Loop(Record):
     judge: Judge
     lists: Lists
+    assigner: Assigner
     choices: Table[I32]  # the variables that no other neighbourhood owns
     shares: Bandit  # of the work, by neighbourhood
     accepted: Table[I64]  # moves, by neighbourhood
@@ -79,18 +82,27 @@ def _adjust_penalties(loop: Loop) -> None:
 
 
 @kernel
-def _try_choice(loop: Loop, constraint: int) -> bool:
+def _draw_variable(loop: Loop, variables: Table[I32], constraint: int) -> int:
+    """Returns one that the constraint or the cost leads to, with the state's wish for it; or any of these; or NONE."""
     searcher, state, cost = loop.judge.searcher, loop.judge.searcher.state, loop.judge.searcher.guide.cost
     if constraint != NONE:
-        variable = find_variable(searcher, constraint, 0)
-    elif cost != NONE and uniform(state) < loop.focus:
-        variable = find_variable(searcher, cost, state.cells[cost].value - 1)
-    else:
-        begin(searcher.graph, state)
-        variable, state.wish_any = loop.choices[below(state, len(loop.choices))], 1
-    if variable == NONE or searcher.is_owned[variable]:
+        return find_variable(searcher, constraint, 0)
+    if cost != NONE and uniform(state) < loop.focus:
+        return find_variable(searcher, cost, state.cells[cost].value - 1)
+    begin(searcher.graph, state)
+    state.wish_any = 1
+    return variables[below(state, len(variables))]
+
+
+@kernel
+def _try_variable(loop: Loop, neighbourhood: int, constraint: int) -> bool:
+    assignments, sets_scale = loop.assigner.assignments, len(loop.lists.links) == 0
+    variable = _draw_variable(loop, loop.choices if neighbourhood == CHOICES else assignments.members, constraint)
+    if variable == NONE or loop.judge.searcher.is_owned[variable]:
         return False
-    return change_choice(loop.judge, variable, len(loop.lists.links) == 0)
+    if neighbourhood == ASSIGNMENTS and assignments.places[variable] != NONE:
+        return reassign(loop.assigner, loop.judge, variable, sets_scale)
+    return change_choice(loop.judge, variable, sets_scale)
 
 
 @kernel
@@ -131,7 +143,10 @@ def _step(loop: Loop) -> None:
     judge.allowance = searcher.negligible + judge.cost_weight * draw_allowance(judge.cooling, state)
     if state.violated_count > 0 and one_in(state, 2):
         constraint = state.violated[below(state, state.violated_count)]
-    is_kept = _try_choice(loop, constraint) if neighbourhood == CHOICES else _try_lists(loop, neighbourhood, constraint)
+    if neighbourhood <= ASSIGNMENTS:
+        is_kept = _try_variable(loop, neighbourhood, constraint)
+    else:
+        is_kept = _try_lists(loop, neighbourhood, constraint)
     state.work += 10
     credit(loop.shares, neighbourhood, 0.0, state.work - started)
     loop.accepted[neighbourhood] += is_kept

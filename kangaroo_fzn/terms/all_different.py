@@ -56,15 +56,21 @@ def _scan(state: State, term: Term, value: int, end: int) -> int:
 
 
 @inline
+def _has_counter(term: Term, value: int) -> bool:
+    """The value of a variable that a neighbourhood has lifted has none, and repeats nothing."""
+    return term.shape == COUNTED and term.low <= value <= term.high
+
+
+@inline
 def _holders(state: State, term: Term, value: int) -> int:
     if term.shape == SCANNED:
         return _scan(state, term, value, arity(term))
-    return read(state, counter_of(term, value)) & COUNT_MASK
+    return read(state, counter_of(term, value)) & COUNT_MASK if _has_counter(term, value) else 0
 
 
 @inline
 def _count(state: State, term: Term, slot: int, step: int) -> None:
-    if term.shape == COUNTED:
+    if _has_counter(term, seen(state, term, slot)):
         counter = counter_of(term, seen(state, term, slot))
         write(state, counter, (read(state, counter) + step) ^ (slot << COUNT_BITS))
 

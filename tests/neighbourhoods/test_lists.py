@@ -14,7 +14,7 @@ from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import compute_outputs, recompute
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.lists.loading import load_lists
-from kangaroo_fzn.portfolio.strategies.annealing import ListAnnealing
+from kangaroo_fzn.portfolio.strategies.neighbourhoods import ListAnnealing
 from kangaroo_fzn.portfolio.strategy import Context
 from kangaroo_fzn.settings import Settings
 
@@ -41,7 +41,7 @@ def reach_optimum(text):
 def test_a_wording_is_found_and_a_side_constraint_that_binds_is_met(name):
     form, text, cost, side = WORDINGS[name]
     plain, strategy = reach_optimum(f"{DATA}{text} solve minimize {cost};")
-    assert strategy.context.problem.lists.families["form"].tolist() == [form]
+    assert strategy.context.problem.ownership.lists.families["form"].tolist() == [form]
     assert reach_optimum(f"{DATA}{text} constraint {side}; solve minimize {cost};")[0] > plain
 
 
@@ -49,7 +49,7 @@ def test_a_wording_is_found_and_a_side_constraint_that_binds_is_met(name):
 def test_several_structures_work_on_one_state(name):
     text, cost, families = SEVERAL[name]
     _, strategy = reach_optimum(f"{DATA}{text} solve minimize {cost};")
-    layout, links = strategy.context.problem.lists, strategy.loop.lists.links
+    layout, links = strategy.context.problem.ownership.lists, strategy.loop.lists.links
     assert len(layout.families) == families
     moved, before = np.zeros(families, bool), links["after"].copy()
     for _ in range(100):
@@ -74,7 +74,7 @@ def test_the_links_and_the_terms_agree_with_the_variables_after_any_moves(name):
         compute_outputs(problem.graph, fresh)
         is_requisite, links = strategy.state.cells["requisite"] != 0, lists.links["after"].copy()
         assert (fresh.cells["value"][is_requisite] == strategy.state.cells["value"][is_requisite]).all()
-        assert not fresh.cells["value"][problem.lists.kept[:]].any() and not lists.mutes[:].any()
+        assert not fresh.cells["value"][problem.ownership.lists.kept[:]].any() and not lists.mutes[:].any()
         assert load_lists(lists) and (lists.links["after"] == links).all()
         if strategy.searcher.best_violations == 0:
             assert problem.cost_if_solution(strategy.searcher.best_values[:]) == strategy.searcher.best_cost

@@ -47,7 +47,7 @@ def test_a_refusal_is_told_in_the_models_terms():
 
 def test_without_specialists_the_lists_stay():
     problem = compile_model(flatten(f"{TOUR} solve minimize driving;"), Settings(without=frozenset({"specialists"})))
-    assert problem.lists and not problem.bindings
+    assert problem.ownership.lists and not problem.bindings
 
 
 def test_the_names_that_earlier_releases_could_switch_off_remain():

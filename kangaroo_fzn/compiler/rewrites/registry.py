@@ -11,6 +11,7 @@ from typing import NamedTuple
 from kangaroo_fzn.compiler.network import Network
 from kangaroo_fzn.compiler.rewrites.cases import define_by_cases
 from kangaroo_fzn.compiler.rewrites.channels import open_channels
+from kangaroo_fzn.compiler.rewrites.cheapest import define_cheapest
 from kangaroo_fzn.compiler.rewrites.definitions import Definitions, propose
 from kangaroo_fzn.compiler.rewrites.dominance import define_dominated
 from kangaroo_fzn.compiler.rewrites.float_systems import solve_float_systems
@@ -73,6 +74,7 @@ REWRITES = [
     # These two keep them but for rounding, and no proof is claimed on floats anyway.
     Rewrite("systems", lambda r: solve_float_systems(r.network, r.definitions), keeps_solutions=True),
     Rewrite("inverses", lambda r: solve_float_functions(r.network, r.definitions), keeps_solutions=True),
+    Rewrite("cheapest", lambda r: define_cheapest(r.network, r.definitions), keeps_solutions=False, is_presolve=True),
     Rewrite("dominance", lambda r: define_dominated(r.network, r.definitions), keeps_solutions=False, is_presolve=True),
     Rewrite(
         "cases",

@@ -1,10 +1,11 @@
 """The strategies of the portfolio. Of those that suit a model, the first begins."""
 
-from kangaroo_fzn.portfolio.strategies.annealing import Annealing, ListAnnealing
+from kangaroo_fzn.portfolio.strategies.annealing import Annealing
 from kangaroo_fzn.portfolio.strategies.diving import Dives, Enumeration, LargeNeighbourhoodSearch
 from kangaroo_fzn.portfolio.strategies.learning import LearningDives, LearningLns
 from kangaroo_fzn.portfolio.strategies.linear import LateLinearSearch, LinearSearch
 from kangaroo_fzn.portfolio.strategies.local import TabuSearch
+from kangaroo_fzn.portfolio.strategies.neighbourhoods import AssignmentAnnealing, ListAnnealing
 from kangaroo_fzn.portfolio.strategies.paper import PaperStrategy
 from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
 from kangaroo_fzn.portfolio.strategy import Strategy
@@ -12,6 +13,7 @@ from kangaroo_fzn.portfolio.strategy import Strategy
 STRATEGIES: list[type[Strategy]] = [
     StructuredSearch,
     ListAnnealing,
+    AssignmentAnnealing,
     TabuSearch,
     Dives,
     Enumeration,

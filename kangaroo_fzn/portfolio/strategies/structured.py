@@ -95,7 +95,7 @@ class StructuredSearch(Strategy):
         if not best and not solution and self.remainder.is_active:
             self._draft[self._own] = self._variable_values()[self._own]
             self._show_near_miss()
-        is_idle = not best or (self.context.problem.lists and self.remainder.is_active and best is self._seen)
+        is_idle = not best or (self.context.problem.ownership.lists and self.remainder.is_active and best is self._seen)
         factor = CLAIM_GROWTH if solution else IDLE_DECAY if is_idle else 1.0 if best is self._seen else CLAIM_DECAY
         least = LEAST_CLAIM_IF_WHOLE if self._is_whole or not self.remainder.is_active else LEAST_CLAIM
         least = least if best else max(least, LEAST_CLAIM_WITHOUT_SOLUTION)

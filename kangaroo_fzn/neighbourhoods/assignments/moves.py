@@ -1,0 +1,106 @@
+"""Draws a move of an assignment. Each kind of move gets work in proportion to how often it has lately led downhill."""
+
+from kangaroo_fzn.core.bandit import choose, credit, new_bandit
+from kangaroo_fzn.core.chance import below, one_in
+from kangaroo_fzn.core.graph import Graph, in_domain, value_at
+from kangaroo_fzn.core.state import State
+from kangaroo_fzn.local_search.followers.settling import NO_MOVE
+from kangaroo_fzn.local_search.moves.values import other_value, wished_value
+from kangaroo_fzn.native.kernels import kernel
+from kangaroo_fzn.neighbourhoods.assignments import exchanges, recreating
+from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, Assignments, any_member, assignment_of
+from kangaroo_fzn.neighbourhoods.judge import Judge, cost_rise, observe_rise, offer
+
+SHIFT, SWAP, CHAIN, STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(11)
+PRIORS = {
+    SHIFT: 1,
+    SWAP: 1,
+    CHAIN: 1,
+    STRETCH: 0.4,
+    EXCHANGE: 0.1,
+    REORDER: 0.05,
+    MERGE: 0.1,
+    RUIN: 0.5,
+    CLOSE: 0.1,
+    OPEN: 0.1,
+}
+REVIEW_PERIOD = 5000  # moves
+
+
+def new_assigner(assignments: Assignments, graph: Graph, state: State, adapts: bool) -> Assigner:
+    return Assigner(
+        assignments=assignments,
+        graph=graph,
+        state=state,
+        moves=new_bandit([PRIORS[move] for move in range(MOVES)], REVIEW_PERIOD, adapts),
+        accepted=MOVES,
+        waiting=len(assignments.members),
+        old_values=len(assignments.places),
+    )
+
+
+@kernel
+def _new_value(assigner: Assigner, judge: Judge, variable: int) -> int:
+    """Returns the value that the state wishes for, or one in use, or a near one, or any."""
+    graph, state = assigner.graph, assigner.state
+    if not state.wish_any:
+        return wished_value(judge.searcher, variable)
+    if one_in(state, 4):
+        return other_value(judge.searcher, variable)
+    value = state.cells[any_member(assigner, assignment_of(assigner, variable))].value
+    if one_in(state, 2) and in_domain(graph, variable, value):
+        return value
+    return value_at(graph, variable, below(state, graph.domains[variable].size))
+
+
+@kernel
+def _simulate(assigner: Assigner, judge: Judge, move: int, variable: int, value: int) -> float:
+    if move == SHIFT:
+        return exchanges.shift(judge, variable, value)
+    if move == SWAP:
+        return exchanges.swap(assigner, judge, variable, value)
+    if move == CHAIN:
+        return exchanges.chain(assigner, judge, variable, value)
+    if move == STRETCH:
+        return exchanges.exchange_stretch(assigner, judge, variable, value)
+    if move == EXCHANGE:
+        return exchanges.exchange_values(assigner, judge, variable, value)
+    if move == REORDER:
+        return exchanges.reorder_values(assigner, judge, variable, value)
+    return exchanges.merge_values(assigner, judge, variable, value)
+
+
+@kernel
+def _try_compound(assigner: Assigner, judge: Judge, move: int, variable: int, value: int) -> bool:
+    if not assignment_of(assigner, variable).can_lift:
+        return False
+    if move == RUIN:
+        return recreating.ruin(assigner, judge, variable, value)
+    if move == CLOSE:
+        return recreating.close_value(assigner, judge, variable)
+    return recreating.open_value(assigner, judge, variable, value)
+
+
+@kernel
+def _try_simple(assigner: Assigner, judge: Judge, move: int, variable: int, value: int, sets_scale: bool) -> bool:
+    change = _simulate(assigner, judge, move, variable, value)
+    if sets_scale and move <= CHAIN and change != NO_MOVE:
+        observe_rise(judge, change, cost_rise(judge))
+    return offer(judge, change)
+
+
+@kernel
+def reassign(assigner: Assigner, judge: Judge, variable: int, sets_scale: bool) -> bool:
+    """Tries a move that begins with this member, and follows the state's wish for it."""
+    state = assigner.state
+    started, move, value = state.work, choose(state, assigner.moves), _new_value(assigner, judge, variable)
+    if value == state.cells[variable].value:
+        return False
+    if move < RUIN:
+        is_kept = _try_simple(assigner, judge, move, variable, value, sets_scale)
+    else:
+        is_kept = _try_compound(assigner, judge, move, variable, value)
+    is_downhill = is_kept and judge.kept_change < -judge.searcher.negligible
+    credit(assigner.moves, move, 1.0 * is_downhill, state.work - started + 20)
+    assigner.accepted[move] += is_kept
+    return is_kept

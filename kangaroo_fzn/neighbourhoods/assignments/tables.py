@@ -1,0 +1,53 @@
+"""The tables of the assignments."""
+
+from kangaroo_fzn.core.bandit import Bandit
+from kangaroo_fzn.core.chance import between
+from kangaroo_fzn.core.graph import Graph
+from kangaroo_fzn.core.state import State
+from kangaroo_fzn.native.kernels import inline
+from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
+
+
+class Assignment(Record):
+    first: I64  # its members
+    end: I64
+    low: I64  # its values
+    high: I64
+    can_lift: I8  # All terms above its members bear `high + 1`, which stands for no value.
+
+
+class Assignments(Record):
+    """What was found in the graph. It is read-only."""
+
+    of: Table[Assignment]
+    members: Table[I32]  # in the order of their declaration, within each assignment
+    places: Table[I32]  # by variable: its place in `members`, or NONE
+    numbers: Table[I32]  # by variable: its assignment, or NONE
+
+
+class Assigner(Record):
+    """What one walk needs to move the members."""
+
+    assignments: Assignments
+    graph: Graph
+    state: State
+    moves: Bandit
+    accepted: Table[I64]  # by move
+    waiting: Table[I32]  # lifted members, the last of which is placed first
+    waiting_count: I64
+    old_values: Table[I64]  # by variable: what it had before it was lifted
+
+
+@inline
+def assignment_of(assigner: Assigner, variable: int) -> Assignment:
+    return assigner.assignments.of[assigner.assignments.numbers[variable]]
+
+
+@inline
+def are_fellows(assigner: Assigner, variable: int, other: int) -> bool:
+    return assigner.assignments.numbers[variable] == assigner.assignments.numbers[other]
+
+
+@inline
+def any_member(assigner: Assigner, assignment: Assignment) -> int:
+    return assigner.assignments.members[between(assigner.state, assignment.first, assignment.end - 1)]

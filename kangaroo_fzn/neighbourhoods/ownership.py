@@ -1,0 +1,37 @@
+"""Finds which neighbourhood moves which variables."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kangaroo_fzn.core.graph import Graph
+from kangaroo_fzn.core.guide import Guide
+from kangaroo_fzn.local_search.followers.finding import find_followers
+from kangaroo_fzn.local_search.followers.tables import Roles
+from kangaroo_fzn.neighbourhoods.assignments.finding import assignments_in_words, find_assignments
+from kangaroo_fzn.neighbourhoods.assignments.tables import Assignments
+from kangaroo_fzn.neighbourhoods.lists.layout import find_lists, lists_in_words, owned_variables
+from kangaroo_fzn.neighbourhoods.lists.tables import Layout
+from kangaroo_fzn.settings import Settings
+
+
+class Ownership(NamedTuple):
+    """The general moves have the variables that none of these has."""
+
+    lists: Layout | None = None
+    assignments: Assignments | None = None
+    followers: Roles | None = None
+
+    def in_words(self) -> list[str]:
+        lines = lists_in_words(self.lists) if self.lists else []
+        return lines + (assignments_in_words(self.assignments) if self.assignments else [])
+
+
+def find_ownership(graph: Graph, guide: Guide, settings: Settings) -> Ownership:
+    lists = find_lists(graph, guide) if settings.uses("lists") else None
+    is_taken = np.zeros(len(graph.domains), bool)
+    is_taken[owned_variables(lists) if lists else []] = True
+    followers = find_followers(graph, guide, is_taken) if settings.uses("followers") else None
+    is_taken[followers.members[:] if followers else []] = True
+    assignments = find_assignments(graph, guide, is_taken) if settings.uses("assignments") else None
+    return Ownership(lists, assignments, followers) if lists or assignments else Ownership()

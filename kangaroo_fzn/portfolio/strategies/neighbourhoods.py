@@ -1,0 +1,167 @@
+"""The loop with the neighbourhoods that a model has. It builds its own first solution, and judges its own worth."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from kangaroo_fzn.core.cooling import Cooling
+from kangaroo_fzn.core.graph import UNLIMITED
+from kangaroo_fzn.core.state import new_state
+from kangaroo_fzn.engine.execution import post_constraints, recompute, request
+from kangaroo_fzn.local_search.tabu import weigh
+from kangaroo_fzn.neighbourhoods import loop
+from kangaroo_fzn.neighbourhoods.assignments.recreating import build, lift_all
+from kangaroo_fzn.neighbourhoods.lists.loading import empty_lists, load_lists
+from kangaroo_fzn.portfolio.strategies.annealing import FOCUSES, Annealing
+from kangaroo_fzn.portfolio.strategies.structured import SMALL_CLAIM, SMALL_MODEL
+from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution
+
+BUILDING_WEIGHT = 1e9  # of a violation, so that no cost makes up for one
+CLAIM_GROWTH, CLAIM_DECAY = 2.0, 0.97  # for each better solution that it finds, and each slice while another's is best
+FAILED_CLAIM = 0.1  # while it cannot build lists that the domains allow, and waits for a solution to take up
+TRIAL_COOLINGS = 3  # for which it keeps its claim whatever it finds
+# A cooling of lists is the hotter the more work it has for each item: there must be time to undo the melting.
+WORK_PER_DEGREE, HOTTEST, MILDEST, COLDEST = 400_000, 2.5, 0.15, 0.06
+
+
+class Claims(NamedTuple):
+    """On the time, where the general strategies together have 3 to 5 and a specialist up to 60."""
+
+    first: float
+    least: float
+    most: float
+
+
+class OwningAnnealing(Annealing):
+    priors = Priors(1.0, 1.0)
+
+    def __init__(self, context: Context, claims: Claims) -> None:
+        super().__init__(context, context.problem.ownership)
+        self._verifier = new_state(graph := context.problem.graph)
+        self._cost_of(graph.domains["lower"])
+        post_constraints(graph, self._verifier)
+        self._claims, self._claim = claims, claims.first
+        self._own_best: Solution | None = None
+
+    @property
+    def work(self) -> int:
+        return self.state.work + self._verifier.work
+
+    @property
+    def claim(self) -> float:
+        if self._outcome == loop.FAILED:
+            return FAILED_CLAIM
+        is_small = len(self.context.problem.guide.movable) < SMALL_MODEL
+        return min(self._claim, SMALL_CLAIM) if is_small else self._claim
+
+    def run(self, work: int) -> Solution | None:
+        solution, best = super().run(work), self.context.incumbent
+        if solution and not (loop.are_in_domains(self.loop) and self._cost_of(solution.values) == solution.cost):
+            solution, self.searcher.best_violations, self.searcher.best_cost = None, UNLIMITED, UNLIMITED
+        is_behind = self._coolings > TRIAL_COOLINGS and (best is None or best is not self._own_best)
+        factor = CLAIM_GROWTH if solution else CLAIM_DECAY if is_behind else 1.0
+        self._claim = min(max(self._claim * factor, self._claims.least), self._claims.most)
+        self._own_best = solution or self._own_best
+        return solution
+
+    def _cost_of(self, values: np.ndarray) -> int | None:
+        """Returns None for no solution. The loop defers the constraints that moves keep, so this has the last word."""
+        problem = self.context.problem
+        self._verifier.cells["value"][: len(values)] = values
+        recompute(problem.graph, self._verifier)
+        if self._verifier.violated_count:
+            return None
+        return request(problem.graph, self._verifier, problem.guide.cost) if problem.is_optimisation else 0
+
+    def _begin_building(self) -> None:
+        self._begin_at(self.context.problem.graph.domains["lower"])
+        weigh(self.searcher, BUILDING_WEIGHT, 0.0)
+
+
+class ListAnnealing(OwningAnnealing):
+    first_length = Effort(30_000_000, 300)
+    shares = {loop.CHOICES: 0.5, loop.ASSIGNMENTS: 1.0, loop.SEGMENTS: 1.0, loop.RUINS: 6.0, loop.BLIND_RUINS: 0.5}
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, Claims(20.0, 6.0 if context.problem.bindings else 1.0, 60.0))
+        self._builds = 0
+
+    @classmethod
+    def suits(cls, context: Context) -> bool:
+        return context.problem.ownership.lists is not None and not context.enumerates
+
+    def _new_cooling(self) -> Cooling:
+        return Cooling(2.0, coldest=COLDEST, length=self.first_length.on(self.context.problem))
+
+    def _new_penalties(self) -> loop.Penalties:
+        return loop.Penalties(rises_per_violation=100, growth=1.3, leniency=1.03, severity=1.03, most_cost_weight=10)
+
+    def _reheat(self) -> None:
+        """Without a solution it goes on from where it stands."""
+        degrees = math.sqrt(self.cooling.length / len(self.loop.lists.layout.items) / WORK_PER_DEGREE)
+        self.cooling.hottest = min(max(degrees, MILDEST), HOTTEST)
+        best = self.context.incumbent if self._builds else None
+        if not (self._take_up(best.values) if best else self._outcome == loop.COOLED and self._builds):
+            self._build()
+
+    def _take_up(self, values: np.ndarray) -> bool:
+        self._begin_at(values)
+        self._reprice()
+        return load_lists(self.loop.lists)
+
+    def _build(self) -> None:
+        """Whether anchors lie on one ring is not always known, so attempts take turns."""
+        self._begin_building()
+        self._reprice()
+        largest_unit = self.searcher.units[self.searcher.guide.needed[:]].max(initial=1)
+        self.loop.lists.first_weight = BUILDING_WEIGHT / largest_unit
+        empty_lists(self.loop.lists, self.loop.judge, self._builds % 2 == 0)
+        self._builds += 1
+
+    def _reprice(self) -> None:
+        """Quick prices may depend on the choices too, such as the depot of a route."""
+        lists = self.loop.lists
+        if self.searcher.has_choices or not self._builds:
+            lists.pricer.cells["value"][: len(self.values)] = self.values
+            recompute(self.searcher.graph, lists.pricer)
+            lists.arcs["key"][:] = 0
+
+
+class AssignmentAnnealing(OwningAnnealing):
+    first_length = Effort(10_000_000, 50)
+    shares = {loop.CHOICES: 0.15, loop.ASSIGNMENTS: 1.0}
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, Claims(6.0, 0.7, 60.0))
+        self._begin_building()
+        lift_all(self.loop.assigner, self.loop.judge)
+
+    @classmethod
+    def suits(cls, context: Context) -> bool:
+        lists, assignments, _ = context.problem.ownership
+        return assignments is not None and lists is None and not context.enumerates
+
+    @property
+    def keeps_turn(self) -> bool:
+        """No other strategy shows a solution that is worse than the greedy one."""
+        return self.loop.assigner.waiting_count > 0
+
+    def _new_cooling(self) -> Cooling:
+        return Cooling(2.0, hottest=0.3, coldest=0.02, mildness=3.0, length=self.first_length.on(self.context.problem))
+
+    def _new_penalties(self) -> loop.Penalties:
+        return loop.Penalties(rises_per_violation=3, growth=1.1, leniency=1.03, severity=1.0, most_cost_weight=math.inf)
+
+    def run(self, work: int) -> Solution | None:
+        build(self.loop.assigner, self.loop.judge, self.state.work + work)
+        return None if self.keeps_turn else super().run(work)
+
+    def _reheat(self) -> None:
+        """It begins at the best solution. Without one it goes on from where it stands."""
+        best, domains = self.context.incumbent, self.context.problem.graph.domains
+        self.loop.focus = self.context.random.choice(FOCUSES)
+        if not self._coolings:
+            self._begin_at(np.where(self.values > domains["upper"], domains["lower"], self.values))
+        elif best:
+            self._begin_at(best.values)
