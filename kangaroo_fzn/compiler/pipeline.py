@@ -54,8 +54,9 @@ def compile_model(original: Model, settings: Settings, may_drop_solutions: bool 
     find_polarities(graph, guide)
     recognise_in_graph(problem, settings)
     is_wanted = settings.search == "default" and settings.uses("structure") and not problem.is_refuted
-    if is_wanted and not any(map(problem.is_covered_by, problem.bindings)):
-        problem.ownership = find_ownership(graph, guide, settings)
+    if is_wanted:
+        is_covered = any(map(problem.is_covered_by, problem.bindings))
+        problem.ownership = find_ownership(graph, guide, settings, wants_assignments=not is_covered)
     return problem
 
 

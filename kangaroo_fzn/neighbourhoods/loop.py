@@ -21,7 +21,7 @@ from kangaroo_fzn.neighbourhoods.choices import change_choice
 from kangaroo_fzn.neighbourhoods.judge import Judge
 from kangaroo_fzn.neighbourhoods.lists.absences import raise_absences, set_absent_muted
 from kangaroo_fzn.neighbourhoods.lists.loading import finish_building
-from kangaroo_fzn.neighbourhoods.lists.nearness import is_surveyed, survey_next
+from kangaroo_fzn.neighbourhoods.lists.nearness import survey
 from kangaroo_fzn.neighbourhoods.lists.owning import item_behind
 from kangaroo_fzn.neighbourhoods.lists.recreating import build_next, recreate, recreate_blindly
 from kangaroo_fzn.neighbourhoods.lists.segments import move_segment
@@ -160,8 +160,7 @@ def _step(loop: Loop) -> None:
 def _prepare(loop: Loop, until: int) -> bool:
     """Goes on with finding neighbours and with building the first lists. False if that fails."""
     lists, judge = loop.lists, loop.judge
-    while lists.state.work < until and not is_surveyed(lists):
-        survey_next(lists)
+    survey(lists, until)
     while lists.state.work < until and lists.waiting_count > 0:
         build_next(lists, judge)
         if lists.waiting_count == 0:

@@ -27,8 +27,10 @@ class Ownership(NamedTuple):
         return lines + (assignments_in_words(self.assignments) if self.assignments else [])
 
 
-def find_ownership(graph: Graph, guide: Guide, settings: Settings) -> Ownership:
+def find_ownership(graph: Graph, guide: Guide, settings: Settings, wants_assignments: bool) -> Ownership:
     lists = find_lists(graph, guide) if settings.uses("lists") else None
+    if not (lists or wants_assignments):
+        return Ownership()
     is_taken = np.zeros(len(graph.domains), bool)
     is_taken[owned_variables(lists) if lists else []] = True
     followers = find_followers(graph, guide, is_taken) if settings.uses("followers") else None

@@ -121,7 +121,7 @@ def test_a_model_with_random_holes_and_pins_is_never_wrongly_solved(name):
         for variable in random.sample(decisions, 3):
             model.post(random.choice(["int_eq", "int_ne", "int_ne"]), variable, random.choice(list(variable.domain)))
         settings = Settings(seed=seed, without=frozenset({"specialists", *["presolve"] * (seed % 2)}))
-        if (problem := compile_model(model, settings)).lists:
+        if (problem := compile_model(model, settings)).ownership.lists:
             objectives(model, ListAnnealing(Context(problem, settings, random)), 6)
             searched += 1
     assert searched >= 2

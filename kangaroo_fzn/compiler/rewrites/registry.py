@@ -18,7 +18,7 @@ from kangaroo_fzn.compiler.rewrites.float_systems import solve_float_systems
 from kangaroo_fzn.compiler.rewrites.goals import fold_goals
 from kangaroo_fzn.compiler.rewrites.inference import infer_bounds
 from kangaroo_fzn.compiler.rewrites.inverses import solve_float_functions
-from kangaroo_fzn.compiler.rewrites.routes import look_back
+from kangaroo_fzn.compiler.rewrites.routes import admit_self_loops, look_back
 from kangaroo_fzn.compiler.rewrites.violations import define_violations
 from kangaroo_fzn.model import IntSet
 
@@ -69,6 +69,7 @@ NORMALISATIONS = [  # Structures are recognised after these.
     Rewrite("goals", lambda r: fold_goals(r.network), keeps_solutions=True),
 ]
 REWRITES = [
+    Rewrite("self-loops", lambda r: admit_self_loops(r.network), keeps_solutions=True, is_presolve=True),
     Rewrite("routes", lambda r: look_back(r.network), keeps_solutions=False, is_presolve=True),
     Rewrite("definitions", lambda r: propose(r.network, r.definitions, r.presolves), keeps_solutions=True),
     # These two keep them but for rounding, and no proof is claimed on floats anyway.

@@ -8,7 +8,7 @@ With `>=` in place of `=`, as for times, the right side becomes a lower bound.
 
 from collections import defaultdict
 
-from kangaroo_fzn.compiler.network import INFINITE, NOTHING, TRUE, Network, Relation
+from kangaroo_fzn.compiler.network import ALL_INTEGERS, INFINITE, NOTHING, TRUE, Linear, Network, Relation
 from kangaroo_fzn.compiler.rewrites.channels import permutations_of
 from kangaroo_fzn.model import IntSet
 
@@ -16,6 +16,16 @@ MIN_NODES = 6
 Variables = tuple[int, ...]
 Inputs = dict[int, Variables]  # what each variable is computed from
 Family = dict[int, int]  # the place of the element that each slot of a permutation indexes
+
+
+def admit_self_loops(network: Network) -> None:
+    """Makes `next[i] != i` a relation where it has cut a bound, since the search shows a lifted item as a loop."""
+    for circuit in network.required("circuit", "subcircuit"):
+        for label, variable in enumerate(circuit.operands, circuit.data[1]):
+            domain = network.domains[variable]
+            if variable not in network.fixed and not domain.lower <= label <= domain.upper:
+                network.domains[variable] = IntSet.union([*domain.ranges, (label, label)])
+                network.add("linear", TRUE, (variable,), Linear((1,), label, label, inside=False))
 
 
 def look_back(network: Network) -> None:
@@ -132,6 +142,9 @@ def _gather_bounds(network: Network, nodes: Variables, array: int, family: Famil
         network.add_linear(TRUE, ((1, arrival), (-1, cell)), -INFINITE, 0)
     if mentions[array] == 1 + len(family):  # The old elements now only feed the output, and nothing else reads it.
         network.harmless_mentions.update(cells)
+    for result in results.values():
+        if result not in network.fixed:
+            network.domains[result] = ALL_INTEGERS  # It allowed every cell, and a test of that would only take time.
     network.along_routes.update(cells)
 
 

@@ -9,6 +9,7 @@ from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.neighbourhoods.judge import Judge
 from kangaroo_fzn.neighbourhoods.lists.lifting import mute, unmute
 from kangaroo_fzn.neighbourhoods.lists.tables import Lists, is_benched, node_of
+from kangaroo_fzn.neighbourhoods.lists.tallies import update_tallies
 
 FIRST_ABSENCE = 30.0  # in typical rises
 ABSENCE_STEP, ABSENCE_GROWTH = 0.3, 0.03  # for each period: in first absences, and in what has been added
@@ -50,6 +51,7 @@ def note_absences(lists: Lists, first: int, end: int) -> None:
         if _is_left_out(lists, item):
             mute(lists, item)
         lists.links[item].is_absent = _is_left_out(lists, item)
+    update_tallies(lists, first, end)
     count, lists.absent_count = lists.absent_count, 0
     for place in range(count):
         lists.absent[lists.absent_count] = lists.absent[place]

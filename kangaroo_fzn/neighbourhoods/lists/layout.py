@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from kangaroo_fzn.core.graph import LOOKUP, NONE, Graph
+from kangaroo_fzn.core.graph import ELEMENT, LINEAR, LOOKUP, NONE, VARIABLE, Graph
 from kangaroo_fzn.core.guide import Guide
 from kangaroo_fzn.native.records import zeros
 from kangaroo_fzn.neighbourhoods.lists.scopes import MANY, scopes_of
 from kangaroo_fzn.neighbourhoods.lists.slopes import summands_of_cost
-from kangaroo_fzn.neighbourhoods.lists.tables import PLACE, ROWS, SUCCESSORS, Family, Layout, Node, Part
-from kangaroo_fzn.neighbourhoods.lists.wordings import Rows, Successors, find_wordings, positions_in
+from kangaroo_fzn.neighbourhoods.lists.tables import LEAST_TALLIED, PLACE, ROWS, SUCCESSORS, Family, Layout, Node, Part
+from kangaroo_fzn.neighbourhoods.lists.wordings import Rows, Successors, find_wordings, params_of, positions_in
+from kangaroo_fzn.terms import element, linear
 
 MOST_PARTNERS = 3  # An item that is tied to more is better placed alone.
 MOST_SUMMANDS = 4  # of a term that attaches a variable to a node
@@ -45,7 +46,8 @@ def find_lists(graph: Graph, guide: Guide) -> Layout | None:
             draft = trial
     if not draft.pieces:
         return None
-    tables = dict.fromkeys(("places", "subject_families", "rules"), 0)
+    tables = dict.fromkeys(("places", "subject_families", "rules", "tags"), 0)
+    draft.add("implied", _implied_twins(graph, guide))
     return Layout(subjects=draft.subjects, **tables | {name: np.concatenate(x) for name, x in draft.pieces.items()})
 
 
@@ -89,6 +91,8 @@ def _add_family(draft: Draft, wording: Successors | Rows) -> None:
     family["first_item"] = draft.add("items", numbers[nodes["is_anchor"] == 0])
     family["first_opener"] = draft.add("openers", numbers[(nodes["is_anchor"] != 0) & (nodes["glued_to"] == NONE)])
     family["end_item"], family["end_opener"] = draft.length("items"), draft.length("openers")
+    family["first_spare"] = draft.add("spares", numbers[(nodes["is_anchor"] == 0) & (nodes["is_optional"] != 0)])
+    family["end_spare"] = draft.length("spares")
     draft.add("kept", np.array(placement.constraints))
     draft.add("nodes", nodes)
     draft.add("families", family)
@@ -112,6 +116,7 @@ def _lay_out_successors(draft: Draft, wording: Successors, family: np.ndarray, n
     scopes = _with_attached(graph, np.append(variables, positions[is_known]), np.append(owners, held[is_known]))
     np.copyto(draft.subjects, first + scopes["high"], where=scopes["high"] >= 0)
     _add_rules(draft, nodes, scopes, first)
+    _add_tags(draft, nodes, scopes, variables)
 
 
 def _lay_out_rows(draft: Draft, wording: Rows, family: np.ndarray, nodes: np.ndarray) -> None:
@@ -172,6 +177,40 @@ def _with_attached(graph: Graph, terms: np.ndarray, marks: np.ndarray) -> np.nda
     np.maximum.at(most, variables[is_single], scopes["low"][readers[is_single]])
     attached = np.flatnonzero((least == most) & (scopes["is_marked"][:count] == 0))
     return scopes_of(graph, np.append(terms, attached), np.append(marks, most[attached]))
+
+
+def _add_tags(draft: Draft, nodes: np.ndarray, scopes: np.ndarray, owned: np.ndarray) -> None:
+    """A tag is a variable or an element about one item, whose values long sums match."""
+    terms, edges = draft.graph.terms[: draft.graph.live], draft.graph.edges
+    sums = terms[(terms["kind"] == LINEAR) & (terms["end"] - terms["first"] >= LEAST_TALLIED)]
+    counts = sums["end"] - sums["split"]
+    matches = np.arange(counts.sum()) + np.repeat(sums["split"] - (np.cumsum(counts) - counts), counts)
+    tags = np.setdiff1d(edges["param"][matches], owned)
+    subjects = scopes["low"][tags]
+    is_tag = np.isin(terms["kind"][tags], (VARIABLE, ELEMENT)) & (subjects >= 0) & (subjects == scopes["high"][tags])
+    order = np.argsort(subjects[is_tag], kind="stable")
+    bounds = draft.add("tags", tags[is_tag][order]) + np.searchsorted(subjects[is_tag][order], range(len(nodes) + 1))
+    nodes["first_tag"], nodes["end_tag"] = bounds[:-1], bounds[1:]
+
+
+def _implied_twins(graph: Graph, guide: Guide) -> np.ndarray:
+    """An element on a cycle equals its twin if it reads no loop, and if other constraints keep its cells in range."""
+    terms, params, needed = graph.terms[:], graph.edges["param"], guide.needed[:]
+    rules = needed[(terms["kind"][needed] == LINEAR) & (terms["shape"][needed] == linear.DISTANCE)]
+    rules = rules[terms["end"][rules] - terms["first"][rules] == 2]
+    opens, twins = terms[params[terms["first"][rules]]], terms[params[terms["first"][rules] + 1]]
+    is_twin = (opens["kind"] == ELEMENT) & (opens["shape"] == element.OPEN) & (opens["end"] - opens["first"] == 2)
+    is_twin &= (twins["kind"] == ELEMENT) & (twins["shape"] == element.SHARED)
+    rules, opens, twins = rules[is_twin], opens[is_twin], twins[is_twin]
+    arrays = params[opens["first"] + element.ARRAY_SLOT]
+    is_implied = (params[opens["first"]] == params[twins["first"]]) & (arrays == params[twins["first"] + 1])
+    is_implied &= (terms["low"][rules] == terms["constant"][rules]) & (terms["high"][rules] == terms["low"][rules])
+    for array in np.unique(arrays):
+        cells = graph.bounds[:][params_of(graph, array)]
+        is_implied &= (arrays != array) | (
+            (opens["low"] <= cells["least"].min()) & (cells["most"].max() <= opens["high"])
+        )
+    return np.asarray(rules[is_implied])
 
 
 def _add_rules(draft: Draft, nodes: np.ndarray, scopes: np.ndarray, first: int) -> None:

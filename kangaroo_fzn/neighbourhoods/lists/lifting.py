@@ -33,7 +33,7 @@ def unmute(lists: Lists, item: int) -> float:
         lists.mutes[rule] -= 1
         if lists.mutes[rule] == 0:
             lists.state.cells[rule].weight = lists.muted_weights[rule]
-            total += lists.muted_weights[rule] * lists.state.cells[rule].value
+            total += lists.muted_weights[rule] * lists.state.cells[rule].value * lists.state.cells[rule].requisite
     return total
 
 

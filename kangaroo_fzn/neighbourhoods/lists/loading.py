@@ -12,6 +12,7 @@ from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.neighbourhoods.judge import Judge, advance
 from kangaroo_fzn.neighbourhoods.lists.editing import is_link_allowed, keep_edits, link, write_edits, write_link
 from kangaroo_fzn.neighbourhoods.lists.lifting import lift, mute
+from kangaroo_fzn.neighbourhoods.lists.odds import APART
 from kangaroo_fzn.neighbourhoods.lists.tables import (
     NEIGHBOURS,
     ROWS,
@@ -25,6 +26,7 @@ from kangaroo_fzn.neighbourhoods.lists.tables import (
     labelled,
     node_of,
 )
+from kangaroo_fzn.neighbourhoods.lists.tallies import update_tallies
 
 MOST_ARCS = 1 << 20  # in the cache; a power of two
 FAR = 1e300
@@ -37,11 +39,13 @@ def new_lists(layout: Layout, graph: Graph, state: State) -> Lists:
         graph=graph,
         state=state,
         pricer=new_state(graph) if count else state,
+        company_doubts=(APART + 1) * (count + 1),
+        tagged=len(layout.tags),
         arcs=min(count * count, MOST_ARCS),
         neighbours=np.full(NEIGHBOURS * count, NONE),
         distances=np.full(NEIGHBOURS * count + 1, FAR),
         **dict.fromkeys(("links", "edited", "waiting", "absent", "is_waiting", "candidates"), count),
-        **dict.fromkeys(("mutes", "muted_weights", "repeats"), terms),
+        **dict.fromkeys(("mutes", "muted_weights"), terms),
     )
 
 
@@ -50,7 +54,7 @@ def _unlink_all(lists: Lists) -> None:
     lists.edited_count = lists.waiting_count = lists.absent_count = 0
     for node in range(len(lists.links)):
         own = lists.links[node]
-        own.is_absent, own.is_muted, own.absence = 0, 0, 0.0
+        own.is_absent, own.is_muted, own.is_untallied, own.absence = 0, 0, 0, 0.0
         own.after, own.before, own.opener, own.old_after, lists.is_waiting[node] = node, node, node, NONE, 0
     for rule in range(len(lists.mutes)):
         lists.mutes[rule] = 0
@@ -110,6 +114,7 @@ def empty_lists(lists: Lists, judge: Judge, is_one_ring: bool) -> None:
         mute(lists, lists.layout.items[place])
     shuffle(lists.state, lists.waiting, 0, lists.waiting_count)
     _show(lists, judge, True)
+    update_tallies(lists, 0, lists.waiting_count)
     lists.is_building = 1
 
 

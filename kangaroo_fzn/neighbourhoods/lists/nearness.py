@@ -5,7 +5,7 @@ A small family is scanned whole. In a large one, each item looks among its neigh
 
 from kangaroo_fzn.core.chance import below, between
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.neighbourhoods.lists.prices import evaluate_arc, price
 from kangaroo_fzn.neighbourhoods.lists.tables import NEIGHBOURS, Family, Lists, family_of
 
@@ -69,16 +69,12 @@ def _look_around(lists: Lists, item: int) -> None:
             if not is_neighbour(lists, item, other):
                 distance = evaluate_arc(lists, item, other)
                 _consider(lists, item, other, distance)
-                _consider(lists, other, item, distance)
-
-
-@inline
-def is_surveyed(lists: Lists) -> bool:
-    return lists.surveyed == ROUNDS * len(lists.layout.items)
+                if distance < lists.distances[NEIGHBOURS * (other + 1) - 1] and not is_neighbour(lists, other, item):
+                    _consider(lists, other, item, evaluate_arc(lists, other, item))
 
 
 @kernel
-def survey_next(lists: Lists) -> None:
+def _survey_next(lists: Lists) -> None:
     items = lists.layout.items
     item, is_first_round = items[lists.surveyed % len(items)], lists.surveyed < len(items)
     family, lists.surveyed = family_of(lists, item), lists.surveyed + 1
@@ -90,3 +86,12 @@ def survey_next(lists: Lists) -> None:
         for offset in range(count):
             other = items[family.first_item + (first + offset) % count]
             _consider(lists, item, other, price(lists, item, other))
+
+
+@entry
+def survey(lists: Lists, until: int) -> bool:
+    """Goes on with the search for neighbours, and says whether it has ended."""
+    steps = ROUNDS * len(lists.layout.items)
+    while lists.surveyed < steps and lists.state.work < until:
+        _survey_next(lists)
+    return lists.surveyed == steps

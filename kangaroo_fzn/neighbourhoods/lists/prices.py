@@ -58,7 +58,7 @@ def arc_between(lists: Lists, tail: int, head: int) -> Arc:
     key = tail * count + head
     arc = lists.arcs[key if len(lists.arcs) >= count * count else (tail * SCATTER + head) & (len(lists.arcs) - 1)]
     if arc.key != key + 1:
-        arc.key, arc.bars, arc.doubt, arc.price = key + 1, 0, 0.0, evaluate_arc(lists, tail, head)
+        arc.key, arc.misfit, arc.doubt, arc.price = key + 1, 0.0, 0.0, evaluate_arc(lists, tail, head)
     return arc
 
 

@@ -1,11 +1,12 @@
 """Ruin and recreate, and the first solution. The graph chooses among the best places, so it sees every rule."""
 
-from kangaroo_fzn.core.chance import one_in
-from kangaroo_fzn.core.cooling import observe
+from kangaroo_fzn.core.chance import below, between, one_in
+from kangaroo_fzn.core.cooling import draw_exponential, observe
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.state import touch
 from kangaroo_fzn.engine.execution import begin
-from kangaroo_fzn.local_search.followers.settling import NO_MOVE
+from kangaroo_fzn.engine.lazy_propagation import propagate
+from kangaroo_fzn.local_search.followers.settling import NO_MOVE, settle
 from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.neighbourhoods.judge import (
@@ -19,12 +20,7 @@ from kangaroo_fzn.neighbourhoods.judge import (
     take_back,
 )
 from kangaroo_fzn.neighbourhoods.lists.absences import absence_of, change_of_absences, note_absences
-from kangaroo_fzn.neighbourhoods.lists.candidates import (
-    favour_empty_lists,
-    favour_partner,
-    gather_candidates,
-    take_candidate,
-)
+from kangaroo_fzn.neighbourhoods.lists.candidates import FAR, gather_candidates, keep_empty_lists, take_candidate
 from kangaroo_fzn.neighbourhoods.lists.editing import (
     are_edits_allowed,
     bench,
@@ -35,15 +31,20 @@ from kangaroo_fzn.neighbourhoods.lists.editing import (
     write_link,
 )
 from kangaroo_fzn.neighbourhoods.lists.lifting import mute, ruin, take_waiting, unmute
+from kangaroo_fzn.neighbourhoods.lists.nearness import reach
+from kangaroo_fzn.neighbourhoods.lists.odds import note_answer
 from kangaroo_fzn.neighbourhoods.lists.offering import offer_edits
 from kangaroo_fzn.neighbourhoods.lists.prices import price
-from kangaroo_fzn.neighbourhoods.lists.refusals import forgive_some, note_answer
-from kangaroo_fzn.neighbourhoods.lists.tables import Lists, family_of, node_of
+from kangaroo_fzn.neighbourhoods.lists.tables import Lists, family_of, is_benched, is_open, node_of
+from kangaroo_fzn.neighbourhoods.lists.tallies import add_shares, update_tallies
 
 TRIES, FIRST_TRIES = 16, 120  # simulated places for one item: in a ruin, and in the first solution
 FEASIBLE_TRIES = 5  # of those, that break nothing
-SKIPPED_TRIES = 4  # what a place counts as whose detour alone is too much; a later one may still be less
+FEE, BLIND_FEE = 0.06, 0.5  # for a trial, on average, in reaches
+EXCESS_INERTIA = 0.99
 TROUBLE_INERTIA = 0.9
+WINDFALL_DECAY = 0.98
+SPARE_PERIOD = 6  # One ruin in so many first puts a skipped item into a gap, since it may make room for others.
 NEARBY, THOROUGH, VENTURING = range(3)  # where places are sought: near the item; everywhere; in an empty list
 THOROUGH_PERIOD, VENTURING_PERIOD, MENDING_PERIOD = 16, 50, 3  # ruins; the last serves for both at a violation
 
@@ -57,11 +58,15 @@ def _simulate_insertion(lists: Lists, judge: Judge, item: int, behind: int, most
     lists.stamp += 1
     if not (write_link(lists, behind, False) and write_link(lists, item, False)):
         return NO_MOVE
-    for place in range(
-        own.first_rule, own.end_rule
-    ):  # The followers must hear of these, even if they stay as they are.
+    for place in range(own.first_rule, own.end_rule):  # The followers must hear of these, changed or not.
         touch(lists.state, lists.layout.rules[place])
-    return simulate_settled(judge.searcher, most)
+    if own.first_tag == own.end_tag:
+        return simulate_settled(judge.searcher, most)
+    if simulate_settled(judge.searcher, most + judge.cost_weight * lists.windfall) == NO_MOVE:
+        return NO_MOVE
+    add_shares(lists, item, 1)  # Only now, as its old label would overload a list for a while.
+    propagate(lists.graph, lists.state)
+    return settle(lists.graph, lists.state, judge.searcher.followers, False, NO_MOVE)
 
 
 @inline
@@ -73,32 +78,49 @@ def _price_of_absence(lists: Lists, judge: Judge, item: int, owed: float) -> flo
     return absence_of(lists, judge, item) if lists.may_leave_out else NO_MOVE
 
 
+@inline
+def _longest_detour(lists: Lists, judge: Judge, item: int, change: float) -> float:
+    """Returns the longest with which an insertion may still come to no more than that change."""
+    if not family_of(lists, item).prices_cost or change >= FAR:
+        return FAR
+    return change / judge.cost_weight + price(lists, item, item) + lists.windfall
+
+
 @kernel
-def _best_place(lists: Lists, judge: Judge, item: int, owed: float, tries: int) -> tuple[int, float]:
+def _learn_from(lists: Lists, judge: Judge, item: int, node: int, detour: float, is_refused: bool) -> bool:
+    """Says whether the simulated place suits the item. It does not if it costs far more than its detour."""
+    suits = not is_refused
+    if suits and family_of(lists, item).prices_cost:
+        excess = cost_rise(judge) - detour + price(lists, item, item)
+        lists.windfall = max(lists.windfall * WINDFALL_DECAY, -excess)
+        lists.windfall *= lists.windfall > ROUNDING * abs(detour)
+        suits = excess <= reach(lists, item) + 2.0 * lists.usual_excess
+    note_answer(lists, item, node, suits)
+    return suits
+
+
+@kernel
+def _best_place(lists: Lists, judge: Judge, item: int, owed: float, tries: int, longest: float) -> tuple[int, float]:
     """Returns the node to follow or NONE, and the penalty there. The item is left in that place, and simulated."""
-    family, weight, idle = family_of(lists, item), judge.cost_weight, price(lists, item, item)
-    best, last, least_penalty = NONE, NONE, _price_of_absence(lists, judge, item, owed)
-    least = least_penalty - owed if least_penalty < NO_MOVE else NO_MOVE
-    tried = allowed = refused = 0
-    while tried < tries and allowed < FEASIBLE_TRIES:
-        node, detour = take_candidate(lists)
-        is_beaten = family.prices_cost and best != NONE and weight * (detour - idle) - owed >= least - ROUNDING * owed
+    weight, best, last, least_penalty = judge.cost_weight, NONE, NONE, _price_of_absence(lists, judge, item, owed)
+    least, excess = least_penalty - owed if least_penalty < NO_MOVE else NO_MOVE, 0.0
+    fee = FEE * reach(lists, item) * draw_exponential(lists.state)
+    tried = suited = refused = 0
+    while tried < tries and suited < FEASIBLE_TRIES:
+        node, detour = take_candidate(lists, item, fee, longest)
         if node == NONE:
             break
-        if is_beaten:
-            tried += SKIPPED_TRIES
-            continue
         change, last = _simulate_insertion(lists, judge, item, node, least), node
         penalty = change + owed - weight * cost_rise(judge)
         is_refused = change == NO_MOVE or penalty > ROUNDING * (owed + abs(change) + weight)
         bench(lists, item)
-        excess = (change + owed) / weight - (detour - idle) if family.prices_cost else penalty * is_refused
-        note_answer(lists, item, node, max(0.0, excess), is_refused)
-        if is_refused and tried == 0:
-            favour_partner(lists, item)
-        tried, allowed, refused = tried + 1, allowed + (not is_refused), refused + is_refused
+        suited += _learn_from(lists, judge, item, node, detour, is_refused)
+        tried, refused = tried + 1, refused + is_refused
         if change < least:
             best, least, least_penalty = node, change, penalty if is_refused else 0.0
+            longest = min(longest, _longest_detour(lists, judge, item, least + owed - ROUNDING * (owed + weight)))
+            excess = cost_rise(judge) - detour + price(lists, item, item)
+    lists.usual_excess += (1.0 - EXCESS_INERTIA) * (max(0.0, excess) - lists.usual_excess)
     own = lists.links[item]
     own.trouble = TROUBLE_INERTIA * own.trouble + refused
     if best != NONE and best == last:
@@ -109,16 +131,18 @@ def _best_place(lists: Lists, judge: Judge, item: int, owed: float, tries: int) 
 
 
 @kernel
-def _place(lists: Lists, judge: Judge, item: int, tries: int, manner: int) -> float:
+def _place(lists: Lists, judge: Judge, item: int, tries: int, manner: int, room: float) -> float:
     """Places a lifted item as a step of a compound move. Returns the penalty of that, or NO_MOVE if it fits nowhere."""
     owed = unmute(lists, item)
-    gather_candidates(lists, item, manner != NEARBY)
+    longest = _longest_detour(lists, judge, item, room)
+    gather_candidates(lists, item, manner != NEARBY, longest)
     if manner == VENTURING:
-        favour_empty_lists(lists, item)
-    best, penalty = _best_place(lists, judge, item, owed, 1 if manner == VENTURING else tries)
+        keep_empty_lists(lists)
+    best, penalty = _best_place(lists, judge, item, owed, 1 if manner == VENTURING else tries, longest)
     if best != NONE:
         observe(judge.cooling, cost_rise(judge))
         advance(judge)
+        lists.links[item].is_untallied = 0
     elif not node_of(lists, item).is_optional:
         mute(lists, item)
     return penalty
@@ -135,7 +159,23 @@ def show_lifted(lists: Lists, judge: Judge) -> bool:
         return False
     simulate_settled(judge.searcher, NO_MOVE)
     advance(judge)
+    update_tallies(lists, 0, lists.waiting_count)
     return True
+
+
+@kernel
+def _add_spare(lists: Lists, seed: int) -> None:
+    """Puts a skipped item, such as a spare stop for unloading, into a gap of the ruin or at the start of a list."""
+    family, state = family_of(lists, seed), lists.state
+    spare = lists.layout.spares[between(state, family.first_spare, family.end_spare - 1)]
+    node = lists.layout.openers[between(state, family.first_opener, family.end_opener - 1)]
+    for _ in range(lists.edited_count):
+        gap = lists.edited[below(state, lists.edited_count)]
+        if is_open(lists, gap) and node_of(lists, gap).family == node_of(lists, seed).family:
+            node = node if one_in(state, SPARE_PERIOD) else gap
+            break
+    if is_benched(lists, spare) and not lists.is_waiting[spare]:
+        insert(lists, spare, node)
 
 
 @kernel
@@ -149,10 +189,18 @@ def _idle_price(lists: Lists) -> float:
 
 
 @kernel
+def _room(lists: Lists, judge: Judge, penalties: float) -> float:
+    """Returns what is left of the allowance, if the items that wait earn all that they might."""
+    earnings = _idle_price(lists) + lists.relief + lists.waiting_count * lists.windfall
+    return judge.allowance - penalties - cost_change_so_far(judge) + judge.cost_weight * earnings
+
+
+@kernel
 def recreate(lists: Lists, judge: Judge, seed: int, is_mending: bool) -> bool:
     """Gives up as soon as the placed items alone exceed the allowance, unless the others may yet earn something."""
     ruin(lists, seed)
-    forgive_some(lists, seed)
+    if family_of(lists, seed).first_spare < family_of(lists, seed).end_spare and one_in(lists.state, SPARE_PERIOD):
+        _add_spare(lists, seed)
     lifted = lists.waiting_count
     is_hopeful = show_lifted(lists, judge)
     penalties = -judge.first_penalty - change_of_absences(lists, judge, lifted, True)
@@ -163,13 +211,16 @@ def recreate(lists: Lists, judge: Judge, seed: int, is_mending: bool) -> bool:
         if not is_hopeful:
             continue
         is_first = is_venturing and (item == seed or item == node_of(lists, seed).partner)
-        penalty = _place(lists, judge, item, TRIES, VENTURING if is_first else manner)
+        room = NO_MOVE if node_of(lists, item).is_optional else _room(lists, judge, penalties)
+        penalty = _place(lists, judge, item, TRIES, VENTURING if is_first else manner, room)
         partner, is_venturing = node_of(lists, item).partner, is_venturing and not is_first
         if penalty == NO_MOVE or partner == NONE or not lists.is_waiting[partner]:  # The partner may mend the rest.
             penalties += penalty
-        least = penalties + cost_change_so_far(judge) - judge.cost_weight * (_idle_price(lists) + lists.relief)
-        is_hopeful = least <= judge.allowance or (node_of(lists, item).is_optional != 0 and penalties < NO_MOVE)
+        is_hopeful = penalties < NO_MOVE and (
+            _room(lists, judge, penalties) >= 0.0 or node_of(lists, item).is_optional != 0
+        )
     is_kept = False
+    update_tallies(lists, 0, lifted)
     if is_hopeful and penalties < NO_MOVE and are_edits_allowed(lists):
         is_kept = conclude(judge, change_of_absences(lists, judge, lifted, False))
     else:
@@ -185,8 +236,8 @@ def recreate(lists: Lists, judge: Judge, seed: int, is_mending: bool) -> bool:
 @kernel
 def _place_blindly(lists: Lists, item: int) -> None:
     """Places an item by the quick prices alone."""
-    gather_candidates(lists, item, False)
-    node, _ = take_candidate(lists)
+    gather_candidates(lists, item, False, FAR)
+    node, _ = take_candidate(lists, item, BLIND_FEE * reach(lists, item) * draw_exponential(lists.state), FAR)
     insert(lists, item, node)
 
 
@@ -203,7 +254,7 @@ def recreate_blindly(lists: Lists, judge: Judge, seed: int, leeway: float) -> bo
 def build_next(lists: Lists, judge: Judge) -> None:
     """Places one item of the first solution. One that fits nowhere goes anywhere, and waits for a ruin."""
     item = take_waiting(lists)
-    if not family_of(lists, item).can_lift or _place(lists, judge, item, FIRST_TRIES, THOROUGH) == NO_MOVE:
+    if not family_of(lists, item).can_lift or _place(lists, judge, item, FIRST_TRIES, THOROUGH, NO_MOVE) == NO_MOVE:
         _place_blindly(lists, item)
     keep_edits(lists)
     note_absences(lists, lists.waiting_count, lists.waiting_count + 1)

@@ -11,6 +11,7 @@ from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 
 SUCCESSORS, ROWS = range(2)  # Each node's variable names the next node; or each place's variable names its item.
 NEIGHBOURS = 24  # of each item
+LEAST_TALLIED = 5  # summands, for a sum to be about the items of a list rather than one of them
 
 
 class Family(Record):
@@ -21,6 +22,8 @@ class Family(Record):
     end_item: I64
     first_opener: I64  # in `Layout.openers`
     end_opener: I64
+    first_spare: I64  # in `Layout.spares`
+    end_spare: I64
     first_label: I64  # `Layout.labelled` has its items from there on, by label
     least_label: I64
     padding: I64  # the value of an empty place in a row
@@ -41,6 +44,8 @@ class Node(Record):
     probe: I32  # the first of the two places of its row at which arcs are priced
     first_rule: I32  # the constraints about it and at most one other node
     end_rule: I32
+    first_tag: I32  # its labels, such as its vehicle, by which sums count it
+    end_tag: I32
     partner: I32  # an item that such a constraint ties it to, or NONE
     is_anchor: I8
     is_optional: I8
@@ -62,11 +67,14 @@ class Layout(Record):
     nodes: Table[Node]
     items: Table[I32]
     openers: Table[I32]  # the anchors that items may follow
+    spares: Table[I32]  # the optional items
     labelled: Table[I32]
     places: Table[I32]  # the variables of the rows
     parts: Table[Part]
     rules: Table[I32]
+    tags: Table[I32]
     kept: Table[I32]  # the constraints that any lists satisfy
+    implied: Table[I32]  # those that the others imply, unless the lists make some terms read each other in a loop
     subjects: Table[I32]  # by term: the node that it is about; NONE; or PLACE less its index in `places`
     subject_families: Table[I32]  # by index in `places`
 
@@ -84,27 +92,30 @@ class Link(Record):
     old_after: I32  # when the present move began, or NONE if that has not changed it
     old_opener: I32
     stamp: I64
-    asked: I64  # the stamp at which the list that it opens was a candidate for the item that is being placed
-    surcharge: F64  # on that list
-    objector: I64  # the rule that refused the last place in it, or NONE
+    bulk: F64  # what it is thought to take up of a list; for an opener, less what the list holds
+    asked: I64  # For an opener: when the next four were estimated, for the item that was being placed.
+    length: I64
+    has_room: F64  # the chances that the list has room for it,
+    fits: F64  # that the item fits there,
+    welcome: F64  # and both, given the answers since
     absence: F64  # the price of leaving it out, although it must be in a list
     is_absent: I8
     is_muted: I8
+    is_untallied: I8  # Its shares have been taken off the sums over its labels.
     trouble: F64  # how often places have lately been refused to it
 
 
 class Arc(Record):
     price: F64
-    doubt: F64  # what is added to the price when places are ranked
-    key: I32  # 0 if the row is empty
-    bars: I32  # If the arc leaves an anchor: how often that list has refused the item wholesale.
+    doubt: F64
+    misfit: F64  # If the arc leaves an anchor: the doubt that the item may be anywhere in that list.
+    key: I64  # 0 if the row is empty
 
 
 class Candidate(Record):
     order: F64
     detour: F64
-    node: I32  # that the item would follow
-    opener: I32
+    node: I64  # that the item would follow
 
 
 class Lists(Record):
@@ -117,6 +128,7 @@ class Lists(Record):
     edited_count: I64
     rise: F64  # of the quick price, by the present move
     relief: F64  # how far the cost has lately stayed below the quick price in one move
+    windfall: F64  # and in one insertion
     stamp: I64
 
     arcs: Table[Arc]  # a cache
@@ -134,7 +146,11 @@ class Lists(Record):
     first_weight: F64  # the least that a violation weighs while the first lists are built
     mutes: Table[I8]  # by term: the lifted items that a constraint is about
     muted_weights: Table[F64]
-    repeats: Table[I32]  # by term: how surely a constraint that refuses one place in a list refuses the others
+    tagged: Table[I64]  # by tag: its value when its item was taken out of the sums
+    common_bulk: F64
+    company_doubts: Table[F64]  # by where an item's partner is: for all items, and then for each
+    usual_excess: F64  # of the cost of a chosen place over its detour
+    gathered: I64  # counts the gatherings of candidates
     candidates: Table[Candidate]
     candidate_count: I64
 

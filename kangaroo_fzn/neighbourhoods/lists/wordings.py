@@ -150,9 +150,7 @@ def _as_successors(graph: Graph, placement: Placement) -> Successors | None:
     if not placement.is_circuit and (not arrays or (placement.padding is None) != (len(variables) == count)):
         return None
     if placement.padding is not None:
-        # The variables of the items come first or last, and are used alike.
-        uses = (graph.terms["end_use"] - graph.terms["first_use"])[variables]
-        are_last = uses[-count:].std() < uses[:count].std()
+        are_last = _are_items_last(graph, variables, arrays)
         own, firsts = (variables[-count:], variables[:-count]) if are_last else (variables[:count], variables[count:])
         placement.are_optional = False
         return Successors(placement, own, firsts, np.zeros(count, bool))
@@ -161,6 +159,18 @@ def _as_successors(graph: Graph, placement: Placement) -> Successors | None:
     if len(np.unique(targets)) < len(targets) or not (is_anchor & ~is_fixed).any():  # No lists can be made of these.
         return None
     return Successors(placement, variables, variables[:0], is_anchor) if (~is_anchor).sum() >= LEAST_ITEMS else None
+
+
+def _are_items_last(graph: Graph, variables: np.ndarray, arrays: list[np.ndarray]) -> bool:
+    """An item's own variable meets the item's cell of an array in some term, or defines that cell."""
+    total, offsets, numbers = len(variables), [], np.arange(len(variables))
+    owners = scopes_of(graph, variables, numbers)["low"]
+    for cells in arrays[:MOST_WORDINGS]:
+        scopes = scopes_of(graph, np.append(variables, cells), np.arange(total + len(cells)))
+        met = scopes[(0 <= scopes["low"]) & (scopes["low"] < total) & (total <= scopes["high"])]
+        offsets += [met["low"] - (met["high"] - total), (owners[cells] - np.arange(len(cells)))[owners[cells] >= 0]]
+    votes = np.concatenate(offsets)
+    return bool((votes == total - len(arrays[0])).sum() > (votes == 0).sum())
 
 
 def _arrays_along(graph: Graph, variables: np.ndarray, count: int) -> list[np.ndarray]:

@@ -1,6 +1,7 @@
 """The loop with the neighbourhoods that a model has. It builds its own first solution, and judges its own worth."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,12 @@ import numpy as np
 from kangaroo_fzn.core.cooling import Cooling
 from kangaroo_fzn.core.graph import UNLIMITED
 from kangaroo_fzn.core.state import new_state
-from kangaroo_fzn.engine.execution import post_constraints, recompute, request
+from kangaroo_fzn.engine.execution import post_constraints, recompute, request, set_requisite
 from kangaroo_fzn.local_search.tabu import weigh
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.assignments.recreating import build, lift_all
 from kangaroo_fzn.neighbourhoods.lists.loading import empty_lists, load_lists
+from kangaroo_fzn.neighbourhoods.lists.merging import merge_chains
 from kangaroo_fzn.portfolio.strategies.annealing import FOCUSES, Annealing
 from kangaroo_fzn.portfolio.strategies.structured import SMALL_CLAIM, SMALL_MODEL
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution
@@ -39,7 +41,8 @@ class OwningAnnealing(Annealing):
     def __init__(self, context: Context, claims: Claims) -> None:
         super().__init__(context, context.problem.ownership)
         self._verifier = new_state(graph := context.problem.graph)
-        self._cost_of(graph.domains["lower"])
+        self._verifier.cells["value"][: len(graph.domains)] = graph.domains["lower"]
+        recompute(graph, self._verifier)
         post_constraints(graph, self._verifier)
         self._claims, self._claim = claims, claims.first
         self._own_best: Solution | None = None
@@ -77,25 +80,64 @@ class OwningAnnealing(Annealing):
     def _begin_building(self) -> None:
         self._begin_at(self.context.problem.graph.domains["lower"])
         weigh(self.searcher, BUILDING_WEIGHT, 0.0)
+        if self.context.problem.is_optimisation:
+            self.state.cells["weight"][self.context.problem.guide.cost] = self.loop.judge.cost_weight
 
 
 class ListAnnealing(OwningAnnealing):
     first_length = Effort(30_000_000, 300)
-    shares = {loop.CHOICES: 0.5, loop.ASSIGNMENTS: 1.0, loop.SEGMENTS: 1.0, loop.RUINS: 6.0, loop.BLIND_RUINS: 0.5}
+    shares = {loop.CHOICES: 0.5, loop.ASSIGNMENTS: 1.0, loop.SEGMENTS: 1.0, loop.RUINS: 6.0, loop.BLIND_RUINS: 1.5}
 
     def __init__(self, context: Context) -> None:
-        super().__init__(context, Claims(20.0, 6.0 if context.problem.bindings else 1.0, 60.0))
+        problem = context.problem
+        claims = Claims(20.0, 6.0 if problem.bindings else 1.0, 60.0)
+        is_known = any(problem.is_covered_by(each) and each.structure.name == "sequences" for each in problem.bindings)
+        super().__init__(context, Claims(1.0, 0.3, 60.0) if is_known else claims)
         self._builds = 0
+        self._merging: Iterator[None] | None = None
+        self._implied = self.loop.lists.layout.implied[:].tolist()
+        self._trusts_implied = True
 
     @classmethod
     def suits(cls, context: Context) -> bool:
         return context.problem.ownership.lists is not None and not context.enumerates
+
+    @property
+    def claim(self) -> float:
+        """A specialist that knows the whole model leaves it little time, unless that finds no solution."""
+        is_needed = self.context.incumbent is None and self._coolings <= TRIAL_COOLINGS and self._outcome != loop.FAILED
+        return max(super().claim, SMALL_CLAIM) if is_needed else super().claim
 
     def _new_cooling(self) -> Cooling:
         return Cooling(2.0, coldest=COLDEST, length=self.first_length.on(self.context.problem))
 
     def _new_penalties(self) -> loop.Penalties:
         return loop.Penalties(rises_per_violation=100, growth=1.3, leniency=1.03, severity=1.03, most_cost_weight=10)
+
+    def run(self, work: int) -> Solution | None:
+        if self._merging is None:
+            self._reheat()
+            self._outcome, self._coolings = loop.RUNNING, 1
+            self._merging = merge_chains(self.loop.lists, self.loop.judge)
+        until = self.state.work + work
+        return None if any(self.state.work >= until for _ in self._merging) else super().run(work)
+
+    def _cost_of(self, values: np.ndarray) -> int | None:
+        """Constraints that were taken to be implied count again once a solution has broken one."""
+        cost = super()._cost_of(values)
+        if cost is None and self._trusts_implied and self._verifier.cells["value"][self._implied].any():
+            self._trusts_implied = False
+            self._require_implied(True)
+        return cost
+
+    def _require_implied(self, is_required: bool) -> None:
+        for constraint in self._implied:
+            set_requisite(self.searcher.graph, self.state, constraint, is_required)
+
+    def _begin_at(self, values: np.ndarray) -> None:
+        self._require_implied(True)
+        super()._begin_at(values)
+        self._require_implied(not self._trusts_implied)
 
     def _reheat(self) -> None:
         """Without a solution it goes on from where it stands."""
