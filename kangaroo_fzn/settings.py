@@ -17,6 +17,7 @@ STRUCTURES = (
 # Parts of the default search and engine that can be switched off, to measure what each is worth.
 TECHNIQUES = (
     "presolve",
+    "wordings",
     "weights",
     "descent",
     "structure",

@@ -162,6 +162,10 @@ class Network:
         else:
             self.float_bounds[variable] = (low, high)
 
+    def goals(self) -> list[int]:
+        """The variables of the objective and the later goals."""
+        return [self.cost] * (self.cost != NOTHING) + [variable for _, variable in self.later_goals]
+
     def is_open(self, variable: int) -> bool:
         bounds = self.float_bounds.get(variable)
         return variable not in self.fixed if bounds is None else bounds[0] < bounds[1]

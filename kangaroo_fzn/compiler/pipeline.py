@@ -128,8 +128,10 @@ class Defined(NamedTuple):
 
 def _define(model: Model, settings: Settings, may_drop_solutions: bool) -> Defined:
     network, presolves = lower(model), "presolve" not in settings.without
+    # A warm start gives values to the variables of the model's own wording.
+    restates = settings.search == "default" and "wordings" not in settings.without and not model.warm_start
     rewriting = Rewriting(
-        network, lambda: {network.of_model[x.index] for x in model.variables if x.introduced}, presolves
+        network, lambda: {network.of_model[x.index] for x in model.variables if x.introduced}, presolves, restates
     )
     rewriting.run(NORMALISATIONS, may_drop_solutions)
     findings = recognise_in_network(network, settings)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from kangaroo_fzn.compiler.network import Network
+from kangaroo_fzn.compiler.network import Network, Relation
 from kangaroo_fzn.compiler.rewrites.cases import define_by_cases
 from kangaroo_fzn.compiler.rewrites.channels import open_channels
 from kangaroo_fzn.compiler.rewrites.cheapest import define_cheapest
@@ -20,6 +20,7 @@ from kangaroo_fzn.compiler.rewrites.inference import infer_bounds
 from kangaroo_fzn.compiler.rewrites.inverses import solve_float_functions
 from kangaroo_fzn.compiler.rewrites.routes import admit_self_loops, look_back
 from kangaroo_fzn.compiler.rewrites.violations import define_violations
+from kangaroo_fzn.compiler.wordings.restating import restate
 from kangaroo_fzn.model import IntSet
 
 
@@ -30,6 +31,8 @@ class Rewriting:
     network: Network
     introduced: Callable[[], set[int]]  # finds the variables that MiniZinc made up
     presolves: bool
+    restates: bool  # whether wordings may be restated
+    unread: list[Relation] = field(default_factory=list)  # definitions that wait until all rewrites are done
     definitions: Definitions = field(default_factory=Definitions)
     lossy: list[str] = field(default_factory=list)  # the rewrites that fired and may have dropped solutions
     cost_domain: IntSet | None = None  # as it was before the first of them
@@ -49,6 +52,15 @@ class Rewriting:
                 if self._snapshot() != before:
                     self.lossy.append(rewrite.name)
 
+    def restate_wordings(self) -> None:
+        self.unread = restate(self.network) if self.restates else []
+
+    def define_unread(self) -> None:
+        for relation in self.unread:
+            self.definitions[relation.hint] = len(self.network.relations)
+            self.network.append(relation)
+        self.unread = []
+
     def _snapshot(self) -> tuple[object, ...]:
         """Comparing two is quick, since they share whatever has not changed."""
         network = self.network
@@ -67,6 +79,7 @@ NORMALISATIONS = [  # Structures are recognised after these.
     Rewrite("channels", lambda r: open_channels(r.network), keeps_solutions=True),
     Rewrite("bounds", lambda r: infer_bounds(r.network), keeps_solutions=True),
     Rewrite("goals", lambda r: fold_goals(r.network), keeps_solutions=True),
+    Rewrite("wordings", Rewriting.restate_wordings, keeps_solutions=False, is_presolve=True),
 ]
 REWRITES = [
     Rewrite("self-loops", lambda r: admit_self_loops(r.network), keeps_solutions=True, is_presolve=True),
@@ -83,4 +96,5 @@ REWRITES = [
         keeps_solutions=True,
         is_presolve=True,
     ),
+    Rewrite("unread", Rewriting.define_unread, keeps_solutions=True),
 ]

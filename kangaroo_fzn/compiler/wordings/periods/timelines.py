@@ -1,0 +1,139 @@
+"""Finds the tasks of a time-indexed model: pulses, of which one is true, or steps, which stay true once they are."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+from kangaroo_fzn.compiler.wordings.reader import Factors, Line, Reader, Row
+
+MIN_PERIODS = 6
+MIN_TASKS = 3
+MOST_MODES = 64
+SAMPLES = 3  # lines that are looked at before all are
+
+
+@dataclass(eq=False)
+class Lane:
+    """The periods in which a task may start in one mode, counted from 0."""
+
+    length: int
+    spans: dict[int, tuple[int, int]]  # the first and last of them at which each Boolean is true
+    label: int = 0  # what the model's sums take the first to be
+    is_only: bool = True  # of its task
+    offset: int = 0  # from these periods to the resources' clock
+    duration: int = 0
+
+    @cached_property
+    def starts(self) -> set[int]:
+        """Pulses may skip some periods."""
+        spans = self.spans.values()
+        return {first for first, _ in spans} if all(first == last for first, last in spans) else set(range(self.length))
+
+
+@dataclass
+class Task:
+    lanes: list[Lane]
+    places: list[int] = field(default_factory=list)  # of the relations that make it a choice
+
+
+def pulse_tasks(reader: Reader) -> list[Task]:
+    lines = [line for line in reader.lines if line.is_exact]
+    long = [line for line in lines if len(line.members) >= MIN_PERIODS]
+    if len(long) < MIN_TASKS or len(reader.long_sums) < len(lines) + MIN_PERIODS:
+        return []
+    if not any(_is_timed(reader, line) for line in long[:: -(-len(long) // SAMPLES)]):
+        return []
+    line_of = {member: number for number, line in enumerate(lines) for member in line.members}
+    if len(line_of) < sum(len(line.members) for line in lines) or not reader.results.isdisjoint(line_of):
+        return []
+    timings = defaultdict(list)
+    for row in reader.rows_over(line_of.keys()):
+        if len(set(row.factors.values())) >= min(MIN_PERIODS, len(row.factors) - 1) and row.is_tame:
+            for number, count in Counter(line_of[x] for x in row.factors if x in line_of).items():
+                if 2 * count >= len(lines[number].members):
+                    timings[number].append(row.factors)
+    tasks = [_pulse_task(line, timings[number]) for number, line in enumerate(lines)]
+    return [task for task in tasks if task]
+
+
+def _is_timed(reader: Reader, line: Line) -> bool:
+    relations, middle = reader.network.relations, sorted(line.members)[len(line.members) // 2]
+    sums = [place for place in reader.long_sums if 2 * len(relations[place].operands) >= len(line.members)]
+    varied = [place for place in sums if middle in relations[place].operands and place != line.place]
+    task = _pulse_task(line, [reader.row(place).factors for place in varied])
+    return task is not None and max(lane.length for lane in task.lanes) >= MIN_PERIODS // 2
+
+
+def _pulse_task(line: Line, timings: list[Factors]) -> Task | None:
+    """A sum that gives the start or the end tells the periods and the modes apart. The start has the least factors."""
+    members = sorted(line.members)
+    ramps = [[abs(factors.get(member, 0)) for member in members] for factors in timings]
+    splits = [(len(lanes), sum(ramp), lanes) for ramp in ramps if (lanes := _lanes(members, ramp))]
+    if not splits:
+        return None
+    lanes = min(splits, key=lambda split: split[:2])[2]
+    for lane in lanes:
+        lane.is_only = len(lanes) == 1
+    return Task(lanes, [line.place])
+
+
+def _lanes(members: list[int], times: list[int]) -> list[Lane]:
+    """Modes follow each other in the array, or else take turns."""
+    if 2 * len(set(times)) * MOST_MODES < len(times) or len(set(times)) == 1:
+        return []
+    timed = list(zip(members, times, strict=True))
+    cuts = [place for place, (before, after) in enumerate(pairwise(times), 1) if after <= before]
+    runs = [timed[first:end] for first, end in pairwise([0, *cuts, len(timed)])]
+    turns = ([timed[first::count] for first in range(count)] for count in range(2, min(MOST_MODES, len(timed) // 2)))
+    if _is_dense(runs):
+        return list(map(_lane, runs))
+    return list(map(_lane, next(filter(_is_dense, turns), [])))
+
+
+def _is_dense(runs: list[list[tuple[int, int]]]) -> bool:
+    steps = [after - before for run in runs for (_, before), (_, after) in pairwise(run)]
+    return len(runs) <= len(steps) and min(steps) > 0 and 4 * steps.count(1) >= 3 * len(steps)
+
+
+def _lane(run: list[tuple[int, int]]) -> Lane:
+    first = run[0][1]
+    return Lane(run[-1][1] - first + 1, {member: (time - first, time - first) for member, time in run}, first)
+
+
+def step_tasks(reader: Reader) -> list[Task]:
+    """Of all implications, those within a task join Booleans at the commonest distance in their array."""
+    if sum(_is_difference(reader, place) for place in reader.long_sums) < MIN_PERIODS:
+        return []
+    implications = list(_implications(reader))
+    if not implications:
+        return []
+    [(stride, _)] = Counter(then - cause for cause, then, _ in implications).most_common(1)
+    links = {min(cause, then): place for cause, then, place in implications if then - cause == stride}
+    tasks = []
+    for first in [boolean for boolean in links if boolean - abs(stride) not in links]:
+        chain = [first]
+        while chain[-1] in links:
+            chain.append(chain[-1] + abs(stride))
+        spans = {x: (0, step) if stride > 0 else (step + 1, len(chain)) for step, x in enumerate(chain)}
+        if reader.results.isdisjoint(chain):
+            tasks.append(Task([Lane(len(chain) + 1, spans)], [links[boolean] for boolean in chain[:-1]]))
+    return tasks if sum(task.lanes[0].length >= MIN_PERIODS for task in tasks) >= MIN_TASKS else []
+
+
+def _is_difference(reader: Reader, place: int) -> bool:
+    """As of the tasks that have started and those that have ended."""
+    relation = reader.network.relations[place]
+    factors, low, high, _ = relation.data
+    return low != high and len(factors) > MIN_TASKS and sum(factors) == 0 and reader.are_booleans(relation.operands)
+
+
+def _implications(reader: Reader) -> Iterator[tuple[int, int, int]]:
+    for place, relation in enumerate(reader.network.relations):
+        if len(relation.operands) == 2 and reader.is_row(place):
+            limits: list[Row] = list(reader.row(place).upper_limits())
+            if len(limits) == 1 and limits[0].high == 0 and sorted(limits[0].factors.values()) == [-1, 1]:
+                then, cause = sorted(limits[0].factors, key=limits[0].factors.__getitem__)
+                if reader.are_booleans((cause, then)):
+                    yield cause, then, place

@@ -1,0 +1,136 @@
+"""Reads a network's constraints as linear rows, and finds the rows that pick one of their Booleans."""
+
+from collections.abc import Iterator, Set
+from functools import cached_property
+from typing import NamedTuple
+
+from kangaroo_fzn.compiler.network import BOOLEANS, INFINITE, Network
+
+LARGEST = 1 << 40  # Sums of numbers up to here fit into numpy's integers.
+MIN_LINE = 3  # Booleans
+
+Factors = dict[int, int]  # by variable
+
+
+class Row(NamedTuple):
+    """low <= sum(factor * variable) <= high"""
+
+    place: int
+    factors: Factors
+    low: int
+    high: int
+
+    def negated(self) -> "Row":
+        return Row(self.place, {x: -factor for x, factor in self.factors.items()}, -self.high, -self.low)
+
+    def upper_limits(self) -> "Iterator[Row]":
+        """The row as one or two of the form sum <= high."""
+        if is_finite(self.high):
+            yield self._replace(low=-INFINITE)
+        if is_finite(self.low):
+            yield self.negated()._replace(low=-INFINITE)
+
+    @property
+    def is_tame(self) -> bool:
+        return max(map(abs, self.factors.values()), default=0) < LARGEST
+
+
+class Line(NamedTuple):
+    """At most one of the members is true, or exactly one."""
+
+    place: int
+    members: tuple[int, ...]
+    is_exact: bool
+
+
+def is_finite(bound: int) -> bool:
+    return abs(bound) < INFINITE // 2
+
+
+class Reader:
+    """What it caches is of the network as it was, so a rewrite that has changed something needs a new one."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.zeros: set[int] = set()  # Booleans in a sum that must be zero
+
+    @cached_property
+    def long_sums(self) -> list[int]:
+        """The places of the required sums that could be lines."""
+        network = self.network
+        long = [place for place, relation in enumerate(network.relations) if len(relation.operands) >= MIN_LINE]
+        return [place for place in long if network.relations[place].operator == "linear" and self.is_row(place)]
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        relations = self.network.relations
+        units = [place for place in self.long_sums if _is_unit_sum(*relations[place].data[:3])]
+        for row in map(self._count, units):
+            if row and row.high == 0:
+                self.zeros.update(row.factors)
+        counts = [row for row in map(self._count, units) if row and row.high == 1 and row.factors]
+        return [Line(row.place, tuple(row.factors), row.low == 1) for row in counts]
+
+    @cached_property
+    def results(self) -> set[int]:
+        """The variables that are functions of others."""
+        return {relation.result for relation in self.network.relations}
+
+    @cached_property
+    def mentions(self) -> list[int]:
+        return self.network.mentions()
+
+    def is_row(self, place: int) -> bool:
+        """Whether it is a linear constraint or a clause, and must hold."""
+        relation = self.network.relations[place]
+        is_linear = relation.operator == "linear" and relation.data.inside
+        return (is_linear or relation.operator == "clause") and self.network.must_hold(relation)
+
+    def row(self, place: int) -> Row:
+        """What a linear relation or a clause says if it holds, without its constants."""
+        relation, fixed = self.network.relations[place], self.network.fixed
+        operands = relation.operands
+        if relation.operator == "clause":
+            negative = len(operands) - relation.data
+            factors, low, high = (1,) * relation.data + (-1,) * negative, 1 - negative, INFINITE
+        else:
+            factors, low, high, _ = relation.data
+            if fixed.keys().isdisjoint(operands) and self.zeros.isdisjoint(operands):
+                return Row(place, dict(zip(operands, factors, strict=True)), low, high)
+        unfixed: Factors = {}
+        for variable, factor in zip(operands, factors, strict=True):
+            if variable in fixed:
+                low, high = low - factor * fixed[variable], high - factor * fixed[variable]
+            elif variable not in self.zeros:
+                unfixed[variable] = unfixed.get(variable, 0) + factor
+        return Row(place, unfixed, low, high)
+
+    def rows_over(self, variables: Set[int]) -> Iterator[Row]:
+        """The required ones that mention any of the variables."""
+        return (self.row(place) for place in self.places_over(variables) if self.is_row(place))
+
+    def places_over(self, variables: Set[int]) -> list[int]:
+        return [place for place, each in enumerate(self.network.relations) if not variables.isdisjoint(each.operands)]
+
+    def are_booleans(self, variables: Factors | tuple[int, ...]) -> bool:
+        domains = self.network.domains
+        return all(domains[x] is BOOLEANS or (domains[x].lower, domains[x].upper) == (0, 1) for x in variables)
+
+    def bounds(self, factors: Factors) -> tuple[int, int]:
+        least = most = 0
+        for variable, factor in factors.items():
+            domain = self.network.domains[variable]
+            low, high = (domain.lower, domain.upper) if factor > 0 else (domain.upper, domain.lower)
+            least, most = least + factor * low, most + factor * high
+        return least, most
+
+    def _count(self, place: int) -> Row | None:
+        row = self.row(place)
+        if not self.are_booleans(row.factors):
+            return None
+        return row.negated() if self.network.relations[place].data.coefficients[0] < 0 else row
+
+
+def _is_unit_sum(factors: tuple[int, ...], low: int, high: int) -> bool:
+    first = factors[0]
+    return abs(first) == 1 and (high if first > 0 else -low) in (0, 1) and factors.count(first) == len(factors)

@@ -1,0 +1,26 @@
+"""The wordings that are restated, in the order in which they are tried."""
+
+from collections.abc import Callable
+
+from kangaroo_fzn.compiler.network import NOTHING, Network, Relation
+from kangaroo_fzn.compiler.wordings.matrices import restate_matrices
+from kangaroo_fzn.compiler.wordings.periods.starts import restate_periods
+from kangaroo_fzn.compiler.wordings.reader import Reader
+from kangaroo_fzn.compiler.wordings.writer import Writer
+from kangaroo_fzn.model import IntSet
+
+# Each reads all that it needs before it writes, and says whether it wrote.
+WORDINGS: list[Callable[[Reader, Writer], bool]] = [restate_matrices, restate_periods]
+
+
+def restate(network: Network) -> list[Relation]:
+    """Returns the definitions that only the output reads. They are left out, so that they hide no structure."""
+    reader, writer = Reader(network), Writer(network)
+    for wording in WORDINGS:
+        if wording(reader, writer):
+            for boolean in reader.zeros:
+                network.restrict(boolean, IntSet.span(0, 0))
+            writer.set_unread_aside()
+            reader = Reader(network)
+    network.origin = NOTHING
+    return writer.unread
