@@ -2,7 +2,6 @@
 
 from kangaroo_fzn.compiler.network import TRUE
 from kangaroo_fzn.compiler.wordings.choices import Choice, by_owner, declare, express_parts, restate_sums
-from kangaroo_fzn.compiler.wordings.grids import two_sided
 from kangaroo_fzn.compiler.wordings.reader import MIN_LINE, Factors, Line, Reader
 from kangaroo_fzn.compiler.wordings.writer import Total, Writer
 
@@ -23,14 +22,8 @@ class _Side:
 
 
 def restate_matrices(reader: Reader, writer: Writer) -> bool:
-    lines, has_changed = reader.lines, False
-    if sum(line.is_exact for line in lines) < MIN_SIZE or len(lines) < 2 * MIN_SIZE:
-        return False
-    for sides in two_sided([line.members for line in lines]):
-        rows, columns = ([lines[number] for number in side] for side in sides)
-        if _is_permutation(reader, rows, columns):
-            has_changed |= _restate(reader, writer, rows, columns)
-    return has_changed
+    grids = [(rows, columns) for rows, columns in reader.grids if _is_permutation(reader, rows, columns)]
+    return sum(_restate(reader, writer, rows, columns) for rows, columns in grids) > 0
 
 
 def _is_permutation(reader: Reader, rows: list[Line], columns: list[Line]) -> bool:
@@ -46,7 +39,10 @@ def _restate(reader: Reader, writer: Writer, rows: list[Line], columns: list[Lin
     members, own = sides[0].owners.keys(), {line.place for line in rows + columns}
     readers = [network.relations[place] for place in reader.places_over(members) if place not in own]
     sums = [[x for x in relation.operands if x in members] for relation in readers if relation.operator == "linear"]
-    along = [sum(MIN_LINE * side.lines_read(x) <= len(x) and side.lines_read(x) <= MOST_LINES_READ for x in sums) for side in sides]
+    along = [
+        sum(MIN_LINE * side.lines_read(x) <= len(x) and side.lines_read(x) <= MOST_LINES_READ for x in sums)
+        for side in sides
+    ]
     if 2 * max(along) < len(rows):
         return False
     searched, inverse = sides if along[0] >= along[1] else sides[::-1]

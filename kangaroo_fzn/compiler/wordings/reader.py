@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import BOOLEANS, INFINITE, Network
+from kangaroo_fzn.compiler.wordings.grids import two_sided
 
 LARGEST = 1 << 40  # Sums of numbers up to here fit into numpy's integers.
 MIN_LINE = 3  # Booleans
@@ -70,6 +71,16 @@ class Reader:
                 self.zeros.update(row.factors)
         counts = [row for row in map(self._count, units) if row and row.high == 1 and row.factors]
         return [Line(row.place, tuple(row.factors), row.low == 1) for row in counts]
+
+    @cached_property
+    def grids(self) -> list[tuple[list[Line], list[Line]]]:
+        """The rows and the columns of each matrix in which they cross. Lines that must be met are tried alone first."""
+        exact, found = [line for line in self.lines if line.is_exact], []
+        for lines in (exact, self.lines)[: 1 + (len(exact) < len(self.lines))] if len(exact) >= MIN_LINE else ():
+            sets = [line.members for line in lines]
+            if not found and sum(map(len, sets)) > len(set().union(*sets)):
+                found = [([lines[x] for x in one], [lines[x] for x in other]) for one, other in two_sided(sets)]
+        return found
 
     @cached_property
     def results(self) -> set[int]:

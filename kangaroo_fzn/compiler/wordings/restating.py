@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from kangaroo_fzn.compiler.network import NOTHING, Network, Relation
+from kangaroo_fzn.compiler.wordings.arcs.routes import restate_arcs
 from kangaroo_fzn.compiler.wordings.matrices import restate_matrices
 from kangaroo_fzn.compiler.wordings.periods.starts import restate_periods
 from kangaroo_fzn.compiler.wordings.reader import Reader
@@ -10,7 +11,7 @@ from kangaroo_fzn.compiler.wordings.writer import Writer
 from kangaroo_fzn.model import IntSet
 
 # Each reads all that it needs before it writes, and says whether it wrote.
-WORDINGS: list[Callable[[Reader, Writer], bool]] = [restate_matrices, restate_periods]
+WORDINGS: list[Callable[[Reader, Writer], bool]] = [restate_arcs, restate_matrices, restate_periods]
 
 
 def restate(network: Network) -> list[Relation]:

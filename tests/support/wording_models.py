@@ -1,0 +1,209 @@
+"""Small random problems, each in a plain wording that Gecode solves at once, and in those that are restated."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Family(NamedTuple):
+    data: Callable  # draws the data, and declares what all wordings share
+    plain: str
+    wordings: dict[str, str]
+    recognised: str  # in the words of `-v`
+
+
+def numbers(random, count, low, high):
+    return [random.randint(low, high) for _ in range(count)]
+
+
+def _tour_data(random):
+    return f"""int: n = 7; set of int: N = 1..n;
+        array[N, N] of int: d = array2d(N, N, {numbers(random, 49, 1, 40)});"""
+
+
+DEGREES = r"""array[N, N] of var 0..1: x; solve minimize sum(i, j in N)(d[i, j] * x[i, j]);
+    constraint forall(i in N)(x[i, i] = 0 /\ sum(x[i, ..]) = 1 /\ sum(x[.., i]) = 1);"""
+BY_POSITION = "solve minimize sum(k in N)(d[city[k], city[k mod n + 1]]);"
+TOURS = Family(
+    _tour_data,
+    "array[N] of var N: next; constraint circuit(next); solve minimize sum(i in N)(d[i, next[i]]);",
+    {
+        "ranks": DEGREES
+        + """array[2..n] of var 1..n - 1: u;
+            constraint forall(i, j in 2..n where i != j)(u[i] - u[j] + (n - 1) * x[i, j] <= n - 2);""",
+        "lifted ranks": DEGREES
+        + """array[2..n] of var 1..n - 1: u;
+            constraint forall(i, j in 2..n where i != j)(
+                u[i] - u[j] + (n - 1) * x[i, j] + (n - 3) * x[j, i] <= n - 2);""",
+        "implications": DEGREES
+        + """array[N] of var N: u; constraint u[1] = 1;
+            constraint forall(i in N, j in 2..n where i != j)(x[i, j] = 1 -> u[j] = u[i] + 1);""",
+        "flow": DEGREES
+        + """array[N, N] of var 0..n - 1: f; constraint sum(f[1, ..]) = n - 1;
+            constraint forall(i, j in N)(f[i, j] <= (n - 1) * x[i, j]);
+            constraint forall(i in 2..n)(sum(f[.., i]) - sum(f[i, ..]) = 1);""",
+        "positions": r"""array[N, N] of var bool: z; constraint forall(i in N)(sum(z[i, ..]) = 1 /\ sum(z[.., i]) <= 1);
+            array[N] of var N: city = [sum(i in N)(i * z[i, k]) | k in N];"""
+        + BY_POSITION,
+    },
+    "a tour of",
+)
+
+
+def _route_data(random):
+    return f"""int: n = 6; int: m = 3; int: Q = 12; set of int: C = 1..n; set of int: V = 0..n; set of int: K = 1..m;
+        array[V, V] of int: d = array2d(V, V, [e * (k mod (n + 2) != 1) | k in 1..49, e in [{numbers(random, 49, 3, 15)}[k]]]);
+        array[V] of int: q = array1d(V, {[0, *numbers(random, 6, 2, 6)]});
+        array[V] of int: opens = array1d(V, {[0, *numbers(random, 6, 0, 25)]});
+        array[V] of int: closes = array1d(V, [80] ++ [opens[i] + 18 | i in C]);"""
+
+
+def _giant_tour(rule=""):
+    return rf"""set of int: N = 1..n + 2 * m; array[N] of int: p = [i * (i <= n) | i in N];
+        array[N] of var N: next; array[N] of var 0..Q: load; array[N] of var 0..80: t; array[N] of var K: van;
+        constraint circuit(next) /\ forall(i in N)(t[i] in opens[p[i]]..closes[p[i]]);
+        constraint forall(k in K)(next[n + m + k] = n + k mod m + 1 /\ load[n + k] = 0 /\ van[n + k] = k);
+        constraint forall(i in 1..n + m)(van[next[i]] = van[i] /\ load[next[i]] = load[i] + q[p[i]]
+            /\ t[next[i]] >= t[i] + d[p[i], p[next[i]]]); {rule}
+        solve :: int_search(next, first_fail, indomain_min) minimize sum(i in 1..n + m)(d[p[i], p[next[i]]]);"""
+
+
+TWO_INDEXES = r"""array[V, V] of var 0..1: x; solve minimize sum(i, j in V)(d[i, j] * x[i, j]);
+    constraint forall(i in V)(x[i, i] = 0) /\ forall(i in C)(sum(x[i, ..]) = 1) /\ sum(x[0, ..]) <= m;
+    array[C] of var 0..80: t; constraint forall(i in C)(t[i] in opens[i]..closes[i]
+        /\ (x[0, i] = 1 -> t[i] >= d[0, i]) /\ (x[i, 0] = 1 -> t[i] + d[i, 0] <= closes[0]));
+    constraint forall(i, j in C where i != j)(
+        t[i] + d[i, j] - max(0, closes[i] + d[i, j] - opens[j]) * (1 - x[i, j]) <= t[j]);"""
+ENTERED_ONCE = "constraint forall(i in C)(sum(x[.., i]) = 1);"
+THREE_INDEXES = r"""array[V, V, K] of var 0..1: x; array[V, K] of var 0..1: y; array[V] of var 0..80: t;
+    constraint forall(i in V, k in K)(
+        x[i, i, k] = 0 /\ sum(x[i, .., k]) = y[i, k] /\ sum(x[.., i, k]) = y[i, k] /\ t[i] in opens[i]..closes[i]);
+    constraint forall(i in C)(sum(y[i, ..]) = 1) /\ forall(k in K)(sum(i in C)(q[i] * y[i, k]) <= Q);
+    constraint forall(i in V, j in C where i != j)(t[j] >= t[i] + d[i, j] - 200 * (1 - sum(x[i, j, ..])));"""
+ROUTES = Family(
+    _route_data,
+    _giant_tour(),
+    {
+        "loads": TWO_INDEXES
+        + ENTERED_ONCE
+        + r"""array[C] of var 0..Q: u; constraint forall(i in C)(u[i] >= q[i]) /\ sum(x[0, ..]) = sum(x[.., 0]);
+            constraint forall(i, j in C where i != j)(u[i] - u[j] + Q * x[i, j] <= Q - q[j]);""",
+        "falling loads": TWO_INDEXES
+        + r"""array[C] of var 0..Q: left; constraint forall(i in C)(sum(x[.., i]) = sum(x[i, ..]) /\ left[i] <= Q - q[i]);
+            constraint forall(i, j in C where i != j)(x[i, j] = 1 -> left[j] <= left[i] - q[j]);""",
+        "flow": TWO_INDEXES
+        + ENTERED_ONCE
+        + r"""array[V, V] of var 0..Q: f; constraint forall(i in C)(sum(f[.., i]) - sum(f[i, ..]) = q[i]);
+            constraint forall(i, j in V)(q[j] * x[i, j] <= f[i, j] /\ f[i, j] <= (Q - q[i]) * x[i, j]);""",
+        "visits by vehicle": THREE_INDEXES + "solve minimize sum(i, j in V, k in K)(d[i, j] * x[i, j, k]);",
+        "times by vehicle": r"""set of int: W = 0..n + 1; array[W] of int: p = array1d(W, [i mod (n + 1) | i in W]);
+            array[W, W, K] of var 0..1: x; array[W, K] of var 0..80: t;
+            constraint forall(i in W, k in K)(
+                x[i, i, k] + x[i, 0, k] + x[n + 1, i, k] = 0 /\ t[i, k] in opens[p[i]]..closes[p[i]]);
+            constraint forall(i in C)(sum(x[i, .., ..]) = 1 /\ forall(k in K)(sum(x[.., i, k]) = sum(x[i, .., k])));
+            constraint forall(k in K)(sum(x[0, .., k]) = 1 /\ sum(i in C, j in W)(q[i] * x[j, i, k]) <= Q);
+            constraint forall(i, j in W, k in K where i != j)(
+                t[i, k] + d[p[i], p[j]] - 200 * (1 - x[i, j, k]) <= t[j, k]);
+            solve minimize sum(i, j in W, k in K)(d[p[i], p[j]] * x[i, j, k]);""",
+    },
+    "3 routes of 6 visits",
+)
+MIXED_FLEET = Family(
+    _route_data,
+    _giant_tour(r"constraint van[1] = 2 /\ van[2] != 2 /\ (van[3] = 1 -> next[3] = 4);"),
+    {
+        "barred arcs": THREE_INDEXES
+        + r"""constraint y[1, 1] = 0 /\ y[1, 3] = 0 /\ forall(j in V)(x[2, j, 2] = 0 /\ (j != 4 -> x[3, j, 1] = 0));
+            solve minimize sum(i, j in V, k in K)(d[i, j] * x[i, j, k]);"""
+    },
+    "3 routes of 6 visits",
+)
+
+
+def _line_data(random):
+    return f"""int: n = 6; int: m = 3; int: H = 160; set of int: J = 1..n; set of int: M = 1..m;
+        array[J, M] of int: p = array2d(J, M, {numbers(random, 18, 1, 9)}); var 0..H: span; solve minimize span;"""
+
+
+def _by_position(duration):
+    return rf"""array[J, M] of var 0..H: c; constraint span >= c[n, m] /\ forall(k in J, i in M)(
+        c[k, i] >= {duration} + if k > 1 then c[k - 1, i] else 0 endif /\ (i > 1 -> c[k, i] >= c[k, i - 1] + {duration}));"""
+
+
+FLOW_LINES = Family(
+    _line_data,
+    "array[J] of var J: job; constraint all_different(job);" + _by_position("p[job[k], i]"),
+    {
+        "positions": r"array[J, J] of var 0..1: z; constraint forall(j in J)(sum(z[j, ..]) = 1 /\ sum(z[.., j]) = 1);"
+        + _by_position("sum(j in J)(p[j, i] * z[j, k])"),
+    },
+    "a recurrence of 3 values",
+)
+
+
+def _project_data(random):
+    return f"""int: n = 6; int: H = 24; set of int: J = 1..n; set of int: T = 0..H - 1; set of int: R = 1..2;
+        array[J] of int: p = {numbers(random, 6, 1, 4)}; array[R, J] of int: r = array2d(R, J, {numbers(random, 12, 1, 4)});
+        array[J] of set of int: after = [{{3}}, {{3, 5}}, {{}}, {{6}}, {{}}, {{}}]; var 0..H + 4: span; solve minimize span;
+        function int: room(int: t) = if t in 3..4 then 2 else 5 endif;"""
+
+
+PULSES = "array[J, T] of var 0..1: x; constraint forall(j in J)(sum(x[j, ..]) = 1);"
+STARTS = r"""array[J] of var int: s = [sum(t in T)(t * x[j, t]) | j in J];
+    constraint forall(j in J)(span >= s[j] + p[j]);"""
+LOAD = "sum(j in J, u in max(0, t - p[j] + 1)..t)(r[k, j] * x[j, u])"
+PROJECTS = Family(
+    _project_data,
+    r"""array[J] of var T: s; constraint forall(j in J)(span >= s[j] + p[j] /\ forall(k in after[j])(s[k] >= s[j] + p[j]));
+        constraint forall(k in R)(cumulative(s ++ [3], p ++ [2], r[k, ..] ++ [3], 5));""",
+    {
+        "pulses": PULSES
+        + STARTS
+        + rf"""constraint forall(j in J, k in after[j])(s[k] >= s[j] + p[j]);
+            constraint forall(k in R, t in T)({LOAD} <= room(t));""",
+        "named loads and precedences by period": PULSES
+        + STARTS
+        + rf"""array[T, R] of var 0..5: load; constraint forall(t in T, k in R)(load[t, k] = {LOAD} /\ load[t, k] <= room(t));
+            constraint forall(j in J, k in after[j], t in T)(
+                sum(u in t..H - 1)(x[j, u]) + sum(u in 0..min(H, t + p[j]) - 1)(x[k, u]) <= 1);""",
+        "steps": r"""array[J, T] of var 0..1: z;
+            function var int: ended(int: j, int: t) = if t >= p[j] then z[j, t - p[j]] else 0 endif;
+            constraint forall(j in J)(z[j, H - 1] = 1 /\ forall(t in 1..H - 1)(z[j, t - 1] <= z[j, t])
+                /\ span >= H - sum(z[j, ..]) + p[j] /\ forall(k in after[j], t in T)(z[k, t] <= ended(j, t)));
+            constraint forall(k in R, t in T)(sum(j in J)(r[k, j] * (z[j, t] - ended(j, t))) <= room(t));""",
+    },
+    "a schedule of",
+)
+
+
+def _machine_data(random):
+    return f"""int: n = 6; int: H = 20; set of int: J = 1..n; set of int: T = 0..H; set of int: M = 1..2;
+        array[J, M] of int: p = array2d(J, M, {numbers(random, 12, 2, 5)}); var 0..H: span; solve minimize span;"""
+
+
+def _by_machine_and_period(array, cell):
+    return rf"""array[{array}] of var 0..1: x; function var int: at(int: j, int: k, int: t) = x[{cell}];
+        constraint forall(j in J)(sum(k in M, t in T)(at(j, k, t)) = 1 /\ sum(k in M, t in T)((t + p[j, k]) * at(j, k, t))
+            <= if j mod 3 = 0 then span else sum(k in M, t in T)(t * at(j + 1, k, t)) endif);
+        constraint forall(k in M, t in T)(sum(j in J, u in max(0, t - p[j, k] + 1)..t)(at(j, k, u)) <= 1);"""
+
+
+MACHINES = Family(
+    _machine_data,
+    r"""array[J] of var T: s; array[J] of var M: on;
+        constraint forall(j in J)(s[j] + p[j, on[j]] <= if j mod 3 = 0 then span else s[j + 1] endif);
+        constraint forall(k in M)(cumulative(s, p[.., k], [on[j] = k | j in J], 1));""",
+    {
+        "periods last": _by_machine_and_period("J, M, T", "j, k, t"),
+        "machines last": _by_machine_and_period("J, T, M", "j, t, k"),
+    },
+    "a schedule of 6 tasks with 2 machines, modes",
+)
+
+FAMILIES = {
+    "tour": TOURS,
+    "routes": ROUTES,
+    "mixed fleet": MIXED_FLEET,
+    "flow line": FLOW_LINES,
+    "project": PROJECTS,
+    "machines": MACHINES,
+}
