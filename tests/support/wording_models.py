@@ -51,7 +51,8 @@ TOURS = Family(
 
 def _route_data(random):
     return f"""int: n = 6; int: m = 3; int: Q = 12; set of int: C = 1..n; set of int: V = 0..n; set of int: K = 1..m;
-        array[V, V] of int: d = array2d(V, V, [e * (k mod (n + 2) != 1) | k in 1..49, e in [{numbers(random, 49, 3, 15)}[k]]]);
+        array[V, V] of int: d = array2d(V, V, [e * (k mod (n + 2) != 1) | k in 1..49,
+            e in [{numbers(random, 49, 3, 15)}[k]]]);
         array[V] of int: q = array1d(V, {[0, *numbers(random, 6, 2, 6)]});
         array[V] of int: opens = array1d(V, {[0, *numbers(random, 6, 0, 25)]});
         array[V] of int: closes = array1d(V, [80] ++ [opens[i] + 18 | i in C]);"""
@@ -88,7 +89,8 @@ ROUTES = Family(
         + r"""array[C] of var 0..Q: u; constraint forall(i in C)(u[i] >= q[i]) /\ sum(x[0, ..]) = sum(x[.., 0]);
             constraint forall(i, j in C where i != j)(u[i] - u[j] + Q * x[i, j] <= Q - q[j]);""",
         "falling loads": TWO_INDEXES
-        + r"""array[C] of var 0..Q: left; constraint forall(i in C)(sum(x[.., i]) = sum(x[i, ..]) /\ left[i] <= Q - q[i]);
+        + r"""array[C] of var 0..Q: left; constraint forall(i in C)(sum(x[.., i]) = sum(x[i, ..])
+            /\ left[i] <= Q - q[i]);
             constraint forall(i, j in C where i != j)(x[i, j] = 1 -> left[j] <= left[i] - q[j]);""",
         "flow": TWO_INDEXES
         + ENTERED_ONCE
@@ -109,10 +111,10 @@ ROUTES = Family(
 )
 MIXED_FLEET = Family(
     _route_data,
-    _giant_tour(r"constraint van[1] = 2 /\ van[2] != 2 /\ (van[3] = 1 -> next[3] = 4);"),
+    _giant_tour(r"constraint van[1] != 3 /\ van[2] != 2 /\ (van[3] = 1 -> next[3] = 4);"),
     {
         "barred arcs": THREE_INDEXES
-        + r"""constraint y[1, 1] = 0 /\ y[1, 3] = 0 /\ forall(j in V)(x[2, j, 2] = 0 /\ (j != 4 -> x[3, j, 1] = 0));
+        + r"""constraint y[1, 3] = 0 /\ forall(j in V)(x[2, j, 2] = 0 /\ (j != 4 -> x[3, j, 1] = 0));
             solve minimize sum(i, j in V, k in K)(d[i, j] * x[i, j, k]);"""
     },
     "3 routes of 6 visits",
@@ -126,7 +128,8 @@ def _line_data(random):
 
 def _by_position(duration):
     return rf"""array[J, M] of var 0..H: c; constraint span >= c[n, m] /\ forall(k in J, i in M)(
-        c[k, i] >= {duration} + if k > 1 then c[k - 1, i] else 0 endif /\ (i > 1 -> c[k, i] >= c[k, i - 1] + {duration}));"""
+        c[k, i] >= {duration} + if k > 1 then c[k - 1, i] else 0 endif
+            /\ (i > 1 -> c[k, i] >= c[k, i - 1] + {duration}));"""
 
 
 FLOW_LINES = Family(
@@ -142,8 +145,10 @@ FLOW_LINES = Family(
 
 def _project_data(random):
     return f"""int: n = 6; int: H = 24; set of int: J = 1..n; set of int: T = 0..H - 1; set of int: R = 1..2;
-        array[J] of int: p = {numbers(random, 6, 1, 4)}; array[R, J] of int: r = array2d(R, J, {numbers(random, 12, 1, 4)});
-        array[J] of set of int: after = [{{3}}, {{3, 5}}, {{}}, {{6}}, {{}}, {{}}]; var 0..H + 4: span; solve minimize span;
+        array[J] of int: p = {numbers(random, 6, 1, 4)};
+        array[R, J] of int: r = array2d(R, J, {numbers(random, 12, 1, 4)});
+        array[J] of set of int: after = [{{3}}, {{3, 5}}, {{}}, {{6}}, {{}}, {{}}]; var 0..H + 4: span;
+        solve minimize span;
         function int: room(int: t) = if t in 3..4 then 2 else 5 endif;"""
 
 
@@ -153,7 +158,8 @@ STARTS = r"""array[J] of var int: s = [sum(t in T)(t * x[j, t]) | j in J];
 LOAD = "sum(j in J, u in max(0, t - p[j] + 1)..t)(r[k, j] * x[j, u])"
 PROJECTS = Family(
     _project_data,
-    r"""array[J] of var T: s; constraint forall(j in J)(span >= s[j] + p[j] /\ forall(k in after[j])(s[k] >= s[j] + p[j]));
+    r"""array[J] of var T: s; constraint forall(j in J)(span >= s[j] + p[j]
+        /\ forall(k in after[j])(s[k] >= s[j] + p[j]));
         constraint forall(k in R)(cumulative(s ++ [3], p ++ [2], r[k, ..] ++ [3], 5));""",
     {
         "pulses": PULSES
@@ -162,7 +168,8 @@ PROJECTS = Family(
             constraint forall(k in R, t in T)({LOAD} <= room(t));""",
         "named loads and precedences by period": PULSES
         + STARTS
-        + rf"""array[T, R] of var 0..5: load; constraint forall(t in T, k in R)(load[t, k] = {LOAD} /\ load[t, k] <= room(t));
+        + rf"""array[T, R] of var 0..5: load; constraint forall(t in T, k in R)(load[t, k] = {LOAD}
+            /\ load[t, k] <= room(t));
             constraint forall(j in J, k in after[j], t in T)(
                 sum(u in t..H - 1)(x[j, u]) + sum(u in 0..min(H, t + p[j]) - 1)(x[k, u]) <= 1);""",
         "steps": r"""array[J, T] of var 0..1: z;
@@ -182,7 +189,8 @@ def _machine_data(random):
 
 def _by_machine_and_period(array, cell):
     return rf"""array[{array}] of var 0..1: x; function var int: at(int: j, int: k, int: t) = x[{cell}];
-        constraint forall(j in J)(sum(k in M, t in T)(at(j, k, t)) = 1 /\ sum(k in M, t in T)((t + p[j, k]) * at(j, k, t))
+        constraint forall(j in J)(sum(k in M, t in T)(at(j, k, t)) = 1
+            /\ sum(k in M, t in T)((t + p[j, k]) * at(j, k, t))
             <= if j mod 3 = 0 then span else sum(k in M, t in T)(t * at(j + 1, k, t)) endif);
         constraint forall(k in M, t in T)(sum(j in J, u in max(0, t - p[j, k] + 1)..t)(at(j, k, u)) <= 1);"""
 

@@ -31,7 +31,7 @@ class Rewriting:
     network: Network
     introduced: Callable[[], set[int]]  # finds the variables that MiniZinc made up
     presolves: bool
-    restates: bool  # whether wordings may be restated
+    restates: bool = False  # whether wordings may be restated
     unread: list[Relation] = field(default_factory=list)  # definitions that wait until all rewrites are done
     definitions: Definitions = field(default_factory=Definitions)
     lossy: list[str] = field(default_factory=list)  # the rewrites that fired and may have dropped solutions

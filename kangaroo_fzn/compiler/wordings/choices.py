@@ -38,6 +38,15 @@ class Choice:
         allowed[0, list(values.values())] = True
         return Choice({boolean: Spot(0, value, value) for boolean, value in values.items()}, allowed)
 
+    @property
+    def values(self) -> np.ndarray:
+        """Says which it may take."""
+        return np.asarray(self.allowed.any(axis=0))
+
+    @property
+    def modes(self) -> np.ndarray:
+        return np.asarray(self.allowed.any(axis=1))
+
     def table(self, factors: Factors) -> np.ndarray:
         table = np.zeros(self.allowed.shape, np.int64)
         for boolean, factor in factors.items():
@@ -52,9 +61,9 @@ def domain_of(is_allowed: np.ndarray) -> IntSet:
 
 def declare(writer: Writer, choice: Choice) -> None:
     """Give the choice its variables, and define its Booleans from them."""
-    choice.value = writer.network.variable(domain_of(choice.allowed.any(axis=0)))
+    choice.value = writer.network.variable(domain_of(choice.values))
     if len(choice.allowed) > 1:
-        choice.mode = writer.network.variable(domain_of(choice.allowed.any(axis=1)))
+        choice.mode = writer.network.variable(domain_of(choice.modes))
     define_booleans(writer, choice)
 
 
@@ -76,11 +85,11 @@ def collapsed(table: np.ndarray, allowed: np.ndarray) -> np.ndarray | None:
 def express(writer: Writer, choice: Choice, table: np.ndarray) -> Total:
     allowed, width = choice.allowed, table.shape[1]
     if (by_value := collapsed(table, allowed)) is not None:
-        return writer.function(choice.value, by_value, allowed.any(axis=0))
+        return writer.function(choice.value, by_value, choice.values)
     steps = np.diff(table)[allowed[:, 1:] & allowed[:, :-1]]
     slope = int(steps[0]) if len(steps) else 0
     if (by_mode := collapsed((table - slope * np.arange(1, width + 1)).T, allowed.T)) is not None:
-        return added([writer.function(choice.mode, by_mode, allowed.any(axis=1)), Total({choice.value: slope})])
+        return added([writer.function(choice.mode, by_mode, choice.modes), Total({choice.value: slope})])
     return express_jointly(writer, choice, table)
 
 

@@ -75,7 +75,8 @@ class Reader:
     @cached_property
     def grids(self) -> list[tuple[list[Line], list[Line]]]:
         """The rows and the columns of each matrix in which they cross. Lines that must be met are tried alone first."""
-        exact, found = [line for line in self.lines if line.is_exact], []
+        exact = [line for line in self.lines if line.is_exact]
+        found: list[tuple[list[Line], list[Line]]] = []
         for lines in (exact, self.lines)[: 1 + (len(exact) < len(self.lines))] if len(exact) >= MIN_LINE else ():
             sets = [line.members for line in lines]
             if not found and sum(map(len, sets)) > len(set().union(*sets)):

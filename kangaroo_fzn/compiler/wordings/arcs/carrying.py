@@ -70,7 +70,7 @@ def _steps(tour: Tour, quantity: Quantity, sign: int) -> tuple[np.ndarray, bool]
     steps[0], steps[1] = -FAR, FAR
     ranges = np.array([(max(low, -FAR), min(high, FAR)) for low, high in quantity.steps.values()]).T
     steps[(slice(None), *np.array(list(quantity.steps)).T)] = ranges if sign > 0 else -ranges[::-1]
-    return steps, 2 * np.count_nonzero(ranges[0] == ranges[1]) > len(quantity.steps)
+    return steps, 2 * int(np.count_nonzero(ranges[0] == ranges[1])) > len(quantity.steps)
 
 
 def _link(tour: Tour, cells: list[int], steps: np.ndarray, is_exact: bool) -> None:

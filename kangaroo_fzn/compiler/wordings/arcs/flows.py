@@ -30,10 +30,20 @@ class Flow:
         return 1 if sum(self.gains.values()) >= 0 else -1
 
 
+class _Claim(NamedTuple):
+    """A variable is in low..high if an arc is taken, or if it is not."""
+
+    place: int
+    is_taken: bool
+    low: int
+    high: int
+
+
 class Flows:
     def __init__(self, reader: Reader, switched: list[Switched]) -> None:
-        self._reader, self._places = reader, defaultdict[int, list[int]](list)
-        self._carried = self._find_carried(switched)
+        self._reader, self._carried, self._places = reader, dict[int, Carried](), dict[int, list[int]]()
+        for (variable, arc), claims in self._claims(switched).items():
+            self._note(variable, arc, claims)
         rows = map(reader.row, reader.long_sums if self._carried else ())
         self._balances = [row for row in rows if row.low == row.high and self._is_balance(row)]
 
@@ -58,32 +68,26 @@ class Flows:
             return None
         return Flow(gains, carried, places + [place for variable in carried for place in self._places[variable]])
 
-    def _find_carried(self, switched: list[Switched]) -> dict[int, Carried]:
-        network, ranges = self._reader.network, defaultdict[tuple[int, int], list[tuple[int, ...]]](list)
-        places = defaultdict(list)
+    def _claims(self, switched: list[Switched]) -> dict[tuple[int, int], list[_Claim]]:
+        claims = defaultdict[tuple[int, int], list[_Claim]](list)
         for place, cases, _ in switched:
             (arc, truth), row = cases[0]
             if len(cases) == len(row.factors) == 1:
-                [(variable, factor)] = row.factors.items()
-                whole = self._reader.row(place) if row.place == place else None
-                for state in (False, True) if whole else (truth,):
-                    shift = whole.factors[arc] * state if whole else 0
-                    limits = quotients((whole or row).low - shift, (whole or row).high - shift, factor)
-                    ranges[variable, arc].append((state, *limits))
-                places[variable, arc].append(place)
-        found = {}
-        for (variable, arc), limits in ranges.items():
-            domain = network.domains[variable]
-            off, on = (
-                (
-                    max([domain.lower, *(low for state, low, _ in limits if state == wanted)]),
-                    min([domain.upper, *(high for state, _, high in limits if state == wanted)]),
-                )
-                for wanted in (False, True)
-            )
-            if off == (0, 0) and not domain.has_gaps and max(map(abs, on)) < LARGEST:
-                found[variable], self._places[variable] = Carried(arc, *on), places[variable, arc]
-        return {x: each for x, each in found.items() if x not in self._reader.results}
+                [(variable, factor)], states = row.factors.items(), [(truth, row.low, row.high)]
+                if row.place == place:  # A linear row may say something in both states.
+                    _, factors, low, high = self._reader.row(place)
+                    states = [(False, low, high), (True, low - factors[arc], high - factors[arc])]
+                claims[variable, arc] += [_Claim(place, x, *quotients(low, high, factor)) for x, low, high in states]
+        return claims
+
+    def _note(self, variable: int, arc: int, claims: list[_Claim]) -> None:
+        domain = self._reader.network.domains[variable]
+        ranges = dict.fromkeys((False, True), (domain.lower, domain.upper))
+        for _, is_taken, low, high in claims:
+            ranges[is_taken] = max(low, ranges[is_taken][0]), min(high, ranges[is_taken][1])
+        is_plain = not domain.has_gaps and max(map(abs, ranges[True])) < LARGEST
+        if ranges[False] == (0, 0) and is_plain and variable not in self._reader.results:
+            self._carried[variable], self._places[variable] = Carried(arc, *ranges[True]), [x.place for x in claims]
 
     def _is_balance(self, row: Row) -> bool:
         return set(row.factors.values()) == {1, -1} and self._carried.keys() >= row.factors.keys()

@@ -28,31 +28,42 @@ class Balances:
         zeros = None
         while len(places) >= MIN_NODES - 1 and zeros != len(reader.zeros):
             zeros, self._sums, self.passages = len(reader.zeros), {}, []
-            for row in map(reader.row, places):
-                self._read(row)
+            sides = [(_by_sign(row.factors), row) for row in map(reader.row, places)]
+            arcs = {arc for (_, longer), _ in sides for arc in longer}
+            for (one, other), row in sides:
+                if not row.low and reader.are_booleans(tuple(other)):
+                    self._read(Passage(one, other, row.place), is_sum=len(one) == 1 and arcs.isdisjoint(one))
 
-    def expanded(self, line: Line) -> Line:
+    def exact_lines(self) -> list[Line]:
+        """Also those over only two sums, as for a customer that two vehicles may visit."""
+        reader = self._reader
+        pairs = [row for row in (reader.rows_over(self._sums.keys()) if self._sums else ()) if len(row.factors) == 2]
+        pairs = [row for row in pairs if {row.low, row.high, *row.factors.values()} in ({1}, {-1})]
+        lines = {row.place: Line(row.place, tuple(row.factors), True) for row in pairs}
+        lines.update((line.place, line) for line in reader.lines if line.is_exact)
+        return [self._expanded(lines[place]) for place in sorted(lines)] if self._sums else list(lines.values())
+
+    def _expanded(self, line: Line) -> Line:
         members = [arc for member in line.members for arc in self._sums.get(member, (member,))]
         return line._replace(members=tuple(arc for arc in members if arc not in self._reader.zeros))
 
-    def _read(self, row: Row) -> None:
-        one, other = sorted(_by_sign(row.factors), key=len)
-        if row.low or not self._reader.are_booleans(tuple(other)):
-            return
+    def _read(self, balance: Passage, is_sum: bool) -> None:
+        one, other, place = balance
         if not one:
             self._reader.zeros.update(other)
-        elif len(one) > 1 and self._reader.are_booleans(tuple(one)):
-            self.passages.append(Passage(one, other, row.place))
-        elif len(one) == 1 and (earlier := self._sums.setdefault(min(one), other)) is not other:
-            self.passages.append(Passage(earlier - other, other - earlier, row.place))
+        elif not is_sum:
+            self.passages += [balance] * self._reader.are_booleans(tuple(one))
+        elif (earlier := self._sums.setdefault(min(one), other)) is not other:
+            self.passages.append(Passage(earlier - other, other - earlier, place))
 
 
 def _may_balance(factors: tuple[int, ...], low: int, high: int) -> bool:
     return low == high == 0 and factors.count(1) + factors.count(-1) == len(factors)
 
 
-def _by_sign(factors: Factors) -> tuple[frozenset[int], frozenset[int]]:
-    return frozenset(x for x in factors if factors[x] > 0), frozenset(x for x in factors if factors[x] < 0)
+def _by_sign(factors: Factors) -> list[frozenset[int]]:
+    """The shorter side first."""
+    return sorted((frozenset(x for x in factors if factors[x] == sign) for sign in (1, -1)), key=len)
 
 
 def paired(rows: list[Line], columns: list[Line], switched: Iterable[Switched], known: list[Passage]) -> list[Passage]:
@@ -66,7 +77,7 @@ def paired(rows: list[Line], columns: list[Line], switched: Iterable[Switched], 
             borne[arc].add(NOTHING - 1 - number)
     for each in switched:
         for (arc, _), row in each.cases:
-            borne[arc].update(row.factors)
+            borne[arc].update(row.factors if len(each.cases) < MIN_NODES - 1 else ())
 
     def usual(line: Line) -> list[int]:
         return [x for x, count in Counter(x for arc in line.members for x in borne[arc]).most_common() if count > 2]

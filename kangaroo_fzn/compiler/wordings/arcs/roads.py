@@ -84,7 +84,7 @@ def _roads(
 ) -> Roads | None:
     fleet_of = {stop: number for number, fleet in enumerate(fleets) for stop in fleet}
     node_of = dict.fromkeys((stops.depot_of(fleet, weights) for fleet in fleets), DEPOT)
-    visits = []
+    visits: list[Line] = []
     for line, sides in stops.covers:
         if all(side // 2 in fleet_of and side // 2 not in node_of for side in sides):
             node_of.update((side // 2, len(visits)) for side in sides)

@@ -19,8 +19,6 @@ MOST_CELLS = 20_000_000  # of a table by fleet, tail and head
 
 def restate_arcs(reader: Reader, writer: Writer) -> bool:
     """Only something that is passed on along the arcs shows that all routes go through a depot."""
-    if sum(line.is_exact for line in reader.lines) < MIN_NODES - 1:
-        return False
     for passages, lines, switched, flows in _readings(reader):
         weights = Counter(x for each in switched for (x, _), row in each.cases if is_difference(row))
         roads = find_roads(reader, passages, lines, weights)
@@ -34,7 +32,7 @@ def restate_arcs(reader: Reader, writer: Writer) -> bool:
 
 def _readings(reader: Reader) -> Iterator[tuple[list[Passage], list[Line], list[Switched], Flows]]:
     balances, switches = Balances(reader), Switches(reader)
-    lines = [balances.expanded(line) for line in reader.lines if line.is_exact]
+    lines = balances.exact_lines()
     if len(balances.passages) >= MIN_NODES - 1:
         arcs = {arc for passage in balances.passages for side in passage[:2] for arc in side}
         switched = list(switches.on(arcs.union(*(line.members for line in lines if not arcs.isdisjoint(line.members)))))

@@ -87,9 +87,9 @@ class Tour:
     def _declare(self) -> None:
         writer, network, count = self.writer, self.writer.network, self.roads.customers
         for choice in self.nexts:
-            choice.value = network.variable(domain_of(choice.allowed.any(axis=0)))
+            choice.value = network.variable(domain_of(choice.values))
             if len(self.roads.sizes) > 1:
-                choice.mode = network.variable(domain_of(choice.allowed.any(axis=1)))
+                choice.mode = network.variable(domain_of(choice.modes))
         joints = [network.constant(count + 1 + (vehicle + 1) % self.vehicles) for vehicle in range(self.vehicles)]
         successors = [choice.value for choice in self.nexts] + joints
         network.add("circuit", TRUE, successors, ((self._length,), 1))
@@ -110,13 +110,11 @@ class Tour:
             [choice.mode for choice in self.nexts] + [network.constant(x + 1) for x in self.fleet_of]
         )
         is_open = np.zeros((len(self.roads.sizes), self._length), bool)  # to each fleet
-        is_open[:, : self.roads.customers] = np.transpose(
-            [x.allowed.any(axis=1) for x in self.nexts[: self.roads.customers]]
-        )
+        is_open[:, : self.roads.customers] = np.transpose([x.modes for x in self.nexts[: self.roads.customers]])
         for choice in self.nexts:
             network.add("element", choice.mode, (choice.value, fleets))
             allowed = choice.allowed
-            if (is_open & allowed.any(axis=0) & allowed.any(axis=1)[:, None] & ~allowed).any():
+            if (is_open & choice.values & choice.modes[:, None] & ~allowed).any():
                 self.writer.require(express_jointly(self.writer, choice, allowed), 1, 1)
 
 

@@ -70,7 +70,8 @@ def _limit(row: Row, lane_of: dict[int, Lane], load: int) -> Limit | None:
             uses[lane] = Use(edges[0][0], edges[1][0] - 1, edges[0][1])
         elif edges:
             return None
-    return Limit(row.place, uses, capacity, load) if uses and 0 <= capacity < LARGEST else None
+    is_bound = len(uses) == 1 and capacity < max(use.demand for use in uses.values())
+    return Limit(row.place, uses, capacity, load) if uses and not is_bound and 0 <= capacity < LARGEST else None
 
 
 def set_clocks(limits: list[Limit]) -> bool:

@@ -1,7 +1,8 @@
 """Gathers the limits of single periods into resources, and those on two tasks into precedences."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from itertools import permutations
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import NOTHING
@@ -67,15 +68,20 @@ def find_resources(limits: list[Limit]) -> list[Resource]:
 
 
 def find_precedences(limits: list[Limit]) -> dict[Precedence, list[Limit]]:
-    """If one task starts at t or later, the other does not start by t + lag - 1; for every t."""
+    """If one task starts at t or later, the other does not start before t + lag; for every t."""
     families = defaultdict(list)
     for limit in limits:
-        if len(limit.uses) == 2 and limit.load == NOTHING:
-            (later, early), (earlier, late) = sorted(limit.uses.items(), key=lambda pair: pair[1].first)
-            excludes = max(early.demand, late.demand) <= limit.capacity < early.demand + late.demand
-            if excludes and early.first == 0 and late.last == earlier.length - 1 and earlier.is_only and later.is_only:
-                families[Precedence(earlier, later, early.last - late.first + 1)].append(limit)
-    return {each: its for each, its in families.items() if len(its) >= max(2, _rows_needed(each))}
+        demands = [use.demand for use in limit.uses.values()]
+        if len(demands) == 2 and limit.load == NOTHING and max(demands) <= limit.capacity < sum(demands):
+            for (earlier, late), (later, early) in permutations(limit.uses.items()):
+                if early.first == 0 and late.last == earlier.length - 1 and earlier.is_only and later.is_only:
+                    families[earlier, later].append((early.last - late.first + 1, limit))
+    found = {}
+    for (earlier, later), lags in families.items():
+        [(lag, count)] = Counter(lag for lag, _ in lags).most_common(1)
+        if count >= max(2, _rows_needed(precedence := Precedence(earlier, later, lag))):
+            found[precedence] = [limit for own, limit in lags if own <= lag]
+    return found
 
 
 def _rows_needed(precedence: Precedence) -> int:

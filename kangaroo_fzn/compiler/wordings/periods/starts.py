@@ -80,7 +80,7 @@ class _Schedule:
             end = writer.function(choice.mode, -ends)
             writer.require(Total({choice.value: 1, **end.factors}, end.constant), low, high)
         periods = np.arange(1, allowed.shape[1] + 1)
-        if (~allowed & allowed.any(axis=0) & (firsts[:, None] <= periods) & (periods <= lasts[:, None])).any():
+        if (~allowed & choice.values & (firsts[:, None] <= periods) & (periods <= lasts[:, None])).any():
             writer.require(express_jointly(writer, choice, allowed), 1, 1)
 
     def add_resource(self, resource: Resource) -> None:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from kangaroo_fzn.compiler.wordings.reader import Factors, Line, Reader, Row
 
@@ -87,9 +87,7 @@ def _lanes(members: list[int], times: list[int]) -> list[Lane]:
     cuts = [place for place, (before, after) in enumerate(pairwise(times), 1) if after <= before]
     runs = [timed[first:end] for first, end in pairwise([0, *cuts, len(timed)])]
     turns = ([timed[first::count] for first in range(count)] for count in range(2, min(MOST_MODES, len(timed) // 2)))
-    if _is_dense(runs):
-        return list(map(_lane, runs))
-    return list(map(_lane, next(filter(_is_dense, turns), [])))
+    return next((list(map(_lane, split)) for split in chain([runs], turns) if _is_dense(split)), [])
 
 
 def _is_dense(runs: list[list[tuple[int, int]]]) -> bool:
@@ -113,12 +111,12 @@ def step_tasks(reader: Reader) -> list[Task]:
     links = {min(cause, then): place for cause, then, place in implications if then - cause == stride}
     tasks = []
     for first in [boolean for boolean in links if boolean - abs(stride) not in links]:
-        chain = [first]
-        while chain[-1] in links:
-            chain.append(chain[-1] + abs(stride))
-        spans = {x: (0, step) if stride > 0 else (step + 1, len(chain)) for step, x in enumerate(chain)}
-        if reader.results.isdisjoint(chain):
-            tasks.append(Task([Lane(len(chain) + 1, spans)], [links[boolean] for boolean in chain[:-1]]))
+        steps = [first]
+        while steps[-1] in links:
+            steps.append(steps[-1] + abs(stride))
+        spans = {x: (0, step) if stride > 0 else (step + 1, len(steps)) for step, x in enumerate(steps)}
+        if reader.results.isdisjoint(steps):
+            tasks.append(Task([Lane(len(steps) + 1, spans)], [links[boolean] for boolean in steps[:-1]]))
     return tasks if sum(task.lanes[0].length >= MIN_PERIODS for task in tasks) >= MIN_TASKS else []
 
 
