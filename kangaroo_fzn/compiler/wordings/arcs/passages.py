@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import NOTHING
-from kangaroo_fzn.compiler.wordings.reader import Factors, Line, Reader, Row
+from kangaroo_fzn.compiler.wordings.reader import Factors, Line, Reader
 from kangaroo_fzn.compiler.wordings.switches import Switched
 
 MIN_NODES = 6
