@@ -10,6 +10,7 @@ from kangaroo_fzn.quantities.curves import CURVES, Curve
 from kangaroo_fzn.quantities.draft import Draft, TangentAt
 from kangaroo_fzn.quantities.propagation import narrowed, new_propagator, with_integers_of
 from kangaroo_fzn.quantities.rows import CLOSE, STRICT, TOLERANCE, WHOLE, WIDE, Array, Box, Rows
+from kangaroo_fzn.quantities.tours.arcs import Tours
 
 LARGEST_M = 1e7  # Beyond it, an LP's tolerance on a guard would open the row too far.
 LARGEST_SUM = 2.0**52  # of integers that floats add exactly
@@ -33,6 +34,7 @@ class Program:
     is_amount: Array  # any other decision
     tangents: list[TangentAt]
     curves: list[Curve]  # all functions of floats, if some have no rows and the system is small
+    tours: Tours | None  # if nothing else in the model lacks rows
     homes: Array  # the column that stands for each
     of_model: Array  # the column of each of the model's variables
     objective: int  # its column, or NOTHING
@@ -93,7 +95,7 @@ class Program:
         return is_held, tangents.merged(self.width).joined(self.rows.only(~self.is_relaxed & self.guards_hold(point)))
 
 
-def finish(draft: Draft, loose: list[int]) -> Program | None:
+def finish(draft: Draft, loose: list[int], tours: Tours | None) -> Program | None:
     """None if its rows contradict each other, or leave nothing to decide."""
     network, (rows, guards, _), homes = draft.network, draft.written(), draft.homes()
 
@@ -130,6 +132,7 @@ def finish(draft: Draft, loose: list[int]) -> Program | None:
         is_amount=is_decision & ~is_switch,
         tangents=draft.tangents,
         curves=curves,
+        tours=tours if is_relaxed.all() else None,
         homes=homes,
         of_model=homes[network.of_model],
         objective=objective,

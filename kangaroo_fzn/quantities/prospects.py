@@ -28,12 +28,16 @@ def prospect_of(problem: Problem) -> int:
     if is_tied[movable].all():
         return USELESS
     is_amount = ~is_tied[movable] & (graph.domains["size"][movable] > WIDE)
-    has_optional_stops = ((kinds == CIRCUIT) & (graph.terms["shape"][: graph.live] == PARTIAL)).any()
-    if problem.is_optimisation and has_optional_stops and is_amount.mean() >= LEAST_AMOUNTS:
+    if problem.is_optimisation and has_optional_stops(graph) and is_amount.mean() >= LEAST_AMOUNTS:
         return PROMISING
     if not problem.is_optimisation or is_tied.any():
         return DOUBTFUL
     return PROMISING if _awkward_terms(graph) <= MOST_AWKWARD * len(movable) else DOUBTFUL
+
+
+def has_optional_stops(graph: Graph) -> bool:
+    terms = graph.terms[: graph.live]
+    return bool(((terms["kind"] == CIRCUIT) & (terms["shape"] == PARTIAL)).any())
 
 
 def _awkward_terms(graph: Graph) -> int:

@@ -9,7 +9,7 @@ from functools import partial
 from math import floor
 
 from kangaroo_fzn.compiler.lowering.to_network import lower
-from kangaroo_fzn.compiler.network import FALSE, Relation
+from kangaroo_fzn.compiler.network import FALSE, Network, Relation
 from kangaroo_fzn.compiler.rewrites.registry import NORMALISATIONS, Rewriting
 from kangaroo_fzn.model import Model
 from kangaroo_fzn.quantities import comparisons
@@ -19,6 +19,7 @@ from kangaroo_fzn.quantities.extrema import SIGNS, Extremum, extremum_of, write_
 from kangaroo_fzn.quantities.functions import Functions
 from kangaroo_fzn.quantities.program import Program, finish
 from kangaroo_fzn.quantities.rows import TOLERANCE
+from kangaroo_fzn.quantities.tours.arcs import find_tours
 
 COMPARISONS = {
     "linear": comparisons.linear,
@@ -46,14 +47,21 @@ FUNCTIONS = {  # Those that give literals to an integer come before those that c
     "mod": Functions.division,
     **dict.fromkeys(("float_floor", "float_ceil", "float_round"), Functions.rounding),
 }
+BESIDE_TOURS = {*COMPARISONS, *SIGNS, "int2float", "times", "float_times", "array"}  # They need no literals of a tour.
+
+
+def lossless_network(model: Model) -> Network | None:
+    """The model has no sets. None if it plainly has no solution, for then its domains may not fit its relations."""
+    network = lower(model)
+    Rewriting(network, set, presolves=False).run(NORMALISATIONS, may_drop_solutions=False)
+    is_refuted = any(relation.result == FALSE and not relation.operands for _, relation in network.placed("and"))
+    return None if is_refuted else network
 
 
 def read_program(model: Model, most_entries: int) -> Program | None:
-    """The model has no sets. None if its program would be too large, or of no use."""
-    network = lower(model)
-    Rewriting(network, set, presolves=False).run(NORMALISATIONS, may_drop_solutions=False)
-    if any(relation.result == FALSE and not relation.operands for _, relation in network.placed("and")):
-        return None  # It has no solution, and its domains may not fit its relations.
+    """None if it would be too large, or of no use."""
+    if (network := lossless_network(model)) is None:
+        return None
     try:
         return Reader(Draft(network, most_entries)).read()
     except TooLarge:
@@ -75,12 +83,15 @@ class Reader:
 
     def read(self) -> Program | None:
         turns = {operator: turn for turn, operator in enumerate(self._rules)}
-        for relation in sorted(self._network.relations, key=lambda each: turns.get(each.operator, -1)):
+        tours, relations = find_tours(self._network, BESIDE_TOURS) or (None, self._network.relations)
+        for relation in sorted(relations, key=lambda each: turns.get(each.operator, -1)):
             rule = self._rules.get(relation.operator)
             if relation.operator != "array" and (not rule or self._is_settled(relation) or not rule(relation)):
                 self._freeze(relation.result, *self._inputs(relation))
+        is_rest_linear = not (self._draft.frozen or self._draft.tangents)
+        self._draft.frozen.update(tours.functions if tours else ())
         self._close_gaps()
-        return finish(self._draft, write_extrema(self._draft, self._extrema))
+        return finish(self._draft, write_extrema(self._draft, self._extrema), tours if is_rest_linear else None)
 
     def _inputs(self, relation: Relation) -> list[int]:
         return [cell for x in relation.operands for cell in self._network.arrays.get(x, (x,))]

@@ -6,7 +6,18 @@ from random import Random
 
 import numpy as np
 import pytest
-from linear_models import FAMILIES, builtins, check_bound, check_program, draw, floats, globals_too
+from linear_models import (
+    FAMILIES,
+    badly_scaled,
+    builtins,
+    check_bound,
+    check_loads,
+    check_program,
+    draw,
+    floats,
+    globals_too,
+    schedules,
+)
 
 from kangaroo_fzn.quantities.bounds import least_cost
 from kangaroo_fzn.quantities.rows import WHOLE, Box, Rows
@@ -24,6 +35,11 @@ def test_a_program_keeps_the_solutions_of_its_model(family):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_no_solution_beats_the_bound(family):
     assert sum(check_bound(draw(family, seed), seed) for seed in range(MODELS)) > MODELS / 3
+
+
+@pytest.mark.parametrize("family", [schedules, globals_too, badly_scaled])
+def test_no_solution_beats_the_bound_from_paths_and_loads(family):
+    assert sum(check_loads(draw(family, seed)) for seed in range(MODELS)) > MODELS / 4
 
 
 def test_any_multipliers_give_a_bound_in_exact_arithmetic():

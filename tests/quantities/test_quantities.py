@@ -94,6 +94,15 @@ def test_a_run_stops_at_the_gap_and_shows_its_bound_everywhere(save, tmp_path):
     assert list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))[-1]["bound"] == str(bound)
 
 
+@pytest.mark.parametrize("resource", ["disjunctive(s, d)", "cumulative(s, d, [2 | i in T], 2)"])
+def test_a_schedule_is_bounded_by_its_load(minizinc, resource):
+    """One machine has 820 to do, between a head of 7 and a tail of 5. No search could prove that."""
+    model = f"""set of int: T = 1..40; array[T] of int: d = [i | i in T]; array[T] of var 7..2000: s;
+        var 0..3000: end; constraint {resource} /\\ forall(i in T)(s[i] + d[i] + 5 <= end); solve minimize end;"""
+    solution, figures = minizinc(model, "--gap", 0)
+    assert solution["end"] == int(figures["objectiveBound"]) == 832
+
+
 def test_a_gap_cannot_be_negative(save):
     done = kangaroo("--gap", -0.1, save(SMALL_MAXIMUM))
     assert done.returncode == 2 and "at least 0" in done.stderr

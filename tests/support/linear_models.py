@@ -19,6 +19,7 @@ from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.model import FloatSet, IntSet
 from kangaroo_fzn.portfolio.strategies.linear import LinearSearch
 from kangaroo_fzn.portfolio.strategy import Context
+from kangaroo_fzn.quantities.loads import read_loads
 from kangaroo_fzn.quantities.reading import read_program
 from kangaroo_fzn.settings import Settings
 
@@ -74,6 +75,33 @@ def badly_scaled_floats(maker):
         is_equation = random.random() < 0.3
         model.post(f"float_lin_{'eq' if is_equation else 'le'}", row, xs, total * (1 + is_equation * 9e-10))
     model.objective = random.choice(xs)
+
+
+def schedules(maker):
+    """Tasks on a resource, in some order, with a makespan or a weighted sum of starts to be made best."""
+    random, model = maker.random, maker.model
+    count, is_early = random.randint(2, 4), model.goal == "minimize"
+    starts = [
+        maker.variable("int", IntSet.span(low, low + 9 - count)) for low in random.choices([-2, 0, 0, 1], k=count)
+    ]
+    durations, demands = (random.choices([0, 1, 2, 2, 3], k=count) for _ in range(2))
+    durations[0] = random.choice([durations[0], maker.variable("int", IntSet.span(random.randint(0, 2), 2))])
+    kind, is_strict = random.choice(["cumulative", "disjunctive", "diffn"]), random.random() < 0.5
+    if kind == "cumulative":
+        model.post("kangaroo_cumulative", starts, durations, demands, random.randint(3, 4))
+    elif kind == "disjunctive":
+        model.post("kangaroo_disjunctive", starts, durations, is_strict)
+    else:
+        places = [maker.variable("int", IntSet.span(0, 1)), *random.choices([0, 0, 1], k=count - 1)]
+        model.post("kangaroo_diffn", starts, places, durations, demands, is_strict)
+    for _ in range(random.randint(0, 2)):
+        first, second = sorted(random.sample(range(count), 2))
+        model.post("int_lin_le", [1, -1], [starts[first], starts[second]], -random.randint(0, 2))
+    if random.random() < 0.25:
+        return _define_objective(maker, [random.randint(-1, 3) for _ in starts], starts)
+    model.objective = maker.variable("int", IntSet.span(-2, 9))
+    for start in starts:
+        model.post("int_lin_le", [1, -1] if is_early else [-1, 1], [start, model.objective], -random.randint(0, 3))
 
 
 FAMILIES = [builtins, globals_too, floats, badly_scaled, badly_scaled_floats]
@@ -171,3 +199,14 @@ def check_bound(model, seed):
     if context.is_exhausted:
         assert value_in(assignment_in(context), model.objective) == optimum, show(model)
     return True
+
+
+def check_loads(model):
+    """No solution beats the bound from paths and loads. Returns whether the best one reaches it."""
+    sense = 1 if model.goal == "minimize" else -1
+    costs = [sense * value_in(solution, model.objective) for solution in solutions_of(model)]
+    if not costs or (loads := read_loads(model, 10**6)) is None:
+        return False
+    bound = loads.least_cost(max(costs))
+    assert bound is None or bound <= min(costs), show(model)
+    return bound == min(costs)

@@ -4,11 +4,13 @@ import threading
 from math import isfinite
 from typing import TYPE_CHECKING
 
+from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution, Strategy
 from kangaroo_fzn.quantities.prospects import DOUBTFUL, PROMISING, USELESS, prospect_of
 
 if TYPE_CHECKING:
     from kangaroo_fzn.quantities.bridge import Verdict
+    from kangaroo_fzn.quantities.program import Program
     from kangaroo_fzn.quantities.search import Search
 
 READING = Effort(5_000_000, 300)  # what it costs to load HiGHS and read the program
@@ -35,6 +37,45 @@ class Outlook:
         self.owner = context  # A scout leaves the LPs to the first portfolio.
 
 
+def prospect_for(context: Context) -> int:
+    if Outlook not in context.shared:
+        context.shared[Outlook] = Outlook(context)
+    outlook: Outlook = context.shared[Outlook]
+    return outlook.prospect if outlook.owner is context else USELESS
+
+
+def program_of(problem: Problem) -> "Program | None":
+    from kangaroo_fzn.quantities.reading import read_program  # only now, so that other models start no later
+
+    with _reading:
+        if "program" not in problem.memo:
+            problem.memo["program"] = read_program(problem.model, min(MOST_ENTRIES, ENTRIES.on(problem)))
+    program: Program | None = problem.memo["program"]
+    return program
+
+
+def solution_from(context: Context, verdict: "Verdict | None") -> Solution | None:
+    """One that beats the incumbent. An assignment that is no solution may still be the closest to one."""
+    if verdict is None or (context.incumbent and verdict.cost >= context.incumbent.cost):
+        return None
+    if verdict.violations:
+        if verdict.violations < context.violations:
+            context.violations, context.closest = verdict.violations, verdict.values
+        return None
+    return Solution(verdict.cost, verdict.values, twin=verdict.numbers)
+
+
+def publish_bound(context: Context, least_cost: float, sense: int) -> None:
+    """An integer objective that has reached the bound is the best there is."""
+    problem = context.problem
+    if not isfinite(least_cost) or problem.folded > 1:
+        return
+    context.bound = problem.tightest(context.bound, sense * least_cost + 0)  # not -0.0
+    can_prove = problem.is_exact and isinstance(least_cost, int)
+    if context.incumbent and can_prove and problem.rank_of(context.incumbent.cost) <= least_cost:
+        context.is_exhausted = True
+
+
 class LinearSearch(Strategy):
     """For a model that is mostly linear, or has floats."""
 
@@ -52,10 +93,7 @@ class LinearSearch(Strategy):
 
     @classmethod
     def suits(cls, context: Context) -> bool:
-        if Outlook not in context.shared:
-            context.shared[Outlook] = Outlook(context)
-        outlook: Outlook = context.shared[Outlook]
-        return outlook.owner is context and outlook.prospect == cls.prospect
+        return prospect_for(context) == cls.prospect
 
     @property
     def claim(self) -> float:
@@ -76,24 +114,22 @@ class LinearSearch(Strategy):
         self._tell(self._search)
         try:
             while solution is None and self.work < before + work:
-                solution = self._solution_from(next(self._steps))
+                solution = solution_from(self.context, next(self._steps))
                 self._reading_work += STEP_OVERHEAD
+            if solution:
+                self._search.tell(solution.values, solution.twin, is_solution=True, is_own=True)
             self._judge(solution is not None, self.work - before)
         except StopIteration:
             self._claim = 0.0
-        self._publish(self._search.least_cost)
+        assert self._program
+        publish_bound(self.context, self._search.least_cost, self._program.sense)
         return solution
 
     def _read(self) -> None:
-        from kangaroo_fzn.quantities.reading import read_program  # only now, so that other models start no later
         from kangaroo_fzn.quantities.search import Search
 
         problem = self.context.problem
-        self._reading_work = READING.on(problem)
-        with _reading:
-            if "program" not in problem.memo:
-                problem.memo["program"] = read_program(problem.model, min(MOST_ENTRIES, ENTRIES.on(problem)))
-        self._program = problem.memo["program"]
+        self._reading_work, self._program = READING.on(problem), program_of(problem)
         if self._program is None:
             self._claim = 0.0
         else:
@@ -105,18 +141,6 @@ class LinearSearch(Strategy):
             search.tell(best.values, best.twin, is_solution=True)
         elif self.context.closest is not None:
             search.tell(self.context.closest, None, is_solution=False)
-
-    def _solution_from(self, verdict: "Verdict | None") -> Solution | None:
-        context = self.context
-        if verdict is None or (context.incumbent and verdict.cost >= context.incumbent.cost):
-            return None
-        if verdict.violations:
-            if verdict.violations < context.violations:
-                context.violations, context.closest = verdict.violations, verdict.values
-            return None
-        assert self._search
-        self._search.tell(verdict.values, verdict.numbers, is_solution=True, is_own=True)
-        return Solution(verdict.cost, verdict.values, twin=verdict.numbers)
 
     def _judge(self, has_gained: bool, spent: int) -> None:
         assert self._search
@@ -141,17 +165,6 @@ class LinearSearch(Strategy):
             return self.prospect == PROMISING and not self.context.problem.bindings
         objective = self.context.problem.objective_of(best.cost)
         return bound is not None and abs(objective - bound) <= TIGHT_GAP * abs(objective)
-
-    def _publish(self, least_cost: float) -> None:
-        """An integer objective that has reached the bound is the best there is."""
-        context, problem = self.context, self.context.problem
-        if not isfinite(least_cost) or problem.folded > 1:
-            return
-        assert self._program
-        context.bound = problem.tightest(context.bound, self._program.sense * least_cost + 0)  # not -0.0
-        can_prove = problem.is_exact and isinstance(least_cost, int)
-        if context.incumbent and can_prove and problem.rank_of(context.incumbent.cost) <= least_cost:
-            context.is_exhausted = True
 
 
 class LateLinearSearch(LinearSearch):

@@ -1,6 +1,7 @@
 """The strategies of the portfolio. Of those that suit a model, the first begins."""
 
 from kangaroo_fzn.portfolio.strategies.annealing import Annealing
+from kangaroo_fzn.portfolio.strategies.bounding import ScheduleBound
 from kangaroo_fzn.portfolio.strategies.diving import Dives, Enumeration, LargeNeighbourhoodSearch
 from kangaroo_fzn.portfolio.strategies.learning import LearningDives, LearningLns
 from kangaroo_fzn.portfolio.strategies.linear import LateLinearSearch, LinearSearch
@@ -8,6 +9,7 @@ from kangaroo_fzn.portfolio.strategies.local import TabuSearch
 from kangaroo_fzn.portfolio.strategies.neighbourhoods import AssignmentAnnealing, ListAnnealing
 from kangaroo_fzn.portfolio.strategies.paper import PaperStrategy
 from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
+from kangaroo_fzn.portfolio.strategies.tours import ToursWithAmounts
 from kangaroo_fzn.portfolio.strategy import Strategy
 
 STRATEGIES: list[type[Strategy]] = [
@@ -23,5 +25,7 @@ STRATEGIES: list[type[Strategy]] = [
     LearningLns,
     LinearSearch,
     LateLinearSearch,
+    ToursWithAmounts,
+    ScheduleBound,
     PaperStrategy,
 ]
