@@ -11,7 +11,7 @@ from kangaroo_fzn.quantities.rows import EPSILON, SHARP, STRICT, Array, Box, Row
 DECIMALS = 9
 NEAR = 1e-12  # relative; a float so near a short decimal is taken to be it
 NOISE = 1e-10  # and one so small, to be zero
-MOST_ROUNDS = 300
+MOST_ROUNDS, SLOW_ROUNDS = 300, 16  # A step grows by a rounding error in so many.
 
 
 def tidied(point: Array, box: Box) -> Array:
@@ -25,14 +25,15 @@ def sharpened(rows: Rows, box: Box, point: Array) -> Array:
     """The nearest point that was found. Only the open columns move, which must be floats."""
     rows = rows.only((rows.kinds >= SHARP) & rows.touching(box.is_open))
     limits = np.where(rows.kinds == STRICT, np.nextafter(rows.high, -np.inf), rows.high)
-    random = np.random.default_rng(0)
+    errors, random = EPSILON * rows.totals(np.abs(rows.factors * point[rows.columns])), np.random.default_rng(0)
     for turn in range(MOST_ROUNDS):
         excess = rows.at(point) - limits
         if not (is_broken := excess > 0).any():
             break
         # Rows that pull a column both ways are told apart by chance, and chains of rows by ever longer steps.
-        steps = excess[is_broken] * (1 + turn * random.random(is_broken.sum()) * (turn % 2))
-        point = _eased(rows.only(is_broken), steps, box, point, random)
+        # What is added stays near a rounding error, or else such rows would drive each other ever farther apart.
+        extras = np.minimum(excess, errors)[is_broken] * (1 + turn / SLOW_ROUNDS) * random.random(is_broken.sum())
+        point = _eased(rows.only(is_broken), excess[is_broken] + extras * (turn % 2), box, point, random)
     return point
 
 
