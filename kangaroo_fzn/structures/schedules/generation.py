@@ -46,12 +46,17 @@ def _generate_once(plan: Plan, direction: int, freedom: float) -> None:
 
 
 @kernel
+def _generate(plan: Plan, direction: int, freedom: float) -> None:
+    if plan.project.has_loose_arcs:
+        generate_with_retries(plan, direction)
+    else:
+        _generate_once(plan, direction, freedom)
+
+
+@kernel
 def generate(plan: Plan, freedom: float) -> None:
     """`freedom` is the chance that a task picks its own mode."""
-    if plan.project.has_loose_arcs:
-        generate_with_retries(plan)
-    else:
-        _generate_once(plan, FORWARD, freedom)
+    _generate(plan, FORWARD, freedom)
 
 
 @kernel
@@ -63,7 +68,7 @@ def justify(plan: Plan, freedom: float) -> None:
         plan.horizon = max(plan.horizon, plan.timings[task].end)
     respect_arcs(plan)
     sort_by_keys(plan)
-    _generate_once(plan, BACKWARD, freedom)
+    _generate(plan, BACKWARD, freedom)
     for task in range(len(plan.order)):
         plan.timings[task].key = -plan.timings[task].end
     respect_arcs(plan)

@@ -48,7 +48,7 @@ def find_start(plan: Plan, task: int, earliest: int, step: int, direction: int) 
     mode = project.modes[timing.mode]
     start = max(earliest, mode.release, timing.hold)
     if direction == BACKWARD:
-        start = -min(plan.horizon, mode.deadline + mode.duration)
+        start = max(earliest, -min(plan.horizon, mode.deadline + mode.duration))
     first, end = links_before(project.tasks[task], direction)
     for place in range(first, end):
         link = project.links[place]

@@ -34,6 +34,8 @@ class Attempt(Record):
     earliest: I64  # as loose arcs have forced it
     step: I32  # of the profile, older than the placement and no later than its start
     steps: I32  # their number before it
+    failures: I32  # how often its start has broken a loose arc in this generation
+    moves_up: I32
 
 
 class Plan(Record):

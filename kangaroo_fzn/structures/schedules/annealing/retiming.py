@@ -143,6 +143,7 @@ def _mind_loose_arcs(board: Board, task: int, has_fallen: bool, may_push: bool) 
         link = board.project.links[number]
         standing, wanted = board.standings[link.other], plan.timings[task].end + lag_of(plan, task, link)
         if standing.pusher == task and standing.stamp != board.stamp:  # It may be held up by nothing but itself.
+            touch(board, link.other)
             _make_stale(board, link.other)
             _make_stale(board, task)
         elif plan.timings[link.other].start < wanted:
