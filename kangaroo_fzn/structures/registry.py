@@ -57,10 +57,13 @@ IN_GRAPH: list[tuple[str, Recogniser[Portion]]] = [
     ("rosters", _lazily("rosters.recognition", "find_rosters")),
     ("gains", _lazily("gains.recognition.finder", "find_any_sums")),
 ]
+# These have moves that see the side constraints, and those stay without specialists.
+NEIGHBOURHOODS = ("schedules",)
 
 
 def _is_wanted(name: str, settings: Settings) -> bool:
-    return settings.search == "default" and settings.without.isdisjoint((name, "structure", "specialists"))
+    switches = (name, "structure") if name in NEIGHBOURHOODS else (name, "structure", "specialists")
+    return settings.search == "default" and settings.without.isdisjoint(switches)
 
 
 def _ask(name: str, find: Recogniser[T], subject: T, findings: Findings) -> None:
@@ -78,11 +81,20 @@ def _ask(name: str, find: Recogniser[T], subject: T, findings: Findings) -> None
         console.complain(f"the recognition of {name} failed and is skipped; please report this bug: {error!r}")
 
 
+def _is_part_of(part: Structure, structures: list[Structure]) -> bool:
+    """A structure adds nothing to one over the same variables that knows more rules and alone knows the cost."""
+    rivals = (other for other in structures if other.prices_objective and not part.prices_objective)
+    return any(len(part.covered) < len(other.covered) and {*part.variables} & {*other.variables} for other in rivals)
+
+
 def recognise_in_network(network: Network, settings: Settings) -> Findings:
     findings = Findings()
     for name, find in IN_NETWORK.items():
         if _is_wanted(name, settings):
             _ask(name, find, network, findings)
+    findings.structures = [each for each in findings.structures if not _is_part_of(each, findings.structures)]
+    for structure in findings.structures:
+        structure.has_specialists = "specialists" not in settings.without
     return findings
 
 

@@ -47,6 +47,7 @@ class Structure(ABC):
     variables: list[int]  # those to which it gives values; a variable's place here is its slot
     covered: set[int]  # the model's constraints that its own tables stand for, by number
     prices_objective: bool  # whether its price is the whole objective, negated if that is maximised
+    has_specialists: bool = True  # whether it may use searches that are blind to the remainder
 
     @abstractmethod
     def describe(self) -> str:

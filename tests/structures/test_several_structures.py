@@ -26,8 +26,9 @@ var int: waiting = sum (t in 1..5) ((1 + t mod 3) * start[t]);"""
     [
         (f"{TOUR}{ASSIGNMENT} solve minimize driving + assigning;", {"sequences", "gains"}),
         (f"{SHOP}{ASSIGNMENT} solve minimize waiting + assigning;", {"schedules", "gains"}),
+        (f"{SHOP}{TOUR} solve minimize waiting + driving;", {"schedules", "sequences"}),
     ],
-    ids=["a tour with an assignment", "a schedule with an assignment"],
+    ids=["a tour with an assignment", "a schedule with an assignment", "a schedule with a tour"],
 )
 def test_two_specialists_reach_the_optimum_together(text, names):
     problem, optimum = compile_model(flatten(text), settings := Settings()), optimum_by_gecode(text)

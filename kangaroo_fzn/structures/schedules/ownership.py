@@ -1,5 +1,6 @@
 """Ties the variables that a schedule owns to a search, and reads their values back into a plan."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.schedules.construction import set_option
 from kangaroo_fzn.structures.schedules.plan import Plan
 from kangaroo_fzn.structures.schedules.project import FAR
-from kangaroo_fzn.structures.schedules.slots import AHEAD, Slots
+from kangaroo_fzn.structures.schedules.slots import FORMULA, Circuits, Slots
 from kangaroo_fzn.structures.structure import UNKNOWN
 
 
@@ -17,6 +18,7 @@ class Ownership(NamedTuple):
     rows: np.ndarray  # of `Slot`, one for each variable
     formulas: np.ndarray
     tasks: int
+    circuits: Circuits
 
     def new_slots(self, remainder: Remainder) -> Slots:
         views, variables = remainder.views, len(remainder.graph.domains)
@@ -24,13 +26,16 @@ class Ownership(NamedTuple):
         rows, row_of = self.rows[is_searched], np.full(variables, NONE)
         rows = rows[np.argsort(rows["task"], kind="stable")]
         row_of[views["term"][rows["number"]]] = np.arange(len(rows))
+        circuits = copy(self.circuits)
+        circuits.nodes = circuits.nodes[:].copy()  # Each search writes its own links.
         return Slots(
             remainder=remainder,
             rows=rows,
             first_rows=np.searchsorted(rows["task"], np.arange(self.tasks + 1)),
             formulas=self.formulas,
             row_of=row_of,
-            has_relations=(rows["kind"] == AHEAD).any(),
+            has_relations=(rows["kind"] != FORMULA).any(),
+            circuits=circuits,
         )
 
     def load(self, plan: Plan, values: np.ndarray) -> None:

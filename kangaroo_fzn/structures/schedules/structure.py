@@ -64,7 +64,7 @@ class ScheduleSearch(StructureSearch):
         self._schedule, self._remainder = schedule, remainder
         self.annealing = new_annealing(new_plan(project, remainder.state), slots)
         self.champion = new_champion(slots, len(project.tasks), is_exact=True)
-        self.specialist = self._new_specialist()
+        self.specialist = self._new_specialist() if schedule.has_specialists else None
         self._spare_plan = None if self.champion.is_exact else new_plan(project, remainder.state)
         is_shop = isinstance(self.specialist, ShopSearch)
         self._is_rivalled = bool(

@@ -1,6 +1,6 @@
 """Small scheduling and packing problems, each in several wordings."""
 
-GLOBALS = "all_different alternative cumulative diffn disjunctive span table".split()
+GLOBALS = "all_different alternative circuit cumulative diffn disjunctive span table".split()
 
 
 def minimising(text):
@@ -75,6 +75,22 @@ constraint s[1] + d[1] <= s[3] /\\ s[2] + d[2] <= s[5];
 """
 ONE_RESOURCE = "constraint cumulative(s, d, r, 4);"
 AT_STARTS = "forall (j in T) (sum (i in T) (r[i] * (s[i] <= s[j] /\\ s[j] < s[i] + d[i])) <= 4)"
+
+# Nodes 7 to 9 open the machines' queues, and each closes the queue before its own.
+QUEUES = """
+array [T, T] of int: change = array2d(T, T, [1 + (i + 2 * j) mod 3 | i, j in T]);
+array [1..9] of var 1..9: link; constraint circuit(link);
+array [1..9] of var int: opened = m ++ [1, 2, 3]; array [1..9] of var int: closed = m ++ [3, 1, 2];
+array [T, 1..9] of int: wait = array2d(T, 1..9, [if j in T then change[i, j] else 0 endif | i in T, j in 1..9]);
+"""
+BY_SUCCESSOR = """constraint forall (i in 1..9) (closed[link[i]] = opened[i]);
+constraint forall (t in T) ((s ++ [99, 99, 99])[link[t]] >= s[t] + d[t] + wait[t, link[t]]);"""
+BY_PREDECESSOR = """constraint forall (i in 1..9) (opened[link[i]] = closed[i]);
+constraint forall (t in T) (s[t] >= (s ++ [0, 0, 0])[link[t]] + (d ++ [0, 0, 0])[link[t]] + wait[t, link[t]]);"""
+TWO_CHOICES = """
+array [1..4] of var 0..30: s; array [1..4] of var 1..2: m; array [1..4] of var 1..2: w;
+array [1..4] of int: d = [3, 5, 2, 6]; var int: cost = max (t in 1..4) (s[t] + d[t]) + sum(m) + 2 * sum(w);
+"""
 
 STRIP = """
 int: n = 6; set of int: B = 1..n;
@@ -231,6 +247,40 @@ WHOLE = {
         var int: cost = max (t in 1..4) (s[t] + d[t]);""",
         "4 tasks with 4 machines, modes",
     ),
+    "a machine and a worker": (
+        TWO_CHOICES + "constraint forall (k in 1..2) (cumulative(s, d, [m[t] = k | t in 1..4], 1)"
+        "/\\ cumulative(s, d, [w[t] = k | t in 1..4], 1));",
+        "4 tasks with 4 machines, modes",
+    ),
+    "optional on a machine and a worker": (
+        TWO_CHOICES + "predicate apart(array [int] of var int: x, int: k) = let { array [1..4] of var opt int: on ="
+        "[if x[t] = k then s[t] else <> endif | t in 1..4] } in disjunctive(on, d);"
+        "constraint forall (k in 1..2) (apart(m, k) /\\ apart(w, k));",
+        "4 tasks with 4 machines, modes",
+    ),
+    "successors": (LABELS + QUEUES + BY_SUCCESSOR + MAKESPAN, "6 tasks with 3 machines, modes, setup times"),
+    "predecessors": (LABELS + QUEUES + BY_PREDECESSOR + MAKESPAN, "6 tasks with 3 machines, modes, setup times"),
+    "a circuit for each machine": (
+        JOB_SHOP + CHAINS + SPAN_ABOVE + "constraint forall (k in 1..3) ("
+        "let { array [int] of int: on = [t | t in T where m[t] = k]; array [0..3] of var 0..3: next } in circuit(next)"
+        "/\\ forall (i in 1..3) (array1d(0..3, [99] ++ [s[t] | t in on])[next[i]] >= s[on[i]] + d[on[i]]"
+        "+ array1d(0..3, [0] ++ [setup[on[i], t] | t in on])[next[i]]));",
+        "9 tasks with 3 machines, setup times",
+    ),
+    "chosen capacities": (
+        PROJECT + "array [R] of var 3..8: hired; constraint forall (k in R) (cumulative(s, d, r[k, ..], hired[k]));"
+        "constraint forall (t in T) (s[t] + d[t] <= 11); var int: cost = 3 * hired[1] + 2 * hired[2];",
+        "2 resources, modes",
+    ),
+    "capacity against time": (
+        PROJECT + "var 3..8: hired; constraint cumulative(s, d, r[1, ..], hired);"
+        "var int: cost = 2 * hired + max (t in T) (s[t] + d[t]);",
+        "1 resource, modes",
+    ),
+    "lags in a project": (
+        CUMULATIVE + MAKESPAN + "constraint s[4] <= s[2] + 2 /\\ s[7] <= s[4] + 3 /\\ s[3] = s[5];",
+        "maximal lags",
+    ),
     "strip": (UPWARD + HEIGHT, "6 rectangles"),
     "strip sideways": (
         STRIP + "constraint diffn(x, y, w, h); var 0..30: cost;"
@@ -251,6 +301,7 @@ WHOLE = {
 LANES = WHOLE["lanes"][0]
 PLAIN = {
     "alternative": LANES,
+    "optional on a machine and a worker": WHOLE["a machine and a worker"][0],
     "copies of starts": LANES,
     "indexes of options": LANES + "constraint m[1] = 1;",
     "optional starts alone": LANES,
@@ -268,5 +319,10 @@ WITH_REMAINDER = {
     "a free variable": SHOP + MAKESPAN + "var 1..3: k; constraint s[3 * k] >= 16 + k;",
     "a gap to close": SHOP + "var int: cost = abs(s[3] - s[6] - 4) + s[9];",
     "unlike machines": LABELS + "constraint diffn(s, m, d, [1 | t in T]) /\\ m[1] != m[3] /\\ m[2] != m[5];" + MAKESPAN,
+    "a vast capacity": PROJECT + "var 0..9000: hired; constraint cumulative(s, d, r[1, ..], hired);"
+    "constraint cumulative(s, d, r[2, ..], 5); var int: cost = 2 * hired + max (t in T) (s[t] + d[t]);",
+    "free durations": PROJECT + "array [T] of var 0..300: held; constraint forall (t in T) (held[t] >= d[t]);"
+    "constraint cumulative(s, held, r[1, ..], 4) /\\ held[2] + held[3] >= 9;" + MAKESPAN,
+    "a rule about links": LABELS + QUEUES + BY_SUCCESSOR + MAKESPAN + "constraint link[1] = link[2] + 3;",
     "boxes apart": UPWARD + HEIGHT + "constraint abs(y[1] - y[3]) >= 5 /\\ x[2] > x[4];",
 }

@@ -163,6 +163,25 @@ def test_it_can_be_switched_off(kind, name):
     assert not compile_model(model, Settings(without=frozenset({name}))).bindings
 
 
+@pytest.mark.parametrize("kind", ["shop", "flexible shop", "project"])
+def test_without_specialists_annealing_alone_goes_on(kind):
+    model, without = random_model(kind, 1, count=32), frozenset({"specialists"})
+    strategy = strategy_for(model, without=without)
+    assert strategy_for(model).search.specialist and not strategy.search.specialist
+    assert len(objectives(model, strategy, 10)) > 1
+    assert not compile_model(model, Settings(without=frozenset({"structure"}))).bindings
+
+
+def test_tasks_that_start_together_in_either_order_do_not_hang_annealing():
+    """The list may have the two ends of a loose arc in either order, if no firm arc joins them."""
+    model = random_model("flexible shop", 2, count=32)
+    for first in range(0, 24, 3):
+        one, other = model.variables[first], model.variables[first + 8]
+        model.post("int_lin_le", [1, -1], [one, other], 2)
+        model.post("int_lin_le", [1, -1], [other, one], 2)
+    assert len(objectives(model, strategy_for(model, without=frozenset({"specialists"})), 30)) > 1
+
+
 @pytest.mark.parametrize("kind", ["shop", "project", "strip"])
 def test_a_tight_bound_is_met_without_an_objective(kind):
     model = random_model(kind, 7, count=24)

@@ -7,10 +7,10 @@ from kangaroo_fzn.local_search.descent import descend
 from kangaroo_fzn.native.kernels import kernel
 from kangaroo_fzn.structures.remainder import Remainder, begin_move
 from kangaroo_fzn.structures.schedules.annealing.board import Board, touch
-from kangaroo_fzn.structures.schedules.annealing.moves import overtake, reassign
+from kangaroo_fzn.structures.schedules.annealing.moves import overtake, reassign, slide, swap
 from kangaroo_fzn.structures.schedules.annealing.shifts import place_at_time, relocate
 from kangaroo_fzn.structures.schedules.project import FAR
-from kangaroo_fzn.structures.schedules.slots import AHEAD, Slots, formula_of
+from kangaroo_fzn.structures.schedules.slots import AHEAD, LINK, Slots, formula_of
 
 
 @kernel
@@ -69,6 +69,8 @@ def grant_a_wish(board: Board, slots: Slots) -> bool:
     if slot.kind == AHEAD:
         relocate(board, slot.task, timing.option, plan.places[slot.other])
         return True
+    if slot.kind == LINK:
+        return swap(board, slot.task) if one_in(state, 2) else slide(board, slot.task)
     if formula_of(slots, slot, timing.option).scale == 0:
         return reassign(board, slot.task)
     wished = state.wish_low if present < state.wish_low else state.wish_high

@@ -5,7 +5,16 @@ from kangaroo_fzn.core.cooling import Cooling, cool, draw_allowance, observe, ty
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I64, Record
-from kangaroo_fzn.structures.remainder import accepts, begin_move, has_time, is_promising, is_record, leeway
+from kangaroo_fzn.structures.remainder import (
+    NO_PRICE,
+    accepts,
+    begin_move,
+    full_price,
+    has_time,
+    is_promising,
+    is_record,
+    leeway,
+)
 from kangaroo_fzn.structures.schedules.annealing.board import (
     Board,
     begin_change,
@@ -36,6 +45,7 @@ from kangaroo_fzn.structures.schedules.slots import Slots, offer, put_all, put_t
 
 HOTTEST, COLDEST = 0.2, 0.02  # in typical rises of the price
 HOTTEST_IN_REPAIR = 0.04  # More would melt the schedule that is to be repaired.
+MELTING = 0.2  # the progress of a cooling until which it may still profit from the last one
 FIRST_COOLING = 100  # in work, for each pair of tasks
 MEASURING_PERIOD = 61  # One move in so many is timed to its end, to learn the typical rise.
 COOLING_PERIOD = 16  # moves at one temperature
@@ -60,6 +70,8 @@ class ScheduleAnnealing(Record):
     penalty: F64  # for a unit of lateness or excess
     thrift: F64  # the price of a unit of effort, which guides the search and is no part of the objective
     patience: F64
+    least: F64  # the lowest price of a solution in this cooling
+    least_at: F64  # the temperature at which it was reached, in typical rises
 
 
 def new_annealing(plan: Plan, slots: Slots) -> ScheduleAnnealing:
@@ -74,6 +86,7 @@ def new_annealing(plan: Plan, slots: Slots) -> ScheduleAnnealing:
         penalty=max(1.0, weight),
         thrift=THRIFT * weight * (board.sink != NONE),
         patience=PATIENCE,
+        least=NO_PRICE,
         cooling=Cooling(hottest=HOTTEST, coldest=COLDEST, length=FIRST_COOLING * count * min(count, 1000)),
     )
 
@@ -187,6 +200,14 @@ def _try_move(search: ScheduleAnnealing, kind: int, task: int) -> bool:
     return _price(board) != price or violation_of(plan) != violation or remainder.penalty != penalty
 
 
+@kernel
+def _note_least(search: ScheduleAnnealing) -> None:
+    remainder = search.slots.remainder
+    price = full_price(remainder, _price(search.board))
+    if price < search.least and violation_of(search.plan) == 0 and remainder.state.violated_count == 0:
+        search.least, search.least_at = price, search.cooling.temperature / typical_rise(search.cooling)
+
+
 @entry
 def anneal(search: ScheduleAnnealing) -> None:
     plan, remainder, cooling = search.plan, search.slots.remainder, search.cooling
@@ -196,6 +217,8 @@ def anneal(search: ScheduleAnnealing) -> None:
         work, tactic = plan.state.work, search.mix.tactics[draw_tactic(search.mix, plan.state)]
         task = critical_task(search.focus) if tactic.is_focused else below(plan.state, len(plan.order))
         is_success = _try_move(search, tactic.kind, task)
+        if is_success and cooling.progress > MELTING:
+            _note_least(search)
         if is_record(remainder, _price(search.board)):
             offer(search.slots, plan)
         plan.state.work += 12

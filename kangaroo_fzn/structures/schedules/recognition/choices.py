@@ -63,6 +63,7 @@ class Choices:
         self.reading = reading
         self.counts: list[int] = []  # of options, by choice
         self.allowed: list[int] = []
+        self.roots: dict[int, dict[int, Values]] = {}  # by choice: the variables that state it
         self.varying: dict[int, Varying] = {}  # the variables that a choice determines
         self.pins: dict[int, tuple[int, dict[int, int]]] = {}  # those that only some of its options do
         self.ties: dict[int, list[Tie]] = {}  # by the place of their relation
@@ -86,10 +87,19 @@ class Choices:
         """A new choice, given the values of some variables in each option."""
         choice, count = len(self.counts), len(next(iter(columns.values())))
         self.counts.append(count)
+        self.roots[choice] = columns
         self.allowed.append((1 << count) - 1)
         for variable, values in columns.items():
             self._determine(variable, choice, values)
         self._propagate()
+
+    def restrict(self, place: int, columns: dict[int, Values]) -> None:
+        """Reads a relation that allows these rows, if one choice determines all its variables."""
+        choice, rows = self._survey(list(columns))[0], set(zip(*columns.values(), strict=True))
+        if choice != NOTHING:
+            options = zip(*(self.values_of(variable, choice) for variable in columns), strict=True)
+            self.allowed[choice] &= mask_of(option in rows for option in options)
+            self.reading.used.add(place)
 
     def settle_certainties(self) -> None:
         """Propagate the variables and indexes that are fixed, as a choice of one option that is then forgotten."""

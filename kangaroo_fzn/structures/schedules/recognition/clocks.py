@@ -79,6 +79,11 @@ class Clocks:
         taken |= options
         return clock
 
+    def _is_copy(self, place: int, tie: Tie) -> bool:
+        """Tells whether a tie gives an optional start, which may turn out to be present in every option."""
+        is_certain = tie.choice == NOTHING or tie.options == (1 << self.choices.counts[tie.choice]) - 1
+        return tie.variable in self.choices.pins or (place in self.choices.ties and is_certain and not any(tie.offsets))
+
     def _grow(self, leader: int) -> None:
         """Follow the ties. Another start is left out, so that it gets a task of its own."""
         clock, choice = leader, self.choices.pins.get(leader, (NOTHING,))[0]
@@ -89,7 +94,7 @@ class Clocks:
         while waiting:
             source = waiting.pop()
             for place, tie in self._ties.get(source, ()):
-                is_start = tie.variable in self.starts and tie.variable not in self.choices.pins
+                is_start = tie.variable in self.starts and not self._is_copy(place, tie)
                 if is_start or tie.variable in self.times or len({NOTHING, choice, tie.choice}) > 2:
                     continue
                 choice = max(choice, tie.choice)

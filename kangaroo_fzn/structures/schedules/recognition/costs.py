@@ -57,6 +57,7 @@ def _add_makespan(tasks: Tasks) -> None:
     """Without an objective, a short schedule is the likeliest to meet the deadlines."""
     has_successor = {arc.earlier for arc in tasks.arcs if min(arc.leaving) > 0 and arc.later.durations[0]}
     last = [task for task in tasks.all[: tasks.working] if task not in has_successor]
+    last = [task for task in last if task.clock in tasks.clocks.times]  # The others only withhold capacity.
     makespan = tasks.add(NOTHING)
     makespan.weight = 1.0
     tasks.arcs += [Arc(task, makespan, tuple(task.durations), (0,)) for task in last]

@@ -1,11 +1,12 @@
 """Decides which variables are choices."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import product
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, product
+from math import prod
 
-from kangaroo_fzn.compiler.network import INFINITE, Relation
-from kangaroo_fzn.structures.schedules.recognition.choices import Choices, Values
+from kangaroo_fzn.compiler.network import INFINITE, NOTHING, TRUE, Relation
+from kangaroo_fzn.structures.schedules.recognition.choices import Choices, Values, options_in
 from kangaroo_fzn.structures.schedules.recognition.reading import (
     MAX_OPTIONS,
     Reading,
@@ -16,6 +17,63 @@ from kangaroo_fzn.structures.schedules.recognition.starts import LONGEST_COMPARI
 
 MOST_PAIRS = 10_000  # of values of two variables, among which the allowed ones are sought
 MAX_STEPS_BACK = 4  # through definitions, from a duration to the choice behind it
+IMPLICATION = "clause", TRUE, 1, 2  # its operator, its result, its positive literals and all its literals
+
+
+def find_choices(reading: Reading, times: set[int], labels: list[int]) -> Choices:
+    """A task has one choice. If it seems to have several, such as a machine and a worker, they are read as one."""
+    used, fixed = set(reading.used), dict(reading.fixed)
+    choices = ChoiceFinder(reading, times).find(labels)
+    if not (groups := _choices_of_one_task(choices)):
+        return choices
+    reading.used, reading.fixed = used, fixed
+    return ChoiceFinder(reading, times).find(labels, [_product_of(choices, group) for group in groups])
+
+
+def _choices_of_one_task(choices: Choices) -> list[frozenset[int]]:
+    """Returns the groups of choices that decide one start's sizes, or whether its optional copies are present."""
+    reading, of_start = choices.reading, defaultdict(set)
+    originals = {}
+    for tie in chain.from_iterable(choices.ties.values()):
+        for copy, original in ((tie.variable, tie.other), (tie.other, tie.variable)):
+            if tie.choice != NOTHING and copy in choices.pins and original not in choices.pins:
+                originals[copy] = original
+    for _, resource in reading.all_required("cumulative", "disjunctive"):
+        for start, *sizes in zip(*arrays_of(resource)[:3], strict=True):
+            of_start[originals.get(start, start)].update(*(_choices_behind(choices, x, MAX_STEPS_BACK) for x in sizes))
+    groups = {frozenset(group) for start, group in of_start.items() if start not in reading.fixed}
+    uses = Counter(chain.from_iterable(groups))
+    return sorted(
+        (
+            group
+            for group in groups
+            if len(group) > 1
+            and all(uses[choice] == 1 for choice in group)
+            and prod(choices.allowed[choice].bit_count() for choice in group) in range(1, MAX_OPTIONS + 1)
+        ),
+        key=min,
+    )
+
+
+def _choices_behind(choices: Choices, variable: int, steps: int) -> set[int]:
+    if variable in choices.varying:
+        return {choices.varying[variable].choice}
+    reading = choices.reading
+    if variable in reading.fixed or steps == 0 or not reading.is_defined(variable):
+        return set()
+    operands = (reading.definition(variable) or reading.relations[reading.solved[variable]]).operands
+    operands = operands if len(operands) <= LONGEST_COMPARISON else ()
+    return set().union(*(_choices_behind(choices, x, steps - 1) for x in operands if x != variable))
+
+
+def _product_of(choices: Choices, group: frozenset[int]) -> dict[int, Values]:
+    members = sorted(group)
+    rows = list(product(*(options_in(choices.allowed[choice]) for choice in members)))
+    return {
+        variable: tuple(values[row[slot]] for row in rows)
+        for slot, choice in enumerate(members)
+        for variable, values in choices.roots[choice].items()
+    }
 
 
 class ChoiceFinder:
@@ -24,19 +82,24 @@ class ChoiceFinder:
     def __init__(self, reading: Reading, times: set[int]) -> None:
         self.reading, self.times, self.choices = reading, times, Choices(reading)
 
-    def find(self) -> Choices:
+    def find(self, known: Iterable[int] = (), joint: Sequence[dict[int, Values]] = ()) -> Choices:
+        """It is told of some variables that are known to be labels, and of some whole choices."""
         reading, choices = self.reading, self.choices
         rows = [(row, columns) for row in reading.required["linear"] if (columns := self._one_hot(row))]
         rows.sort(key=lambda row: not is_equation(reading.relations[row[0]]))
         rows += [(table, columns) for table in reading.required["table"] if (columns := self._rows_of(table))]
         indexes = [each.operands[0] for each in reading.relations if self._looks_up(each)]
         rows += self._pairs_behind(indexes)
-        sizes, labels = list(self._sizes()), list(self._labels())
+        sizes, labels = list(self._sizes()), [*known, *self._labels()]
         if rows or indexes or sizes or labels or any(self._presences()):
             choices.index_readers()
             choices.settle_certainties()
+        for columns in joint:
+            choices.add(columns)
         for place, columns in rows:
-            if not any(map(choices.varying.__contains__, columns)) and not self._orders_two_tasks(columns):
+            if joint and all(map(choices.varying.__contains__, columns)):
+                choices.restrict(place, columns)
+            elif not any(map(choices.varying.__contains__, columns)) and not self._orders_two_tasks(columns):
                 reading.used.add(place)
                 choices.add(columns)
         for variables in (indexes, filter(reading.is_defined, sizes), labels, sizes, self._presences()):
@@ -122,13 +185,13 @@ class ChoiceFinder:
         return found
 
     def _sizes(self) -> Iterator[int]:
-        """All that global constraints read but starts: lanes, durations and demands."""
+        """All that global constraints read but starts: lanes, durations, demands and capacities."""
         for _, relation in self.reading.all_required("diffn", "cumulative", "disjunctive"):
             arrays = arrays_of(relation)
             if relation.operator == "diffn":
                 lanes = lanes_and_times(self.reading, relation)
                 arrays = [(), *(lanes[::2] if lanes else arrays[2:])]
-            yield from (x for array in arrays[1:3] for x in array if x not in self.reading.fixed)
+            yield from (x for array in arrays[1:] for x in array if x not in self.reading.fixed)
 
     def _labels(self) -> Iterator[int]:
         for places in self.reading.results.values():
@@ -144,12 +207,25 @@ class ChoiceFinder:
                 guards = [x for x in clause.operands if self._is_free_boolean(x)]
                 yield from guards if len(clause.operands) - len(guards) == 2 else ()
 
+    def _tests_behind(self, variable: int) -> list[int]:
+        """Returns the defined Booleans that a free one is equivalent to, as a presence is to `machine = 2`."""
+        reading = self.reading
+        if not reading.is_boolean(variable) or reading.is_defined(variable):
+            return []
+        readers = (reading.relations[place] for place in self.choices.readers[variable])
+        pairs = {x.operands for x in readers if (x.operator, x.result, x.data, len(x.operands)) == IMPLICATION}
+        return [x for own, x in pairs if own == variable and (x, own) in pairs and x in reading.results]
+
     def _choose_roots_of(self, variables: Iterable[int], steps: int) -> None:
         reading, choices = self.reading, self.choices
         for variable in variables:
             if choices.is_known(variable) or variable in self.times or variable in choices.pins:
                 continue
             domain = reading.network.domains[variable]
+            if steps > 0 and (tests := self._tests_behind(variable)):
+                self._choose_roots_of(tests, steps - 1)
+                if choices.is_known(variable):
+                    continue
             if not reading.is_defined(variable) or self._is_free_boolean(variable):
                 if domain.size <= MAX_OPTIONS:
                     choices.add({variable: tuple(domain)})

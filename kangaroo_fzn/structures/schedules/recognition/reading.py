@@ -43,6 +43,11 @@ class Reading:
         """The first relation of which it is the result."""
         return self.relations[self.results[variable][0]] if variable in self.results else None
 
+    def forget_definition(self, place: int) -> None:
+        result = self.relations[place].result
+        if others := [other for other in self.results.pop(result, ()) if other != place]:
+            self.results[result] = others
+
     def is_defined(self, variable: int) -> bool:
         return variable in self.results or variable in self.solved
 

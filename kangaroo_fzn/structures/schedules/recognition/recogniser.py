@@ -8,7 +8,7 @@ from kangaroo_fzn.structures.schedules.recognition.clocks import Clocks
 from kangaroo_fzn.structures.schedules.recognition.comparisons import Comparisons
 from kangaroo_fzn.structures.schedules.recognition.costs import read_budgets, read_objective
 from kangaroo_fzn.structures.schedules.recognition.curves import Curves
-from kangaroo_fzn.structures.schedules.recognition.decisions import ChoiceFinder
+from kangaroo_fzn.structures.schedules.recognition.decisions import find_choices
 from kangaroo_fzn.structures.schedules.recognition.loads import Loads
 from kangaroo_fzn.structures.schedules.recognition.reading import RESOURCES, Reading
 from kangaroo_fzn.structures.schedules.recognition.resource_tables import Usage, add_resources
@@ -16,6 +16,7 @@ from kangaroo_fzn.structures.schedules.recognition.resources import global_resou
 from kangaroo_fzn.structures.schedules.recognition.sequencing import in_order
 from kangaroo_fzn.structures.schedules.recognition.slots import Slots
 from kangaroo_fzn.structures.schedules.recognition.starts import find_starts, find_times, lanes_and_times
+from kangaroo_fzn.structures.schedules.recognition.successors import read_queues, timed_circuits
 from kangaroo_fzn.structures.schedules.recognition.tables import Tables
 from kangaroo_fzn.structures.schedules.recognition.tasks import Tasks
 from kangaroo_fzn.structures.schedules.structure import Schedule
@@ -26,27 +27,33 @@ LEAST_COMPARISONS = 0.05  # their share of the relations, if they are to make up
 
 
 def find_schedules(network: Network) -> Iterator[Schedule]:
-    if network.operators.isdisjoint(RESOURCES) and network.inequalities() < LEAST_COMPARISONS * len(network.relations):
+    has_sign = not network.operators.isdisjoint((*RESOURCES, "circuit"))
+    if not has_sign and network.inequalities() < LEAST_COMPARISONS * len(network.relations):
         return
     reading = Reading(network)
-    starts = find_starts(reading)
-    times = find_times(reading, starts)
-    if not _may_be_a_schedule(reading, times):
+    if (circuits := timed_circuits(reading)) is None:
+        if any(reading.all_required(*RESOURCES)):
+            raise Refusal("its times follow routes that carry loads or have costs")
         return
-    clocks = Clocks(reading, ChoiceFinder(reading, times).find(), starts)
-    resources = list(global_resources(clocks))
+    starts = find_starts(reading).union(*(circuit.starts(reading) for circuit in circuits))
+    times = find_times(reading, starts)
+    if not (circuits or _may_be_a_schedule(reading, times)):
+        return
+    links = {link for circuit in circuits for link in circuit.links if link not in reading.fixed}
+    labels = [label for circuit in circuits for label in circuit.label_variables(reading)]
+    clocks = Clocks(reading, find_choices(reading, times | links, labels), starts)
+    queues = read_queues(clocks, circuits)
+    resources = [*global_resources(clocks), *(queue.resource for queue in queues)]
     comparisons = Comparisons(clocks)
     resources += Loads(clocks).resources()
     if not (resources or comparisons.disjunctions):
         if any(reading.all_required(*RESOURCES)):
-            raise Refusal(
-                "in each resource, the capacity is a variable, or some task's size depends on several choices"
-            )
+            raise Refusal("in each resource, the capacity has no bound, or the starts follow from other variables")
         return
-    working = {need.clock for resource in resources for need in resource.needs}
+    working = {need.clock for resource in resources for need in resource.needs} & clocks.members.keys()
     working.update(clock for each in comparisons.disjunctions for clock in each.one[:2])
     curves = Curves(clocks, working)
-    arcs = comparisons.arcs()
+    arcs = comparisons.arcs() + [arc for resource in resources for arc in resource.arcs]
     resources += machines_of(comparisons.disjunctions, arcs)
     tasks = Tasks(clocks, resources, arcs)
     if tasks.working < 2:
@@ -54,7 +61,7 @@ def find_schedules(network: Network) -> Iterator[Schedule]:
     tasks.add_curves(curves.of_clock)
     fixed_price, is_priced = read_objective(tasks, curves.priced)
     budgets = list(read_budgets(tasks))
-    slots = Slots(tasks, comparisons.order_booleans)
+    slots = Slots(tasks, comparisons.order_booleans, queues)
     if not tasks.settle_options():
         raise Refusal("some task has no option or no start that its bounds allow")
     if not is_most_of_the_model(clocks, set(slots.variables()), tasks.working):
@@ -63,24 +70,27 @@ def find_schedules(network: Network) -> Iterator[Schedule]:
     usages = add_resources(tables, resources)
     tables.add_budgets(budgets)
     tables.project.fixed_price = fixed_price
-    if usages:
-        yield Schedule(
-            variables=slots.variables(),
-            covered=reading.covered(),
-            prices_objective=is_priced,
-            project=tables.project,
-            ownership=slots.ownership(),
-            description=_describe(tables, usages),
-        )
+    if not usages:
+        raise Refusal("no resource is scarce at the least durations and demands of its tasks")
+    yield Schedule(
+        variables=slots.variables(),
+        covered=reading.covered(),
+        prices_objective=is_priced,
+        project=tables.project,
+        ownership=slots.ownership(usages, len(tables.project.modes)),
+        description=_describe(tables, usages),
+    )
 
 
 def _may_be_a_schedule(reading: Reading, times: set[int]) -> bool:
-    """Times that go with routes, and resources that go with a packing, only follow from those."""
+    """Resources that go with a packing only follow from that, and so do mere comparisons beside routes."""
     is_packing = not all(lanes_and_times(reading, boxes) for _, boxes in reading.all_required("diffn"))
-    if len(times) < 2 or is_packing or any(reading.all_required("circuit", "subcircuit")):
+    if len(times) < 2 or is_packing:
         return False
     if any(reading.all_required(*RESOURCES)):
         return True
+    if any(reading.all_required("circuit", "subcircuit")):
+        return False
     linear = (relation for relation in reading.relations if relation.operator == "linear")
     comparisons = sum(each.data.low != each.data.high and not times.isdisjoint(each.operands) for each in linear)
     return comparisons >= LEAST_COMPARISONS * len(reading.relations)

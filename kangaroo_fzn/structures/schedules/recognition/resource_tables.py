@@ -30,6 +30,7 @@ def add_resources(tables: Tables, resources: list[Resource]) -> list[Usage]:
     usages = [_usage(tables, *each) for each in zip(resources, tables.tasks.holders, strict=True)]
     usages = _without_redundant(usages, used)
     is_pinned = (modes["release"] == modes["deadline"]) & (modes["duration"] > 0)
+    lengths = np.where(is_pinned, 1, modes["duration"])  # A pinned task may outlast the schedule.
     uses = Counter(mode for usage in usages for mode in usage.modes)
     is_shop = max(uses.values(), default=0) <= 1 and all(usage.is_machine for usage in usages)
     is_shop = is_shop and not (project.has_loose_arcs or is_pinned.any())
@@ -41,7 +42,7 @@ def add_resources(tables: Tables, resources: list[Resource]) -> list[Usage]:
         else:
             others.append(usage)
         shares = [min(1.0, holder.demand / max(1, usage.resource.capacity)) for holder in usage.holders]
-        np.add.at(modes["effort"], usage.modes, modes["duration"][usage.modes] * shares / len(usages))
+        np.add.at(modes["effort"], usage.modes, lengths[usage.modes] * shares / len(usages))
     packed = _add_profile(project, others)
     first_modes = project.tasks["first_mode"]
     is_pinned = (is_pinned & (modes["has_demand"] == 1))[first_modes] & (project.tasks["options"] == 1)
