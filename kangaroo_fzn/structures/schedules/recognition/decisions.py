@@ -32,7 +32,7 @@ def find_choices(reading: Reading, times: set[int], labels: list[int]) -> Choice
 
 def _choices_of_one_task(choices: Choices) -> list[frozenset[int]]:
     """Returns the groups of choices that decide one start's sizes, or whether its optional copies are present."""
-    reading, of_start = choices.reading, defaultdict(set)
+    reading, of_start = choices.reading, defaultdict[int, set[int]](set)
     originals = {}
     for tie in chain.from_iterable(choices.ties.values()):
         for copy, original in ((tie.variable, tie.other), (tie.other, tie.variable)):
