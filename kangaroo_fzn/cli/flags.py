@@ -52,6 +52,8 @@ EXTRA_FLAGS = (
     Flag("--least-violated", "without a solution, print the closest assignment as comments", "", str, "bool", "false"),
     Flag("--start", "begin from the solution in this file, repaired if need be", "FILE"),
     Flag("--save", "keep the best solution in this file", "FILE"),
+    Flag("--pin", "keep these values of the start, as in machine,start where start < 600", "RULES"),
+    Flag("--price", "charge for each change of the start, as in 50 or machine,start~15 = 50", "RULES"),
     Flag("--trace", "save objective, violation and bound over time as CSV", "FILE"),
     Flag("--plot", "draw objective and violation over time (.png, .svg or .pdf)", "FILE", flag_values.picture),
     Flag("--cluster", "search on a Dask scheduler: its address, or local", "ADDRESS"),
@@ -115,7 +117,7 @@ def request_of(options: argparse.Namespace) -> Request:
     # MiniZinc passes on what flattening left of the time limit, which can be less than nothing.
     seconds = max(options.time_limit, 1) / 1000 if options.time_limit else None
     same = ("intermediate", "patience", "target", "cluster", "statistics", "verbose", "trace", "plot", "least_violated")
-    rest = {name: getattr(options, name) for name in (*same, "start", "save", "gap")}
+    rest = {name: getattr(options, name) for name in (*same, "start", "save", "pin", "price", "gap")}
     return Request(options.files[0], settings, solutions, seconds=seconds, walks=options.parallel or 1, **rest)
 
 

@@ -73,7 +73,7 @@ class Job:
 
     def _load(self) -> "Coordinator":
         gc.disable()  # Millions of objects are made here and none is garbage; a collection would also delay signals.
-        if self.request.start or self.request.save:
+        if self.request.start or self.request.save or self.request.pin or self.request.price:
             from kangaroo_fzn.replanning.steps import Replanning
 
             self._replanning = Replanning(self.request, self._source)

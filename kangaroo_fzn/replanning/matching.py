@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 from kangaroo_fzn.checker.checker import allows
 from kangaroo_fzn.model import IntSet, Model, Value, Variable
-from kangaroo_fzn.replanning.names import ALL_VALUES, OBJECTIVE, RESERVED, SHAPE, Named, shape_of
+from kangaroo_fzn.replanning.names import ALL_VALUES, OBJECTIVE, RESERVED, SHAPE, Index, Named, shape_of
 from kangaroo_fzn.replanning.output_model import Optional, Unused
 from kangaroo_fzn.replanning.written import Axis, Cell, Entries, Label, Members, Span, Written
 
@@ -19,11 +19,29 @@ NO_PLACE, NOT_ALLOWED, NO_VALUE = "not in the model", "not allowed", "without a 
 NO_ENUM = "of no known enum (their names are known only when MiniZinc runs Kangaroo on a model file)"
 
 
+class Entry(NamedTuple):
+    """One name of the start, with the model's variables of that name."""
+
+    named: Named
+    axes: list[Sequence[Label]]
+    cells: list[Cell]
+
+
+class Old(NamedTuple):
+    """What the start says of one index."""
+
+    value: Any  # None if it is absent
+    pairs: list[tuple[Variable, Value]]  # A number is here even if its variable cannot take it any more.
+    is_allowed: bool
+
+
 @dataclass
 class Start:
     given: dict[Variable, Value] = field(default_factory=dict)  # by name
     guesses: dict[Variable, Value] = field(default_factory=dict)  # by position, from a saved file
     objective: float | None = None  # that the solution had
+    entries: dict[str, Entry] = field(default_factory=dict)
+    has_misfits: bool = False  # The model rules out some of its values.
     remarks: list[str] = field(default_factory=list)
 
 
@@ -37,7 +55,7 @@ def match(entries: Entries, model: Model, names: dict[str, Named]) -> Start:
         start.remarks.append(f"the model has no variable {_listed(unknown)}")
     for name in entries:
         if name in names:
-            start.remarks += _match_entry(name, entries[name], names[name], start.given)
+            start.remarks += _match_entry(name, entries[name], names[name], start)
     if left_out := _left_out(entries, model, names, start.given):
         start.remarks.append(f"there is no value for {_listed(left_out)}")
     stated = entries[OBJECTIVE].cells[:1] if OBJECTIVE in entries else []
@@ -47,6 +65,31 @@ def match(entries: Entries, model: Model, names: dict[str, Named]) -> Start:
             del start.given[model.objective]  # It is no decision, and changes with the data.
     start.objective = next((value for value in stated if isinstance(value, int | float)), None)
     return start
+
+
+def old_entries(entry: Entry) -> Iterator[tuple[Index, Old]]:
+    """Yields those that both the start and the model have."""
+    targets, numbers = entry.named.by_index(), entry.named.numbers_of_members()
+    for index, cell in zip(product(*entry.axes), entry.cells, strict=True):
+        if index in targets:
+            target, value, pairs = targets[index], _plain(cell, numbers), dict[Variable, Value]()
+            is_allowed = _give(target, cell, numbers, pairs)
+            if not is_allowed and isinstance(target, Variable) and type(value).__name__ == target.type:
+                pairs[target] = value
+            yield index, Old(value, list(pairs.items()), is_allowed)
+
+
+def siblings(start: Start, variables: set[Variable]) -> set[Variable]:
+    """Returns the variables that share an index with one of these, as an order's machine does with its start."""
+    cells = [
+        (index, variable)
+        for entry in start.entries.values()
+        for index, cell in entry.named.by_index().items()
+        for variable in (cell if isinstance(cell, Optional) else [cell])
+        if index and isinstance(variable, Variable)
+    ]
+    indexes = {index for index, variable in cells if variable in variables}
+    return {variable for index, variable in cells if index in indexes}
 
 
 def _left_out(entries: Entries, model: Model, names: dict[str, Named], given: dict[Variable, Value]) -> list[str]:
@@ -69,21 +112,22 @@ def _guesses(entries: Entries, model: Model) -> dict[Variable, Value]:
     return {variable: value for variable, cell in pairs if (value := _value_for(variable, cell, {})) is not None}
 
 
-def _match_entry(name: str, written: Written, named: Named, given: dict[Variable, Value]) -> Iterator[str]:
+def _match_entry(name: str, written: Written, named: Named, start: Start) -> Iterator[str]:
     if (axes := _labelled_axes(written, named)) is None:
         wanted = " x ".join(str(len(axis)) for axis in named.axes) or "a single value"
         yield f"{name} is left out: its {len(written.cells):,} values do not have the shape of the model's ({wanted})"
         return
-    cells = dict(zip(product(*named.axes), named.cells, strict=False))
-    numbers = {member: number for number, member in enumerate(named.enum, 1)}
+    start.entries[name] = Entry(named, axes, written.cells)
+    cells, numbers = named.by_index(), named.numbers_of_members()
     misfits: dict[str, list[str]] = {}
     for index, cell in zip(product(*axes), written.cells, strict=True):
         if index not in cells:
-            misfits.setdefault(NO_PLACE, []).append(_place(name, index))
-        elif not _give(cells.pop(index), cell, numbers, given):
+            misfits.setdefault(NO_PLACE, []).append(place_of(name, index))
+        elif not _give(cells.pop(index), cell, numbers, start.given):
             cause = NO_ENUM if isinstance(cell, str) and cell.isidentifier() and not numbers else NOT_ALLOWED
-            misfits.setdefault(cause, []).append(f"{_place(name, index)} = {_shown(cell)}")
-    misfits[NO_VALUE] = [_place(name, index) for index in cells]
+            misfits.setdefault(cause, []).append(f"{place_of(name, index)} = {_shown(cell)}")
+    start.has_misfits |= NOT_ALLOWED in misfits
+    misfits[NO_VALUE] = [place_of(name, index) for index in cells]
     yield from (f"{cause}: {_listed(places)}" for cause, places in misfits.items() if places)
 
 
@@ -166,7 +210,7 @@ def _number_in(text: str) -> int | float | None:
         return None
 
 
-def _place(name: str, index: tuple[Label, ...]) -> str:
+def place_of(name: str, index: Index) -> str:
     return f"{name}[{','.join(map(str, index))}]" if index else name
 
 

@@ -6,6 +6,7 @@ Since MiniZinc 2.7.8 it has none for an array with several dimensions or an offs
 
 from collections.abc import Collection, Sequence
 from hashlib import blake2b
+from itertools import product
 from typing import Any, NamedTuple, Protocol
 
 from kangaroo_fzn.errors import KangarooError
@@ -24,6 +25,8 @@ from kangaroo_fzn.replanning.written import Label
 
 OBJECTIVE, SHAPE, ALL_VALUES = RESERVED = "_objective", "_shape", "_all"  # the entries of a file that name no variable
 
+Index = tuple[Label, ...]
+
 
 class Enums(NamedTuple):
     """The members of the enums in a declaration; none where it has plain integers."""
@@ -36,6 +39,12 @@ class Named(NamedTuple):
     cells: list[Operand | Optional | Unused | None]  # None where the FlatZinc has nothing
     axes: list[list[Label]]
     enum: Sequence[str] = ()
+
+    def by_index(self) -> dict[Index, Any]:
+        return dict(zip(product(*self.axes), self.cells, strict=False))
+
+    def numbers_of_members(self) -> dict[str, int]:
+        return {member: number for number, member in enumerate(self.enum, 1)}
 
 
 class Names(NamedTuple):

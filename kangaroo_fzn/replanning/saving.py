@@ -101,7 +101,8 @@ class Saver:
         if self._model.goal != "satisfy":
             yield f"{OBJECTIVE} = {format_value(value_in(assignment, self._model.objective))};"
         yield f'{SHAPE} = "{self._shape}";'
-        everything = (format_value(int(value) if isinstance(value, bool) else value) for value in assignment)
+        own = assignment[: len(self._model.variables)]  # without those of `--pin` and `--price`
+        everything = (format_value(int(value) if isinstance(value, bool) else value) for value in own)
         yield f"{ALL_VALUES} = [{','.join(everything)}];"
 
     def _replace(self, text: str) -> None:

@@ -24,3 +24,5 @@ class Request:
     least_violated: bool = False
     start: str | None = None
     save: str | None = None
+    pin: str | None = None
+    price: str | None = None

@@ -1,0 +1,44 @@
+% Field service, step 4: a job may begin late at a price, and the work should be shared evenly.
+include "circuit.mzn";
+
+int: jobs;
+int: technicians;
+int: day_end;                        % in minutes, as are all times
+set of int: JOB = 1..jobs;
+set of int: TECHNICIAN = 1..technicians;
+array [JOB] of int: x;               % The depot is at 0, 0.
+array [JOB] of int: y;
+array [JOB] of int: duration;
+array [JOB] of int: opens;
+array [JOB] of int: closes;
+array [JOB] of bool: needs_gas;
+set of TECHNICIAN: licensed;
+
+% Each technician has two stops at the depot: one to leave from, and one to come back to.
+set of int: STOP = 1..jobs + 2 * technicians;
+set of int: LEFT = 1..jobs + technicians;        % the stops from which someone drives on
+function int: leaves(int: t) = jobs + t;
+function int: returns(int: t) = jobs + technicians + t;
+function int: at(array [JOB] of int: values, int: s) = if s in JOB then values[s] else 0 endif;
+array [STOP, STOP] of int: drive = array2d(STOP, STOP,
+  [round(sqrt(pow(at(x, a) - at(x, b), 2) + pow(at(y, a) - at(y, b), 2))) | a, b in STOP]);
+
+array [STOP] of var STOP: next;
+array [STOP] of var 0..day_end: start;
+array [STOP] of var TECHNICIAN: who;
+
+constraint :: "every job is visited once" circuit(next);
+constraint :: "the routes form one ring" forall(t in TECHNICIAN)(next[returns(t)] = leaves(t mod technicians + 1));
+constraint :: "the day begins at the depot" forall(t in TECHNICIAN)(start[leaves(t)] = 0);
+constraint :: "work and driving take time"
+  forall(s in LEFT)(start[next[s]] >= start[s] + at(duration, s) + drive[s, next[s]]);
+constraint :: "no job begins early" forall(j in JOB)(start[j] >= opens[j]);
+constraint :: "each has a route" forall(t in TECHNICIAN)(who[leaves(t)] = t /\ who[returns(t)] = t);
+constraint :: "a route has one technician" forall(s in LEFT)(who[next[s]] = who[s]);
+constraint :: "gas needs a licence" forall(j in JOB where needs_gas[j])(who[j] in licensed);
+
+var int: driving = sum(s in LEFT)(drive[s, next[s]]);
+var int: lateness = sum(j in JOB)(max(0, start[j] - closes[j]));
+array [TECHNICIAN] of var int: work = [sum(j in JOB)(duration[j] * (who[j] = t)) | t in TECHNICIAN];
+var int: imbalance = max(work) - min(work);
+solve minimize driving + 2 * lateness + imbalance;
