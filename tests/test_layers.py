@@ -23,6 +23,7 @@ LAYERS = """
     compiler.operands compiler.symbolic
     compiler.global_constraints
     compiler.signatures
+    compiler.rewrites.channels
     compiler.wordings
     compiler.lowering compiler.rewrites
     compiler.building

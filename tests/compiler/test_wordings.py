@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 from driving import flatten, optimum_by_gecode
-from wording_models import DEGREES, FAMILIES, TOURS
+from wording_models import ASSIGNMENTS, COVERED, DEGREES, FAMILIES, TOURS
 
 from kangaroo_fzn.checker import Checker
 from kangaroo_fzn.compiler.pipeline import compile_model
@@ -72,3 +72,23 @@ def test_a_wording_is_kept_on_request(reason):
         text = text.replace("solve", "solve :: warm_start([x[1, 2]], [1])")
     settings = Settings(without=frozenset(["wordings"] * (reason == "switched off")))
     assert "wordings" not in compile_model(flatten(text), settings).lossy_rewrites
+
+
+def test_a_cover_is_kept_if_a_second_choice_may_be_needed():
+    text = text_of(ASSIGNMENTS, COVERED + "constraint forall(a in A)(sum(x[.., a]) >= 3);")
+    assert "wordings" not in compile_model(flatten(text), Settings()).lossy_rewrites
+
+
+@pytest.mark.parametrize("rule", ["true", r"slot[1] < slot[2] /\ slot[2] < slot[3]", "slot[1] = slot[12] + 5"])
+def test_ranks_on_short_resources_become_a_counted_sequence(rule):
+    model = flatten(
+        rf"""{INCLUDES} array[1..12] of var 1..12: slot; constraint all_different(slot) /\ {rule};
+        constraint cumulative(slot[1..6], [2 | i in 1..6], [1 | i in 1..6], 1);
+        constraint cumulative([slot[i] | i in 4..10], [3 | i in 1..7], [1 | i in 1..7], 2); solve satisfy;"""
+    )
+    problem, checker = compile_model(model, Settings()), Checker(model)
+    assert "wordings" in problem.lossy_rewrites and "(cardinalities)" in "".join(problem.structures_in_words())
+    walk = Walk(problem, Settings())
+    while not (solution := walk.advance()):
+        assert walk.work < MOST_WORK and not walk.finished
+    assert checker.failure(problem.assignment(solution.values, solution.is_read_out)) is None

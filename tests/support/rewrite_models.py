@@ -1,6 +1,6 @@
 """A family of random models for each rewrite, large enough to set it off."""
 
-from itertools import product
+from itertools import combinations, product
 
 from kangaroo_fzn.model import Constraint, IntSet, Model, Output
 
@@ -86,6 +86,15 @@ def subtotals(maker):
             maker.total([*maker.some(sums, 2), maker.random.choice(maker.valued)][: maker.random.randint(1, 3)])
         )
     maker.model.objective = maker.total(sums[-2:])
+
+
+def cliques(maker):
+    """Some have a pair that may be equal, or one value too many, and are no permutations."""
+    random, first = maker.random, maker.random.randint(-1, 1)
+    members = maker.integers(5, first, first + random.choice([4, 4, 4, 5]), holes=0.3)
+    pairs = list(combinations(members, 2))
+    for pair in random.sample(pairs, len(pairs) - random.choice([0, 0, 0, 1])):
+        maker.post("int_ne", *random.sample(pair, 2))
 
 
 def tour(maker):

@@ -67,6 +67,7 @@ TRIALS = {
     "equations": Trial(families.equations, changes(definitions, "_solve_equations")),
     "literals": Trial(families.literals, changes(definitions, "_sum_literals")),
     "one_hot_rows": Trial(families.one_hot_rows, changes(definitions, "_merge_one_hot_rows")),
+    "cliques": Trial(families.cliques, changes(registry, "join_cliques")),
     "inverses": Trial(families.inverses, changes(channels, "_split_inverse")),
     "positions": Trial(families.positions, changes(channels, "_add_positions")),
     "mirrored_circuits": Trial(families.mirrored_circuits, changes(channels, "_drop_mirrored_circuits")),

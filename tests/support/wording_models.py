@@ -132,12 +132,36 @@ def _by_position(duration):
             /\ (i > 1 -> c[k, i] >= c[k, i - 1] + {duration}));"""
 
 
+BY_JOB = """array[J, M] of var 0..H: s; constraint forall(j in J, i in 2..m)(s[j, i] >= s[j, i - 1] + p[j, i - 1]);
+    predicate ahead(var int: a, var int: b, int: i) = s[a, i] + p[a, i] <= s[b, i];"""
+SPAN = "constraint forall(j in J)(span >= s[j, m] + p[j, m]);"
 FLOW_LINES = Family(
     _line_data,
     "array[J] of var J: job; constraint all_different(job);" + _by_position("p[job[k], i]"),
     {
         "positions": r"array[J, J] of var 0..1: z; constraint forall(j in J)(sum(z[j, ..]) = 1 /\ sum(z[.., j]) = 1);"
         + _by_position("sum(j in J)(p[j, i] * z[j, k])"),
+        "ranks": BY_JOB
+        + """array[J] of var 0..n - 1: r; constraint all_different(r);
+            constraint span = max(j in J)(s[j, m] + p[j, m]);
+            constraint forall(a, b in J where a != b, i in M)(r[a] < r[b] -> ahead(a, b, i));""",
+        "a big M for each pair": BY_JOB
+        + SPAN
+        + r"""array[J, J] of var 0..1: y; constraint forall(a, b in J where a < b, i in M)(
+            s[a, i] + p[a, i] <= s[b, i] + H * (1 - y[a, b]) /\ s[b, i] + p[b, i] <= s[a, i] + H * y[a, b]);""",
+        "transitive Booleans": BY_JOB
+        + SPAN
+        + r"""array[J, J] of var bool: y; constraint forall(a, b in J where a < b)(y[a, b] + y[b, a] = 1);
+            constraint forall(a, b, c in J where card({a, b, c}) = 3)(y[a, b] /\ y[b, c] -> y[a, c]);
+            constraint forall(a, b in J where a != b, i in M)(y[a, b] -> ahead(a, b, i));""",
+        "either first": BY_JOB
+        + SPAN
+        + r"constraint forall(a, b in J where a < b)(forall(i in M)(ahead(a, b, i)) "
+        r"\/ forall(i in M)(ahead(b, a, i)));",
+        "times by job": BY_JOB
+        + SPAN
+        + """array[J] of var J: job; constraint all_different(job);
+            constraint forall(k in 2..n, i in M)(ahead(job[k - 1], job[k], i));""",
     },
     "a recurrence of 3 values",
 )
@@ -207,7 +231,45 @@ MACHINES = Family(
     "a schedule of 6 tasks with 2 machines, modes",
 )
 
+
+def _shop_data(random):
+    return rf"""int: n = 5; int: m = 3; int: H = 140; set of int: J = 1..n; set of int: M = 1..m; var 0..H: span;
+        array[M, J] of int: p = array2d(M, J, {numbers(random, 15, 1, 9)}); array[M, J] of var 0..H: s;
+        function int: on(int: j, int: step) = (j + step) mod m + 1; solve minimize span;
+        constraint forall(j in J, step in M)(
+            s[on(j, step), j] + p[on(j, step), j] <= if step = m then span else s[on(j, step + 1), j] endif);"""
+
+
+ORDERS = "array[M, J] of var J: x; constraint forall(i in M)(all_different(x[i, ..]));"
+JOB_SHOPS = Family(
+    _shop_data,
+    "constraint forall(i in M)(disjunctive(s[i, ..], p[i, ..]));",
+    {
+        "ranks": ORDERS
+        + "constraint forall(i in M, a, b in J where a != b)(x[i, a] < x[i, b] -> s[i, a] + p[i, a] <= s[i, b]);",
+        "sequences": ORDERS
+        + "constraint forall(i in M, k in 2..n)(s[i, x[i, k - 1]] + p[i, x[i, k - 1]] <= s[i, x[i, k]]);",
+        "sequences with ends": ORDERS
+        + """array[M, J] of var 0..H: e; constraint forall(i in M, j in J)(e[i, j] = s[i, j] + p[i, j]);
+            constraint forall(i in M, k in 2..n)(e[i, x[i, k - 1]] <= s[i, x[i, k]]);""",
+    },
+    "a schedule of 15 tasks with 3 machines",
+)
+
+
+def _assignment_data(random):
+    return f"""set of int: J = 1..7; set of int: A = 1..3; array[J, A] of var 0..1: x;
+        array[J, A] of int: cost = array2d(J, A, {numbers(random, 21, 1, 20)});
+        array[J] of int: size = {numbers(random, 7, 2, 5)}; solve minimize sum(j in J, a in A)(cost[j, a] * x[j, a]);
+        constraint forall(a in A)(sum(j in J)(size[j] * x[j, a]) <= 10);"""
+
+
+COVERED = "constraint forall(j in J)(sum(x[j, ..]) >= 1);"
+ASSIGNMENTS = Family(_assignment_data, COVERED, {"at least one": COVERED}, "gain table (7 variables")
+
 FAMILIES = {
+    "job shop": JOB_SHOPS,
+    "assignment": ASSIGNMENTS,
     "tour": TOURS,
     "routes": ROUTES,
     "mixed fleet": MIXED_FLEET,

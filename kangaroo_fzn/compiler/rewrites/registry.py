@@ -12,6 +12,7 @@ from kangaroo_fzn.compiler.network import Network, Relation
 from kangaroo_fzn.compiler.rewrites.cases import define_by_cases
 from kangaroo_fzn.compiler.rewrites.channels import open_channels
 from kangaroo_fzn.compiler.rewrites.cheapest import define_cheapest
+from kangaroo_fzn.compiler.rewrites.cliques import join_cliques
 from kangaroo_fzn.compiler.rewrites.definitions import Definitions, propose
 from kangaroo_fzn.compiler.rewrites.dominance import define_dominated
 from kangaroo_fzn.compiler.rewrites.float_systems import solve_float_systems
@@ -76,6 +77,7 @@ class Rewrite(NamedTuple):
 
 NORMALISATIONS = [  # Structures are recognised after these.
     Rewrite("violations", lambda r: define_violations(r.network), keeps_solutions=True),
+    Rewrite("cliques", lambda r: join_cliques(r.network), keeps_solutions=True, is_presolve=True),
     Rewrite("channels", lambda r: open_channels(r.network), keeps_solutions=True),
     Rewrite("bounds", lambda r: infer_bounds(r.network), keeps_solutions=True),
     Rewrite("goals", lambda r: fold_goals(r.network), keeps_solutions=True),

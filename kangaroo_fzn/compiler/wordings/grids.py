@@ -1,4 +1,4 @@
-"""Sorts sets of Booleans into the rows and the columns of matrices."""
+"""Sorts variables into connected groups, and sets of them into the rows and the columns of matrices."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -37,3 +37,19 @@ def two_sided(sets: Sequence[Collection[int]], opposites: Iterable[tuple[int, in
                 group += found
             if crowded.isdisjoint(group) and all(side_of[a] != side_of[b] for a in group for b in neighbours[a]):
                 yield sorted(x for x in group if not side_of[x]), sorted(x for x in group if side_of[x])
+
+
+def leaders_of(pairs: Iterable[Sequence[int]]) -> dict[int, int]:
+    """For each variable, the least of those that the pairs join it to."""
+    neighbours, leaders = defaultdict[int, list[int]](list), dict[int, int]()
+    for one, other in pairs:
+        neighbours[one].append(other)
+        neighbours[other].append(one)
+    for leader in sorted(neighbours):
+        reached = [] if leader in leaders else [leader]
+        leaders.setdefault(leader, leader)
+        for variable in reached:
+            found = set(neighbours[variable]).difference(leaders)
+            leaders.update(dict.fromkeys(found, leader))
+            reached += found
+    return leaders

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import BOOLEANS, INFINITE, Network
+from kangaroo_fzn.compiler.rewrites.channels import permutations_of
 from kangaroo_fzn.compiler.wordings.grids import two_sided
 
 LARGEST = 1 << 40  # Sums of numbers up to here fit into numpy's integers.
@@ -48,6 +49,10 @@ def is_finite(bound: int) -> bool:
     return abs(bound) < INFINITE // 2
 
 
+def is_difference(row: Row) -> bool:
+    return len(row.factors) == 2 and sorted(row.factors.values()) == [-1, 1]
+
+
 class Reader:
     """What it caches is of the network as it was, so a rewrite that has changed something needs a new one."""
 
@@ -56,11 +61,19 @@ class Reader:
         self.zeros: set[int] = set()  # Booleans in a sum that must be zero
 
     @cached_property
+    def long_relations(self) -> list[int]:
+        return [place for place, relation in enumerate(self.network.relations) if len(relation.operands) >= MIN_LINE]
+
+    @cached_property
     def long_sums(self) -> list[int]:
         """The places of the required sums that could be lines."""
-        network = self.network
-        long = [place for place, relation in enumerate(network.relations) if len(relation.operands) >= MIN_LINE]
-        return [place for place in long if network.relations[place].operator == "linear" and self.is_row(place)]
+        relations = self.network.relations
+        return [place for place in self.long_relations if relations[place].operator == "linear" and self.is_row(place)]
+
+    @cached_property
+    def permutations(self) -> dict[tuple[int, ...], int]:
+        """The arrays that hold each value of a range once, each with the first of these values."""
+        return {x: first for x, first in permutations_of(self.network).items() if len(set(x)) == len(x)}
 
     @cached_property
     def lines(self) -> list[Line]:

@@ -4,14 +4,25 @@ from collections.abc import Callable
 
 from kangaroo_fzn.compiler.network import NOTHING, Network, Relation
 from kangaroo_fzn.compiler.wordings.arcs.routes import restate_arcs
+from kangaroo_fzn.compiler.wordings.covers import restate_covers
 from kangaroo_fzn.compiler.wordings.matrices import restate_matrices
+from kangaroo_fzn.compiler.wordings.orders.shops import restate_pairs, restate_sequences
+from kangaroo_fzn.compiler.wordings.orders.windows import restate_windows
 from kangaroo_fzn.compiler.wordings.periods.starts import restate_periods
 from kangaroo_fzn.compiler.wordings.reader import Reader
 from kangaroo_fzn.compiler.wordings.writer import Writer
 from kangaroo_fzn.model import IntSet
 
 # Each reads all that it needs before it writes, and says whether it wrote.
-WORDINGS: list[Callable[[Reader, Writer], bool]] = [restate_arcs, restate_matrices, restate_periods]
+WORDINGS: list[Callable[[Reader, Writer], bool]] = [
+    restate_covers,
+    restate_arcs,
+    restate_matrices,
+    restate_periods,
+    restate_pairs,
+    restate_sequences,
+    restate_windows,
+]
 
 
 def restate(network: Network) -> list[Relation]:

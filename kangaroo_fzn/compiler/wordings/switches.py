@@ -18,7 +18,7 @@ class Switched(NamedTuple):
 
     place: int
     cases: list[tuple[Literal, Row]]
-    says_more: bool = False  # It also asks something if none of them holds.
+    otherwise: Row | None = None  # what it asks if none holds, where a constant is not big enough to be sure
 
 
 class Switches:
@@ -92,12 +92,11 @@ class Switches:
             return None
         shifts = [((x, True), factor) for x, factor in factors.items() if x in booleans]
         least, most = self._reader.bounds(others)
-        says_more = not low <= least <= most <= high
-        if says_more and len(shifts) == 1 and (shifts[0][1] < 0) == is_finite(high):
-            (boolean, _), shift = shifts[0]
-            is_off = low - shift <= least <= most <= high - shift
-            return Switched(place, [((boolean, False), Row(place, others, low, high))], not is_off)
-        return Switched(place, [(x, Row(place, others, low - shift, high - shift)) for x, shift in shifts], says_more)
+        idle, cases = Row(place, others, low, high), [(x, Row(place, others, low - by, high - by)) for x, by in shifts]
+        if len(shifts) == 1 and is_finite(high) != is_finite(low) and (shifts[0][1] < 0) == is_finite(high):
+            [((boolean, _), relaxed)] = cases
+            idle, cases = relaxed, [((boolean, False), idle)]
+        return Switched(place, cases, None if idle.low <= least and most <= idle.high else idle)
 
 
 def _holds_at(relation: Relation, value: int) -> bool:

@@ -58,7 +58,12 @@ class Writer:
 
     def release(self, place: int, variable: int) -> None:
         """The equation at the place is only to define the variable, whose domain is now implied."""
-        self._defined[variable] = self.network.domains[variable] = ALL_INTEGERS
+        self.network.domains[variable] = ALL_INTEGERS
+        self.adopt(place, variable)
+
+    def adopt(self, place: int, variable: int) -> None:
+        """The relation at the place defines the variable, and may be set aside like those that are added here."""
+        self._defined[variable] = self.network.domains[variable]
         self.network.replace(place, self.network.relations[place]._replace(hint=variable))
 
     def test(self, variable: int, low: int, high: int) -> int:
@@ -133,10 +138,13 @@ class Writer:
             relation = network.relations[places[variable]]
             self.unread.append(relation if relation.hint == variable else relation._replace(hint=variable))
             network.drop(places[variable])
-            for operand in relation.operands:
+            released = [x for x in relation.operands if x != variable]
+            for operand in released:
                 mentions[operand] -= 1
-                if mentions[operand] == 1 and operand in places and operand != variable:
+                if mentions[operand] == 1 and operand in places:
                     unread.append(operand)
+                elif mentions[operand] == 1:
+                    released += network.arrays.get(operand, ())
         gone = set(unread)
         self._made = {key: variable for key, variable in self._made.items() if variable not in gone}
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import INFINITE, NOTHING
 from kangaroo_fzn.compiler.wordings.arcs.roads import DEPOT, Arc, Roads
-from kangaroo_fzn.compiler.wordings.reader import LARGEST, Reader, Row, is_finite
+from kangaroo_fzn.compiler.wordings.grids import leaders_of
+from kangaroo_fzn.compiler.wordings.reader import LARGEST, Reader, Row, is_difference, is_finite
 from kangaroo_fzn.compiler.wordings.switches import Switched
 
 Range = tuple[int, int]
@@ -46,10 +47,6 @@ class Step(NamedTuple):
     high: int
 
 
-def is_difference(row: Row) -> bool:
-    return len(row.factors) == 2 and sorted(row.factors.values()) == [-1, 1]
-
-
 class Quantities:
     def __init__(self, reader: Reader, roads: Roads, switched: list[Switched]) -> None:
         self._roads = roads
@@ -64,7 +61,7 @@ class Quantities:
             steps = [self._step(roads.arcs[x], row) for (x, _), row in each.cases]
             for quantity, arc, low, high in filter(None, steps):
                 quantity.limit(arc, low, high)
-            if all(steps) and not each.says_more:
+            if all(steps) and not each.otherwise:
                 self.places.append(each.place)
 
     def _is_one_arc_at_a_time(self, switched: Switched) -> bool:
@@ -80,7 +77,7 @@ class Quantities:
 
     def _group(self, cases: list[tuple[Arc, Row]]) -> list[Quantity]:
         """Where each fleet has variables of its own, the first set of each are one quantity, and so on."""
-        leader_of = _leaders([tuple(row.factors) for _, row in cases])
+        leader_of = leaders_of([tuple(row.factors) for _, row in cases])
         fleets = defaultdict[int, set[int]](set)
         for arc, row in cases:
             fleets[leader_of[min(row.factors)]].add(arc.fleet)
@@ -121,19 +118,3 @@ def _nodes_of(cases: list[tuple[Arc, Row]]) -> dict[int, int]:
         for variable in row.factors:
             common[variable] = common.get(variable, {arc.tail, arc.head}) & {arc.tail, arc.head}
     return {variable: min(nodes) for variable, nodes in common.items() if len(nodes) == 1}
-
-
-def _leaders(pairs: list[tuple[int, ...]]) -> dict[int, int]:
-    """For each variable, the least of those that the pairs join it to."""
-    neighbours, leaders = defaultdict[int, list[int]](list), dict[int, int]()
-    for one, other in pairs:
-        neighbours[one].append(other)
-        neighbours[other].append(one)
-    for leader in sorted(neighbours):
-        reached = [] if leader in leaders else [leader]
-        leaders.setdefault(leader, leader)
-        for variable in reached:
-            found = set(neighbours[variable]).difference(leaders)
-            leaders.update(dict.fromkeys(found, leader))
-            reached += found
-    return leaders

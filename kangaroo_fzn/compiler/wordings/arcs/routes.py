@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from kangaroo_fzn.compiler.wordings.arcs.carrying import add_flow, add_quantity
 from kangaroo_fzn.compiler.wordings.arcs.flows import Flow, Flows
 from kangaroo_fzn.compiler.wordings.arcs.passages import MIN_NODES, Balances, Passage, paired
-from kangaroo_fzn.compiler.wordings.arcs.quantities import Quantities, is_difference
+from kangaroo_fzn.compiler.wordings.arcs.quantities import Quantities
 from kangaroo_fzn.compiler.wordings.arcs.roads import DEPOT, Roads, find_roads
 from kangaroo_fzn.compiler.wordings.arcs.tour import Tour
 from kangaroo_fzn.compiler.wordings.choices import restate_sums
-from kangaroo_fzn.compiler.wordings.reader import Line, Reader
+from kangaroo_fzn.compiler.wordings.reader import Line, Reader, is_difference
 from kangaroo_fzn.compiler.wordings.switches import Switched, Switches
 from kangaroo_fzn.compiler.wordings.writer import Writer
 

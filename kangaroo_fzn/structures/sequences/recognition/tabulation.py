@@ -154,7 +154,8 @@ class Tabulation:
             if size > MAX_CELLS:
                 return None
             with np.errstate(all="ignore"):
-                self._tables[key] = np.clip(np.nan_to_num(np.asarray(function(*arguments), float)), -LARGEST, LARGEST)
+                table = np.clip(np.nan_to_num(np.asarray(function(*arguments), float)), -LARGEST, LARGEST)
+            self._tables[key] = self._tables.setdefault(table.tobytes(), table) if table.ndim == 1 else table
         return Tabulated(slots, self._tables[key])
 
     def _identity(self, variable: int, slots: Slots) -> Hashable:
