@@ -2,13 +2,13 @@
 
 TYPE_CHECKING = False  # as in `typing`, which the command would rather import after it has set its signal handlers
 if TYPE_CHECKING:
-    from kangaroo_fzn.cli.binding import solver
+    from kangaroo_fzn.cli.binding import explain, solver
     from kangaroo_fzn.errors import KangarooError
     from kangaroo_fzn.library.expressions import Constraint, Term, Variable
     from kangaroo_fzn.library.system import System
 
 __version__ = "0.3.0"
-__all__ = ["Constraint", "KangarooError", "System", "Term", "Variable", "__version__", "solver"]
+__all__ = ["Constraint", "KangarooError", "System", "Term", "Variable", "__version__", "explain", "solver"]
 
 _HOMES = {
     "Constraint": "library.expressions",
@@ -16,6 +16,7 @@ _HOMES = {
     "System": "library.system",
     "Term": "library.expressions",
     "Variable": "library.expressions",
+    "explain": "cli.binding",
     "solver": "cli.binding",
 }
 

@@ -165,6 +165,7 @@ class Model:
     branchings: list[Branching] = field(default_factory=list)
     warm_start: list[tuple[Variable, Value]] = field(default_factory=list)
     relaxable: list[Variable] = field(default_factory=list)  # from relax_and_reconstruct
+    assumptions: list[int] = field(default_factory=list)  # the numbers of the constraints that come from `assume`
     source: str = "model"  # the file's name, for messages
     lacks_symmetry_breaking: bool = False  # some was dropped in flattening
     unknown_annotations: list[str] = field(default_factory=list)  # of the solve item

@@ -36,6 +36,7 @@ LAYERS = """
     flatzinc checker portfolio
     run
     cluster reporting replanning
+    explaining
     cli
 """
 HEIGHTS = {part: height for height, layer in enumerate(LAYERS.split("\n")) for part in layer.split()}

@@ -57,10 +57,11 @@ def write_configuration(folder: Path, solver_id: str, without: Collection[str] =
     fields = configuration(solver_id)
     if without:
         fields["mznlib"] = str(library := folder / "mznlib")
-        library.mkdir(exist_ok=True)
-        for file in library_folder().glob("*.mzn"):
+        for file in library_folder().rglob("*.mzn"):
             if file.name not in without:
-                shutil.copyfile(file, library / file.name)
+                copy = library / file.relative_to(library_folder())
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, copy)
     text = json.dumps(fields, indent=2, ensure_ascii=False)  # MiniZinc does not read \u escapes
     (folder / FILE_NAME).write_text(text + "\n", encoding="utf-8")
     return folder / FILE_NAME

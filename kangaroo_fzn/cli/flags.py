@@ -50,6 +50,8 @@ EXTRA_FLAGS = (
     ),
     Flag("--iterations", "stop each walk after this many iterations", "N", flag_values.whole(0), "int", "1000000"),
     Flag("--least-violated", "without a solution, print the closest assignment as comments", "", str, "bool", "false"),
+    Flag("--explain", "say on stderr what the answer costs and why, or why there is none", "", str, "bool", "false"),
+    Flag("--explanation", "save the reasons for the answer as JSON", "FILE"),
     Flag("--start", "begin from the solution in this file, repaired if need be", "FILE"),
     Flag("--save", "keep the best solution in this file", "FILE"),
     Flag("--pin", "keep these values of the start, as in machine,start where start < 600", "RULES"),
@@ -117,7 +119,8 @@ def request_of(options: argparse.Namespace) -> Request:
     # MiniZinc passes on what flattening left of the time limit, which can be less than nothing.
     seconds = max(options.time_limit, 1) / 1000 if options.time_limit else None
     same = ("intermediate", "patience", "target", "cluster", "statistics", "verbose", "trace", "plot", "least_violated")
-    rest = {name: getattr(options, name) for name in (*same, "start", "save", "pin", "price", "gap")}
+    more = ("explain", "explanation", "start", "save", "pin", "price", "gap")
+    rest = {name: getattr(options, name) for name in (*same, *more)}
     return Request(options.files[0], settings, solutions, seconds=seconds, walks=options.parallel or 1, **rest)
 
 

@@ -7,32 +7,52 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import suppress
+from math import inf
+from pathlib import Path
 
 from kangaroo_fzn.cli import driver
 from kangaroo_fzn.cli.configuration import temporary_configuration
-from kangaroo_fzn.cli.flags import EXTRA_FLAGS, STANDARD_FLAGS
-from kangaroo_fzn.cli.invocation import COMMAND_VARIABLE, Invocation
+from kangaroo_fzn.cli.flags import EXTRA_FLAGS, STANDARD_FLAGS, request_of
+from kangaroo_fzn.cli.invocation import COMMAND_VARIABLE, Invocation, mark_of_start
 from kangaroo_fzn.cli.own_files import displaced_files
-from kangaroo_fzn.runtime import process
+from kangaroo_fzn.runtime import console, process
 
 TICK = 0.02
+FLATTENING_AFTER_LIMIT = 0.9  # seconds, in which a solver that was started at the limit can say so
 PRINT_SECONDS = 120  # for MiniZinc to print the last solution on Windows; a large one takes it long
 # MiniZinc's -t would leave out the flattening, and its -v would bury our lines in the compiler's.
 MINIZINC_NAMES = {"-t": "--time-limit", "-v": "--verbose-solving", "-s": "--solver-statistics"}
 
 
 def solve_through_minizinc(options: Namespace) -> int:
-    program = driver.require()
+    program, request = driver.require(), request_of(options)
     models = Invocation(program, options.files).models
     with temporary_configuration(without=displaced_files(models, ())) as solver:
         command = [program, "--solver", str(solver), *_arguments(options)]
-        minizinc = subprocess.Popen(command, env={**os.environ, COMMAND_VARIABLE: json.dumps(command)})
-        while minizinc.poll() is None and process.signalled_at() is None:
-            with suppress(subprocess.TimeoutExpired):
-                minizinc.wait(TICK)
+        os.environ[COMMAND_VARIABLE], started = json.dumps(command), mark_of_start(command)
+        minizinc = subprocess.Popen(command)
+        is_late = _await(minizinc, started, (request.seconds or inf) + FLATTENING_AFTER_LIMIT)
         _stop(minizinc)
-        failed = minizinc.wait() > 0 and process.signalled_at() is None
-    return process.BAD_INPUT if failed else process.ANSWERED
+        if minizinc.wait() > 0 and process.signalled_at() is None and not is_late:
+            return process.BAD_INPUT
+        if not started.exists() and process.signalled_at() is None and (is_late or minizinc.returncode == 0):
+            from kangaroo_fzn.cli.supervisor import explain_without_solver
+
+            console.answer("=====UNKNOWN=====\n" * is_late)
+            explain_without_solver(request, is_refuted=process.age() < (request.seconds or inf))
+    return process.ANSWERED
+
+
+def _await(minizinc: subprocess.Popen[bytes], started: Path, deadline: float) -> bool:
+    """Returns whether it was killed for flattening beyond the deadline, as MiniZinc 2.6.4 does before it fails."""
+    while minizinc.poll() is None and process.signalled_at() is None:
+        if process.age() > deadline and not started.exists():
+            minizinc.kill()
+            minizinc.wait()
+            return True
+        with suppress(subprocess.TimeoutExpired):
+            minizinc.wait(TICK)
+    return False
 
 
 def _stop(minizinc: subprocess.Popen[bytes]) -> None:

@@ -4,6 +4,7 @@ import json
 import os
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -72,6 +73,17 @@ class Invocation:
                 (self.flags if flag in SWITCHES else self.printing).append(flag)
             elif flag in ("-", "--input-from-stdin"):
                 raise KangarooError("MiniZinc read the model from standard input")
+
+
+def mark_of_start(command: list[str]) -> Path:
+    """A file beside the temporary configuration, by which the solver tells the Kangaroo above MiniZinc that it runs."""
+    return Path(command[command.index("--solver") + 1]).with_name("started")
+
+
+def note_start() -> None:
+    if command := os.environ.get(COMMAND_VARIABLE):
+        with suppress(OSError, ValueError):
+            mark_of_start(json.loads(command)).touch()
 
 
 def parent_invocation() -> Invocation:

@@ -4,6 +4,7 @@ import gc
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from kangaroo_fzn.cli.explaining import Explaining
 from kangaroo_fzn.reporting import statistics
 from kangaroo_fzn.run import diagnosis
 from kangaroo_fzn.run.request import Request
@@ -25,8 +26,7 @@ class Job:
         self.coordinator: Coordinator | None = None
         self._replanning: Replanning | None = None
         self._summary: dict[str, int | str] = {}
-        self._explanation: list[str] = []
-        self._comments = ""
+        self.explaining = Explaining(request, threads)
 
     def search(self) -> None:
         if self.request.cluster:
@@ -47,10 +47,7 @@ class Job:
         if not self.coordinator:
             return
         self.coordinator.settle()
-        if found := self.coordinator.diagnose():
-            self._explanation = diagnosis.explanation(found)
-            if self.request.least_violated:
-                self._comments = diagnosis.as_comments(found, self.coordinator.answers.describe(found.values))
+        self.explaining.before_answer(self.coordinator)
 
     def conclude(self) -> None:
         """Print the end of the answer. After an error, only a solution is worth printing."""
@@ -65,11 +62,12 @@ class Job:
             return
         status = coordinator.status() if coordinator else "=====UNKNOWN=====\n"
         figures = statistics.block(coordinator, self._summary) if self.request.statistics else ""
-        console.answer(self._comments + status + figures)
+        console.answer(self.explaining.comments() + status + figures)
+        self.explaining.note_answer(coordinator)
 
     def explain(self) -> None:
-        for line in self._explanation:
-            console.say(line)
+        """Look for the reasons for the answer. This too is abandoned if time runs out."""
+        self.explaining.after_answer(self.coordinator)
 
     def _load(self) -> "Coordinator":
         gc.disable()  # Millions of objects are made here and none is garbage; a collection would also delay signals.

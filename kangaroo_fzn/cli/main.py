@@ -33,6 +33,8 @@ def _dispatch(arguments: list[str]) -> int:
         from kangaroo_fzn.cli.flattening import solve_through_minizinc
 
         return solve_through_minizinc(options)
+    from kangaroo_fzn.cli.invocation import note_start
     from kangaroo_fzn.cli.supervisor import supervise
 
+    note_start()
     return supervise(flags.request_of(options))

@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 import threading
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from pathlib import Path
 from tempfile import mkdtemp
@@ -82,39 +82,48 @@ class SourceModel:
         }
 
     def _members(self, enums: list[str]) -> dict[str, list[str]]:
+        quoted = {enum: "'{}'".format(enum.strip("'")) for enum in enums}
+        members = self._members_of(list(quoted.values()))
+        return {enum: members[name] for enum, name in quoted.items()}
+
+    def _members_of(self, sets: Sequence[str]) -> dict[str, list[str]]:
         """A declaration that comes before the model lists them, and stops the flattening at once."""
-        if not enums:
+        if not sets:
             return {}
-        names = (enum.strip("'") for enum in enums)
-        lists = ", ".join(f"""join("\\t", [show(kangaroo_member) | kangaroo_member in '{name}'])""" for name in names)
+        lists = ", ".join(f"""join("\\t", [show(kangaroo_member) | kangaroo_member in {each}])""" for each in sets)
         question = f'bool: kangaroo_enums = abort("{MARK}" ++ join("{MARK}", [{lists}]) ++ "{MARK}");'
         done = self._ask("-c", "--no-output-ozn", "--output-fzn-to-stdout", without=self.displaced, first=question)
-        if len(answers := done.stderr.split(MARK)[1:-1]) < len(enums):
-            raise _failure(done)
-        return {enum: text.replace("'", "").split("\t") for enum, text in zip(enums, answers, strict=False)}
+        if len(answers := done.stderr.split(MARK)[1:-1]) < len(sets):
+            raise failure_of(done)
+        return {each: text.replace("'", "").split("\t") for each, text in zip(sets, answers, strict=False)}
 
     def _described(self, *flags: str) -> dict[str, Any]:
         done = self._ask(*flags, without=self.displaced)
         try:
             return dict(json.loads(done.stdout, strict=False))
         except ValueError:
-            raise _failure(done) from None
+            raise failure_of(done) from None
 
     def _flatten(self, flags: Collection[str], without: Collection[str]) -> Flattening:
         done = self._ask("-c", *flags, without=without, writes=True)
         if done.returncode or not self._folder:
-            raise _failure(done)
+            raise failure_of(done)
         output_model = (self._folder / "model.ozn").read_text("utf-8", "replace")
         return Flattening(read_model(str(self._folder / "model.fzn")), output_model)
 
+    def _scratch(self) -> Path:
+        with self._starting:
+            self._folder = self._folder or Path(mkdtemp(prefix="kangaroo-")).resolve()
+            return self._folder
+
     def _ask(
-        self, *flags: str, without: Collection[str], first: str = "", writes: bool = False
+        self, *flags: str, without: Collection[str], first: str = "", writes: bool = False, of: Invocation | None = None
     ) -> subprocess.CompletedProcess[str]:
         """Run MiniZinc on the model again, with our library less the files named in `without`."""
-        invocation = self._invocation
+        invocation = of or self._invocation
         try:
+            folder = self._scratch()
             with self._starting:
-                self._folder = folder = self._folder or Path(mkdtemp(prefix="kangaroo-"))
                 solver = write_configuration(folder, UNREGISTERED_ID, without)
                 command = [invocation.program, "--solver", str(solver), *flags]
                 if writes:
@@ -132,7 +141,7 @@ class SourceModel:
         return subprocess.CompletedProcess(command, child.returncode, stdout, stderr)
 
 
-def _failure(done: subprocess.CompletedProcess[str]) -> KangarooError:
+def failure_of(done: subprocess.CompletedProcess[str]) -> KangarooError:
     said = re.search(r"(?i).*error[\s\S]*", done.stderr)
     words = " ".join((said[0] if said else done.stderr).split())[:LONGEST_ERROR]
     return KangarooError(f"MiniZinc failed when it was run again ({words or 'it gave no reason'})")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from math import inf
 from typing import Protocol
 
+from kangaroo_fzn.cli.explaining import Explaining
 from kangaroo_fzn.cli.job import Job
 from kangaroo_fzn.reporting.progress import Progress, Sample, sample_of
 from kangaroo_fzn.run.request import Request
@@ -39,14 +40,28 @@ def supervise(request: Request) -> int:
     sys.setswitchinterval(0.0005)  # A thread that is still parsing must not hold up the rest.
     _finish(threads, job.settle, CHECK_AFTER_SIGNAL, (request.seconds or inf) + CHECK_AFTER_LIMIT)
     _finish(threads, job.conclude, PRINT_AFTER_SIGNAL)
-    for cleanup in threads.cleanups:
-        cleanup()
-    if threads.error:
-        return exit_code_for(threads.error)
-    for watcher in watchers:
-        watcher.close(sample_of(job.coordinator))
-    job.explain()
-    return process.ANSWERED
+    try:
+        if not threads.error:
+            for watcher in watchers:
+                watcher.close(sample_of(job.coordinator))
+            _finish(threads, job.explain, CHECK_AFTER_SIGNAL, job.explaining.deadline())
+            job.explaining.close()
+    finally:
+        _clean_up(threads)
+    return exit_code_for(threads.error) if threads.error else process.ANSWERED
+
+
+def explain_without_solver(request: Request, is_refuted: bool) -> None:
+    """For a run that MiniZinc has ended by itself."""
+    threads = ThreadGroup()
+    explaining = Explaining(request, threads)
+    explaining.note_flattening(is_refuted)
+    try:
+        if is_refuted:
+            _finish(threads, explaining.after_minizinc, CHECK_AFTER_SIGNAL, explaining.deadline())
+        explaining.close()
+    finally:
+        _clean_up(threads)
 
 
 def _watchers(request: Request) -> list[Watcher]:
@@ -62,6 +77,8 @@ def _watch(job: Job, watchers: list[Watcher]) -> None:
     while process.signalled_at() is None and (left := _search_deadline(job) - process.age()) > 0:
         if job.threads.over.wait(min(TICK, left)):
             return
+        if job.coordinator:
+            job.explaining.prepare(job.coordinator)
         if watchers and (sample := sample_of(job.coordinator)):
             for watcher in watchers:
                 watcher.watch(sample)
@@ -84,3 +101,8 @@ def _finish(threads: ThreadGroup, step: Callable[[], None], after_signal: float,
         return step()
     while thread.is_alive() and process.age() < min(deadline, (process.signalled_at() or inf) + after_signal):
         thread.join(TICK / 2)
+
+
+def _clean_up(threads: ThreadGroup) -> None:
+    for cleanup in threads.cleanups:
+        cleanup()

@@ -20,6 +20,7 @@ _UNBOUNDED: dict[str, VariableType] = {"bool": "bool", "int": "int", "float": "f
 _INT_RANGE = re.compile(r"var (-?[0-9]{1,18})\.\.(-?[0-9]{1,18})")
 _MOST_TYPES_KEPT = 10_000  # a model may give each of its variables a range of its own
 SYMMETRY_MARK = "kangaroo_symmetry_breaking_dropped"  # left by our library; it constrains nothing
+ASSUME = "kangaroo_assume"
 _RECOMPILE = "if it was compiled for another solver, recompile with: minizinc -c --solver kangaroo model.mzn"
 
 
@@ -88,6 +89,8 @@ class ModelBuilder:
             return
         if predicate.startswith(INCLUSION_MARK):
             return
+        if predicate == ASSUME:
+            return self._assume(texts)
         predicate, tables, rule = self.predicate(predicate, len(texts))
         try:
             arguments = tuple(map(getitem, tables, texts))
@@ -127,6 +130,14 @@ class ModelBuilder:
 
     def _post(self, predicate: str, *arguments: Any, defines: Variable | None = None) -> None:
         self.model.add_constraint(Constraint(predicate, arguments, defines, None, self.line))
+
+    def _assume(self, texts: list[str]) -> None:
+        """Each condition is a constraint of its own, so that a core can do without it."""
+        if len(texts) != 1:
+            raise Flaw(f"{ASSUME} takes 1 argument, not {len(texts)}")
+        for condition in self.symbols.table(Type("bool", var=True, array=True))[texts[0]]:
+            self.model.assumptions.append(len(self.model.constraints))
+            self.model.add_constraint(Constraint("bool_eq", (condition, True), None, "assume", self.line))
 
     def _confine(self, element: Any, domain: IntSet | FloatSet, is_set: bool) -> None:
         """The domain in an array's type binds its elements."""

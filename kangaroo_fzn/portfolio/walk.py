@@ -10,15 +10,14 @@ from random import Random
 import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
-from kangaroo_fzn.core.graph import UNLIMITED
-from kangaroo_fzn.model import Constraint
+from kangaroo_fzn.core.graph import NONE, UNLIMITED
 from kangaroo_fzn.portfolio.portfolio import Portfolio
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution
 from kangaroo_fzn.settings import Settings
 
 __all__ = ["Solution", "Walk"]
 
-MAX_CULPRITS = 100  # many more than are shown, since several may share a name
+MAX_CULPRITS = 3000  # One rule may be many constraints, but a time limit leaves little time to look them up.
 LEAST_PATIENCE = Effort(50_000_000, 3000)  # before a scout starts; a fresh start takes about so long to pay
 
 
@@ -119,8 +118,11 @@ class Walk:
         closest = context.incumbent.values if context.incumbent else context.closest
         return context.problem.graph.domains["lower"].copy() if closest is None else closest
 
-    def culprits(self) -> list[tuple[Constraint, float]]:
-        """The model's constraints that were most often found violated, with their share of those times."""
-        blamed, sources = self._context.blamed.copy(), self._context.problem.sources
-        worst = [term for term in np.argsort(-blamed)[:MAX_CULPRITS].tolist() if blamed[term] and term in sources]
-        return [(sources[term], float(blamed[term] / blamed.sum())) for term in worst]
+    def culprits(self) -> Counter[int]:
+        """How often each of the model's constraints was found violated, by its number. The rest count for NONE."""
+        blamed, origins, times = self._context.blamed.copy(), self._context.problem.origins, Counter[int]()
+        worst = np.flatnonzero(blamed)
+        for term in worst[np.argsort(-blamed[worst], kind="stable")[:MAX_CULPRITS]].tolist():
+            times[origins.get(term, NONE)] += int(blamed[term])
+        times[NONE] += int(blamed.sum()) - times.total()
+        return +times

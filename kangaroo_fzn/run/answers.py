@@ -20,7 +20,7 @@ FAILURES_REPORTED = 3
 
 
 class Answers:
-    """`submit` and `describe` are for one thread at a time; any thread may `close`."""
+    """`submit` is for one thread at a time; any thread may `close`."""
 
     def __init__(self, model: Model, problem: Problem, request: Request) -> None:
         self.model, self.problem = model, problem
@@ -28,6 +28,7 @@ class Answers:
         self.count = 0  # of solutions that passed
         self.failures = 0
         self.goals: tuple[int | float, ...] = ()  # the values of the best that passed
+        self.assignment: list[Any] = []  # and of its variables, if they are to be explained
         self.check_seconds: float | None = None  # how long the last check took
         self.busy_seconds = 0.0  # spent on checking and printing, in all
         self.on_accept: Callable[[list[Any]], None] = lambda assignment: None
@@ -37,6 +38,7 @@ class Answers:
         self._streaming = request.intermediate or self._limit is not None
         # Where solutions are counted or enumerated, each is wanted. Otherwise only the latest is.
         self.printer = Printer() if self._streaming and self.optimising and not self._limit else None
+        self._explains = request.explain or request.explanation is not None
         self._checker: Checker | None = None
         self._seen: set[bytes] = set()
         self._held = ""
@@ -95,12 +97,8 @@ class Answers:
         if not self.optimising:
             self._seen.add(digest)
         self.on_accept(assignment)
-        self._accept(text, goals)
+        self._accept(text, goals, assignment if self._explains else [])
         return True
-
-    def describe(self, values: Any) -> str:
-        """The output variables of an assignment that need not be a solution."""
-        return format_solution(self.model, self.problem.assignment(values))
 
     def close(self) -> None:
         """Print the solution that was held back. Nothing is accepted after it."""
@@ -118,7 +116,7 @@ class Answers:
             return digest not in self._seen
         return self.rank is None or rank_of(self.model.goals, goals) < self.rank
 
-    def _accept(self, text: str, goals: tuple[int | float, ...]) -> None:
+    def _accept(self, text: str, goals: tuple[int | float, ...], assignment: list[Any]) -> None:
         with self._printing:
             if self._closed:
                 return
@@ -128,7 +126,7 @@ class Answers:
                 console.answer(text + SEPARATOR)
             else:
                 self._held = text + SEPARATOR
-            self.count, self.goals = self.count + 1, goals
+            self.count, self.goals, self.assignment = self.count + 1, goals, assignment
 
     def _report(self, failure: str) -> None:
         self.failures += 1

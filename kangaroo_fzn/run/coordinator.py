@@ -9,10 +9,18 @@ from kangaroo_fzn.model import Model
 from kangaroo_fzn.portfolio.walk import Solution
 from kangaroo_fzn.run.answers import Answers
 from kangaroo_fzn.run.diagnosis import Diagnosis
+from kangaroo_fzn.run.history import History
 from kangaroo_fzn.run.pacing import WORK_PER_SECOND, Patience, Throttle
 from kangaroo_fzn.run.request import Request
 from kangaroo_fzn.run.walker import Report
 from kangaroo_fzn.runtime import process
+
+LAST_LINES = {
+    "unsatisfiable": "=====UNSATISFIABLE=====\n",
+    "unknown": "=====UNKNOWN=====\n",
+    "solved": "",
+    "complete": "==========\n",
+}
 
 
 class Coordinator:
@@ -24,6 +32,7 @@ class Coordinator:
         self.best: Solution | None = None  # when optimising; perhaps not checked yet
         self.violation: int | None = None  # the least of any walk
         self.first_move_at: float | None = None
+        self.violations, self.objectives = History(), History()
         size = problem.size + len(model.variables) + len(model.constraints)
         self._throttle = Throttle(size)
         self._patience = Patience(request, size, self.answers.optimising and not problem.is_exact)
@@ -32,7 +41,7 @@ class Coordinator:
         self._reports: dict[int, Report] = {}
         self._diagnosers: dict[int, Callable[[], Diagnosis | None]] = {}
         self._submitted: Solution | None = None
-        self._found = self._proven = False
+        self._found = self.is_proven = False
         self._counting, self._checking = threading.Lock(), threading.Lock()
 
     def resume_from(self, solution: Solution) -> None:
@@ -72,10 +81,10 @@ class Coordinator:
         else:
             self._check_each(report.solutions)
         with self._counting:
-            self._proven |= report.proven
+            self.is_proven |= report.proven
             if report.finished:
                 self._walking.discard(report.number)
-            if self._proven or not self._walking or self.answers.enough or self._patience.has_run_out(self._work):
+            if self.is_proven or not self._walking or self.answers.enough or self._patience.has_run_out(self._work):
                 self.over.set()
 
     def settle(self) -> None:
@@ -89,16 +98,19 @@ class Coordinator:
 
     def status(self) -> str:
         """The line that follows the solutions, if any does."""
+        return LAST_LINES[self.outcome()]
+
+    def outcome(self) -> str:
         answers = self.answers
         if not answers.count:
-            return "=====UNSATISFIABLE=====\n" if self._proven and not self._found else "=====UNKNOWN=====\n"
+            return "unsatisfiable" if self.is_proven and not self._found else "unknown"
         # The proof is of the value that the search saw, so the checked solution must really have it.
         complete = answers.rank == (self.best.goals or (self.best.rank,)) if self.best else not answers.enough
-        return "==========\n" if self._proven and complete and not answers.failures else ""
+        return "complete" if self.is_proven and complete and not answers.failures else "solved"
 
     def bound(self) -> int | float | None:
         """A value that no solution's objective can beat."""
-        return self.answers.objective if self.status() == "==========\n" else self.answers.bound
+        return self.answers.objective if self.outcome() == "complete" else self.answers.bound
 
     def totals(self) -> dict[str, int]:
         totals = Counter(iterations=0, simulations=0, restarts=0)
@@ -108,9 +120,9 @@ class Coordinator:
 
     def diagnose(self) -> Diagnosis | None:
         """What stood in the way of the walk that came closest, if there is neither a solution nor a proof."""
-        if self._found or self._proven or not self._reports:
+        if self._found or self.is_proven or not self._reports:
             return None
-        closest = min(self._reports.values(), key=lambda report: report.violation)
+        closest = min(list(self._reports.values()), key=lambda report: report.violation)
         return self._diagnosers[closest.number]()
 
     def _count(self, report: Report) -> None:
@@ -127,6 +139,8 @@ class Coordinator:
             if self.best is None or latest.beats(self.best):
                 self.best = latest
                 self._patience.renew(self._work)
+        self.violations.note(self._work, self.violation)
+        self.objectives.note(self._work, self._objective_of(self.best) if self.best else None)
 
     def _objective_of(self, solution: Solution) -> int | float:
         rank = solution.goals[0] if solution.goals else solution.rank

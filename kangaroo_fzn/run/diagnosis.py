@@ -1,18 +1,17 @@
-"""Says why a run found no solution, and what it left out of the model."""
+"""What stood in the way of a walk that found no solution, and what a run left out of the model."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
-from kangaroo_fzn.model import Constraint, Model
-from kangaroo_fzn.runtime.console import complain, plain
+from kangaroo_fzn.model import Model
+from kangaroo_fzn.runtime.console import complain
 
-CULPRITS_SHOWN = 8
 LONGEST_LABEL = 200
-UNNAMED = "FlatZinc line"
 
 
 class Diagnosis(NamedTuple):
     violation: int  # the least number of violated constraints
-    culprits: list[tuple[str, float]]  # with their shares of all violations
+    blamed: Counter[int]  # see `Walk.culprits`
     values: Any  # of the least violated assignment
 
 
@@ -23,36 +22,3 @@ def mention_omissions(model: Model) -> None:
     if model.unknown_annotations:
         names = ", ".join(dict.fromkeys(model.unknown_annotations))[:LONGEST_LABEL]
         complain(f"these annotations of the solve item are unknown, and ignored: {names}")
-
-
-def label(constraint: Constraint) -> str:
-    if constraint.name:
-        return constraint.name[:LONGEST_LABEL]
-    return f"{UNNAMED} {constraint.line}: {constraint.predicate}"
-
-
-def explanation(diagnosis: Diagnosis) -> list[str]:
-    """Lines for stderr. One name often stands for many FlatZinc constraints, whose shares add up."""
-    if not diagnosis.culprits:
-        return []
-    shares: dict[str, float] = {}
-    for name, share in diagnosis.culprits:
-        shares[name] = shares.get(name, 0) + share
-    worst = sorted(shares.items(), key=lambda item: -item[1])[:CULPRITS_SHOWN]
-    lines = [
-        f"No solution found: at best, {_constraints(diagnosis.violation)} stayed violated.",
-        "Most often violated, with their share of all violations:",
-        *(f"  {share:4.0%}  {name}" for name, share in worst),
-    ]
-    if all(name.startswith(UNNAMED) for name, _ in worst):
-        lines.append('For names, write `constraint :: "name" ...`; for source lines, run minizinc with --keep-paths.')
-    return lines
-
-
-def as_comments(diagnosis: Diagnosis, assignment: str) -> str:
-    heading = f"Not a solution: this assignment violates {_constraints(diagnosis.violation)}."
-    return "".join(f"% {plain(line)}\n" for line in [heading, *assignment.splitlines()])
-
-
-def _constraints(count: int) -> str:
-    return "1 constraint" if count == 1 else f"{count} constraints"

@@ -22,6 +22,8 @@ class Request:
     trace: str | None = None
     plot: str | None = None
     least_violated: bool = False
+    explain: bool = False
+    explanation: str | None = None  # a file
     start: str | None = None
     save: str | None = None
     pin: str | None = None

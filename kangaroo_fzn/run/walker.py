@@ -6,7 +6,7 @@ from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.portfolio.confirming import ConfirmingWalk
 from kangaroo_fzn.portfolio.ranking import RankingWalk
 from kangaroo_fzn.portfolio.walk import Solution
-from kangaroo_fzn.run.diagnosis import Diagnosis, label
+from kangaroo_fzn.run.diagnosis import Diagnosis
 from kangaroo_fzn.settings import Settings
 
 
@@ -39,5 +39,4 @@ class Walker:
 
     def diagnose(self) -> Diagnosis:
         walk = self._walk.first
-        culprits = [(label(constraint), share) for constraint, share in walk.culprits()]
-        return Diagnosis(walk.violation, culprits, walk.least_violated())
+        return Diagnosis(walk.violation, walk.culprits(), walk.least_violated())

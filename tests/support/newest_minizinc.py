@@ -8,6 +8,7 @@ import pytest
 from command import ROOT, run
 
 PACKAGE = os.environ.get("KANGAROO_TEST_NPM_MINIZINC")
+LIBRARY = ROOT / "mznlib"
 SOLVER = {"id": "library", "name": "library", "version": "1", "executable": "none", "mznlib": "/minizinc/library"}
 
 needs_newest = pytest.mark.skipif(not PACKAGE, reason="needs the npm package minizinc")
@@ -15,7 +16,7 @@ needs_newest = pytest.mark.skipif(not PACKAGE, reason="needs the npm package min
 
 def flatten_with_newest(texts, *flags):
     """Takes the model's files by name. Returns the FlatZinc, the output model, and what was said on stderr."""
-    library = {f"library/{file.name}": file.read_text() for file in (ROOT / "mznlib").glob("*.mzn")}
+    library = {f"library/{file.relative_to(LIBRARY).as_posix()}": file.read_text() for file in LIBRARY.rglob("*.mzn")}
     job = {
         "args": ["--solver", "library.msc", "-c", "--fzn", "flat.fzn", "--ozn", "flat.ozn", *flags, *texts],
         "files": {**library, **texts, "library.msc": json.dumps(SOLVER)},
