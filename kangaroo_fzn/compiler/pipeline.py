@@ -20,12 +20,15 @@ from kangaroo_fzn.compiler.problem import Problem, Recompilation, Sources
 from kangaroo_fzn.compiler.rewrites.build_order import BuildOrder
 from kangaroo_fzn.compiler.rewrites.registry import NORMALISATIONS, REWRITES, Rewriting
 from kangaroo_fzn.compiler.symbolic.scope import Scope
+from kangaroo_fzn.compiler.wordings.restating import RestatingFailed
 from kangaroo_fzn.core.pool import Overflow
 from kangaroo_fzn.dives.polarities import find_polarities
 from kangaroo_fzn.engine.layout import lay_out
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.model import Model
+from kangaroo_fzn.native.target import checks_bounds
 from kangaroo_fzn.neighbourhoods.ownership import find_ownership
+from kangaroo_fzn.runtime import console
 from kangaroo_fzn.settings import Settings
 from kangaroo_fzn.structures.binding import Binding
 from kangaroo_fzn.structures.registry import Findings, recognise_in_graph, recognise_in_network
@@ -133,7 +136,13 @@ def _define(model: Model, settings: Settings, may_drop_solutions: bool) -> Defin
     rewriting = Rewriting(
         network, lambda: {network.of_model[x.index] for x in model.variables if x.introduced}, presolves, restates
     )
-    rewriting.run(NORMALISATIONS, may_drop_solutions)
+    try:
+        rewriting.run(NORMALISATIONS, may_drop_solutions)
+    except RestatingFailed as failure:
+        if checks_bounds():  # The search can do without it. The tests must not.
+            raise
+        console.complain(str(failure))
+        return _define(model, replace(settings, without=settings.without | {"wordings"}), may_drop_solutions)
     findings = recognise_in_network(network, settings)
     network.owned = {variable for structure in findings.structures for variable in structure.variables}
     rewriting.run(REWRITES, may_drop_solutions)

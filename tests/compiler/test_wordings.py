@@ -9,7 +9,9 @@ from driving import flatten, optimum_by_gecode
 from wording_models import ASSIGNMENTS, COVERED, DEGREES, FAMILIES, TOURS
 
 from kangaroo_fzn.checker import Checker
+from kangaroo_fzn.compiler import pipeline
 from kangaroo_fzn.compiler.pipeline import compile_model
+from kangaroo_fzn.compiler.wordings import restating
 from kangaroo_fzn.portfolio.walk import Walk
 from kangaroo_fzn.settings import Settings
 
@@ -92,3 +94,16 @@ def test_ranks_on_short_resources_become_a_counted_sequence(rule):
     while not (solution := walk.advance()):
         assert walk.work < MOST_WORK and not walk.finished
     assert checker.failure(problem.assignment(solution.values, solution.is_read_out)) is None
+
+
+def test_a_rewrite_that_fails_is_skipped(monkeypatch):
+    def spoil(reader, _):
+        reader.network.fail()
+        raise KeyError
+
+    complaints = []
+    monkeypatch.setattr(restating, "WORDINGS", [spoil])
+    monkeypatch.setattr(pipeline, "checks_bounds", bool)
+    monkeypatch.setattr(pipeline.console, "complain", complaints.append)
+    assert not compile_model(flatten(text_of(TOURS, DEGREES)), Settings()).is_refuted
+    assert len(complaints) == 1 and "spoil failed" in complaints[0]

@@ -135,6 +135,7 @@ def _by_position(duration):
 BY_JOB = """array[J, M] of var 0..H: s; constraint forall(j in J, i in 2..m)(s[j, i] >= s[j, i - 1] + p[j, i - 1]);
     predicate ahead(var int: a, var int: b, int: i) = s[a, i] + p[a, i] <= s[b, i];"""
 SPAN = "constraint forall(j in J)(span >= s[j, m] + p[j, m]);"
+RANKS = "array[J] of var J: r; constraint all_different(r);"
 FLOW_LINES = Family(
     _line_data,
     "array[J] of var J: job; constraint all_different(job);" + _by_position("p[job[k], i]"),
@@ -154,10 +155,22 @@ FLOW_LINES = Family(
         + r"""array[J, J] of var bool: y; constraint forall(a, b in J where a < b)(y[a, b] + y[b, a] = 1);
             constraint forall(a, b, c in J where card({a, b, c}) = 3)(y[a, b] /\ y[b, c] -> y[a, c]);
             constraint forall(a, b in J where a != b, i in M)(y[a, b] -> ahead(a, b, i));""",
-        "either first": BY_JOB
-        + SPAN
-        + r"constraint forall(a, b in J where a < b)(forall(i in M)(ahead(a, b, i)) "
+        "either first": BY_JOB + SPAN + r"constraint forall(a, b in J where a < b)(forall(i in M)(ahead(a, b, i)) "
         r"\/ forall(i in M)(ahead(b, a, i)));",
+        "the same order on every machine": BY_JOB
+        + SPAN
+        + """constraint forall(i in M)(disjunctive(s[.., i], p[.., i]));
+            constraint forall(a, b in J where a < b, i in 2..m)(s[a, 1] < s[b, 1] <-> s[a, i] < s[b, i]);""",
+        "ranks that agree with the starts": BY_JOB
+        + SPAN
+        + RANKS
+        + """constraint forall(i in M)(disjunctive(s[.., i], p[.., i]));
+            constraint forall(a, b in J where a < b, i in M)(r[a] < r[b] <-> s[a, i] < s[b, i]);""",
+        "neighbouring ranks": BY_JOB
+        + SPAN
+        + RANKS
+        + "constraint forall(a, b in J where a != b, i in M)(r[b] = r[a] + 1 -> ahead(a, b, i));",
+        "sums over ranks": RANKS + _by_position("sum(j in J)(p[j, i] * (r[j] = k))"),
         "times by job": BY_JOB
         + SPAN
         + """array[J] of var J: job; constraint all_different(job);

@@ -1,7 +1,9 @@
 """Where at least one of some Booleans must be true, and a second never pays, exactly one is."""
 
+from collections.abc import Iterator
+
 from kangaroo_fzn.compiler.network import TRUE, Linear, Relation
-from kangaroo_fzn.compiler.wordings.reader import MIN_LINE, Reader, Row, is_finite
+from kangaroo_fzn.compiler.wordings.reader import Reader, Row, is_finite
 from kangaroo_fzn.compiler.wordings.writer import Writer
 
 MIN_ROWS = 5
@@ -10,10 +12,12 @@ MIN_ROWS = 5
 def restate_covers(reader: Reader, writer: Writer) -> bool:
     """Rows that share Booleans, as in set covering, may need several."""
     network = reader.network
-    places = [place for place in reader.long_relations if _is_cover(network.relations[place]) and reader.is_row(place)]
-    sets = [network.relations[place].operands for place in places]
-    if len(sets) < MIN_ROWS or sum(map(len, sets)) > len(set().union(*sets)):
-        return False
+    places, seen = [], set[int]()
+    for place in _covers(reader):
+        if not seen.isdisjoint(operands := network.relations[place].operands):
+            return False
+        seen.update(operands)
+        places.append(place)
     rows = [row for place in places for row in reader.row(place).upper_limits() if row.high == -1]
     rows = [row for row in rows if reader.are_booleans(row.factors) and reader.results.isdisjoint(row.factors)]
     members = {member for row in rows for member in row.factors}
@@ -25,14 +29,15 @@ def restate_covers(reader: Reader, writer: Writer) -> bool:
     return True
 
 
-def _is_cover(relation: Relation) -> bool:
-    if relation.operator == "clause":
-        return bool(relation.data == len(relation.operands))
-    if relation.operator != "linear":
-        return False
-    factors, low, high, _ = relation.data
-    is_one = (low == 1 and not is_finite(high)) if factors[0] == 1 else (high == -1 and not is_finite(low))
-    return is_one and abs(factors[0]) == 1 and factors.count(factors[0]) == len(factors) >= MIN_LINE
+def _covers(reader: Reader) -> Iterator[int]:
+    relations = reader.network.relations
+    for place in reader.unit_sums:
+        factors, low, high, _ = relations[place].data
+        if (low == 1 and not is_finite(high)) if factors[0] > 0 else (high == -1 and not is_finite(low)):
+            yield place
+    for place in reader.long_relations if "clause" in reader.network.operators else ():
+        if (each := relations[place]).operator == "clause" and each.data == len(each.operands) and reader.is_row(place):
+            yield place
 
 
 def _may_fall(reader: Reader, variables: set[int], done: set[int]) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Set
 from functools import cached_property
 from typing import NamedTuple
 
-from kangaroo_fzn.compiler.network import BOOLEANS, INFINITE, Network
+from kangaroo_fzn.compiler.network import BOOLEANS, INFINITE, Linear, Network
 from kangaroo_fzn.compiler.rewrites.channels import permutations_of
 from kangaroo_fzn.compiler.wordings.grids import two_sided
 
@@ -67,8 +67,23 @@ class Reader:
     @cached_property
     def long_sums(self) -> list[int]:
         """The places of the required sums that could be lines."""
+        relations, fixed = self.network.relations, self.network.fixed
+        return [
+            place
+            for place in self.long_relations
+            if (each := relations[place])[0] == "linear" and fixed.get(each.result) == 1 and each.data.inside
+        ]
+
+    @cached_property
+    def unit_sums(self) -> list[int]:
+        """Those of them whose factors are all 1 or all -1."""
         relations = self.network.relations
-        return [place for place in self.long_relations if relations[place].operator == "linear" and self.is_row(place)]
+        return [
+            place
+            for place in self.long_sums
+            if (factors := relations[place].data[0])[0] == factors[-1] in (1, -1)
+            and factors.count(factors[0]) == len(factors)
+        ]
 
     @cached_property
     def permutations(self) -> dict[tuple[int, ...], int]:
@@ -78,7 +93,7 @@ class Reader:
     @cached_property
     def lines(self) -> list[Line]:
         relations = self.network.relations
-        units = [place for place in self.long_sums if _is_unit_sum(*relations[place].data[:3])]
+        units = [place for place in self.unit_sums if _is_at_most_one(relations[place].data)]
         for row in map(self._count, units):
             if row and row.high == 0:
                 self.zeros.update(row.factors)
@@ -156,6 +171,5 @@ class Reader:
         return row.negated() if self.network.relations[place].data.coefficients[0] < 0 else row
 
 
-def _is_unit_sum(factors: tuple[int, ...], low: int, high: int) -> bool:
-    first = factors[0]
-    return abs(first) == 1 and (high if first > 0 else -low) in (0, 1) and factors.count(first) == len(factors)
+def _is_at_most_one(data: Linear) -> bool:
+    return (data.high if data.coefficients[0] > 0 else -data.low) in (0, 1)

@@ -6,6 +6,7 @@ from kangaroo_fzn.compiler.network import NOTHING, Network, Relation
 from kangaroo_fzn.compiler.wordings.arcs.routes import restate_arcs
 from kangaroo_fzn.compiler.wordings.covers import restate_covers
 from kangaroo_fzn.compiler.wordings.matrices import restate_matrices
+from kangaroo_fzn.compiler.wordings.orders.ranks import restate_ranks
 from kangaroo_fzn.compiler.wordings.orders.shops import restate_pairs, restate_sequences
 from kangaroo_fzn.compiler.wordings.orders.windows import restate_windows
 from kangaroo_fzn.compiler.wordings.periods.starts import restate_periods
@@ -22,14 +23,25 @@ WORDINGS: list[Callable[[Reader, Writer], bool]] = [
     restate_pairs,
     restate_sequences,
     restate_windows,
+    restate_ranks,
 ]
+
+
+class RestatingFailed(Exception):
+    """The network is spoilt, but the model can be searched in its own wording."""
 
 
 def restate(network: Network) -> list[Relation]:
     """Returns the definitions that only the output reads. They are left out, so that they hide no structure."""
     reader, writer = Reader(network), Writer(network)
     for wording in WORDINGS:
-        if wording(reader, writer):
+        try:
+            has_written = wording(reader, writer)
+        except Exception as error:
+            raise RestatingFailed(
+                f"{wording.__name__} failed and is skipped; please report this bug: {error!r}"
+            ) from error
+        if has_written:
             for boolean in reader.zeros:
                 network.restrict(boolean, IntSet.span(0, 0))
             writer.set_unread_aside()

@@ -9,6 +9,7 @@ from kangaroo_fzn.compiler.wordings.reader import Factors, Reader, Row, is_finit
 
 MOST_OTHERS = 2  # variables in a row that is switched
 MOST_SWITCHES = 200  # in one row, such as an arc of each vehicle
+MOST_FACTORS = 4  # different ones: of the two variables, of the switches, and of an arc the other way
 
 Literal = tuple[int, bool]  # a Boolean, and the value that it has
 
@@ -66,16 +67,20 @@ class Switches:
             return None
         relation = self._network.relations[place]
         if relation.operator == "linear":
-            row = self._reader.row(place)
-            if truth == relation.data.inside:
-                return [row]
-            if not is_finite(row.low):
-                return [row._replace(low=row.high + 1, high=INFINITE)]
-            return None if is_finite(row.high) else [row._replace(low=-INFINITE, high=row.low - 1)]
+            return [row] if (row := self.comparison(place, truth)) else None
         if relation.operator != "and" or not truth:
             return None
         parts = [self.consequences((x, True)) for x in relation.operands if self._network.fixed.get(x) != 1]
         return None if None in parts else [row for part in parts for row in part or ()]
+
+    def comparison(self, place: int, truth: bool) -> Row | None:
+        """What a linear relation says if its result has this truth, unless that is no single range."""
+        row = self._reader.row(place)
+        if truth == self._network.relations[place].data.inside:
+            return row
+        if not is_finite(row.low):
+            return row._replace(low=row.high + 1, high=INFINITE)
+        return None if is_finite(row.high) else row._replace(low=-INFINITE, high=row.low - 1)
 
     def _implication(self, place: int, booleans: Set[int]) -> Switched | None:
         literals = self.literals(self._network.relations[place])
@@ -86,6 +91,8 @@ class Switches:
 
     def _big_m(self, place: int, booleans: Set[int]) -> Switched | None:
         """With several Booleans, each case takes the rest to be false."""
+        if len(set(self._network.relations[place].data.coefficients)) > MOST_FACTORS:
+            return None
         _, factors, low, high = self._reader.row(place)
         others: Factors = {x: factor for x, factor in factors.items() if x not in booleans}
         if not 0 < len(others) <= MOST_OTHERS or len(others) == len(factors):

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from kangaroo_fzn.compiler.network import NOTHING
+from kangaroo_fzn.compiler.network import NOTHING, Linear
 from kangaroo_fzn.compiler.wordings.reader import Factors, Line, Reader
 from kangaroo_fzn.compiler.wordings.switches import Switched
 
@@ -22,7 +22,12 @@ class Balances:
 
     def __init__(self, reader: Reader) -> None:
         self._reader, relations = reader, reader.network.relations
-        places = [place for place in reader.long_sums if _may_balance(*relations[place].data[:3])]
+        places = [
+            place
+            for place in reader.long_sums
+            if relations[place].data.low == 0 and _may_balance(relations[place].data)
+        ]
+        places = [place for place in places if reader.are_booleans(relations[place].operands[1:-1])]
         self._sums: dict[int, frozenset[int]] = {}
         self.passages: list[Passage] = []
         zeros = None
@@ -57,8 +62,8 @@ class Balances:
             self.passages.append(Passage(earlier - other, other - earlier, place))
 
 
-def _may_balance(factors: tuple[int, ...], low: int, high: int) -> bool:
-    return low == high == 0 and factors.count(1) + factors.count(-1) == len(factors)
+def _may_balance(data: Linear) -> bool:
+    return data.high == 0 and data.coefficients.count(1) + data.coefficients.count(-1) == len(data.coefficients)
 
 
 def _by_sign(factors: Factors) -> list[frozenset[int]]:

@@ -4,29 +4,29 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import permutations
-from typing import NamedTuple
 
 import numpy as np
 
-from kangaroo_fzn.compiler.network import INFINITE, Relation
+from kangaroo_fzn.compiler.global_constraints.declaration import arrays_of
+from kangaroo_fzn.compiler.network import TRUE, Relation
 from kangaroo_fzn.compiler.wordings.grids import leaders_of
-from kangaroo_fzn.compiler.wordings.reader import LARGEST, Reader, Row, is_difference, is_finite
+from kangaroo_fzn.compiler.wordings.orders.waits import (
+    Wait,
+    agreeing_waits,
+    alternative_waits,
+    gap_of,
+    implied_waits,
+    shared_tests,
+)
+from kangaroo_fzn.compiler.wordings.reader import LARGEST, Reader, Row
 from kangaroo_fzn.compiler.wordings.switches import Literal, Switches
 
 MIN_ITEMS = 5
-SAMPLES = 16  # relations that are looked at before all are
+SAMPLES = 32  # relations that are looked at before all are
 SHARED_MENTIONS = 4  # of a Boolean that orders two items on two machines
+MOST_RELATED = 3  # items in a rule on the order alone
 
-
-class Wait(NamedTuple):
-    """later >= earlier + gap, if the cause holds."""
-
-    cause: Literal
-    earlier: int
-    later: int
-    gap: int
-    place: int
-    reach: int = INFINITE  # earlier - later is at most this in any case
+Pairs = dict[Literal, tuple[int, int]]  # the item that each puts first, and the other
 
 
 @dataclass
@@ -40,137 +40,130 @@ class Ordering:
     first_rank: int = 1
 
 
-def find_orderings(reader: Reader) -> Iterator[Ordering]:
-    switches = Switches(reader)
-    sampled = reader.network.relations[:: len(reader.network.relations) // SAMPLES + 1]
-    rank_of = {rank: ranks for ranks in reader.permutations if len(ranks) >= MIN_ITEMS for rank in ranks}
-    sampled = [x for x in sampled if len(x.operands) > 1 and x.operator in ("linear", "clause", "and")]
-    if (
-        any(x.operator == "clause" for x in sampled)
-        and rank_of
-        and (ranked := list(_by_ranks(reader, switches, rank_of)))
-    ):
-        yield from ranked
-    elif _has_big_switches(reader, sampled) or ("and" in reader.network.operators and _compares_times(reader, sampled)):
-        yield from _by_booleans(reader, switches)
+def find_orderings(reader: Reader) -> list[Ordering]:
+    """Such a model is mostly comparisons, so a few relations tell whether to look."""
+    network, switches = reader.network, Switches(reader)
+    sampled = [x for x in network.relations[:: len(network.relations) // SAMPLES + 1] if len(x.operands) > 1]
+    compares = any(_is_comparison(reader, relation) for relation in sampled)
+    shared = shared_tests(reader) if compares else {}
+    if compares and (ranked := list(_by_ranks(reader, switches, shared))):
+        return ranked
+    is_grouped = compares and "and" in network.operators and _has_alternatives(reader, switches)
+    if shared or is_grouped or any(_is_shared_switch(reader, relation, compares) for relation in sampled):
+        return list(_by_booleans(reader, switches, shared))
+    return []
 
 
-def _has_big_switches(reader: Reader, sampled: list[Relation]) -> bool:
-    for relation in sampled:
-        booleans = [x for x in relation.operands if reader.are_booleans((x,))]
-        is_big_m = relation.operator == "linear" and (len(relation.operands), len(booleans)) == (3, 1)
-        is_implication = relation.operator == "clause" and len(booleans) == 2 and _compares_times(reader, sampled)
-        if (is_big_m or is_implication) and any(reader.mentions[x] >= SHARED_MENTIONS for x in booleans):
-            return True
-    return False
+def _is_comparison(reader: Reader, relation: Relation) -> bool:
+    network = reader.network
+    is_test = relation.operator == "linear" and len(relation.operands) == 2 and relation.result not in network.fixed
+    return (
+        is_test and relation.data.low != relation.data.high and min(map(network.width, relation.operands)) > MIN_ITEMS
+    )
 
 
-def _compares_times(reader: Reader, sampled: list[Relation]) -> bool:
-    tests = [x for x in sampled if x.operator == "linear" and x.result not in reader.network.fixed]
-    return any(x.data.low != x.data.high and min(map(reader.network.width, x.operands)) > MIN_ITEMS for x in tests)
+def _has_alternatives(reader: Reader, switches: Switches) -> bool:
+    return next(alternative_waits(reader, switches), None) is not None
 
 
-def _by_ranks(reader: Reader, switches: Switches, rank_of: dict[int, tuple[int, ...]]) -> Iterator[Ordering]:
-    relations, meanings = reader.network.relations, {}
-    for boolean, place in switches.tests.items():
-        if len(operands := relations[place].operands) == 2 and rank_of.get(operands[0], 0) is rank_of.get(operands[1]):
+def _is_shared_switch(reader: Reader, relation: Relation, has_comparisons: bool) -> bool:
+    if relation.operator not in ("linear", "clause") or len(relation.operands) > MOST_RELATED:
+        return False
+    booleans = [x for x in relation.operands if reader.are_booleans((x,))]
+    is_big_m = relation.operator == "linear" and len(relation.operands) - 2 == len(booleans) == 1
+    is_implication = relation.operator == "clause" and has_comparisons
+    return (is_big_m or is_implication) and any(reader.mentions[x] >= SHARED_MENTIONS for x in booleans)
+
+
+def _by_ranks(reader: Reader, switches: Switches, shared: dict[int, list[int]]) -> Iterator[Ordering]:
+    orders = [ranks for ranks in reader.permutations if len(ranks) >= MIN_ITEMS]
+    homes = {rank: (order, item) for order, ranks in enumerate(orders) for item, rank in enumerate(ranks)}
+    pairs, order_of, waits = Pairs(), {}, list[Wait]()
+    for place in reader.places_over(homes.keys()) if homes else ():
+        operator, boolean, operands = reader.network.relations[place][:3]
+        if operator == "linear" and boolean not in reader.network.fixed and homes.keys() >= set(operands):
             for truth in False, True:
-                precedence = _difference(switches.consequences((boolean, truth)) or [])
-                if precedence and precedence[2] in (0, 1):
-                    meanings[boolean, truth] = precedence[:2]
-    waits = [x for x in _waits(switches, {boolean for boolean, _ in meanings}) if x.cause in meanings]
-    by_ranks = defaultdict(list)
-    for wait in waits:
-        by_ranks[id(rank_of[meanings[wait.cause][0]])].append(wait)
-    for its in by_ranks.values():
-        ranks = rank_of[meanings[its[0].cause][0]]
-        item_of = {rank: item for item, rank in enumerate(ranks)}
-        pairs = {wait.cause: (item_of[meanings[wait.cause][0]], item_of[meanings[wait.cause][1]]) for wait in its}
-        if ordering := _ordering(its, pairs, len(ranks)):
-            ordering.ranks, ordering.first_rank = ranks, reader.permutations[ranks]
+                gap = gap_of(switches.comparison(place, truth))
+                if gap and gap.length in (0, 1) and homes[gap.earlier][0] == homes[gap.later][0]:
+                    pairs[boolean, truth] = homes[gap.earlier][1], homes[gap.later][1]
+                    order_of[boolean] = homes[gap.earlier][0]
+            if (boolean, False) in pairs and (boolean, True) in pairs:
+                waits += agreeing_waits(switches, boolean, [x for x in shared.get(boolean, ()) if x != place])
+    by_order = defaultdict(list)
+    for wait in [*waits, *implied_waits(switches, order_of.keys())] if pairs else ():
+        if wait.cause in pairs:
+            by_order[order_of[wait.cause[0]]].append(wait)
+    for order, its in by_order.items():
+        if ordering := _ordering(reader, its, pairs, len(orders[order])):
+            ordering.ranks, ordering.first_rank = orders[order], reader.permutations[orders[order]]
             yield ordering
 
 
-def _by_booleans(reader: Reader, switches: Switches) -> Iterator[Ordering]:
+def _by_booleans(reader: Reader, switches: Switches, shared: dict[int, list[int]]) -> Iterator[Ordering]:
     """The times that one Boolean puts first are one item's. With one machine, schedules read this as it is."""
-    network = reader.network
-    free = {x for x in range(len(network.domains)) if x not in reader.results and reader.are_booleans((x,))}
-    waits = [*_waits(switches, free), *_alternatives(reader, switches)]
-    first_of = {wait.cause: wait for wait in waits}
-    links = [pair for x in waits for pair in zip(x[1:3], first_of[x.cause][1:3], strict=True)]
-    leaders = leaders_of(links)
+    free = {x for x in range(len(reader.network.domains)) if x not in reader.results and reader.are_booleans((x,))}
+    waits = [wait for boolean, places in shared.items() for wait in agreeing_waits(switches, boolean, places)]
+    waits += [*implied_waits(switches, free), *alternative_waits(reader, switches)]
+    gaps = {wait.cause: wait.gap for wait in waits}
+    leaders = leaders_of([pair for x in waits for pair in zip(x.gap[:2], gaps[x.cause][:2], strict=True)])
     item_of = {leader: item for item, leader in enumerate(sorted(set(leaders.values())))}
-    pairs = {cause: (item_of[leaders[x.earlier]], item_of[leaders[x.later]]) for cause, x in first_of.items()}
-    if len(item_of) < len(leaders) and (ordering := _ordering(waits, pairs, len(item_of))):
-        ordering.booleans = {x: pair if truth else pair[::-1] for (x, truth), pair in pairs.items() if x in free}
+    pairs = {cause: (item_of[leaders[gap.earlier]], item_of[leaders[gap.later]]) for cause, gap in gaps.items()}
+    if len(item_of) < len(leaders) and (ordering := _ordering(reader, waits, pairs, len(item_of))):
+        own = {(x, truth): pair for (x, truth), pair in pairs.items() if x in free or x in shared}
+        ordering.booleans = {x: pair if truth else pair[::-1] for (x, truth), pair in own.items()}
         places = set(reader.places_over(ordering.booleans.keys())) - ordering.places
         rules = [reader.row(place) for place in places if reader.is_row(place)]
-        if all(_holds_in_any_order(row, ordering.booleans) for row in rules) and _is_total(ordering, pairs, rules):
+        is_demanded = bool(rules) or len(own) == 2 * len(ordering.booleans)  # Else all might as well be false.
+        if is_demanded and all(_holds_in_any_order(row, ordering.booleans) for row in rules):
             ordering.places.update(row.place for row in rules)
             yield ordering
 
 
-def _waits(switches: Switches, booleans: set[int]) -> Iterator[Wait]:
-    for place, cases, otherwise in switches.on(booleans):
-        differences = [_difference([row]) for _, row in cases]
-        if all(differences) and len({cause for cause, _ in cases}) == 1:
-            reach = next(otherwise.upper_limits()).high if otherwise else INFINITE
-            yield from (Wait(cases[0][0], *difference, place, reach) for difference in filter(None, differences))
-
-
-def _alternatives(reader: Reader, switches: Switches) -> Iterator[Wait]:
-    """One item is first on all machines, or else the other is."""
-    for place, clause in reader.network.placed("clause"):
-        if len(clause.operands) == 2 and reader.is_row(place):
-            literals = switches.literals(clause)
-            sides = [[_difference([row]) for row in switches.consequences(x) or ()] for x in literals]
-            if all(len(side) > 1 and all(side) for side in sides):
-                for literal, side in zip(literals, sides, strict=True):
-                    yield from (Wait(literal, *difference, place) for difference in filter(None, side))
-
-
-def _difference(rows: list[Row]) -> tuple[int, int, int] | None:
-    """The earlier variable, the later, and the least gap."""
-    if len(rows) != 1 or not is_difference(row := rows[0]) or is_finite(row.low) == is_finite(row.high):
-        return None
-    _, factors, low, _ = row if is_finite(row.low) else row.negated()
-    earlier, later = sorted(factors, key=factors.__getitem__)
-    return (earlier, later, low) if 0 <= low < LARGEST else None
-
-
-def _ordering(waits: list[Wait], pairs: dict[Literal, tuple[int, int]], count: int) -> Ordering | None:
+def _ordering(reader: Reader, waits: list[Wait], pairs: Pairs, count: int) -> Ordering | None:
     """Each pair must have a gap on each machine, and those of neighbours must imply the rest."""
-    leaders = leaders_of([wait[1:3] for wait in waits])
+    leaders = leaders_of([wait.gap[:2] for wait in waits])
     machine_of = {leader: machine for machine, leader in enumerate(sorted(set(leaders.values())))}
     if count < MIN_ITEMS or len(leaders) != count * len(machine_of) or len(waits) < len(leaders) * (count - 1):
         return None
-    machines = np.array([machine_of[leaders[wait.earlier]] for wait in waits])
+    machines = np.array([machine_of[leaders[wait.gap.earlier]] for wait in waits])
     before, after = np.array([pairs[wait.cause] for wait in waits]).T
-    earlier, later, gap = np.array([wait[1:4] for wait in waits]).T
-    times, gaps = np.zeros((len(machine_of), count), np.int64), np.full((len(machine_of), count, count), -1)
+    earlier, later, length = np.array([wait.gap for wait in waits]).T
+    times, gaps = np.zeros((len(machine_of), count), np.int64), np.full((len(machine_of), count, count), -LARGEST)
     times[machines, before] = earlier
-    np.maximum.at(gaps, (machines, before, after), gap)
-    is_pair = ~np.eye(count, dtype=bool)
+    np.maximum.at(gaps, (machines, before, after), length)
+    gaps[:, np.eye(count, dtype=bool)] = 0
     is_grid = (times[machines, before] == earlier).all() and (times[machines, after] == later).all()
-    if not is_grid or (gaps[:, is_pair] < 0).any() or (before == after).any():
+    if not is_grid or (gaps == -LARGEST).any() or (before == after).any() or len(np.unique(times)) < times.size:
         return None
-    gaps[:, ~is_pair] = 0
-    if any((gaps[:, :, item, None] + gaps[:, None, item] < gaps).any() for item in range(count)):
-        return None
-    return Ordering(times, gaps, {wait.place for wait in waits}, min(wait.reach for wait in waits))
+    ordering = Ordering(times, gaps, {wait.place for wait in waits}, min(wait.reach for wait in waits))
+    _take_in_machines(reader, ordering)
+    has_shortcut = any((gaps[:, :, item, None] + gaps[:, None, item] < gaps).any() for item in range(count))
+    return None if has_shortcut or gaps.min() < 0 else ordering
+
+
+def _take_in_machines(reader: Reader, ordering: Ordering) -> None:
+    """Tasks that are in order and do not overlap wait for each other's ends."""
+    network, times = reader.network, ordering.times.tolist()
+    machine_of = {frozenset(starts): machine for machine, starts in enumerate(times)}
+    for place, relation in network.placed("disjunctive", "cumulative"):
+        starts, durations, *sizes = arrays_of(relation)
+        lengths = {start: network.fixed.get(x, 0) for start, x in zip(starts, durations, strict=True)}
+        is_unary = network.must_hold(relation) and all(x == TRUE for part in sizes for x in part)
+        machine = machine_of.get(frozenset(starts)) if len(lengths) == len(starts) else None
+        if machine is not None and is_unary and all(0 < length < LARGEST for length in lengths.values()):
+            gaps = ordering.gaps[machine]
+            np.maximum(gaps, [[lengths[start]] for start in times[machine]], out=gaps)
+            np.fill_diagonal(gaps, 0)
+            ordering.places.add(place)
 
 
 def _holds_in_any_order(row: Row, booleans: dict[int, tuple[int, int]]) -> bool:
     """As transitivity does."""
-    if not booleans.keys() >= row.factors.keys() or len(items := {i for x in row.factors for i in booleans[x]}) > 3:
+    if not booleans.keys() >= row.factors.keys():
         return False
+    items = {item for x in row.factors for item in booleans[x]}
     totals = (
         sum(factor for x, factor in row.factors.items() if order.index(booleans[x][0]) < order.index(booleans[x][1]))
         for order in permutations(items)
     )
-    return all(row.low <= total <= row.high for total in totals)
-
-
-def _is_total(ordering: Ordering, pairs: dict[Literal, tuple[int, int]], rules: list[Row]) -> bool:
-    """Whether the model asks for an order at all, or the Booleans might as well be false."""
-    return bool(rules) or all((x, False) in pairs and (x, True) in pairs for x in ordering.booleans)
+    return len(items) <= MOST_RELATED and all(row.low <= total <= row.high for total in totals)

@@ -19,7 +19,7 @@ MOST_PAIRS = 300_000  # of tasks, for which ranks are defined
 
 def restate_pairs(reader: Reader, writer: Writer) -> bool:
     has_changed = False
-    for ordering in list(find_orderings(reader)):
+    for ordering in find_orderings(reader):
         network, times = reader.network, ordering.times.ravel().tolist()
         if is_finite(earliest := min(network.domains[x].lower for x in times)) and reader.results.isdisjoint(times):
             for time in times if is_finite(ordering.reach) else ():
@@ -33,7 +33,7 @@ def _are_plain(reader: Reader, times: list[int] | Cells) -> bool:
     return all(reader.network.width(x) < LARGEST and x not in reader.results for x in times)
 
 
-def _drop_all_different(writer: Writer, variables: tuple[int, ...]) -> None:
+def drop_all_different(writer: Writer, variables: tuple[int, ...]) -> None:
     for place, relation in writer.network.placed("all_different"):
         if relation.operands == variables and writer.network.must_hold(relation):
             writer.replace(place)
@@ -42,7 +42,7 @@ def _drop_all_different(writer: Writer, variables: tuple[int, ...]) -> None:
 def _as_line(reader: Reader, writer: Writer, ordering: Ordering) -> bool:
     for place in sorted(ordering.places):
         writer.replace(place)
-    _drop_all_different(writer, ordering.ranks)
+    drop_all_different(writer, ordering.ranks)
     line = FlowLine(reader, writer, new_order(writer, ordering.times.shape[1]))
     for times, gaps in zip(ordering.times.tolist(), ordering.gaps, strict=True):
         line.keep_apart(line.add_column(tuple(times)), gaps)
@@ -59,7 +59,7 @@ def _as_machine(reader: Reader, writer: Writer, ordering: Ordering) -> bool:
     durations = collapsed(gaps.T, ~np.eye(len(starts), dtype=bool))
     if durations is None or durations.min() <= 0 or not reader.results.isdisjoint(ordering.ranks):
         return False
-    _drop_all_different(writer, ordering.ranks)
+    drop_all_different(writer, ordering.ranks)
     for place in sorted(ordering.places):
         writer.replace(place)
     for rank, total in zip(ordering.ranks, add_machine(writer, starts, durations, ordering.first_rank), strict=True):
@@ -102,7 +102,7 @@ def _lengths(reader: Reader, starts: Cells, ends: Cells) -> np.ndarray | None:
 
 
 def _sequence_as_machine(writer: Writer, sequence: Sequence, starts: Cells, durations: np.ndarray) -> None:
-    _drop_all_different(writer, sequence.items)
+    drop_all_different(writer, sequence.items)
     for link in sequence.links:
         writer.replace(link.place)
     define_items(writer, sequence.items, sequence.first, add_machine(writer, list(starts), durations, 1))

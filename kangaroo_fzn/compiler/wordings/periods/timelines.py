@@ -102,7 +102,8 @@ def _lane(run: list[tuple[int, int]]) -> Lane:
 
 def step_tasks(reader: Reader) -> list[Task]:
     """Of all implications, those within a task join Booleans at the commonest distance in their array."""
-    if sum(_is_difference(reader, place) for place in reader.long_sums) < MIN_PERIODS:
+    relations = reader.network.relations
+    if sum(_is_difference(reader, x) for x in reader.long_sums if len(relations[x].operands) > MIN_TASKS) < MIN_PERIODS:
         return []
     implications = list(_implications(reader))
     if not implications:
@@ -124,7 +125,7 @@ def _is_difference(reader: Reader, place: int) -> bool:
     """As of the tasks that have started and those that have ended."""
     relation = reader.network.relations[place]
     factors, low, high, _ = relation.data
-    return low != high and len(factors) > MIN_TASKS and sum(factors) == 0 and reader.are_booleans(relation.operands)
+    return low != high and sum(factors) == 0 and reader.are_booleans(relation.operands)
 
 
 def _implications(reader: Reader) -> Iterator[tuple[int, int, int]]:

@@ -1,0 +1,56 @@
+"""Where a model sums over the items whose rank is a given one, the item at each position is searched in their place."""
+
+from collections import Counter
+
+import numpy as np
+
+from kangaroo_fzn.compiler.wordings.choices import Choice, Spot, by_owner, express_parts, restate_sums
+from kangaroo_fzn.compiler.wordings.orders.lines import new_order
+from kangaroo_fzn.compiler.wordings.orders.pairs import MIN_ITEMS
+from kangaroo_fzn.compiler.wordings.orders.shops import drop_all_different
+from kangaroo_fzn.compiler.wordings.reader import Reader
+from kangaroo_fzn.compiler.wordings.writer import Total, Writer
+
+
+def restate_ranks(reader: Reader, writer: Writer) -> bool:
+    network = reader.network
+    for ranks, first in reader.permutations.items() if not network.required("circuit", "subcircuit") else ():
+        sums = [place for place in reader.long_sums if 2 * len(network.relations[place].operands) > len(ranks)]
+        if MIN_ITEMS <= len(ranks) <= len(sums) and reader.results.isdisjoint(ranks):
+            places = reader.places_over(set(ranks))
+            tests = _tests(reader, places, ranks, first)
+            if len(places) - len(tests) <= len(ranks) and _sums_by_position(reader, sums, tests) >= len(ranks):
+                _invert(reader, writer, ranks, first, tests)
+                return True
+    return False
+
+
+def _tests(reader: Reader, places: list[int], ranks: tuple[int, ...], first: int) -> dict[int, tuple[int, int]]:
+    """The position and the item of each Boolean that says that the one holds the other."""
+    network, item_of, tests = reader.network, {rank: item for item, rank in enumerate(ranks)}, {}
+    for operator, result, operands, data, _, _ in map(network.relations.__getitem__, places):
+        if operator == "linear" and len(operands) == 1 and result not in network.fixed:
+            (factor,), low, high, inside = data
+            if low == high and inside and abs(factor) == 1 and 0 <= low * factor - first < len(ranks):
+                tests[result] = low * factor - first, item_of[operands[0]]
+    return tests
+
+
+def _sums_by_position(reader: Reader, places: list[int], tests: dict[int, tuple[int, int]]) -> int:
+    relations = reader.network.relations
+    counts = (Counter(tests[x][0] for x in relations[place].operands if x in tests) for place in places)
+    return sum(2 * len(count) < count.total() and len(count) <= 2 for count in counts)
+
+
+def _invert(
+    reader: Reader, writer: Writer, ranks: tuple[int, ...], first: int, tests: dict[int, tuple[int, int]]
+) -> None:
+    drop_all_different(writer, ranks)
+    items = new_order(writer, len(ranks))
+    choices = [Choice({}, np.ones((1, len(ranks)), bool), item) for item in items]
+    for boolean, (position, item) in tests.items():
+        choices[position].spots[boolean] = Spot(0, item, item)
+    for item, rank in enumerate(ranks, 1):
+        writer.define_as(rank, Total({writer.position(writer.network.array(items), item): 1}, first - 1))
+    owners = {boolean: choices[position] for boolean, (position, _) in tests.items()}
+    restate_sums(reader, writer, owners.keys(), lambda factors: express_parts(writer, by_owner(factors, owners)))
