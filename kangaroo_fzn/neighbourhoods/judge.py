@@ -1,7 +1,8 @@
 """The judge says whether a move is kept, and is all that a neighbourhood knows of the loop.
 
 A simple move is simulated and then offered. A compound move is opened, advances step by step, and is concluded: if it
-has come to more than the allowance, its steps are taken back. Changes are in weighted units, and lower is better.
+has come to more than the allowance, its steps are taken back. So is an excursion: all that has been executed since the
+state was last a solution. Changes are in weighted units, and lower is better.
 """
 
 from kangaroo_fzn.core.cooling import Cooling, observe
@@ -17,12 +18,19 @@ ROUNDING = 1e-9  # relative; a change this close to the cost's own breaks no con
 
 
 class Journal(Record):
-    """The first values of what a compound move has changed."""
+    """The first values of what some steps have changed."""
 
     places: Table[I32]
     values: Table[I64]
     count: I64
     is_noted: Table[I8]  # by place
+
+
+class Trail(Record):
+    """All that is needed to take some steps back."""
+
+    variables: Journal
+    slots: Journal  # of the memory that the search keeps beyond the graph's own
 
 
 class Judge(Record):
@@ -32,16 +40,22 @@ class Judge(Record):
     allowance: F64  # the greatest change that the present move may make
     kept_change: F64  # of the last move that was kept
 
-    variables: Journal
-    slots: Journal  # of the memory that the search keeps beyond the graph's own
+    excursion: Trail
+    is_on_excursion: I64  # The trail leads back to a solution.
+    move: Trail  # of the compound move
     first_cost: I64  # when the compound move was opened
     first_penalty: F64
 
 
 def new_judge(searcher: Searcher, cooling: Cooling) -> Judge:
     counts = len(searcher.graph.domains), len(searcher.state.memory) - searcher.graph.memory_size
+    move, excursion = (_new_trail(*counts) for _ in range(2))
+    return Judge(searcher=searcher, cooling=cooling, cost_weight=1.0, move=move, excursion=excursion)
+
+
+def _new_trail(*counts: int) -> Trail:
     variables, slots = (Journal(places=count, values=count, is_noted=count) for count in counts)
-    return Judge(searcher=searcher, cooling=cooling, cost_weight=1.0, variables=variables, slots=slots)
+    return Trail(variables=variables, slots=slots)
 
 
 @inline
@@ -75,19 +89,6 @@ def observe_rise(judge: Judge, change: float, rise: float) -> None:
         observe(judge.cooling, rise)
 
 
-@kernel
-def offer(judge: Judge, change: float) -> bool:
-    """Executes the simulated move if its change is within the allowance."""
-    searcher, state = judge.searcher, judge.searcher.state
-    if change > judge.allowance:
-        return False
-    judge.kept_change = change
-    for place in range(state.moved_count):
-        note_change(searcher, state.moved[place])
-    commit(state)
-    return True
-
-
 @inline
 def _note(journal: Journal, place: int, value: int) -> None:
     if not journal.is_noted[place]:
@@ -95,41 +96,43 @@ def _note(journal: Journal, place: int, value: int) -> None:
         journal.count += 1
 
 
-@kernel
-def _forget(journal: Journal) -> None:
+@inline
+def _clear(journal: Journal) -> None:
     for row in range(journal.count):
         journal.is_noted[journal.places[row]] = 0
     journal.count = 0
 
 
 @kernel
-def open_move(judge: Judge) -> None:
-    _forget(judge.variables)
-    _forget(judge.slots)
-    judge.first_cost, judge.first_penalty = present_cost(judge), penalty(judge)
+def forget(trail: Trail) -> None:
+    _clear(trail.variables)
+    _clear(trail.slots)
 
 
 @kernel
-def advance(judge: Judge) -> None:
-    """Executes the simulated step of a compound move."""
-    searcher, state, own = judge.searcher, judge.searcher.state, judge.searcher.graph.memory_size
+def _extend(judge: Judge, trail: Trail) -> None:
+    """Adds the simulated step to a trail."""
+    state, own = judge.searcher.state, judge.searcher.graph.memory_size
     for place in range(state.moved_count):
-        _note(judge.variables, state.moved[place], state.cells[state.moved[place]].value)
-        note_change(searcher, state.moved[place])
+        _note(trail.variables, state.moved[place], state.cells[state.moved[place]].value)
     for place in range(state.written_count):
         if state.written[place] >= own:
-            _note(judge.slots, state.written[place] - own, state.memory[state.written[place]].value)
+            _note(trail.slots, state.written[place] - own, state.memory[state.written[place]].value)
+
+
+@kernel
+def execute_step(judge: Judge) -> None:
+    state = judge.searcher.state
+    if judge.is_on_excursion:
+        _extend(judge, judge.excursion)
+    for place in range(state.moved_count):
+        note_change(judge.searcher, state.moved[place])
     commit(state)
 
 
-@inline
-def cost_change_so_far(judge: Judge) -> float:
-    return judge.cost_weight * (present_cost(judge) - judge.first_cost)
-
-
 @kernel
-def take_back(judge: Judge) -> None:
-    graph, state, variables, slots = judge.searcher.graph, judge.searcher.state, judge.variables, judge.slots
+def go_back(judge: Judge, trail: Trail) -> None:
+    graph, state, variables, slots = judge.searcher.graph, judge.searcher.state, trail.variables, trail.slots
     begin(graph, state)
     for row in range(slots.count):
         write(state, graph.memory_size + slots.places[row], slots.values[row])
@@ -137,7 +140,40 @@ def take_back(judge: Judge) -> None:
         if state.cells[variables.places[row]].value != variables.values[row]:
             assign(graph, state, variables.places[row], variables.values[row])
     propagate(graph, state)
-    commit(state)
+    execute_step(judge)
+
+
+@kernel
+def offer(judge: Judge, change: float) -> bool:
+    """Executes the simulated move if its change is within the allowance."""
+    if change > judge.allowance:
+        return False
+    judge.kept_change = change
+    execute_step(judge)
+    return True
+
+
+@kernel
+def open_move(judge: Judge) -> None:
+    forget(judge.move)
+    judge.first_cost, judge.first_penalty = present_cost(judge), penalty(judge)
+
+
+@kernel
+def advance(judge: Judge) -> None:
+    """Executes the simulated step of a compound move."""
+    _extend(judge, judge.move)
+    execute_step(judge)
+
+
+@inline
+def cost_change_so_far(judge: Judge) -> float:
+    return judge.cost_weight * (present_cost(judge) - judge.first_cost)
+
+
+@inline
+def take_back(judge: Judge) -> None:
+    go_back(judge, judge.move)
 
 
 @kernel

@@ -18,7 +18,7 @@ from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
 from kangaroo_fzn.neighbourhoods.assignments.moves import reassign
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner
 from kangaroo_fzn.neighbourhoods.choices import change_choice
-from kangaroo_fzn.neighbourhoods.judge import Judge
+from kangaroo_fzn.neighbourhoods.judge import Judge, forget, go_back
 from kangaroo_fzn.neighbourhoods.lists.absences import raise_absences, set_absent_muted
 from kangaroo_fzn.neighbourhoods.lists.loading import finish_building
 from kangaroo_fzn.neighbourhoods.lists.nearness import survey
@@ -33,6 +33,7 @@ RUNNING, COOLED, FAILED = range(3)  # how a call of `run_loop` ends
 PERIOD = 128  # steps between adjustments of the penalties and the temperature
 MAX_WEIGHT, MAX_COST_WEIGHT = 1e30, 1e6  # Past the second, all weights are scaled down, to keep their precision,
 MIN_WEIGHT, MIN_COST_WEIGHT = 1e-3, 1e-3  # and this much is added, so that no constraint is forgotten.
+LATE = 0.9  # of a cooling
 ABSENT_PERIOD = 4  # ruins
 NOISE = 1e-7  # of the cost's weight: a smaller change is rounding
 
@@ -45,6 +46,8 @@ class Penalties(Record):
     leniency: F64  # by how much the cost gains weight if none is
     severity: F64  # and loses weight if some always were
     most_cost_weight: F64
+    patience: F64  # the share of a cooling after which an excursion is given up; 0 for never
+    caution: F64  # by how much the cost then loses weight
 
 
 class Loop(Record):
@@ -55,8 +58,20 @@ class Loop(Record):
     shares: Bandit  # of the work, by neighbourhood
     accepted: Table[I64]  # moves, by neighbourhood
     penalties: Penalties
+    retreats: I64
     focus: F64  # the share of the choices that come from a descent from the cost
     has_been_feasible: I64  # in this period
+    feasible_at: I64  # the work at which it last was
+    late_climbs: I64  # uphill moves that were kept near the end of this cooling
+
+
+@kernel
+def _retreat(loop: Loop) -> None:
+    """Goes back to the last solution. In a model so tight, the search is slower to leave the next."""
+    judge, penalties = loop.judge, loop.penalties
+    go_back(judge, judge.excursion)
+    judge.cost_weight = max(MIN_COST_WEIGHT, judge.cost_weight / penalties.caution)
+    penalties.leniency, loop.retreats = penalties.leniency**0.5, loop.retreats + 1
 
 
 @kernel
@@ -71,6 +86,8 @@ def _adjust_penalties(loop: Loop) -> None:
         raise_absences(loop.lists)
     elif state.violated_count == 0:
         judge.cost_weight = min(loop.penalties.most_cost_weight, judge.cost_weight * loop.penalties.leniency)
+    elif judge.is_on_excursion and state.work - loop.feasible_at > loop.penalties.patience * judge.cooling.length:
+        _retreat(loop)
     elif not loop.has_been_feasible:
         judge.cost_weight = max(MIN_COST_WEIGHT, judge.cost_weight / loop.penalties.severity)
     if judge.cost_weight > MAX_COST_WEIGHT:
@@ -141,6 +158,9 @@ def _step(loop: Loop) -> None:
     judge, searcher, state = loop.judge, loop.judge.searcher, loop.judge.searcher.state
     started, neighbourhood, constraint = state.work, choose(state, loop.shares), NONE
     judge.allowance = searcher.negligible + judge.cost_weight * draw_allowance(judge.cooling, state)
+    if state.violated_count == 0 and loop.lists.absent_count == 0:
+        forget(judge.excursion)
+        loop.has_been_feasible, loop.feasible_at, judge.is_on_excursion = 1, state.work, loop.penalties.patience > 0.0
     if state.violated_count > 0 and one_in(state, 2):
         constraint = state.violated[below(state, state.violated_count)]
     if neighbourhood <= ASSIGNMENTS:
@@ -150,8 +170,8 @@ def _step(loop: Loop) -> None:
     state.work += 10
     credit(loop.shares, neighbourhood, 0.0, state.work - started)
     loop.accepted[neighbourhood] += is_kept
+    loop.late_climbs += is_kept and judge.kept_change > searcher.negligible and judge.cooling.progress > LATE
     if is_kept and loop.lists.absent_count == 0:
-        loop.has_been_feasible |= state.violated_count == 0
         record_if_best(searcher)
         loop.lists.may_leave_out &= searcher.best_violations > 0
 

@@ -7,20 +7,21 @@ checker will compute. A wish for a float is a single target, held as bits in `St
 
 import math
 
-from kangaroo_fzn.core.chance import one_in
+from kangaroo_fzn.core.chance import between, one_in
 from kangaroo_fzn.core.graph import FLOAT, LIMIT, NONE, Graph, Term, arity, param_at
 from kangaroo_fzn.core.pool import Draft, Ints, Pool
 from kangaroo_fzn.core.state import State, argument, value_of
-from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish
+from kangaroo_fzn.core.wishes import PROBES, is_open, probe, wish, wish_other
 from kangaroo_fzn.native.kernels import as_bits, as_float, inline, kernel
+from kangaroo_fzn.terms.element import look_up
 
 KINDS = [FLOAT]
 
 # Shapes with a float result...
-GRID, CLAMP, SUM, TIMES, DIVIDE, POWER, MINIMUM, MAXIMUM, ABS, SQRT, EXP, LN, LOG2, LOG10 = range(14)
-SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, ASINH, ACOSH, ATANH = range(14, 26)
+TABLE, GRID, CLAMP, SUM, TIMES, DIVIDE, POWER, MINIMUM, MAXIMUM, ABS, SQRT, EXP, LN, LOG2, LOG10 = range(15)
+SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, ASINH, ACOSH, ATANH = range(15, 27)
 # ...and with an integer result: the violations of a sum's comparison with a constant, and roundings.
-EQUAL, UNEQUAL, AT_MOST, BELOW, FLOOR, CEILING, ROUND = range(26, 33)
+EQUAL, UNEQUAL, AT_MOST, BELOW, FLOOR, CEILING, ROUND = range(27, 34)
 
 TOLERANCE = 5e-10  # of an equality, relative to its largest summand; half of what the checker allows
 VIOLATION_SCALE = 1024.0  # Violations are integers, and must still tell small gaps apart.
@@ -41,6 +42,11 @@ def grid(pool: Pool, index: int, per_unit: float, low: float = -math.inf, high: 
     """index / per_unit, kept within low..high. Dividing makes decimal steps come out exact."""
     least, most, divisor = _bits(low, high, per_unit)
     return pool.add_float(Draft(FLOAT, (index,), GRID, low=least, high=most, constant=divisor))
+
+
+def table(pool: Pool, index: int, first: int, count: int) -> int:
+    """A cell of the constants whose bits are stored from `first` on. The index is counted from 1."""
+    return pool.add_float(Draft(FLOAT, (index,), TABLE, constant=count, data=first))
 
 
 def clamped(pool: Pool, param: int, low: float, high: float) -> int:
@@ -142,6 +148,8 @@ def evaluate(graph: Graph, state: State, term: Term) -> int:
         return as_bits(sum_and_size(graph, state, term)[0] + as_float(term.constant))
     if EQUAL <= shape <= BELOW:
         return _compare(graph, state, term)
+    if shape == TABLE:
+        return look_up(graph, term, argument(graph, state, term, 0))
     x = _argument(graph, state, term, 0)
     if shape >= FLOOR:
         return _round(shape, x)
@@ -179,6 +187,18 @@ def _invert_grid(graph: Graph, state: State, term: Term, target: float) -> int:
 
 
 @kernel
+def _invert_table(graph: Graph, state: State, term: Term, target: float) -> int:
+    """Wishes for a cell that is nearer to the target, if one is soon found."""
+    index = param_at(graph, term, 0)
+    gap = abs(as_float(look_up(graph, term, value_of(state, index))) - target)
+    for _ in range(PROBES):
+        place = between(state, graph.bounds[index].least, graph.bounds[index].most)
+        if abs(as_float(look_up(graph, term, place)) - target) < gap:
+            return wish(graph, state, index, place, place)
+    return wish_other(graph, state, index)
+
+
+@kernel
 def _newton_step(graph: Graph, state: State, term: Term, slot: int, gap: float) -> float:
     """How far to move one parameter of a function to change its result by about `gap`."""
     x = _argument(graph, state, term, slot)
@@ -199,6 +219,8 @@ def invert(graph: Graph, state: State, index: int) -> int:
     term, target = graph.terms[index], as_float(state.wish_low)
     if term.shape == GRID:
         return _invert_grid(graph, state, term, target)
+    if term.shape == TABLE:
+        return _invert_table(graph, state, term, target)
     slot = _open_slot(graph, state, term)
     if slot == NONE:
         return NONE

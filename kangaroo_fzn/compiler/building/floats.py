@@ -1,7 +1,7 @@
 """Builds the terms for floats.
 
-A defined float is clamped to its bounds, and its relation is also kept as a constraint, which is
-violated when the clamp bites or the function has no value.
+A defined float is clamped to its bounds. Unless the bounds of its operands rule both out, its relation is also kept as a
+constraint, which is violated when the clamp bites or the function has no value.
 """
 
 import math
@@ -18,6 +18,7 @@ from kangaroo_fzn.terms import element, floats
 GRID_DIGITS = 13  # so fine that some point meets an equation within the tolerance
 MAX_GRID_DIGITS = 18  # for a guessed range, of which only a tiny part is likely to matter
 MAX_GRID_INDEX = 1 << 59
+ROUNDING = 1e-12  # relative; MiniZinc's bounds on a sum may differ so much from ours, far within the tolerance
 COMPARISONS = {"eq": floats.EQUAL, "ne": floats.UNEQUAL, "le": floats.AT_MOST, "lt": floats.BELOW}
 ROUNDINGS = {"float_floor": floats.FLOOR, "float_ceil": floats.CEILING, "float_round": floats.ROUND}
 RENAMED = {"div": "DIVIDE", "pow": "POWER", "min": "MINIMUM", "max": "MAXIMUM"}
@@ -65,7 +66,10 @@ def rounding(scope: Scope, relation: Relation) -> Sum:
 
 def value(scope: Scope, relation: Relation) -> int:
     if relation.operator == "element":
-        return element.element(scope.pool, scope.term(relation.operands[0]), scope.cells(relation.operands[1]).terms)
+        index, cells = scope.term(relation.operands[0]), scope.cells(relation.operands[1])
+        if cells.float_table:
+            return floats.table(scope.pool, index, cells.float_table[0], len(cells.terms))
+        return element.element(scope.pool, index, cells.terms)
     pool, terms = scope.pool, scope.terms(relation.operands)
     if relation.operator == "int2float":
         return floats.grid(pool, terms[0], 1.0)
@@ -84,11 +88,31 @@ def solved_for(scope: Scope, relation: Relation, variable: int) -> int:
     return floats.weighted_sum(scope.pool, floats.SUM, [factor for factor, _ in others], terms, bound / own)
 
 
-def define(scope: Scope, variable: int, term: int) -> None:
-    low, high = scope.network.float_bounds[variable]
-    scope.floats[variable] = floats.clamped(
-        scope.pool, term, max(low, -sys.float_info.max), min(high, sys.float_info.max)
-    )
+def define(scope: Scope, relation: Relation, variable: int) -> bool:
+    """Returns whether the relation then holds for every assignment."""
+    term = value(scope, relation) if variable == relation.result else solved_for(scope, relation, variable)
+    (low, high), (least, most) = scope.network.float_bounds[variable], _reach(scope, relation, variable)
+    is_finite = math.isfinite(most - least)
+    if not (is_finite and variable == relation.result and low <= least and most <= high):
+        term = floats.clamped(scope.pool, term, max(low, -sys.float_info.max), min(high, sys.float_info.max))
+    scope.floats[variable] = term
+    return is_finite and low - ROUNDING * abs(low) <= least and most <= high + ROUNDING * abs(high)
+
+
+def _reach(scope: Scope, relation: Relation, variable: int) -> tuple[float, float]:
+    """Returns the least and the greatest value that a table, a conversion or a sum can give the variable."""
+    pool, bounds, (operator, _, operands, data, _, _) = scope.pool, scope.network.float_bounds, relation
+    if operator == "int2float":
+        return pool.hull(scope.terms(operands))
+    if operator == "element" and (table := scope.cells(operands[1]).float_table):
+        cells = table[1][slice(*element.reachable(pool, scope.term(operands[0]), len(table[1])))]
+        return float(cells.min()), float(cells.max())
+    if operator != "float_linear" or abs(own := data[1][operands.index(variable)]) != 1.0:
+        return -math.inf, math.inf
+    ends = [
+        sorted(-own * c * end for end in bounds[x]) for c, x in zip(data[1], operands, strict=True) if x != variable
+    ]
+    return own * data[2] + sum(least for least, _ in ends), own * data[2] + sum(most for _, most in ends)
 
 
 def require_equal(scope: Scope, left: int, right: int) -> None:

@@ -90,6 +90,7 @@ class GraphBuilder:
         elif variable in self.network.float_bounds:
             low, high = self.network.float_bounds[variable]
             limit = 0.0 if low == high else max(MIN_FLOAT_REACH, float(self._reach))
+            scope.searches_floats |= low < high
             scope.floats[variable] = floats.searched(scope, low, high, limit, self.float_step)
         elif domain.upper - domain.lower <= self.radius and not domain.parts:
             scope.values[variable] = scope.pool.variable(domain)
@@ -116,10 +117,8 @@ class GraphBuilder:
     def _define(self, variable: int, relation: Relation) -> None:
         scope = self.scope
         if variable in self.network.float_bounds:
-            is_result = variable == relation.result
-            term = floats.value(scope, relation) if is_result else floats.solved_for(scope, relation, variable)
-            floats.define(scope, variable, term)
-            self._post(relation)
+            if not floats.define(scope, relation, variable):
+                self._post(relation)
         elif variable in self.build_order.cyclic:
             index, domain = scope.term(relation.operands[0]), self.network.domains[variable]
             scope.values[variable] = element.open_element(scope.pool, index, domain.lower, domain.upper)

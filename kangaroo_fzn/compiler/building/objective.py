@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from kangaroo_fzn.compiler.building.fixed_point import STEPS, fixed_point_sum
 from kangaroo_fzn.compiler.rewrites.inference import FINITE
 from kangaroo_fzn.compiler.symbolic.scope import Scope
 from kangaroo_fzn.core.graph import CONSTANT, EXTREMUM, NONE, is_leaf
@@ -71,6 +72,9 @@ def _integer_cost(scope: Scope) -> Objective:
 def _float_cost(scope: Scope) -> Objective:
     pool, term = scope.pool, scope.term(scope.network.cost)
     size = max(*map(abs, scope.network.float_bounds[scope.network.cost]), 1e-200)
+    factor = scope.network.sense * STEPS / size
+    if not scope.searches_floats and size <= MAX_EVEN_SIZE and (total := fixed_point_sum(pool, term, factor)):
+        return Objective(linear(pool, *total), scale=1 / factor)
     if is_compressed := size > MAX_EVEN_SIZE:
         term, resolution = floats.function(pool, floats.ASINH, term), COMPRESSED_RESOLUTION
     else:

@@ -1,8 +1,8 @@
 """Defines a choice that matters only through the cell that it picks: it picks the best.
 
-`bought[supplier[i]]` becomes "one of its suppliers is bought", and `distance[i, site[served_by[i]]]` in the cost becomes
-the least of the distances to the sites. A move of the cells then carries all the choices with it. This drops solutions,
-but never all the optimal ones unless a domain on the way forbids the best cell.
+`bought[supplier[i]]` becomes "one of its suppliers is bought", and `distance[i, site[served_by[i]]]` in the cost
+becomes the least of the distances to the sites. A move of the cells then carries all the choices with it. This drops
+solutions, but never all the optimal ones unless a domain on the way forbids the best cell.
 """
 
 from kangaroo_fzn.compiler.network import NOTHING, TRUE, Network, Relation

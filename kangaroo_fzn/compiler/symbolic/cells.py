@@ -2,7 +2,9 @@
 
 from functools import cached_property
 
-from kangaroo_fzn.core.graph import NONE
+import numpy as np
+
+from kangaroo_fzn.core.graph import CONSTANT, NONE
 from kangaroo_fzn.core.pool import Ints, Pool
 from kangaroo_fzn.terms import array, element, inverse, position
 
@@ -16,6 +18,15 @@ class Cells:
         """Their values, if all are known."""
         lower, upper = self._pool.lower, self._pool.upper
         return [lower[term] for term in self.terms] if all(lower[term] == upper[term] for term in self.terms) else None
+
+    @cached_property
+    def float_table(self) -> tuple[int, np.ndarray] | None:
+        """Where their bits are stored, and their values, if they are many constant floats."""
+        drafts = [self._pool.drafts[term] for term in self.terms]
+        if len(drafts) < element.MIN_SHARED_CELLS or not all(x.kind == CONSTANT and x.is_float for x in drafts):
+            return None
+        bits = [draft.constant for draft in drafts]
+        return self._pool.store(bits), np.array(bits).view(float)
 
     @cached_property
     def array(self) -> int:

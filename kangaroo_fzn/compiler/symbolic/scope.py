@@ -27,6 +27,7 @@ class Scope:
         self.values: list[int | Sum | None] = [None] * len(network.domains)
         self.conditions: dict[int, Condition] = {}
         self.floats: dict[int, int] = {}
+        self.searches_floats = False
         self.constraints: dict[int, int] = {}  # each violation term, with its origin in the model
         self.origin = NOTHING
         self.is_exact = True  # False once a solution may have been left out of the graph

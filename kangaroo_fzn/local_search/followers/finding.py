@@ -96,6 +96,8 @@ def _bearing_of_float(graph: Graph, term: Term, edge: int) -> int:
     if shape == floats.SUM or shape == floats.AT_MOST or shape == floats.BELOW or shape == floats.EQUAL:
         is_along = as_float(graph.edges[edge].coefficient) > 0.0
         return BOTH if shape == floats.EQUAL else ALONG if is_along else AGAINST
+    if shape == floats.TABLE:
+        return 0
     is_extremum = shape == floats.MINIMUM or shape == floats.MAXIMUM
     return ALONG if is_extremum or shape <= floats.CLAMP or shape == floats.ASINH or shape >= floats.FLOOR else 0
 
@@ -128,7 +130,8 @@ def _reads_as_label(graph: Graph, term: Term, edge: int, usage: Usage) -> bool:
     if term.kind == LINEAR:
         is_test = term.shape != linear.CLAMP and term.shape != linear.DISTANCE and term.low == term.high
         return edge >= term.split or (arity(term) <= 2 and (is_test or (usage.is_label != 0 and term.shape == 0)))
-    if term.kind == LOOKUP or (term.kind == ELEMENT and edge == term.first):
+    is_table = term.kind == LOOKUP or (term.kind == FLOAT and term.shape == floats.TABLE)
+    if is_table or (term.kind == ELEMENT and edge == term.first):
         return True
     if term.kind == ELEMENT or term.kind == ARRAY:
         return usage.is_label != 0

@@ -50,13 +50,29 @@ def holder_from(assigner: Assigner, variable: int, value: int) -> int:
 
 
 @kernel
-def swap(assigner: Assigner, judge: Judge, variable: int, value: int) -> float:
-    holder, own = holder_from(assigner, variable, value), value_of(assigner.state, variable)
-    if holder == NONE or not put(judge.searcher, variable, value):
+def _swap_with(assigner: Assigner, judge: Judge, variable: int, other: int) -> float:
+    own, its = value_of(assigner.state, variable), value_of(assigner.state, other)
+    if not in_domain(assigner.graph, other, own) or not put(judge.searcher, variable, its):
         return NO_MOVE
-    if not has_changed(assigner.state, holder):
-        put(judge.searcher, holder, own)
+    if not has_changed(assigner.state, other):
+        put(judge.searcher, other, own)
     return _simulated(judge, True)
+
+
+@kernel
+def swap(assigner: Assigner, judge: Judge, variable: int, value: int) -> float:
+    holder = holder_from(assigner, variable, value)
+    return NO_MOVE if holder == NONE else _swap_with(assigner, judge, variable, holder)
+
+
+@kernel
+def swap_alike(assigner: Assigner, judge: Judge, variable: int) -> float:
+    """Members of about the same size can change places even where there is little room."""
+    assignment, state = assignment_of(assigner, variable), assigner.state
+    distance = stride(state, (assignment.end - assignment.first) >> 2)
+    rank = assigner.assignments.ranks[variable] + (distance if one_in(state, 2) else -distance)
+    is_member = assignment.first <= rank < assignment.end
+    return _swap_with(assigner, judge, variable, assigner.assignments.by_size[rank]) if is_member else NO_MOVE
 
 
 @kernel

@@ -24,7 +24,7 @@ from kangaroo_fzn.core.graph import (
 )
 from kangaroo_fzn.core.guide import PERMUTATION, Guide
 from kangaroo_fzn.native.kernels import entry, inline, kernel
-from kangaroo_fzn.native.records import I8, I32, I64, Record, Table, zeros
+from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table, zeros
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assignment, Assignments
 from kangaroo_fzn.terms import element
 
@@ -43,6 +43,7 @@ class Survey(Record):
     parent: I32  # of a variable, in the forest of those that were joined
     witness: I32  # a variable below it that is tested for `value`; MIXED if there are tests for other values too
     value: I64
+    size: F64  # of a variable: its shares of the loads, for each of its values
     indexer: I32  # a variable that indexes an array which ends with this term, or NONE
     is_fragile: I8  # Some term above it needs its value to be within bounds.
 
@@ -70,9 +71,12 @@ def find_assignments(graph: Graph, guide: Guide, is_taken: np.ndarray) -> Assign
     is_kept = (sizes >= LEAST_MEMBERS) & (rows["high"] - rows["low"] + 1 >= LEAST_VALUES)
     rows, members, sizes = rows[is_kept], members[np.repeat(is_kept, sizes)], sizes[is_kept]
     rows["first"], rows["end"] = np.cumsum(sizes) - sizes, np.cumsum(sizes)
-    places, numbers = np.full((2, count), NONE)
+    places, ranks, numbers = np.full((3, count), NONE)
     places[members], numbers[members] = np.arange(len(members)), np.repeat(np.arange(len(rows)), sizes)
-    return Assignments(of=rows, members=members, places=places, numbers=numbers) if len(rows) else None
+    by_size = members[np.lexsort((surveys.of["size"][members], numbers[members]))]
+    ranks[by_size] = np.arange(len(members))
+    found = Assignments(of=rows, members=members, places=places, by_size=by_size, ranks=ranks, numbers=numbers)
+    return found if len(rows) else None
 
 
 def assignments_in_words(assignments: Assignments) -> list[str]:
@@ -123,6 +127,19 @@ def _join_tested(graph: Graph, surveys: Surveys, index: int) -> None:
             _join(graph, surveys, witness, own.witness)
 
 
+@kernel
+def _add_sizes(graph: Graph, surveys: Surveys, term: Term) -> None:
+    """A sum of tests for one value is a load. Each variable's size counts against the others' in it."""
+    total = 0.0
+    for place in range(term.split, term.end):
+        total += abs(graph.edges[place].coefficient)
+    for place in range(term.split, term.end):
+        edge = graph.edges[place]
+        if graph.terms[edge.param].kind == VARIABLE:
+            share = abs(edge.coefficient) * (term.end - term.split) / total
+            surveys.of[edge.param].size += share / graph.domains[edge.param].size
+
+
 @inline
 def _is_comparison(graph: Graph, term: Term) -> bool:
     """Says whether the term tests two parameters for equality."""
@@ -154,6 +171,8 @@ def _survey(graph: Graph, surveys: Surveys) -> None:
     for index in range(len(graph.domains), graph.live):
         term = graph.terms[index]
         _join_tested(graph, surveys, index)
+        if term.kind == LINEAR and surveys.of[index].witness >= 0:
+            _add_sizes(graph, surveys, term)
         if term.kind == ELEMENT:
             _join_indexes(graph, surveys, term)
         elif term.kind == ALL_DIFFERENT or _is_comparison(graph, term):

@@ -1,4 +1,6 @@
-"""Draws a move of an assignment. Each kind of move gets work in proportion to how often it has lately led downhill."""
+"""Draws a move of an assignment. Each kind of move gets work by how often and how far it has lately led downhill."""
+
+import math
 
 from kangaroo_fzn.core.bandit import choose, credit, new_bandit
 from kangaroo_fzn.core.chance import below, one_in
@@ -11,10 +13,11 @@ from kangaroo_fzn.neighbourhoods.assignments import exchanges, recreating
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, Assignments, any_member, assignment_of
 from kangaroo_fzn.neighbourhoods.judge import Judge, cost_rise, observe_rise, offer
 
-SHIFT, SWAP, CHAIN, STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(11)
+SHIFT, SWAP, SWAP_ALIKE, CHAIN, STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(12)
 PRIORS = {
     SHIFT: 1,
     SWAP: 1,
+    SWAP_ALIKE: 1,
     CHAIN: 1,
     STRETCH: 0.4,
     EXCHANGE: 0.1,
@@ -59,6 +62,8 @@ def _simulate(assigner: Assigner, judge: Judge, move: int, variable: int, value:
         return exchanges.shift(judge, variable, value)
     if move == SWAP:
         return exchanges.swap(assigner, judge, variable, value)
+    if move == SWAP_ALIKE:
+        return exchanges.swap_alike(assigner, judge, variable)
     if move == CHAIN:
         return exchanges.chain(assigner, judge, variable, value)
     if move == STRETCH:
@@ -100,7 +105,7 @@ def reassign(assigner: Assigner, judge: Judge, variable: int, sets_scale: bool) 
         is_kept = _try_simple(assigner, judge, move, variable, value, sets_scale)
     else:
         is_kept = _try_compound(assigner, judge, move, variable, value)
-    is_downhill = is_kept and judge.kept_change < -judge.searcher.negligible
-    credit(assigner.moves, move, 1.0 * is_downhill, state.work - started + 20)
+    fall = -judge.kept_change if is_kept and judge.kept_change < -judge.searcher.negligible else 0.0
+    credit(assigner.moves, move, math.sqrt(fall / judge.cost_weight), state.work - started + 20)
     assigner.accepted[move] += is_kept
     return is_kept

@@ -22,6 +22,8 @@ class Assignments(Record):
     of: Table[Assignment]
     members: Table[I32]  # in the order of their declaration, within each assignment
     places: Table[I32]  # by variable: its place in `members`, or NONE
+    by_size: Table[I32]  # the members in the order of what they add to loads, within each assignment
+    ranks: Table[I32]  # by variable: its place in that order
     numbers: Table[I32]  # by variable: its assignment, or NONE
 
 

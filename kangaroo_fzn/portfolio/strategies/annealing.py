@@ -106,6 +106,7 @@ class Annealing(LocalStrategy):
             set_requisite(graph, self.state, constraint, 0)
         weigh(self.searcher, self.loop.penalties.rises_per_violation * typical_rise(self.cooling), 0.0)
         self.loop.judge.cost_weight, self.cooling.began = 1.0, self.state.work
+        self.loop.judge.is_on_excursion = 0
         if self.context.problem.is_optimisation:
             set_requisite(graph, self.state, cost, 1)
             self.state.cells["weight"][cost] = 1.0

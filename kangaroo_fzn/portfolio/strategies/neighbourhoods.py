@@ -22,6 +22,7 @@ from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution
 BUILDING_WEIGHT = 1e9  # of a violation, so that no cost makes up for one
 CLAIM_GROWTH, CLAIM_DECAY = 2.0, 0.97  # for each better solution that it finds, and each slice while another's is best
 FAILED_CLAIM = 0.1  # while it cannot build lists that the domains allow, and waits for a solution to take up
+LENIENCY = 1.03  # with which a cooling of assignments begins
 TRIAL_COOLINGS = 3  # for which it keeps its claim whatever it finds
 # A cooling of lists is the hotter the more work it has for each item: there must be time to undo the melting.
 WORK_PER_DEGREE, HOTTEST, MILDEST, COLDEST = 400_000, 2.5, 0.15, 0.06
@@ -205,7 +206,9 @@ class AssignmentAnnealing(OwningAnnealing):
         return Cooling(2.0, hottest=0.3, coldest=0.02, mildness=3.0, length=self.first_length.on(self.context.problem))
 
     def _new_penalties(self) -> loop.Penalties:
-        return loop.Penalties(rises_per_violation=3, growth=1.1, leniency=1.03, severity=1.0, most_cost_weight=math.inf)
+        return loop.Penalties(
+            rises_per_violation=3, growth=1.05, severity=1.0, most_cost_weight=math.inf, patience=0.02, caution=2.0
+        )
 
     def run(self, work: int) -> Solution | None:
         build(self.loop.assigner, self.loop.judge, self.state.work + work)
@@ -215,7 +218,17 @@ class AssignmentAnnealing(OwningAnnealing):
         """It begins at the best solution. Without one it goes on from where it stands."""
         best, domains = self.context.incumbent, self.context.problem.graph.domains
         self.loop.focus = self.context.random.choice(FOCUSES)
-        if not self._coolings:
-            self._begin_at(np.where(self.values > domains["upper"], domains["lower"], self.values))
-        elif best:
-            self._begin_at(best.values)
+        self.loop.penalties.leniency = LENIENCY
+        self._adapt_coldest()
+        own = np.where(self.values > domains["upper"], domains["lower"], self.values)
+        self._begin_at(best.values if best and self._coolings else own)
+        if not best and self._coolings % 2 and self.context.problem.is_optimisation:
+            set_requisite(self.searcher.graph, self.state, self.context.problem.guide.cost, 0)
+
+    def _adapt_coldest(self) -> None:
+        """A cooling should end as the state freezes, which the typical rise tells only roughly."""
+        if self._coolings and self.context.incumbent:
+            climbs = self.loop.late_climbs / len(self.loop.assigner.assignments.members)
+            factor = 0.4 if climbs > 1.0 else 1.6 if climbs < 0.05 else 1.0
+            self.cooling.coldest = min(max(self.cooling.coldest * factor, 1e-5), 0.05)
+        self.loop.late_climbs = 0
