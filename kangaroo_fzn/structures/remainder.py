@@ -254,8 +254,15 @@ def is_record(remainder: Remainder, price: float) -> bool:
 
 @kernel
 def note_record(remainder: Remainder, price: float) -> None:
+    remainder.state.work += len(remainder.views) >> 2
+    note_amended_record(remainder, price)
+
+
+@kernel
+def note_amended_record(remainder: Remainder, price: float) -> None:
+    """Serves a search that fills only the slots that have changed, and so has no pass over them to count."""
     remainder.record_price, remainder.has_record = full_price(remainder, price), 1
-    remainder.state.work += (len(remainder.views) + len(remainder.free)) >> 2
+    remainder.state.work += len(remainder.free) >> 2
     for place in range(len(remainder.free)):
         variable = remainder.free[place]
         remainder.best_values[variable] = remainder.state.cells[variable].value

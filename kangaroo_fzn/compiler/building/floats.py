@@ -1,7 +1,7 @@
 """Builds the terms for floats.
 
-A defined float is clamped to its bounds. Unless the bounds of its operands rule both out, its relation is also kept as a
-constraint, which is violated when the clamp bites or the function has no value.
+A defined float is clamped to its bounds. Unless the bounds of its operands rule both out, its relation is also kept as
+a constraint, which is violated when the clamp bites or the function has no value.
 """
 
 import math

@@ -7,7 +7,7 @@ from kangaroo_fzn.core.cooling import Cooling, cool, note_cost
 from kangaroo_fzn.core.penalties import adapted_weight
 from kangaroo_fzn.core.state import State
 from kangaroo_fzn.native.kernels import kernel
-from kangaroo_fzn.native.records import F64, Record
+from kangaroo_fzn.native.records import F64, I64, Record
 from kangaroo_fzn.structures.counters.counters import Counters
 
 PERIOD = 1024  # moves between adjustments
@@ -16,17 +16,19 @@ FIRST_LENGTH, GROWTH = 16_000_000, 4.0  # in work. One long cooling does better 
 STAGES = 16  # at which the cost is noted
 WEIGHT_GROWTH = 1.01
 MAX_WEIGHT = 20.0  # times the hottest temperature
+MAX_WEIGHT_WITHOUT_COSTS = 8.0  # times the present one. With no cost to outweigh, more would only stop all climbing.
 
 
 class Tempering(Record):
     cooling: Cooling
     penalty_weight: F64
+    has_costs: I64
 
 
 def new_tempering(counters: Counters) -> Tempering:
     hottest, coldest = HOTTEST * counters.typical_rise(), COLDEST * counters.least_rise()
     cooling = Cooling(hottest=hottest, coldest=coldest, length=FIRST_LENGTH, growth=GROWTH, costs=STAGES)
-    return Tempering(cooling=cooling, penalty_weight=2 * hottest)
+    return Tempering(cooling=cooling, penalty_weight=2 * hottest, has_costs=counters.is_soft.any())
 
 
 @kernel
@@ -34,5 +36,6 @@ def temper(tempering: Tempering, state: State, cost: float, is_feasible: bool) -
     cooling, weight = tempering.cooling, tempering.penalty_weight
     note_cost(cooling, cost)
     cool(cooling, state.work)
-    least, most = cooling.temperature, MAX_WEIGHT * cooling.hottest
+    least = cooling.temperature
+    most = MAX_WEIGHT * cooling.hottest if tempering.has_costs else MAX_WEIGHT_WITHOUT_COSTS * least
     tempering.penalty_weight = adapted_weight(weight, not is_feasible, WEIGHT_GROWTH, 1.0 / WEIGHT_GROWTH, least, most)

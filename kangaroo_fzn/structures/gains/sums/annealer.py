@@ -2,7 +2,7 @@
 
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
-from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
+from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 from kangaroo_fzn.structures.gains.rounds import Heat
 from kangaroo_fzn.structures.gains.sums.tables import Gains, change, compute_gains
 from kangaroo_fzn.structures.remainder import (
@@ -13,7 +13,7 @@ from kangaroo_fzn.structures.remainder import (
     full_price,
     is_promising,
     is_record,
-    note_record,
+    note_amended_record,
     put,
 )
 
@@ -38,6 +38,10 @@ class SumsAnnealer(Record):
     movers: Table[I32]  # the slots with a choice in the core
     turn: I64  # the place in `movers` of the next proposal
 
+    changed: Table[I32]  # the slots that may differ from the record
+    changed_count: I64
+    is_changed: Table[I8]
+
     first_weights: Table[F64]  # by row
     was_feasible: I64  # in this period
     period: I64  # in batches
@@ -56,6 +60,9 @@ def _enlist(annealer: SumsAnnealer, slot: int) -> None:
     place = annealer.holder_starts[number] + annealer.holder_counts[number]
     annealer.holders[place], annealer.holder_places[slot] = slot, place
     annealer.holder_counts[number] += 1
+    if not annealer.is_changed[slot]:
+        annealer.is_changed[slot], annealer.changed[annealer.changed_count] = 1, slot
+        annealer.changed_count += 1
 
 
 @kernel
@@ -77,9 +84,11 @@ def note_solution(annealer: SumsAnnealer) -> None:
     if remainder.state.violated_count == 0:
         annealer.heat.lowest = min(annealer.heat.lowest, full_price(remainder, gains.price))
     if is_record(remainder, gains.price):
-        for slot in range(len(gains.held)):
-            remainder.record[slot] = gains.sums.values[gains.held[slot]]
-        note_record(remainder, gains.price)
+        for place in range(annealer.changed_count):
+            slot = annealer.changed[place]
+            remainder.record[slot], annealer.is_changed[slot] = gains.sums.values[gains.held[slot]], 0
+        annealer.changed_count = 0
+        note_amended_record(remainder, gains.price)
 
 
 @kernel

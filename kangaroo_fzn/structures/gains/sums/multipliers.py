@@ -4,11 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kangaroo_fzn.structures.arrays import spread
 from kangaroo_fzn.structures.gains.sums.tables import SOFT, Sums
 from kangaroo_fzn.terms.linear import DISTANCE
 
 STEPS = 300
 LAST_STEP = 1e-3  # for a first one of 1
+LEAST_SAMPLE, SAMPLE_PER_ROW = 2000, 200  # variables
+CORRECTIONS, FIRST_CORRECTION = 30, 1e-2  # steps with all of them, after those with a sample
 MOMENTUM = 0.7  # damps the zigzag between rows
 
 
@@ -25,39 +28,66 @@ def units_of(sums: Sums) -> np.ndarray:
     return np.asarray(np.bincount(owners, abs(sums.entries["amount"]), count) / lengths).clip(min=1)
 
 
+class Sample:
+    """Some of the variables, which stand for all."""
+
+    def __init__(self, sums: Sums, slots: np.ndarray) -> None:
+        options = (slots[:, None] * sums.width + np.arange(sums.width)).ravel()
+        starts = sums.entry_starts[:]
+        self._options, places = spread(starts[options], starts[options + 1] - starts[options])
+        self._owners, self._amounts = sums.entries["row"][places], sums.entries["amount"][places]
+        self._costs = np.where(sums.allowed[options], sums.unary[options], np.inf).reshape(-1, sums.width)
+        self._scale, self.size = len(sums.groups) / len(slots), len(places) + len(options)
+
+    def charges(self, multipliers: np.ndarray) -> np.ndarray:
+        """Returns, by option, what it adds to the rows at these prices."""
+        return np.bincount(self._options, self._amounts * multipliers[self._owners], self._costs.size)
+
+    def costs(self, multipliers: np.ndarray) -> np.ndarray:
+        return np.asarray(self._costs + self.charges(multipliers).reshape(self._costs.shape))
+
+    def cheapest_totals(self, multipliers: np.ndarray) -> np.ndarray:
+        is_taken = np.zeros(self._costs.shape, bool)
+        is_taken[np.arange(len(is_taken)), self.costs(multipliers).argmin(axis=1)] = True
+        return self._scale * np.bincount(
+            self._owners, self._amounts * is_taken.ravel()[self._options], len(multipliers)
+        )
+
+
 class Multipliers:
     def __init__(self, sums: Sums) -> None:
         self._sums, self._rows, self._units = sums, sums.rows[:], units_of(sums)
-        self._options = np.repeat(np.arange(len(sums.unary)), np.diff(sums.entry_starts[:]))
-        self._owners, self._amounts = sums.entries["row"].copy(), sums.entries["amount"].copy()
-        self._costs = np.where(sums.allowed[:], sums.unary[:], np.inf)
+        self._all = Sample(sums, np.arange(len(sums.groups)))
         self.values = np.zeros(len(self._rows))  # by row; negative where the lower limit binds
 
     def charges(self) -> np.ndarray:
-        """By option: what it adds to the rows, at these prices."""
-        return np.bincount(self._options, self._amounts * self.values[self._owners], len(self._costs))
+        return self._all.charges(self.values)
 
     def reduced_costs(self) -> np.ndarray:
         """By slot and index. A slot's cheapest option has 0, and one that is not allowed has infinity."""
-        costs = (self._costs + self.charges()).reshape(-1, self._sums.width)
+        costs = self._all.costs(self.values)
         return np.asarray(costs - costs.min(axis=1, keepdims=True))
 
     def binding_limits(self, otherwise: np.ndarray | float) -> np.ndarray:
         return np.select([self.values > 0, self.values < 0], [self._rows["high"], self._rows["low"]], otherwise)
 
-    def improve(self, typical_price: float) -> Iterator[None]:
-        """Yields after each step."""
+    def improve(self, typical_price: float, random: np.random.Generator) -> Iterator[int]:
+        """Yields the cells that each step has read. Where the rows are few and long, a sample makes most steps."""
+        count, wanted = len(self._sums.groups), LEAST_SAMPLE + SAMPLE_PER_ROW * len(self._rows)
+        steps = np.geomspace(1, LAST_STEP, STEPS)
+        if count > 2 * wanted:
+            yield from self._step(
+                Sample(self._sums, random.choice(count, wanted, replace=False)), typical_price * steps
+            )
+            steps = np.geomspace(FIRST_CORRECTION, LAST_STEP, CORRECTIONS)
+        yield from self._step(self._all, typical_price * steps)
+
+    def _step(self, sample: Sample, steps: np.ndarray) -> Iterator[int]:
         low, high, direction = self._rows["low"], self._rows["high"], np.zeros(len(self._rows))
-        for step in typical_price * np.geomspace(1, LAST_STEP, STEPS):
-            totals = self._cheapest_totals()
+        for step in steps:
+            totals = sample.cheapest_totals(self.values)
             slopes = (totals - self.binding_limits(totals.clip(low, high))) / self._units
             direction = MOMENTUM * direction + (1 - MOMENTUM) * slopes / max(abs(slopes).max(), 1)
             moved = self.values + step * direction / self._units
             self.values = moved.clip(np.where(low == -np.inf, 0, -np.inf), np.where(high == np.inf, 0, np.inf))
-            yield
-
-    def _cheapest_totals(self) -> np.ndarray:
-        costs = (self._costs + self.charges()).reshape(-1, self._sums.width)
-        is_taken = np.zeros(costs.shape, bool)
-        is_taken[np.arange(len(costs)), costs.argmin(axis=1)] = True
-        return np.bincount(self._owners, self._amounts * is_taken.ravel()[self._options], len(self._rows))
+            yield sample.size

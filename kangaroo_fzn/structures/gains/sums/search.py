@@ -9,6 +9,7 @@ from kangaroo_fzn.structures.gains.base import GainStructure, StagedSearch
 from kangaroo_fzn.structures.gains.rounds import Rounds
 from kangaroo_fzn.structures.gains.sums.annealer import SumsAnnealer, load
 from kangaroo_fzn.structures.gains.sums.annealing import BATCH, DOUBLE_SHIFT, EJECTION, PERIOD, SHIFT, SWAP, anneal
+from kangaroo_fzn.structures.gains.sums.construction import construct
 from kangaroo_fzn.structures.gains.sums.multipliers import Multipliers, is_linear, units_of
 from kangaroo_fzn.structures.gains.sums.stiffness import Stiffness
 from kangaroo_fzn.structures.gains.sums.tables import HARD, KEPT, SOFT, Gains, Sums, compute_gains
@@ -57,6 +58,8 @@ class SumsSearch(StagedSearch):
             holder_starts=np.cumsum(lengths) - lengths,
             holder_places=options.count,
             sizes=options.sizes,
+            changed=options.count,
+            is_changed=options.count,
             period=PERIOD + len(sums.rows) // BATCH,
         )
         self._rank(np.where(options.allowed, 0.0, np.inf))
@@ -66,6 +69,8 @@ class SumsSearch(StagedSearch):
         if values is not None:
             self.gains.held[:] = self._options.indices_of(values, self.gains.held[:])
             self._rounds.starts_cold |= self.remainder.iterations == 0
+        else:
+            construct(self.gains)
         load(self._annealer)
 
     def stages(self) -> Iterator[None]:
@@ -84,8 +89,8 @@ class SumsSearch(StagedSearch):
     def _relax_rows(self) -> Generator[None, None, Stiffness | None]:
         """Finds the multipliers, and from them the core, the weights, the first temperature and a start."""
         gains, multipliers = self.gains, Multipliers(self._sums)
-        for _ in multipliers.improve(self._typical):
-            self.charge(len(self._sums.entries) + len(self._sums.unary))
+        for cells in multipliers.improve(self._typical, self.random):
+            self.charge(cells)
             yield
         row_charges = abs(multipliers.values) * self._units
         if not (row_charges.any() and len(self._sums.entries)):
