@@ -58,7 +58,7 @@ class Loop(Record):
     shares: Bandit  # of the work, by neighbourhood
     accepted: Table[I64]  # moves, by neighbourhood
     penalties: Penalties
-    retreats: I64
+    retreats: I64  # excursions that were given up
     focus: F64  # the share of the choices that come from a descent from the cost
     has_been_feasible: I64  # in this period
     feasible_at: I64  # the work at which it last was

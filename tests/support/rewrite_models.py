@@ -215,6 +215,32 @@ def one_hot_rows(maker):
         maker.post(random.choice(["int_lin_eq", "int_lin_le"]), [sign] * 3, line, sign * random.choice([1, 1, 1, 2]))
 
 
+def cheapest_cells(maker):
+    """Choices of a cell, which must be true or has a price. A price's domain may forbid the best."""
+    random, flags, sites, prices = maker.random, [maker.boolean() for _ in range(3)], maker.integers(2, 1, 3), []
+    for _ in range(6):
+        if random.random() < 0.3:
+            maker.post("array_var_bool_element", maker.integer(1, 3, valued=False, holes=0.6), flags, True)
+            continue
+        site, price = maker.integer(1, 3, valued=False), maker.integer(random.choice([0, 0, 0, 2]), 9, valued=False)
+        maker.post("array_var_int_element", maker.integer(1, 2, valued=False), sites, site, defines=site)
+        maker.post("array_int_element", site, maker.numbers(3, 0, 9), price, defines=price)
+        prices.append(price)
+    counts = maker.integers(3, 0, 1)
+    for flag, count in zip(flags, counts, strict=True):
+        maker.post("bool2int", flag, count, defines=count)
+    maker.model.objective = maker.total(prices + counts + sites)
+
+
+def pairs(maker):
+    """A row and a column make a cell's number, which is sometimes too narrow or the same for two cells."""
+    random = maker.random
+    for _ in range(2):
+        row, column = (maker.integer(1, 3, valued=random.random() < 0.1, holes=0.3) for _ in range(2))
+        cell, width = maker.integer(1, random.choice([7, 12])), random.choice([2, 3, 3, 4])
+        maker.post("int_lin_eq", [width, 1, -1], [row, column, cell], width, defines=cell)
+
+
 def cases(maker):
     """Implications fix a variable. Their conditions may overlap, or leave it free."""
     random, inputs, result = maker.random, maker.integers(3, 0, 2), maker.integer(-1, 4, holes=0.3)

@@ -73,6 +73,8 @@ TRIALS = {
     "mirrored_circuits": Trial(families.mirrored_circuits, changes(channels, "_drop_mirrored_circuits")),
     "keyed_tables": Trial(families.keyed_tables, changes(channels, "_look_up_rows")),
     "bounds": Trial(families.unbounded, changes(registry, "infer_bounds")),
+    "cheapest_cells": Trial(families.cheapest_cells, changes(registry, "define_cheapest"), OPTIMISING),
+    "pairs": Trial(families.pairs, changes(registry, "merge_pairs")),
     "cases": Trial(families.cases, changes(registry, "define_by_cases")),
 }
 

@@ -19,6 +19,7 @@ from kangaroo_fzn.compiler.rewrites.float_systems import solve_float_systems
 from kangaroo_fzn.compiler.rewrites.goals import fold_goals
 from kangaroo_fzn.compiler.rewrites.inference import infer_bounds
 from kangaroo_fzn.compiler.rewrites.inverses import solve_float_functions
+from kangaroo_fzn.compiler.rewrites.pairs import merge_pairs
 from kangaroo_fzn.compiler.rewrites.routes import admit_self_loops, look_back
 from kangaroo_fzn.compiler.rewrites.violations import define_violations
 from kangaroo_fzn.compiler.wordings.restating import restate
@@ -90,6 +91,7 @@ REWRITES = [
     # These two keep them but for rounding, and no proof is claimed on floats anyway.
     Rewrite("systems", lambda r: solve_float_systems(r.network, r.definitions), keeps_solutions=True),
     Rewrite("inverses", lambda r: solve_float_functions(r.network, r.definitions), keeps_solutions=True),
+    Rewrite("pairs", lambda r: merge_pairs(r.network, r.definitions), keeps_solutions=True, is_presolve=True),
     Rewrite("cheapest", lambda r: define_cheapest(r.network, r.definitions), keeps_solutions=False, is_presolve=True),
     Rewrite("dominance", lambda r: define_dominated(r.network, r.definitions), keeps_solutions=False, is_presolve=True),
     Rewrite(

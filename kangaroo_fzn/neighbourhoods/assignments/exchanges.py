@@ -12,10 +12,9 @@ from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.moves.general import put
 from kangaroo_fzn.local_search.proposals import next_broken, simulate_settled
 from kangaroo_fzn.native.kernels import inline, kernel
-from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, are_fellows, assignment_of
+from kangaroo_fzn.neighbourhoods.assignments.tables import MOST_SCANNED, Assigner, are_fellows, assignment_of
 from kangaroo_fzn.neighbourhoods.judge import Judge
 
-MOST_SCANNED = 4000  # members, in search of the holders of a value
 MOST_LINKS = 40  # of a chain
 MOST_DEAD_ENDS = 3
 MOST_IN_STRETCH = 12  # holders

@@ -12,13 +12,12 @@ from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.local_search.searcher import Searcher, holder_of, kept_group
 from kangaroo_fzn.native.kernels import entry, inline, kernel
-from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, any_member, assignment_of
+from kangaroo_fzn.neighbourhoods.assignments.tables import MOST_SCANNED, Assigner, any_member, assignment_of
 from kangaroo_fzn.neighbourhoods.judge import Judge, advance, conclude, open_move, take_back
 
-TRIES, FIRST_TRIES = 24, 2000  # values for one member: in a ruin, and in the first solution
+TRIES, FIRST_TRIES = 24, 10_000_000  # values: for one member in a ruin, and for all in the first solution
 MOST_LIFTED, MOST_CLOSED = 10, 200  # members in a ruin, and the holders of a value that is closed
 MOST_ASKED = 1000  # members that are offered a value which has been opened
-MOST_SCANNED = 4000
 
 
 @kernel
@@ -182,7 +181,6 @@ def lift_all(assigner: Assigner, judge: Judge) -> None:
 @entry
 def build(assigner: Assigner, judge: Judge, until: int) -> None:
     """Goes on with the greedy start. A member whose group leaves it no value stays lifted."""
+    tries = max(TRIES, FIRST_TRIES // len(assigner.assignments.members))
     while assigner.waiting_count > 0 and assigner.state.work < until:
-        _place_next(
-            assigner, judge, FIRST_TRIES, _nothing_for(assigner, assigner.waiting[assigner.waiting_count - 1]), 0
-        )
+        _place_next(assigner, judge, tries, _nothing_for(assigner, assigner.waiting[assigner.waiting_count - 1]), 0)

@@ -7,6 +7,8 @@ from kangaroo_fzn.core.state import State
 from kangaroo_fzn.native.kernels import inline
 from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
 
+MOST_SCANNED = 4000  # members, in search of the holders of a value
+
 
 class Assignment(Record):
     first: I64  # its members

@@ -12,17 +12,15 @@ from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import post_constraints, recompute, request, set_requisite
 from kangaroo_fzn.local_search.tabu import weigh
 from kangaroo_fzn.neighbourhoods import loop
-from kangaroo_fzn.neighbourhoods.assignments.recreating import build, lift_all
 from kangaroo_fzn.neighbourhoods.lists.loading import empty_lists, load_lists
 from kangaroo_fzn.neighbourhoods.lists.merging import merge_chains
-from kangaroo_fzn.portfolio.strategies.annealing import FOCUSES, Annealing
+from kangaroo_fzn.portfolio.strategies.annealing import Annealing
 from kangaroo_fzn.portfolio.strategies.structured import SMALL_CLAIM, SMALL_MODEL
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution
 
 BUILDING_WEIGHT = 1e9  # of a violation, so that no cost makes up for one
 CLAIM_GROWTH, CLAIM_DECAY = 2.0, 0.97  # for each better solution that it finds, and each slice while another's is best
 FAILED_CLAIM = 0.1  # while it cannot build lists that the domains allow, and waits for a solution to take up
-LENIENCY = 1.03  # with which a cooling of assignments begins
 TRIAL_COOLINGS = 3  # for which it keeps its claim whatever it finds
 # A cooling of lists is the hotter the more work it has for each item: there must be time to undo the melting.
 WORK_PER_DEGREE, HOTTEST, MILDEST, COLDEST = 400_000, 2.5, 0.15, 0.06
@@ -60,14 +58,18 @@ class OwningAnnealing(Annealing):
         return min(self._claim, SMALL_CLAIM) if is_small else self._claim
 
     def run(self, work: int) -> Solution | None:
-        solution, best = super().run(work), self.context.incumbent
+        solution = super().run(work)
         if solution and not (loop.are_in_domains(self.loop) and self._cost_of(solution.values) == solution.cost):
             solution, self.searcher.best_violations, self.searcher.best_cost = None, UNLIMITED, UNLIMITED
-        is_behind = self._coolings > TRIAL_COOLINGS and (best is None or best is not self._own_best)
-        factor = CLAIM_GROWTH if solution else CLAIM_DECAY if is_behind else 1.0
-        self._claim = min(max(self._claim * factor, self._claims.least), self._claims.most)
+        self._claim = min(max(self._claim * self._merit(solution), self._claims.least), self._claims.most)
         self._own_best = solution or self._own_best
         return solution
+
+    def _merit(self, solution: Solution | None) -> float:
+        """Returns the factor by which a slice changes its claim."""
+        best = self.context.incumbent
+        is_behind = self._coolings > TRIAL_COOLINGS and (best is None or best is not self._own_best)
+        return CLAIM_GROWTH if solution else CLAIM_DECAY if is_behind else 1.0
 
     def _cost_of(self, values: np.ndarray) -> int | None:
         """Returns None for no solution. The loop defers the constraints that moves keep, so this has the last word."""
@@ -181,54 +183,3 @@ class ListAnnealing(OwningAnnealing):
             lists.pricer.cells["value"][: len(self.values)] = self.values
             recompute(self.searcher.graph, lists.pricer)
             lists.arcs["key"][:] = 0
-
-
-class AssignmentAnnealing(OwningAnnealing):
-    first_length = Effort(10_000_000, 50)
-    shares = {loop.CHOICES: 0.15, loop.ASSIGNMENTS: 1.0}
-
-    def __init__(self, context: Context) -> None:
-        super().__init__(context, Claims(6.0, 0.7, 60.0))
-        self._begin_building()
-        lift_all(self.loop.assigner, self.loop.judge)
-
-    @classmethod
-    def suits(cls, context: Context) -> bool:
-        lists, assignments, _ = context.problem.ownership
-        return assignments is not None and lists is None and not context.enumerates
-
-    @property
-    def keeps_turn(self) -> bool:
-        """No other strategy shows a solution that is worse than the greedy one."""
-        return self.loop.assigner.waiting_count > 0
-
-    def _new_cooling(self) -> Cooling:
-        return Cooling(2.0, hottest=0.3, coldest=0.02, mildness=3.0, length=self.first_length.on(self.context.problem))
-
-    def _new_penalties(self) -> loop.Penalties:
-        return loop.Penalties(
-            rises_per_violation=3, growth=1.05, severity=1.0, most_cost_weight=math.inf, patience=0.02, caution=2.0
-        )
-
-    def run(self, work: int) -> Solution | None:
-        build(self.loop.assigner, self.loop.judge, self.state.work + work)
-        return None if self.keeps_turn else super().run(work)
-
-    def _reheat(self) -> None:
-        """It begins at the best solution. Without one it goes on from where it stands."""
-        best, domains = self.context.incumbent, self.context.problem.graph.domains
-        self.loop.focus = self.context.random.choice(FOCUSES)
-        self.loop.penalties.leniency = LENIENCY
-        self._adapt_coldest()
-        own = np.where(self.values > domains["upper"], domains["lower"], self.values)
-        self._begin_at(best.values if best and self._coolings else own)
-        if not best and self._coolings % 2 and self.context.problem.is_optimisation:
-            set_requisite(self.searcher.graph, self.state, self.context.problem.guide.cost, 0)
-
-    def _adapt_coldest(self) -> None:
-        """A cooling should end as the state freezes, which the typical rise tells only roughly."""
-        if self._coolings and self.context.incumbent:
-            climbs = self.loop.late_climbs / len(self.loop.assigner.assignments.members)
-            factor = 0.4 if climbs > 1.0 else 1.6 if climbs < 0.05 else 1.0
-            self.cooling.coldest = min(max(self.cooling.coldest * factor, 1e-5), 0.05)
-        self.loop.late_climbs = 0

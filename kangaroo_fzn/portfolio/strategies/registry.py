@@ -1,12 +1,13 @@
 """The strategies of the portfolio. Of those that suit a model, the first begins."""
 
 from kangaroo_fzn.portfolio.strategies.annealing import Annealing
+from kangaroo_fzn.portfolio.strategies.assignments import AssignmentAnnealing, LateAssignmentAnnealing
 from kangaroo_fzn.portfolio.strategies.bounding import ScheduleBound
 from kangaroo_fzn.portfolio.strategies.diving import Dives, Enumeration, LargeNeighbourhoodSearch
 from kangaroo_fzn.portfolio.strategies.learning import LearningDives, LearningLns
 from kangaroo_fzn.portfolio.strategies.linear import LateLinearSearch, LinearSearch
 from kangaroo_fzn.portfolio.strategies.local import TabuSearch
-from kangaroo_fzn.portfolio.strategies.neighbourhoods import AssignmentAnnealing, ListAnnealing
+from kangaroo_fzn.portfolio.strategies.neighbourhoods import ListAnnealing
 from kangaroo_fzn.portfolio.strategies.paper import PaperStrategy
 from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
 from kangaroo_fzn.portfolio.strategies.tours import ToursWithAmounts
@@ -21,6 +22,7 @@ STRATEGIES: list[type[Strategy]] = [
     Enumeration,
     LargeNeighbourhoodSearch,
     Annealing,
+    LateAssignmentAnnealing,
     LearningDives,
     LearningLns,
     LinearSearch,

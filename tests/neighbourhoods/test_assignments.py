@@ -1,0 +1,136 @@
+"""The neighbourhood of assignments alone, against Gecode's optima, a plain greedy rule and fresh evaluations."""
+
+import shutil
+from random import Random
+
+import numpy as np
+import pytest
+from driving import SLICE, flatten, objectives, optimum_by_gecode
+
+from kangaroo_fzn.compiler.pipeline import compile_model
+from kangaroo_fzn.core.state import new_state
+from kangaroo_fzn.engine.execution import compute_outputs, recompute
+from kangaroo_fzn.neighbourhoods import loop
+from kangaroo_fzn.neighbourhoods.assignments import moves
+from kangaroo_fzn.portfolio.strategies.assignments import AssignmentAnnealing
+from kangaroo_fzn.portfolio.strategies.neighbourhoods import ListAnnealing
+from kangaroo_fzn.portfolio.strategy import Context
+from kangaroo_fzn.portfolio.walk import Walk
+from kangaroo_fzn.settings import Settings
+
+pytestmark = [
+    pytest.mark.usefixtures("compiled"),
+    pytest.mark.skipif(not (shutil.which("minizinc") and shutil.which("fzn-gecode")), reason="needs MiniZinc, Gecode"),
+]
+
+DATA = """include "globals.mzn"; set of int: J = 1..8; set of int: M = 1..4;
+array [J] of int: size = [1 + (5 * j) mod 4 | j in J];
+array [J, M] of int: price = array2d(J, M, [1 + (7 * j * m + 3 * m * m + j * j) mod 13 | j in J, m in M]);"""
+CHOICES = "array [J] of var M: x; var int: cost = sum (j in J) (price[j, x[j]]);"
+WORDINGS = {
+    "loads": (f"{CHOICES} constraint bin_packing_capa([6 | m in M], x, size);", "cost"),
+    "conflicts": (f"{CHOICES} constraint forall (i, j in J where i < j /\\ j - i in {{1, 3}}) (x[i] != x[j]);", "cost"),
+    "overlapping groups": (f"{CHOICES} constraint forall (j in 1..6) (all_different(x[j..j + 2]));", "cost"),
+    "fixed costs": (CHOICES, "cost + 9 * sum (m in M) (exists (j in J) (x[j] = m))"),
+    "flags that follow": (
+        f"{CHOICES} array [M] of var bool: open; constraint forall (j in J) (open[x[j]]);",
+        "cost + 9 * sum (open)",
+    ),
+    "an automaton": (
+        f"{CHOICES} constraint regular(x, 2, 4, [| 2, 1, 1, 1 | 0, 1, 1, 0 |], 1, 1..2) /\\ count(x, 2) <= 2;",
+        "cost",
+    ),
+    "a matrix": (
+        """array [J, M] of var 0..1: y; constraint forall (j in J) (sum (y[j, ..]) = 1);
+        constraint forall (m in M) (sum (j in J) (size[j] * y[j, m]) <= 6);
+        array [J] of var int: x = [sum (m in M) (m * y[j, m]) | j in J];""",
+        "sum (j in J, m in M) (price[j, m] * y[j, m])",
+    ),
+    "a row and a column": (
+        """array [J] of var 1..2: row; array [J] of var 1..2: column;
+        array [J] of var int: x = [2 * (row[j] - 1) + column[j] | j in J];
+        constraint bin_packing_capa([6 | m in M], x, size);""",
+        "sum (j in J) (price[j, x[j]])",
+    ),
+}
+
+
+def loop_for(model, seed=1, strategy=AssignmentAnnealing):
+    settings = Settings(seed=seed, without=frozenset({"specialists"}))
+    return strategy(Context(compile_model(model, settings), settings, Random(seed)))
+
+
+def reach_optimum(text, strategy=AssignmentAnnealing):
+    optimum, search = optimum_by_gecode(text), loop_for(model := flatten(text), strategy=strategy)
+    assert objectives(model, search, 600, optimum)[-1:] == [optimum]
+    return optimum, search
+
+
+@pytest.mark.parametrize("name", WORDINGS)
+def test_a_wording_is_found_and_a_side_constraint_that_binds_is_met(name):
+    text, cost = WORDINGS[name]
+    plain, strategy = reach_optimum(f"{DATA}{text} solve minimize {cost};")
+    assert len(strategy.loop.assigner.assignments.members) == 8
+    side = f"({cost}) mod 3 = {(int(plain) + 2) % 3}"
+    assert reach_optimum(f"{DATA}{text} constraint {side}; solve minimize {cost};")[0] > plain
+
+
+@pytest.mark.parametrize("name", WORDINGS)
+def test_the_state_agrees_with_a_fresh_evaluation_after_all_kinds_of_move(name):
+    text, cost = WORDINGS[name]
+    strategy = loop_for(flatten(f"{DATA}{text} solve minimize {cost};"))
+    problem, fresh = strategy.context.problem, new_state(strategy.context.problem.graph)
+    strategy.cooling.hottest = strategy.cooling.coldest = 3.0
+    for _ in range(10):
+        strategy.run(SLICE)
+        assert problem.are_in_domains(strategy.values)
+        fresh.cells["value"][: len(strategy.values)] = strategy.values
+        recompute(problem.graph, fresh)
+        compute_outputs(problem.graph, fresh)
+        compute_outputs(problem.graph, strategy.state)
+        assert np.array_equal(fresh.cells["value"], strategy.state.cells["value"])
+    can_lift = strategy.loop.assigner.assignments.of["can_lift"].all()
+    accepted = strategy.loop.assigner.accepted[:]
+    assert can_lift == (name != "an automaton") == accepted[moves.RUIN :].any()
+    assert accepted[: moves.RUIN].all() or name in ("overlapping groups", "an automaton")
+
+
+@pytest.mark.parametrize("without", [(), ("specialists",)])
+def test_the_first_solution_is_no_worse_than_giving_each_its_cheapest_allowed_value(without):
+    random, jobs, machines, room = Random(3), 300, 6, 290
+    sizes = [random.randint(1, 9) for _ in range(jobs)]
+    prices = [random.sample(range(1, 99), machines) for _ in range(jobs)]
+    loads, greedy = [0] * machines, 0
+    for size, row in zip(sizes, prices, strict=True):
+        price, machine = min((price, m) for m, price in enumerate(row) if loads[m] + size <= room)
+        loads[machine], greedy = loads[machine] + size, greedy + price
+    text = f"""include "globals.mzn"; array [1..{jobs}] of var 1..{machines}: x;
+    array [int, int] of int: price = array2d(1..{jobs}, 1..{machines}, {sum(prices, [])});
+    constraint bin_packing_capa({[room] * machines}, x, {sizes});
+    solve minimize sum (j in 1..{jobs}) (price[j, x[j]]);"""
+    problem = compile_model(flatten(text), settings := Settings(without=frozenset(without)))
+    walk = Walk(problem, settings)
+    first = next(solution for solution in iter(walk.advance, ()) if solution)
+    assert problem.objective_of(first.cost) <= greedy and bool(problem.bindings) != bool(without)
+
+
+def test_an_excursion_that_finds_no_way_back_is_given_up():
+    text, cost = WORDINGS["loads"]
+    strategy = loop_for(flatten(f"{DATA}{text} solve minimize {cost};"))
+    strategy.run(SLICE)
+    strategy.loop.penalties.patience, strategy.loop.penalties.growth = 1e-9, 1.0
+    strategy.state.cells["weight"][strategy.searcher.guide.needed[:]] = 1e-9
+    strategy.context.iterations_left = loop.PERIOD - strategy.searcher.iterations % loop.PERIOD
+    while strategy.state.violated_count == 0 and not strategy.loop.retreats:
+        strategy.run(10 * SLICE)
+        strategy.context.iterations_left = loop.PERIOD
+    assert strategy.loop.retreats and strategy.context.problem.cost_if_solution(strategy.values.copy()) is not None
+
+
+def test_a_tour_an_assignment_and_other_choices_move_on_one_state():
+    text = f"""{DATA}{WORDINGS["loads"][0]} array [1..6] of var 1..6: next; constraint circuit(next);
+    var 1..5: extra; constraint x[1] + extra != next[2];
+    solve minimize cost + abs(extra - x[2]) + sum (i in 1..6) ([(7 * i * j + j * j) mod 11 | j in 1..6][next[i]]);"""
+    _, strategy = reach_optimum(text, ListAnnealing)
+    strategy.run(20 * SLICE)
+    assert all(strategy.loop.accepted[each] for each in (loop.CHOICES, loop.ASSIGNMENTS, loop.SEGMENTS))
