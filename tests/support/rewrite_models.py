@@ -237,8 +237,9 @@ def pairs(maker):
     random = maker.random
     for _ in range(2):
         row, column = (maker.integer(1, 3, valued=random.random() < 0.1, holes=0.3) for _ in range(2))
-        cell, width = maker.integer(1, random.choice([7, 12])), random.choice([2, 3, 3, 4])
-        maker.post("int_lin_eq", [width, 1, -1], [row, column, cell], width, defines=cell)
+        width = random.choice([2, 3, 3, 4])
+        for cell in maker.integers(random.randint(1, 2), 1, random.choice([7, 12]), holes=0.3):
+            maker.post("int_lin_eq", [width, 1, -1], [row, column, cell], width, defines=cell)
 
 
 def cases(maker):

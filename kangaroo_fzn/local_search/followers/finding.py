@@ -45,6 +45,7 @@ class Usage(Record):
     is_equated: I8  # An element reads it, and is tested for equality.
     has_rival: I8  # Some sum could as well be mended by another variable that the cost holds back.
     is_compared: I8  # with other terms, in an inequality
+    is_step: I8  # It indexes a rising table, as the number of a time window does.
 
 
 class Usages(Record):
@@ -63,7 +64,7 @@ def find_followers(graph: Graph, guide: Guide, is_owned: np.ndarray) -> Roles:
     senses[is_owned | (guide.roles["group"] != NONE)] = 0
     roles = Roles(
         senses=senses,
-        are_copies=usages.of["is_equated"][:count] * (senses != 0),
+        are_copies=usages.of["is_equated"][:count] * (senses != 0) * (usages.of["cost_pulls"][:count] != FALLS),
         responses=graph.live,
         members=np.flatnonzero(senses),
     )
@@ -74,7 +75,8 @@ def find_followers(graph: Graph, guide: Guide, is_owned: np.ndarray) -> Roles:
 def _senses(usages: np.ndarray, is_wide: np.ndarray) -> np.ndarray:
     pulls, cost_pulls, is_label = usages["pulls"], usages["cost_pulls"], usages["is_label"] != 0
     is_alone = (usages["has_rival"] == 0) & ~is_label
-    is_time = is_wide & (usages["is_compared"] != 0) & (pulls & RISES != 0) & (usages["has_rival"] == 0)
+    is_ordered = is_wide | ((usages["is_step"] != 0) & ~is_label & (cost_pulls == 0))
+    is_time = is_ordered & (usages["is_compared"] != 0) & (pulls & RISES != 0) & (usages["has_rival"] == 0)
     is_least = is_alone & (pulls & RISES != 0) & ((cost_pulls == FALLS) | ((cost_pulls == 0) & (pulls == RISES)))
     is_greatest = is_alone & (cost_pulls == RISES) & ((pulls == FALLS) | ((pulls == EITHER_WAY) & ~is_wide))
     return np.where(is_greatest, -1, is_time | is_least | (usages["is_equated"] != 0))
@@ -103,12 +105,28 @@ def _bearing_of_float(graph: Graph, term: Term, edge: int) -> int:
 
 
 @kernel
+def _is_rising(graph: Graph, term: Term) -> bool:
+    """Says whether the term looks up a table that never falls within the reach of its index."""
+    if term.kind != LOOKUP:
+        return False
+    bounds = graph.bounds[param_at(graph, term, element.INDEX_SLOT)]
+    for place in range(max(bounds.least, 1), min(bounds.most, element.cell_count(term))):
+        if place >= bounds.least + MAX_NARROW or element.look_up(graph, term, place + 1) < element.look_up(
+            graph, term, place
+        ):
+            return False
+    return bounds.most - bounds.least > 1
+
+
+@kernel
 def _bearing(graph: Graph, term: Term, edge: int) -> int:
     if term.kind == LINEAR:
         return _bearing_of_sum(graph, term, edge)
     if term.kind == FLOAT:
         return _bearing_of_float(graph, term, edge)
     if term.kind == EXTREMUM or term.kind == ARRAY or (term.kind == ELEMENT and edge > term.first):
+        return ALONG
+    if _is_rising(graph, term):
         return ALONG
     if term.kind == ARITHMETIC and term.shape != arithmetic.MODULO:
         is_positive = min(graph.bounds[param_at(graph, term, 0)].least, graph.bounds[param_at(graph, term, 1)].least)
@@ -130,6 +148,8 @@ def _reads_as_label(graph: Graph, term: Term, edge: int, usage: Usage) -> bool:
     if term.kind == LINEAR:
         is_test = term.shape != linear.CLAMP and term.shape != linear.DISTANCE and term.low == term.high
         return edge >= term.split or (arity(term) <= 2 and (is_test or (usage.is_label != 0 and term.shape == 0)))
+    if _is_rising(graph, term):
+        return usage.is_label != 0
     is_table = term.kind == LOOKUP or (term.kind == FLOAT and term.shape == floats.TABLE)
     if is_table or (term.kind == ELEMENT and edge == term.first):
         return True
@@ -158,6 +178,7 @@ def _pass_down(graph: Graph, usages: Usages, index: int) -> None:
         below.pulls |= _carried(usage.pulls, bearing)
         below.cost_pulls |= _carried(usage.cost_pulls, bearing if bearing else BOTH)
         below.is_label |= _reads_as_label(graph, term, edge, usage)
+        below.is_step |= _is_rising(graph, term) or (usage.is_step != 0 and term.kind == LINEAR and arity(term) == 1)
         below.is_equated |= _equates(graph, term, edge, usage)
         if bearing != BOTH and (term.kind != LINEAR or term.shape == linear.CLAMP):
             below.is_compared |= usage.is_compared
@@ -183,9 +204,11 @@ def _mark_rivals(graph: Graph, usages: Usages, term: Term, way: int) -> None:
 
 @kernel
 def _ways_of_total(term: Term, pulls: int) -> int:
-    """The ways in which a linear term's sum may have to go."""
+    """The ways in which a linear term's sum may have to go. A test that may be wanted true or false tells nothing."""
     if term.shape == linear.CLAMP or pulls == 0:
         return pulls
+    if pulls == EITHER_WAY:
+        return 0
     inwards = (RISES if term.low != -LIMIT else 0) | (FALLS if term.high != LIMIT else 0)
     wants_in = pulls & (RISES if term.shape == linear.INSIDE else FALLS) != 0
     wants_out = pulls & (FALLS if term.shape == linear.INSIDE else RISES) != 0
