@@ -38,7 +38,7 @@ def _generate_once(plan: Plan, direction: int, freedom: float) -> None:
     for place in range(count):
         task = plan.order[place if direction == FORWARD else count - 1 - place]
         is_free = freedom > 0.0 and plan.project.tasks[task].options > 1 and plan.project.tasks[task].sibling == task
-        if is_free and uniform(plan.state) < freedom:
+        if is_free and not plan.project.tasks[task].is_pinned and uniform(plan.state) < freedom:
             _pick_mode(plan, task, direction)
         find_start(plan, task, -FAR, FIRST_STEP, direction)
         place_task(plan, task)

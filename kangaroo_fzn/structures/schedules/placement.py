@@ -86,7 +86,7 @@ def begin_generation(plan: Plan, direction: int) -> None:
     project = plan.project
     clear(plan.profile)
     for place in range(len(project.pinned)):
-        number = project.tasks[project.pinned[place]].first_mode
+        number = plan.timings[project.pinned[place]].mode
         mode = project.modes[number]
         start = mode.release if direction == FORWARD else -mode.release - mode.duration
         occupy(plan.profile, FIRST_STEP, start, number, 1)

@@ -65,6 +65,7 @@ class Task(Record):
     end_link: I32
     first_tied: I32  # The range of tasks, with this one, that loose arcs tie together.
     last_tied: I32
+    is_pinned: I32
     weight: F64  # the price of starting one unit later
 
 

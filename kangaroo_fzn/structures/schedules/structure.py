@@ -12,14 +12,8 @@ from typing import ClassVar
 import numpy as np
 
 from kangaroo_fzn.structures.remainder import Remainder
-from kangaroo_fzn.structures.schedules.annealing.loop import (
-    HOTTEST,
-    HOTTEST_IN_REPAIR,
-    anneal,
-    new_annealing,
-    suitable_mix,
-    take_up,
-)
+from kangaroo_fzn.structures.schedules.annealing.climate import climate_of
+from kangaroo_fzn.structures.schedules.annealing.loop import anneal, new_annealing, suitable_mix, take_up
 from kangaroo_fzn.structures.schedules.champion import hand_over, new_champion
 from kangaroo_fzn.structures.schedules.construction import construct, follow_starts
 from kangaroo_fzn.structures.schedules.evolution import Evolution, evolve, new_evolution
@@ -62,7 +56,8 @@ class ScheduleSearch(StructureSearch):
     def __init__(self, schedule: Schedule, remainder: Remainder) -> None:
         project, slots = schedule.project, schedule.ownership.new_slots(remainder)
         self._schedule, self._remainder = schedule, remainder
-        self.annealing = new_annealing(new_plan(project, remainder.state), slots)
+        self._climate = climate_of(project)
+        self.annealing = new_annealing(new_plan(project, remainder.state), slots, self._climate)
         self.champion = new_champion(slots, len(project.tasks), is_exact=True)
         self.specialist = self._new_specialist() if schedule.has_specialists else None
         self._spare_plan = None if self.champion.is_exact else new_plan(project, remainder.state)
@@ -120,7 +115,7 @@ class ScheduleSearch(StructureSearch):
             timings["start"], timings["hold"][is_delayed] = starts, starts[is_delayed]
             take_up(board)
         if not self._slices:  # What the user has given is to be mended, and not melted.
-            self.annealing.cooling.hottest = HOTTEST_IN_REPAIR
+            self.annealing.cooling.hottest = self._climate.hottest_in_repair
 
     def run(self) -> None:
         remainder = self._remainder
@@ -153,7 +148,7 @@ class ScheduleSearch(StructureSearch):
             annealing.mix, self._was_active = suitable_mix(annealing.board, annealing.slots), True
         anneal(annealing)
         if annealing.has_cooled:
-            annealing.cooling.hottest = HOTTEST
+            annealing.cooling.hottest = self._climate.hottest
             if self.specialist and (self._remainder.is_active or not self._does_annealing_lead):
                 self._consider_repair()
 
@@ -169,4 +164,4 @@ class ScheduleSearch(StructureSearch):
             hand_over(self.champion, annealing.plan)
             take_up(annealing.board)
             impose(annealing.slots, annealing.plan)
-            annealing.cooling.hottest, self._best_at_hand_over = HOTTEST_IN_REPAIR, best
+            annealing.cooling.hottest, self._best_at_hand_over = self._climate.hottest_in_repair, best

@@ -5,16 +5,7 @@ from kangaroo_fzn.core.cooling import Cooling, cool, draw_allowance, observe, ty
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I64, Record
-from kangaroo_fzn.structures.remainder import (
-    NO_PRICE,
-    accepts,
-    begin_move,
-    full_price,
-    has_time,
-    is_promising,
-    is_record,
-    leeway,
-)
+from kangaroo_fzn.structures.remainder import accepts, begin_move, has_time, is_promising, is_record, leeway
 from kangaroo_fzn.structures.schedules.annealing.board import (
     Board,
     begin_change,
@@ -22,6 +13,7 @@ from kangaroo_fzn.structures.schedules.annealing.board import (
     rebuild_queues,
     take_back,
 )
+from kangaroo_fzn.structures.schedules.annealing.climate import Climate
 from kangaroo_fzn.structures.schedules.annealing.focus import Focus, critical_task
 from kangaroo_fzn.structures.schedules.annealing.holds import change_a_hold, grant_a_wish
 from kangaroo_fzn.structures.schedules.annealing.keeping import keep
@@ -43,16 +35,15 @@ from kangaroo_fzn.structures.schedules.plan import Plan, sort_by_starts, violati
 from kangaroo_fzn.structures.schedules.project import FAR
 from kangaroo_fzn.structures.schedules.slots import Slots, offer, put_all, put_task
 
-HOTTEST, COLDEST = 0.2, 0.02  # in typical rises of the price
-HOTTEST_IN_REPAIR = 0.04  # More would melt the schedule that is to be repaired.
-MELTING = 0.2  # the progress of a cooling until which it may still profit from the last one
 FIRST_COOLING = 100  # in work, for each pair of tasks
 MEASURING_PERIOD = 61  # One move in so many is timed to its end, to learn the typical rise.
 COOLING_PERIOD = 16  # moves at one temperature
 PENALTY_STEP = 1.01  # by which the price of lateness and excess rises while there is any, and else falls
 MAX_PENALTY = 1e12
-THRIFT = 2.0  # A unit of effort counts as so many of the makespan, since many schedules share a makespan.
-PATIENCE = 1.0  # in typical rises: a move is given up once its costs so far exceed the allowance by this much
+LEAST_PENALTY = 0.02  # in typical rises
+# Many schedules share a makespan, and most options waste effort. So a unit of effort counts as so many of the makespan,
+# times the temperature in typical rises. It fades with the heat, since a wasteful option may be the best.
+THRIFT = 64.0
 
 OVERTAKE, SLIDE, REASSIGN, FIT, SWAP, RUN, NUDGE, TO_IDEAL, REGENERATE, WISH, HOLD = range(11)
 
@@ -70,11 +61,9 @@ class ScheduleAnnealing(Record):
     penalty: F64  # for a unit of lateness or excess
     thrift: F64  # the price of a unit of effort, which guides the search and is no part of the objective
     patience: F64
-    least: F64  # the lowest price of a solution in this cooling
-    least_at: F64  # the temperature at which it was reached, in typical rises
 
 
-def new_annealing(plan: Plan, slots: Slots) -> ScheduleAnnealing:
+def new_annealing(plan: Plan, slots: Slots, climate: Climate) -> ScheduleAnnealing:
     project, board, count = plan.project, new_board(plan), len(plan.order)
     weight = float(project.tasks["weight"].max())
     return ScheduleAnnealing(
@@ -84,10 +73,10 @@ def new_annealing(plan: Plan, slots: Slots) -> ScheduleAnnealing:
         focus=Focus(board=board, chain=count),
         mix=suitable_mix(board, slots),
         penalty=max(1.0, weight),
-        thrift=THRIFT * weight * (board.sink != NONE),
-        patience=PATIENCE,
-        least=NO_PRICE,
-        cooling=Cooling(hottest=HOTTEST, coldest=COLDEST, length=FIRST_COOLING * count * min(count, 1000)),
+        patience=climate.patience,
+        cooling=Cooling(
+            hottest=climate.hottest, coldest=climate.coldest, length=FIRST_COOLING * count * min(count, 1000)
+        ),
     )
 
 
@@ -95,7 +84,9 @@ def suitable_mix(board: Board, slots: Slots) -> Mix:
     project, is_active = board.project, slots.remainder.is_active
     kinds = [OVERTAKE, SLIDE, SWAP] + [RUN] * (project.queues > 0) + [REASSIGN, FIT] * (len(project.flexible) > 0)
     kinds += [NUDGE] * project.waiting_pays + [TO_IDEAL] * project.has_prices
-    may_regenerate = project.has_loose_arcs or (project.needs_profile and board.sink != NONE and not project.has_prices)
+    may_regenerate = project.has_loose_arcs or (
+        project.needs_profile and len(project.costly) <= 1 and not project.has_prices
+    )
     unfocused = kinds + [REGENERATE] * bool(may_regenerate) + [WISH, WISH, WISH, HOLD] * bool(is_active)
     return new_mix([(kind, True) for kind in kinds] + [(kind, False) for kind in unfocused])
 
@@ -200,14 +191,6 @@ def _try_move(search: ScheduleAnnealing, kind: int, task: int) -> bool:
     return _price(board) != price or violation_of(plan) != violation or remainder.penalty != penalty
 
 
-@kernel
-def _note_least(search: ScheduleAnnealing) -> None:
-    remainder = search.slots.remainder
-    price = full_price(remainder, _price(search.board))
-    if price < search.least and violation_of(search.plan) == 0 and remainder.state.violated_count == 0:
-        search.least, search.least_at = price, search.cooling.temperature / typical_rise(search.cooling)
-
-
 @entry
 def anneal(search: ScheduleAnnealing) -> None:
     plan, remainder, cooling = search.plan, search.slots.remainder, search.cooling
@@ -217,8 +200,6 @@ def anneal(search: ScheduleAnnealing) -> None:
         work, tactic = plan.state.work, search.mix.tactics[draw_tactic(search.mix, plan.state)]
         task = critical_task(search.focus) if tactic.is_focused else below(plan.state, len(plan.order))
         is_success = _try_move(search, tactic.kind, task)
-        if is_success and cooling.progress > MELTING:
-            _note_least(search)
         if is_record(remainder, _price(search.board)):
             offer(search.slots, plan)
         plan.state.work += 12
@@ -226,5 +207,8 @@ def anneal(search: ScheduleAnnealing) -> None:
         search.work += plan.state.work - work
         if search.mix.moves % COOLING_PERIOD == 0:
             penalty = search.penalty * PENALTY_STEP if violation_of(plan) > 0 else search.penalty / PENALTY_STEP
-            search.penalty = max(COLDEST * typical_rise(cooling), min(penalty, MAX_PENALTY))
+            search.penalty = max(LEAST_PENALTY * typical_rise(cooling), min(penalty, MAX_PENALTY))
             search.has_cooled = cool(cooling, search.work)
+            if search.board.sink != NONE:
+                weight = plan.project.tasks[search.board.sink].weight
+                search.thrift = THRIFT * weight * cooling.temperature / typical_rise(cooling)

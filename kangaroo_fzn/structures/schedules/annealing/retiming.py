@@ -77,7 +77,7 @@ def _open_profile(board: Board, place: int) -> None:
     board.openings += 1
     clear(plan.profile)
     for number in range(len(project.pinned)):
-        mode = project.tasks[project.pinned[number]].first_mode
+        mode = plan.timings[project.pinned[number]].mode
         if project.modes[mode].release + project.modes[mode].duration > board.floor:
             occupy(plan.profile, FIRST_STEP, project.modes[mode].release, mode, 1)
     for earlier in range(place - 1, -1, -1):

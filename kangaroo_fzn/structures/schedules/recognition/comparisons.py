@@ -45,6 +45,7 @@ def _both(left: list[Guard], right: list[Guard]) -> list[Guard]:
 class Comparisons:
     def __init__(self, clocks: Clocks) -> None:
         self.clocks, self.reading, self.varying = clocks, clocks.reading, clocks.choices.varying
+        self._capacities = {choice for clock, choice in clocks.choice_of.items() if clock not in clocks.times}
         self.disjunctions: list[Disjunction] = []
         self.order_booleans: dict[int, tuple[int, int]] = {}  # true if the first clock is ahead of the second
         self._implied: dict[Literal, Claim] = {}  # by a Boolean that is free
@@ -87,6 +88,8 @@ class Comparisons:
     def _cases_of(self, variable: int, truth: bool) -> list[Guard] | None:
         """When a Boolean has this truth, if only choices decide that."""
         if known := self.varying.get(variable):
+            if known.choice in self._capacities:  # It is no task's own choice.
+                return None
             return [{known.choice: mask_of(value == truth for value in known.values)}]
         test = self.reading.definition(variable)
         if test is None or len(test.operands) != 2 or not all(map(self.varying.__contains__, test.operands)):

@@ -7,6 +7,7 @@ from math import prod
 
 from kangaroo_fzn.compiler.network import INFINITE, NOTHING, TRUE, Relation
 from kangaroo_fzn.structures.schedules.recognition.choices import Choices, Values, options_in
+from kangaroo_fzn.structures.schedules.recognition.differences import MAX_TIME
 from kangaroo_fzn.structures.schedules.recognition.reading import (
     MAX_OPTIONS,
     Reading,
@@ -104,8 +105,20 @@ class ChoiceFinder:
                 choices.add(columns)
         for variables in (indexes, filter(reading.is_defined, sizes), labels, sizes, self._presences()):
             self._choose_roots_of(variables, MAX_STEPS_BACK)
+        self._sample_capacities()
         self._pin_idle_starts()
         return choices
+
+    def _sample_capacities(self) -> None:
+        """A capacity with too many values keeps its lowest ones, and ever fewer of the others."""
+        reading = self.reading
+        for _, resource in reading.all_required("cumulative"):
+            domain = reading.network.domains[limit := resource.operands[-1]]
+            if not (self.choices.is_known(limit) or reading.is_defined(limit)) and domain.upper < MAX_TIME:
+                least = max(0, domain.lower)
+                span = max(1, domain.upper - least + 1)
+                values = {least + round(span ** (step / (MAX_OPTIONS - 1))) - 1 for step in range(MAX_OPTIONS)}
+                self.choices.add({limit: tuple(sorted(values))})
 
     def _pin_idle_starts(self) -> None:
         """A start that only conditions read may as well have its least value in the options that do not use it."""

@@ -44,9 +44,7 @@ def add_resources(tables: Tables, resources: list[Resource]) -> list[Usage]:
         shares = [min(1.0, holder.demand / max(1, usage.resource.capacity)) for holder in usage.holders]
         np.add.at(modes["effort"], usage.modes, lengths[usage.modes] * shares / len(usages))
     packed = _add_profile(project, others)
-    first_modes = project.tasks["first_mode"]
-    is_pinned = (is_pinned & (modes["has_demand"] == 1))[first_modes] & (project.tasks["options"] == 1)
-    project.pinned, modes["has_demand"][first_modes[is_pinned]] = np.flatnonzero(is_pinned), 0
+    _pin(tables, is_pinned)
     are_all_queues = all(usage.is_machine and not usage.resource.gaps for usage in packed) and not len(project.pinned)
     _add_queues(project, sequenced, packed if are_all_queues else [])
     project.needs_profile = not are_all_queues
@@ -54,6 +52,15 @@ def add_resources(tables: Tables, resources: list[Resource]) -> list[Usage]:
     for usage in sequenced + [usage for usage in packed if not usage.resource.gaps]:
         used.update(usage.resource.places)
     return sequenced + packed
+
+
+def _pin(tables: Tables, is_fixed: np.ndarray) -> None:
+    """A task with a fixed start enters the profile before all others, if it has one option or withholds capacity."""
+    project, tasks, times = tables.project, tables.project.tasks, tables.tasks.clocks.times
+    withholds = np.array([task.clock not in times for task in tables.order])
+    has_demand = np.logical_or.reduceat(is_fixed & (project.modes["has_demand"] == 1), tasks["first_mode"])
+    tasks["is_pinned"] = is_pinned = has_demand & (withholds | (tasks["options"] == 1))
+    project.pinned, project.modes["has_demand"][np.repeat(is_pinned, tasks["options"])] = np.flatnonzero(is_pinned), 0
 
 
 def _usage(tables: Tables, resource: Resource, holders: list[Holder]) -> Usage:

@@ -1,0 +1,31 @@
+"""The temperatures at which a schedule is annealed. All figures are in typical rises of the price."""
+
+from typing import NamedTuple
+
+from kangaroo_fzn.structures.schedules.project import Project
+
+
+class Climate(NamedTuple):
+    hottest: float
+    coldest: float
+    patience: float  # A move is given up once its costs so far exceed the allowance by this much.
+
+    @property
+    def hottest_in_repair(self) -> float:
+        """More would melt the schedule that is to be repaired."""
+        return min(self.hottest, 2 * self.coldest)
+
+
+USUAL = Climate(0.2, 0.02, 1.0)
+# With nothing but orders on machines to change, a makespan freezes early.
+EARLY_FROST = Climate(0.2, 0.04, 1.0)
+# In a profile most moves upset all the costs that follow, so the typical rise is far above the rises that matter.
+TURBULENT = Climate(0.06, 0.005, 0.1)
+
+
+def climate_of(project: Project) -> Climate:
+    is_makespan = len(project.costly) == 1 and not project.has_prices
+    if project.needs_profile:
+        has_many_costs = len(project.costly) > 1 or project.has_prices
+        return TURBULENT if has_many_costs and not project.waiting_pays else USUAL
+    return EARLY_FROST if is_makespan and not len(project.flexible) else USUAL
