@@ -26,6 +26,5 @@ TURBULENT = Climate(0.06, 0.005, 0.1)
 def climate_of(project: Project) -> Climate:
     is_makespan = len(project.costly) == 1 and not project.has_prices
     if project.needs_profile:
-        has_many_costs = len(project.costly) > 1 or project.has_prices
-        return TURBULENT if has_many_costs and not project.waiting_pays else USUAL
+        return USUAL if is_makespan or project.waiting_pays else TURBULENT
     return EARLY_FROST if is_makespan and not len(project.flexible) else USUAL
