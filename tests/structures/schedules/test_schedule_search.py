@@ -179,7 +179,8 @@ def test_tasks_that_start_together_in_either_order_do_not_hang_annealing():
         one, other = model.variables[first], model.variables[first + 8]
         model.post("int_lin_le", [1, -1], [one, other], 2)
         model.post("int_lin_le", [1, -1], [other, one], 2)
-    assert len(objectives(model, strategy_for(model, without=frozenset({"specialists"})), 30)) > 1
+    strategy = strategy_for(model, without=frozenset({"specialists"}))
+    assert objectives(model, strategy, 30) and strategy.remainder.iterations > 1000
 
 
 @pytest.mark.parametrize("kind", ["shop", "project", "strip"])
