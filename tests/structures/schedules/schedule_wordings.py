@@ -319,7 +319,8 @@ WITH_REMAINDER = {
     "a free variable": SHOP + MAKESPAN + "var 1..3: k; constraint s[3 * k] >= 16 + k;",
     "a gap to close": SHOP + "var int: cost = abs(s[3] - s[6] - 4) + s[9];",
     "unlike machines": LABELS + "constraint diffn(s, m, d, [1 | t in T]) /\\ m[1] != m[3] /\\ m[2] != m[5];" + MAKESPAN,
-    "a computed capacity": PROJECT + "var 0..9000: extra; var int: hired = 1 + extra; constraint cumulative(s, d, r[1, ..], hired);"
+    "a computed capacity": PROJECT + "var 0..9000: extra; var int: hired = 1 + extra;"
+    "constraint cumulative(s, d, r[1, ..], hired);"
     "constraint cumulative(s, d, r[2, ..], 5); var int: cost = 2 * hired + max (t in T) (s[t] + d[t]);",
     "free durations": PROJECT + "array [T] of var 0..300: held; constraint forall (t in T) (held[t] >= d[t]);"
     "constraint cumulative(s, held, r[1, ..], 4) /\\ held[2] + held[3] >= 9;" + MAKESPAN,
