@@ -8,8 +8,9 @@ from kangaroo_fzn.quantities.bounds import least_cost, reduced_costs
 from kangaroo_fzn.quantities.highs import Meter, Simplex
 from kangaroo_fzn.quantities.program import Program
 from kangaroo_fzn.quantities.propagation import Propagator, narrowed
-from kangaroo_fzn.quantities.rows import Array
+from kangaroo_fzn.quantities.rows import Array, Box, Rows
 
+LEAST_OPTIONS = 2
 TILT = 1e-6  # of the largest multiplier; well above HiGHS's tolerance on reduced costs
 
 
@@ -29,7 +30,7 @@ class Relaxation:
     def advance(self, work: float) -> None:
         program = self._program
         if self._simplex is None:
-            self._simplex = Simplex(self.rows, program.box, program.costs, self._meter)
+            self._simplex = Simplex(self.rows, _without_implied(self.rows, program.box), program.costs, self._meter)
             self._simplex.presolve()
         self.point, is_final = self._simplex.solve(work)
         self.is_pending = not is_final
@@ -67,3 +68,25 @@ class Relaxation:
             if simplex.solve(work).point is not None:
                 self._note_duals(simplex)
             simplex.set_costs(program.costs)
+
+
+def _without_implied(rows: Rows, box: Box) -> Box:
+    """Frees each column that an equation gives one value for each option of a choice, if its bounds allow them all.
+
+    HiGHS does not see that those bounds are idle, and would keep a row for each.
+    """
+    rows, choice_of = rows.merged(len(box.lower)), np.full(len(box.lower), -1)
+    is_option = (rows.factors == 1) & ((box.lower == 0) & (box.upper == 1))[rows.columns]
+    is_choice = (rows.low == 1) & (rows.high == 1) & (rows.totals(~is_option) == 0)
+    choice_of[rows.columns[is_choice[rows.rows]]] = rows.rows[is_choice[rows.rows]]
+    is_own, lower, upper = choice_of[rows.columns] < 0, box.lower.copy(), box.upper.copy()
+    is_definition = (rows.low == rows.high) & (rows.totals(is_own) == 1) & (rows.lengths > LEAST_OPTIONS)
+    for own in np.flatnonzero(is_own & is_definition[rows.rows]).tolist():
+        row, column = rows.rows[own], rows.columns[own]
+        options = np.setdiff1d(np.arange(rows.starts[row], rows.starts[row + 1]), own, assume_unique=True)
+        choices, parts = choice_of[rows.columns[options]], rows.factors[options]
+        parts = parts if len(options) == rows.lengths[choices[0]] else np.append(parts, 0.0)
+        values = (rows.low[row] - parts) / rows.factors[own]
+        if (choices == choices[0]).all() and lower[column] <= values.min() and values.max() <= upper[column]:
+            lower[column], upper[column] = -inf, inf
+    return Box(lower, upper)

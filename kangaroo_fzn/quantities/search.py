@@ -57,6 +57,10 @@ class Search:
         return sum(part.work for part in parts)
 
     @property
+    def is_bounding(self) -> bool:
+        return self._relaxation.is_pending
+
+    @property
     def is_opening(self) -> bool:
         """Whether it is still on its relaxation or its first dives."""
         return self._relaxation.is_pending or 0 < self._dives <= len(PACES)

@@ -80,7 +80,7 @@ def badly_scaled_floats(maker):
 def schedules(maker):
     """Tasks on a resource, in some order, with a makespan or a weighted sum of starts to be made best."""
     random, model = maker.random, maker.model
-    count, is_early = random.randint(2, 4), model.goal == "minimize"
+    count, is_early = random.choice([2, 3, 3, 3, 3, 4]), model.goal == "minimize"
     starts = [
         maker.variable("int", IntSet.span(low, low + 9 - count)) for low in random.choices([-2, 0, 0, 1], k=count)
     ]
