@@ -174,11 +174,11 @@ def test_without_specialists_annealing_alone_goes_on(kind):
 
 def test_tasks_that_start_together_in_either_order_do_not_hang_annealing():
     """The list may have the two ends of a loose arc in either order, if no firm arc joins them."""
-    model = random_model("flexible shop", 2, count=32)
-    for first in range(0, 24, 3):
-        one, other = model.variables[first], model.variables[first + 8]
-        model.post("int_lin_le", [1, -1], [one, other], 2)
-        model.post("int_lin_le", [1, -1], [other, one], 2)
+    model = random_model("flexible shop", 0, count=32)
+    for first in range(0, 16, 2):
+        one, other, third = (model.variables[(first + step) % 32] for step in (0, 16, 21))
+        for later, earlier, lag in ((one, other, 0), (other, one, 0), (third, one, 30)):
+            model.post("int_lin_le", [1, -1], [later, earlier], lag)
     strategy = strategy_for(model, without=frozenset({"specialists"}))
     assert objectives(model, strategy, 30) and strategy.remainder.iterations > 1000
 
