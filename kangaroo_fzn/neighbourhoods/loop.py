@@ -17,7 +17,7 @@ from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
 from kangaroo_fzn.neighbourhoods.assignments.moves import reassign
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner
-from kangaroo_fzn.neighbourhoods.choices import change_choice
+from kangaroo_fzn.neighbourhoods.choices import change_choice, settle_again
 from kangaroo_fzn.neighbourhoods.judge import Judge, forget, go_back
 from kangaroo_fzn.neighbourhoods.lists.absences import raise_absences, set_absent_muted
 from kangaroo_fzn.neighbourhoods.lists.loading import finish_building
@@ -116,7 +116,7 @@ def _try_variable(loop: Loop, neighbourhood: int, constraint: int) -> bool:
     assignments, sets_scale = loop.assigner.assignments, len(loop.lists.links) == 0
     variable = _draw_variable(loop, loop.choices if neighbourhood == CHOICES else assignments.members, constraint)
     if variable == NONE or loop.judge.searcher.is_owned[variable]:
-        return False
+        return constraint != NONE and settle_again(loop.judge, constraint)
     if neighbourhood == ASSIGNMENTS and assignments.places[variable] != NONE:
         return reassign(loop.assigner, loop.judge, variable, sets_scale)
     return change_choice(loop.judge, variable, sets_scale)

@@ -14,6 +14,7 @@ from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution
 
 CLAIMS, CLAIMS_BESIDE_SPECIALIST = Claims(4.0, 0.4, 24.0), Claims(1.5, 0.3, 24.0)
 GAINFUL, IDLE = 1.7, 0.5  # factors on its claim after a cooling: that found a better solution, and that did not
+MENDING_COST_WEIGHT = 0.01  # while there is no solution, so that the cost only breaks ties
 LENIENCY = 1.03  # with which a cooling begins
 # The next cooling ends colder or warmer if this one's last uphill moves, for each member, are beyond these.
 MOST_LATE_CLIMBS, LEAST_LATE_CLIMBS = 1.0, 0.05
@@ -69,8 +70,10 @@ class AssignmentAnnealing(OwningAnnealing):
         self._adapt_coldest()
         own = np.where(self.values > problem.graph.domains["upper"], problem.graph.domains["lower"], self.values)
         self._begin_at(best.values if best and self._coolings else own)
-        if not best and self._coolings % 2 and problem.is_optimisation:
+        if not best and problem.is_optimisation and self._coolings % 2:
             set_requisite(problem.graph, self.state, problem.guide.cost, 0)
+        elif not best and problem.is_optimisation:
+            self.loop.judge.cost_weight = self.state.cells["weight"][problem.guide.cost] = MENDING_COST_WEIGHT
 
     def _adapt_coldest(self) -> None:
         """A cooling should end as the state freezes, which the typical rise tells only roughly."""
