@@ -1,9 +1,9 @@
-"""The gap to the best known values on large classic problems, and how soon the search starts.
+"""The gap to the best known values on large problems, and how soon the search starts.
 
     gaps.py classic --data DIR --only '^(tsp|cvrp)/'
 
-A gap is in percent, at most 100, which also stands for no solution. The runs are the judge's, and are checked and saved
-like those. Start-up figures are those of the family's slowest or largest run.
+A gap is in percent, at most 100, which also stands for no solution; a solved satisfaction problem has 0. The runs are
+the judge's, and are checked and saved like those. Start-up figures are those of the family's slowest or largest run.
 """
 
 import sys
@@ -55,12 +55,9 @@ def main() -> int:
     for family, members in families.items():
         rows = [run[case["name"]] for case in members]
         gaps = [gap(case, value_at(accepted(row))) for case, row in zip(members, rows, strict=True)]
-        if members[0]["kind"] == "SAT":
-            table.append([family, None, f"{gaps.count(0.0)} of {len(gaps)} solved", *start_up(rows)])
-        else:
-            means.append(mean(gaps))
-            table.append([family, means[-1], ", ".join(f"{each:.2f}" for each in gaps), *start_up(rows)])
-    print_table(HEADINGS, [*table, ["mean", mean(means) if means else None, *[""] * 5]])
+        means.append(mean(gaps))
+        table.append([family, means[-1], ", ".join(f"{each:.2f}" for each in gaps), *start_up(rows)])
+    print_table(HEADINGS, [*table, ["mean", mean(means), *[""] * 5]])
     print(f"{count(run, 'WRONG')} wrong, {count(run, 'ERROR')} errors, {count(run, 'unchecked')} unchecked")
     return int(count(run, "WRONG", "ERROR") > 0)
 

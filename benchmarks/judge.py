@@ -30,6 +30,7 @@ def add_suite_flags(parser: argparse.ArgumentParser) -> None:
 def add_judge_flags(parser: argparse.ArgumentParser) -> None:
     add_suite_flags(parser)
     parser.add_argument("--check-seconds", type=float, default=60, help="for Gecode's check (default: %(default)s)")
+    parser.add_argument("--stop-at-best", action="store_true", help="end a run at the best known value, to save time")
 
 
 def parse(parser: argparse.ArgumentParser) -> tuple[Options, list[Row]]:
@@ -40,9 +41,9 @@ def parse(parser: argparse.ArgumentParser) -> tuple[Options, list[Row]]:
 
 def solve(case: Row, options: Options, flags: str, seed: int) -> Row:
     files, improving = arguments(case, options), [] if case["kind"] == "SAT" else ["-i"]
-    run = minizinc(
-        ["--solver", options.solver, "-s", "-r", str(seed), *flags.split(), *improving, *files], options.seconds
-    )
+    stopping = ["--target", str(case["best"])] if options.stop_at_best and improving else []
+    command = ["--solver", options.solver, "-s", "-r", str(seed), *flags.split(), *improving, *stopping, *files]
+    run = minizinc(command, options.seconds, case.get("output", "dzn"))
     words = " ".join(verdict(case, files, run, options.check_seconds).split())
     without_folders = re.sub(r"/\S+/", "", words)  # saved results are published
     figures = {name: run["statistics"][name] for name in STATISTICS if name in run["statistics"]}

@@ -12,13 +12,13 @@ from scoring import compare, value_at
 PROOFS = ("OPTIMAL_SOLUTION", "ALL_SOLUTIONS")
 
 
-def minizinc(arguments: list[str], seconds: float) -> Row:
+def minizinc(arguments: list[str], seconds: float, mode: str = "dzn") -> Row:
     """Run MiniZinc and return its status, last solution, improvements and first error."""
     command = [
         "minizinc",
         "--json-stream",
         "--output-mode",
-        "dzn",
+        mode,
         "--output-objective",
         "--output-time",
         "--time-limit",
@@ -37,7 +37,11 @@ def minizinc(arguments: list[str], seconds: float) -> Row:
             message = json.loads(line, strict=False)
         except ValueError:
             continue
-        if message["type"] == "solution":
+        if message["type"] == "solution" and mode == "json":
+            values = message["output"]["json"]
+            run["steps"].append([message["time"] / 1000, values.pop("_objective", 0)])
+            run["solution"] = _without_exponents(json.dumps(values))
+        elif message["type"] == "solution":
             text = message["output"].get("dzn") or message["output"].get("raw", "")
             found = re.search(r"^_objective = (.*);$", text, re.M)
             run["solution"] = re.sub(r"^_objective = .*$", "", text, flags=re.M)
@@ -53,6 +57,11 @@ def minizinc(arguments: list[str], seconds: float) -> Row:
     return run
 
 
+def _without_exponents(text: str) -> str:
+    """MiniZinc 2.6.4 cannot read an exponent in JSON."""
+    return re.sub(r"\b[\d.]+e[-+]\d+", lambda found: f"{float(found[0]):.30f}", text)
+
+
 def gecode(files: list[str], extra: str, suffix: str, seconds: float) -> Row:
     flags = ["--solver", str(HERE / "check/gecode.msc"), "--allow-multiple-assignments"]
     for kind in "symmetry_breaking", "redundant":
@@ -60,17 +69,17 @@ def gecode(files: list[str], extra: str, suffix: str, seconds: float) -> Row:
     with tempfile.NamedTemporaryFile("w", suffix=suffix) as file:
         file.write(extra)
         file.flush()
-        return minizinc([*flags, *files, file.name], seconds)
+        return minizinc([*flags, *files, file.name], seconds, "json" if suffix == ".json" else "dzn")
 
 
-def check_solution(files: list[str], solution: str, seconds: float) -> Row:
+def check_solution(files: list[str], solution: str, seconds: float, mode: str) -> Row:
     """Give the solution back as data, which is quick, and if that fails, as constraints.
 
     A model that picks its constraints by `lb`, `ub` or `dom` becomes another model once its variables are data. It
     stays the same when their values come last, as constraints.
     """
-    as_data = gecode(files, solution, ".dzn", seconds)
-    if as_data["status"] != "UNSATISFIABLE":
+    as_data = gecode(files, solution, f".{mode}", seconds)
+    if as_data["status"] != "UNSATISFIABLE" or mode == "json":
         return as_data
     as_constraints = gecode(files, re.sub(r"^(?=\w+ =)", "constraint ", solution, flags=re.M), ".mzn", seconds)
     return as_data if as_constraints["solution"] is None else as_constraints
@@ -87,9 +96,9 @@ def verdict(case: Row, files: list[str], run: Row, seconds: float) -> str:
     ours = value_at(run["steps"])
     if run["status"] in PROOFS and compare(case["kind"], ours, case["best"]) < 0:
         return f"WRONG claims optimal, but {case['best']} is known"
-    check = check_solution(files, run["solution"], seconds)
+    check = check_solution(files, run["solution"], seconds, case.get("output", "dzn"))
     if check["status"] == "UNSATISFIABLE":
-        return "WRONG breaks a constraint"
+        return "unchecked Gecode compares floats exactly" if case.get("rounds") else "WRONG breaks a constraint"
     if check["solution"] is None:
         return f"unchecked {check['error'] or 'the check ran out of time'}"
     checked = value_at(check["steps"])
