@@ -85,6 +85,48 @@ WORDINGS = {
         "succ[2] != 2 /\\ succ[1] != 1",
     ),
     "padded rows": Wording(ROWS, ROUTES, "rows", "forall (v in 1..2) (sum (p in 1..4) (weight[stop[v, p]]) <= 10)"),
+    "sums over labels": Wording(
+        SUCCESSORS,
+        """array [C] of var 0..n: next; array [1..2] of var 0..n: first; array [C] of var 1..2: van;
+        array [C] of var 1..6: rank;
+        constraint alldifferent_except_0(first ++ next) /\\ sum (c in first ++ next) (c != 0) = n;
+        constraint forall (v in 1..2) (first[v] != 0 -> van[first[v]] = v);
+        constraint forall (c in C) (next[c] != 0 -> rank[next[c]] > rank[c] /\\ van[next[c]] = van[c]);""",
+        "sum (v in 1..2) (d[0, first[v]]) + sum (c in C) (d[c, next[c]])",
+        "forall (v in 1..2) (sum (c in C where van[c] = v) (weight[c]) <= 10)",
+    ),
+    "no loops": Wording(
+        SUCCESSORS, CIRCUIT + "constraint circuit(succ) /\\ forall (i in 0..n) (succ[i] != i);", "ring", "ring > 45"
+    ),
+    "a depot for each list": Wording(
+        SUCCESSORS,
+        """array [1..n + 2] of var 1..n + 2: next; array [1..n + 2] of var 0..12: load;
+        array [1..2] of var 0..2: base; array [1..n + 2] of var 0..n: at = [c | c in C] ++ base;
+        constraint circuit(next) /\\ load[n + 1] = 0 /\\ load[n + 2] = 0;
+        constraint forall (c in C) (load[c] = load[next[c]] + weight[c]);""",
+        "sum (i in 1..n + 2) (d[at[i], at[next[i]]])",
+        "base[1] = 0 /\\ base[2] < 2",
+    ),
+    "separators": Wording(
+        ROWS,
+        """array [1..n + 2] of var 0..n: stop; array [0..n + 2] of var 0..12: load; constraint load[0] = 0;
+        constraint global_cardinality(stop, [c | c in C], [1 | c in C]);
+        constraint forall (p in 1..n + 2) (
+          load[p] = if stop[p] = 0 then 0 else load[p - 1] + weight[stop[p]] endif);""",
+        "d[0, stop[1]] + sum (p in 2..n + 2) (d[stop[p - 1], stop[p]]) + d[stop[n + 2], 0]",
+        "forall (p in 1..n + 2) (load[p] <= 7)",
+    ),
+    "flags and directions": Wording(
+        ROWS,
+        """array [C] of var C: road; array [C] of var bool: ahead; array [2..n] of var bool: fresh;
+        array [C] of var 0..19: load; constraint all_different(road) /\\ load[1] = weight[road[1]];
+        array [C] of var 0..n: entry = [if ahead[c] then c else (3 * c) mod 7 endif | c in C];
+        array [C] of var 0..n: exit = [if ahead[c] then (3 * c) mod 7 else c endif | c in C];
+        constraint forall (p in 2..n) (load[p] = weight[road[p]] + if fresh[p] then 0 else load[p - 1] endif);""",
+        """d[0, entry[road[1]]] + d[exit[road[n]], 0] + sum (p in 2..n) (if fresh[p]
+          then d[exit[road[p - 1]], 0] + d[0, entry[road[p]]] else d[exit[road[p - 1]], entry[road[p]]] endif)""",
+        "forall (p in C) (load[p] <= 7)",
+    ),
     "one row": Wording(ROWS, TOUR, "length_of_tour", "tour[1] = 3 /\\ tour[2] < tour[6]"),
 }
 

@@ -2,6 +2,7 @@
 
 import shutil
 from copy import deepcopy
+from itertools import combinations
 from random import Random
 
 import numpy as np
@@ -80,6 +81,66 @@ def test_the_links_and_the_terms_agree_with_the_variables_after_any_moves(name):
             assert problem.cost_if_solution(strategy.searcher.best_values[:]) == strategy.searcher.best_cost
         compared += 1
     assert compared > 20
+
+
+@pytest.mark.parametrize("name", ["depots in pairs", "no loops", "a depot for each list", "flags and directions"])
+def test_the_quick_prices_of_the_arcs_add_up_to_the_cost(name):
+    _, text, cost, side = WORDINGS[name]
+    strategy = loop_for(flatten(f"{DATA}{text} constraint {side}; solve minimize {cost};"))
+    lists, problem, offsets = strategy.loop.lists, strategy.context.problem, []
+    nodes, lowest = lists.layout.nodes[:], problem.graph.domains["lower"]
+    assert lists.layout.families["can_lift"].all() and lists.has_modes == (
+        name in ("a depot for each list", "flags and directions")
+    )
+    for _ in range(60):
+        strategy.run(SLICE // 4)
+        modes = (strategy.values - lowest)[nodes["mode_variable"]] * (nodes["modes"] > 1)
+        guises = nodes["first_guise"] + modes
+        arcs = lists.arcs[:][guises * lists.layout.guises + guises[lists.links["after"]]]
+        if arcs["key"].all() and not (lists.waiting_count or lists.absent_count):
+            offsets.append(round(strategy.state.cells["value"][problem.guide.cost] - arcs["price"].sum()))
+    assert len(offsets) > 10 and len(set(offsets)) == 1
+
+
+def test_the_first_routes_are_about_as_short_as_those_of_the_savings_heuristic():
+    random, count, vans, capacity = Random(1), 200, 14, 100
+    places = [(random.randrange(1000), random.randrange(1000)) for _ in range(count)] + [(500, 500)] * vans
+    demands, (xs, ys) = [random.randint(1, 10) for _ in range(count)], map(list, zip(*places, strict=True))
+    text = f"""include "circuit.mzn"; set of int: N = 1..{len(places)}; array [N] of int: x = {xs};
+    array [N] of int: y = {ys}; array [N] of var N: next; array [N] of var 0..{capacity}: load;
+    constraint circuit(next);
+    constraint forall (i in N) (load[i] = if i > {count} then 0 else load[next[i]] + {demands}[i] endif);
+    solve minimize sum (i in N) (abs(x[i] - x[next[i]]) + abs(y[i] - y[next[i]]));"""
+
+    def way(one, other):
+        return abs(xs[one] - xs[other]) + abs(ys[one] - ys[other])
+
+    savings = {pair: way(pair[0], -1) + way(-1, pair[1]) - way(*pair) for pair in combinations(range(count), 2)}
+    routes, total = [[item] for item in range(count)], sum(2 * way(item, -1) for item in range(count))
+    for one, other in sorted(savings, key=savings.get, reverse=True):
+        left, right = routes[one][:: 1 if routes[one][-1] == one else -1], routes[other]
+        joined = left + right[:: 1 if right[0] == other else -1]
+        if joined[len(left) - 1 : len(left) + 1] == [one, other] and one not in right:
+            if sum(demands[item] for item in joined) <= capacity:
+                routes, total = [joined if own[0] in joined else own for own in routes], total - savings[one, other]
+    strategy = loop_for(flatten(text))
+    first = next(filter(None, (strategy.run(1000) for _ in range(10_000))))
+    assert strategy.context.problem.objective_of(first.cost) <= 1.05 * total
+
+
+def test_times_that_only_lateness_reads_are_defined_and_not_searched():
+    _, text, cost, _ = WORDINGS["lateness"]
+    _, strategy = reach_optimum(f"{DATA}{text} solve minimize {cost};")
+    assert not len(strategy.searcher.followers.roles.members) and not strategy.searcher.has_choices
+
+
+def test_a_skipped_stop_is_put_in_where_it_makes_room():
+    """Stops 5 and 6 are tips, which cost a detour and empty the load."""
+    text = f"""{DATA} array [0..n] of var 0..n: succ; array [0..n] of var 0..7: load;
+    constraint subcircuit(succ) /\\ forall (i in 0..4) (succ[i] != i) /\\ forall (i in {{0, 5, 6}}) (load[i] = 0);
+    constraint forall (i in 0..n) (succ[i] in 1..4 -> load[succ[i]] = load[i] + weight[succ[i]]);
+    solve minimize sum (i in 0..n) (d[i, succ[i]]);"""
+    assert reach_optimum(text)[0] > optimum_by_gecode(text.replace("0..7", "0..99"))
 
 
 def test_followers_are_as_early_as_they_can_be():

@@ -78,6 +78,10 @@ def _senses(network: Network, definitions: Definitions, mentions: list[int]) -> 
             continue
         sense = senses[total]
         relation = network.relations[definitions[total]]
+        if mentions[total] == 1 and sense > 0 and (delays := _delays_in(network, definitions, relation)):
+            _take_off(mentions, [total, *delays])
+            for variable in delays:
+                pull(variable, 1)
         if mentions[total] != 1 or relation.operator != "linear" or not is_equation(network, relation):
             continue
         factors = dict(zip(relation.operands, relation.data.coefficients, strict=True))
@@ -89,6 +93,21 @@ def _senses(network: Network, definitions: Definitions, mentions: list[int]) -> 
             for variable, factor in factors.items():
                 pull(variable, 1 if sign * factor > 0 else -1)
     return {variable: sense for variable, sense in senses.items() if variable not in definitions}
+
+
+def _delays_in(network: Network, definitions: Definitions, relation: Relation) -> list[int]:
+    """Returns the operands of a maximum, such as a lateness, that are times along routes or sums of those."""
+    if relation.operator != "max" or not network.along_routes:
+        return []
+    domain = network.domains[relation.result]
+    if domain.has_gaps or domain.lower > max(network.domains[x].lower for x in relation.operands):
+        return []
+
+    def is_delay(variable: int) -> bool:
+        sources = {*network.relations[definitions[variable]].operands} - {variable} if variable in definitions else ()
+        return variable in network.along_routes or (bool(sources) and network.along_routes.issuperset(sources))
+
+    return list(filter(is_delay, relation.operands))
 
 
 def _may_fall_freely(network: Network, total: int, sense: int, factors: dict[int, int], constant: int) -> bool:

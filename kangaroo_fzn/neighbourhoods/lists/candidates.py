@@ -4,14 +4,16 @@ A place's index is its detour, plus the fee for a simulation divided by the chan
 Places are tried in that order, until the best one so far beats the next index.
 """
 
-from kangaroo_fzn.core.chance import below, between, uniform
+from kangaroo_fzn.core.chance import below, between, one_in, uniform
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.neighbourhoods.lists.editing import set_mode
 from kangaroo_fzn.neighbourhoods.lists.nearness import any_item, neighbour, reach
 from kangaroo_fzn.neighbourhoods.lists.odds import chance_of
-from kangaroo_fzn.neighbourhoods.lists.prices import price
+from kangaroo_fzn.neighbourhoods.lists.prices import arc_in_modes, price
 from kangaroo_fzn.neighbourhoods.lists.tables import (
     NEIGHBOURS,
+    Candidate,
     Lists,
     after,
     before,
@@ -19,25 +21,38 @@ from kangaroo_fzn.neighbourhoods.lists.tables import (
     is_benched,
     is_item,
     is_open,
+    mode_of,
     node_of,
 )
 
 MOST_SCANNED = 500  # nodes, up to which a thorough search looks at every place
 SAMPLED_LISTS, SAMPLED_ITEMS = 6, 40
 BLINK_PERIOD = 100  # One place in so many is overlooked, so that the same ruin need not end the same way.
+MODE_BLINK_PERIOD = 30
 TIE_NOISE = 1e-3
 FAR = 1e100  # beyond any detour
 
 
 @inline
 def _add(lists: Lists, item: int, node: int, longest: float) -> None:
+    """The item takes the mode that is cheapest there, or now and then another."""
     own = lists.links[node]
     if own.stamp != lists.stamp and is_open(lists, node):
-        own.stamp, candidate = lists.stamp, lists.candidates[lists.candidate_count]
-        detour = price(lists, node, item) + price(lists, item, own.after) - price(lists, node, own.after)
+        own.stamp, candidate, least = lists.stamp, lists.candidates[lists.candidate_count], FAR
+        for mode in range(node_of(lists, item).modes):
+            way = arc_in_modes(lists, node, mode_of(lists, node), item, mode).price
+            way += arc_in_modes(lists, item, mode, own.after, mode_of(lists, own.after)).price
+            if mode == 0 or (way < least) != one_in(lists.state, MODE_BLINK_PERIOD):
+                least, candidate.mode = way, mode
+            lists.state.work += 3
+        detour = least - price(lists, node, own.after)
         candidate.node, candidate.detour, candidate.order = node, detour, detour
         lists.candidate_count += detour <= longest
-        lists.state.work += 3
+
+
+@inline
+def _copy(source: Candidate, target: Candidate) -> None:
+    target.node, target.mode, target.detour, target.order = source.node, source.mode, source.detour, source.order
 
 
 @kernel
@@ -84,9 +99,10 @@ def keep_empty_lists(lists: Lists) -> None:
     """Drops the others, if there is an empty list. That is too dear for any one item, but may pay for several."""
     count = 0
     for place in range(lists.candidate_count):
-        candidate, kept = lists.candidates[place], lists.candidates[count]
+        candidate = lists.candidates[place]
         if not is_item(lists, candidate.node) and not is_item(lists, after(lists, candidate.node)):
-            kept.node, kept.detour, kept.order, count = candidate.node, candidate.detour, candidate.order, count + 1
+            _copy(candidate, lists.candidates[count])
+            count += 1
     lists.candidate_count = count if count > 0 else lists.candidate_count
 
 
@@ -105,17 +121,19 @@ def take_candidate(lists: Lists, item: int, fee: float, longest: float) -> tuple
     """Removes the candidate of the least index. Returns its node and detour, or NONE if the index exceeds `longest`.
 
     The order of each is a lower bound on its index, which is brought up to date when it comes first.
+    The item is left in the candidate's mode.
     """
     while lists.candidate_count > 0:
         chosen, last = lists.candidates[_first_in_order(lists)], lists.candidates[lists.candidate_count - 1]
         node, detour = chosen.node, chosen.detour
         if chosen.order > longest:
             break
+        set_mode(lists, item, chosen.mode)
         index = detour + fee / chance_of(lists, item, node) - fee
         if index > chosen.order + fee:
             chosen.order = index
             continue
-        chosen.node, chosen.detour, chosen.order = last.node, last.detour, last.order
+        _copy(last, chosen)
         lists.candidate_count -= 1
         if lists.candidate_count == 0 or below(lists.state, BLINK_PERIOD) > 0:
             return node, detour

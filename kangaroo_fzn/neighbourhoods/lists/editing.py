@@ -4,8 +4,19 @@ from kangaroo_fzn.core.graph import NONE, in_domain
 from kangaroo_fzn.core.state import value_of
 from kangaroo_fzn.engine.lazy_propagation import assign
 from kangaroo_fzn.native.kernels import inline, kernel
-from kangaroo_fzn.neighbourhoods.lists.prices import price
-from kangaroo_fzn.neighbourhoods.lists.tables import ROWS, Lists, after, before, family_of, is_benched, is_item, node_of
+from kangaroo_fzn.neighbourhoods.lists.prices import arc_in_modes, price
+from kangaroo_fzn.neighbourhoods.lists.tables import (
+    ROWS,
+    Family,
+    Lists,
+    after,
+    before,
+    family_of,
+    is_benched,
+    is_item,
+    mode_of,
+    node_of,
+)
 
 
 @kernel
@@ -13,10 +24,37 @@ def link(lists: Lists, tail: int, head: int) -> None:
     own = lists.links[tail]
     if own.old_after == NONE:
         own.old_after, own.old_opener, lists.edited[lists.edited_count] = own.after, own.opener, tail
-        lists.edited_count += 1
+        own.old_mode, lists.edited_count = own.mode, lists.edited_count + 1
     lists.rise += price(lists, tail, head) - price(lists, tail, own.after)
     own.after, lists.links[head].before = head, tail
     lists.state.work += 4
+
+
+@kernel
+def set_mode(lists: Lists, item: int, mode: int) -> None:
+    """The arc into the item must be among the edits too."""
+    if lists.links[item].mode != mode:
+        link(lists, item, after(lists, item))
+        lists.links[item].mode = mode
+
+
+@inline
+def _old_mode(lists: Lists, node: int) -> int:
+    is_edited = lists.links[node].old_after != NONE and is_item(lists, node)
+    return lists.links[node].old_mode if is_edited else mode_of(lists, node)
+
+
+@kernel
+def rise_of_edits(lists: Lists) -> float:
+    """The running sum does not follow changes of modes."""
+    rise = 0.0 if lists.has_modes else lists.rise
+    for place in range(lists.edited_count if lists.has_modes else 0):
+        node = lists.edited[place]
+        old = lists.links[node].old_after
+        rise += price(lists, node, after(lists, node))
+        rise -= arc_in_modes(lists, node, _old_mode(lists, node), old, _old_mode(lists, old)).price
+        lists.state.work += 2
+    return rise
 
 
 @kernel
@@ -65,6 +103,7 @@ def undo_edits(lists: Lists) -> None:
         own = lists.links[lists.edited[place]]
         lists.links[own.old_after].before = lists.edited[place]
         own.after, own.opener, own.old_after = own.old_after, own.old_opener, NONE
+        own.mode = own.old_mode
     lists.edited_count, lists.rise = 0, 0.0
 
 
@@ -92,17 +131,51 @@ def _write_row(lists: Lists, opener: int, is_forced: bool) -> bool:
     return not is_item(lists, node)
 
 
+@inline
+def _put_item(lists: Lists, place: int, item: int, is_first: bool, is_forced: bool) -> bool:
+    flag, value = lists.layout.flags[place], lists.breaks[node_of(lists, item).family]
+    is_flagged = flag == NONE or _put(lists, flag, value if is_first else 1 - value, is_forced)
+    return is_flagged and _put(lists, lists.layout.places[place], node_of(lists, item).label, is_forced)
+
+
+@kernel
+def _write_joined(lists: Lists, family: Family, is_forced: bool) -> bool:
+    """The lists lie one after another. The row ends with padding, or if it has flags with the items on the bench."""
+    layout, row = lists.layout, node_of(lists, lists.layout.openers[family.first_opener])
+    place, end, is_whole = row.variable + 0, row.variable + row.room, True
+    lists.state.work += 2 * row.room
+    for number in range(family.first_opener, family.end_opener):
+        node = after(lists, layout.openers[number])
+        while is_item(lists, node):
+            is_whole &= _put_item(lists, place, node, not is_item(lists, before(lists, node)), is_forced)
+            node, place = after(lists, node), place + 1
+        if not family.has_flags and place < end:
+            is_whole &= _put(lists, layout.places[place], family.padding, is_forced)
+            place += 1
+    for number in range(family.first_item, family.end_item):
+        if is_benched(lists, layout.items[number]) and place < end:
+            if family.has_flags:
+                is_whole &= _put_item(lists, place, layout.items[number], True, is_forced)
+            else:
+                is_whole &= _put(lists, layout.places[place], family.padding, is_forced)
+            place += 1
+    return is_whole
+
+
 @kernel
 def write_link(lists: Lists, node: int, is_forced: bool) -> bool:
     """Adds what follows the node to the simulation. False if a domain or the length of a row forbids that."""
-    own, opener = node_of(lists, node), lists.links[node].opener
-    if family_of(lists, node).form != ROWS:
+    own, family = node_of(lists, node), family_of(lists, node)
+    opener = lists.layout.openers[family.first_opener] if family.is_joined else lists.links[node].opener
+    if own.mode_variable != NONE and not own.is_anchor:
+        _put(lists, own.mode_variable, lists.graph.domains[own.mode_variable].lower + lists.links[node].mode, True)
+    if family.form != ROWS:
         label = node_of(lists, after(lists, node)).label
         return own.variable == NONE or _put(lists, own.variable, label, is_forced)
     if opener == NONE or lists.links[opener].stamp == lists.stamp or node_of(lists, opener).variable == NONE:
         return True
     lists.links[opener].stamp = lists.stamp
-    return _write_row(lists, opener, is_forced)
+    return _write_joined(lists, family, is_forced) if family.is_joined else _write_row(lists, opener, is_forced)
 
 
 @kernel

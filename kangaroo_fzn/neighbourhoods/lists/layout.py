@@ -7,13 +7,23 @@ import numpy as np
 from kangaroo_fzn.core.graph import ELEMENT, LINEAR, LOOKUP, NONE, VARIABLE, Graph
 from kangaroo_fzn.core.guide import Guide
 from kangaroo_fzn.native.records import zeros
+from kangaroo_fzn.neighbourhoods.lists.riders import find_flags, find_modes
 from kangaroo_fzn.neighbourhoods.lists.scopes import MANY, scopes_of
 from kangaroo_fzn.neighbourhoods.lists.slopes import summands_of_cost
 from kangaroo_fzn.neighbourhoods.lists.tables import LEAST_TALLIED, PLACE, ROWS, SUCCESSORS, Family, Layout, Node, Part
-from kangaroo_fzn.neighbourhoods.lists.wordings import Rows, Successors, find_wordings, params_of, positions_in
+from kangaroo_fzn.neighbourhoods.lists.wordings import (
+    Placement,
+    Rows,
+    Successors,
+    find_wordings,
+    params_of,
+    positions_in,
+)
 from kangaroo_fzn.terms import element, linear
 
 MOST_PARTNERS = 3  # An item that is tied to more is better placed alone.
+MOST_ITEM_MODES = 4
+LEAST_FLAGGED_LISTS = 20  # A row with flags has room for so many lists, or one for every two places.
 MOST_SUMMANDS = 4  # of a term that attaches a variable to a node
 
 
@@ -46,15 +56,19 @@ def find_lists(graph: Graph, guide: Guide) -> Layout | None:
             draft = trial
     if not draft.pieces:
         return None
-    tables = dict.fromkeys(("places", "subject_families", "rules", "tags"), 0)
+    tables = dict.fromkeys(("places", "flags", "subject_families", "rules", "tags"), 0)
     draft.add("implied", _implied_twins(graph, guide))
-    return Layout(subjects=draft.subjects, **tables | {name: np.concatenate(x) for name, x in draft.pieces.items()})
+    layout = Layout(subjects=draft.subjects, **tables | {name: np.concatenate(x) for name, x in draft.pieces.items()})
+    modes = layout.nodes["modes"]
+    layout.nodes["first_guise"][:], layout.guises = np.cumsum(modes) - modes, int(modes.sum())
+    return layout
 
 
 def owned_variables(layout: Layout) -> np.ndarray:
     nodes = layout.nodes[:]
     names_next = (layout.families["form"][nodes["family"]] == SUCCESSORS) & (nodes["variable"] != NONE)
-    return np.concatenate([nodes["variable"][names_next], layout.places[:]])
+    variables = [nodes["variable"][names_next], nodes["mode_variable"][nodes["is_anchor"] == 0], layout.flags[:]]
+    return np.setdiff1d(np.concatenate([*variables, layout.places[:]]), NONE)
 
 
 def lists_in_words(layout: Layout) -> list[str]:
@@ -62,6 +76,9 @@ def lists_in_words(layout: Layout) -> list[str]:
     for family in layout.families[:]:
         items, lists = family["end_item"] - family["first_item"], family["end_opener"] - family["first_opener"]
         form = "by position" if family["form"] == ROWS else "by successor"
+        form += " in one row" * bool(family["is_joined"])
+        modes = layout.nodes["modes"][layout.items[family["first_item"] : family["end_item"]]]
+        form += ", with modes" * bool((modes > 1).any())
         prices = "the cost" if family["prices_cost"] else "tables" if family["has_prices"] else "nothing"
         lines.append(f"neighbourhood (lists): {items:,} items in {lists:,} lists, {form}; nearness from {prices}")
     return lines
@@ -70,9 +87,10 @@ def lists_in_words(layout: Layout) -> list[str]:
 def _add_family(draft: Draft, wording: Successors | Rows) -> None:
     """The nodes with labels come first. After them come the opening and the closing anchor of each list, in turn."""
     placement, first, family = wording.placement, draft.length("nodes"), zeros(1, Family)
-    count, lists = len(placement.labels), len(wording.rows if isinstance(wording, Rows) else wording.firsts)
+    count = len(placement.labels)
+    lists = _count_lists(draft, wording) if isinstance(wording, Rows) else len(wording.firsts)
     nodes = zeros(count + 2 * lists, Node)
-    nodes["variable"] = nodes["glued_to"] = nodes["partner"] = NONE
+    nodes["variable"] = nodes["glued_to"] = nodes["partner"] = nodes["mode_variable"] = NONE
     nodes["family"], nodes["label"][:count], nodes["label"][count:] = (
         draft.length("families"),
         placement.labels,
@@ -86,6 +104,7 @@ def _add_family(draft: Draft, wording: Successors | Rows) -> None:
         _lay_out_rows(draft, wording, family, nodes)
     else:
         _lay_out_successors(draft, wording, family, nodes)
+    _add_modes(draft, placement, nodes)
     numbers = first + np.arange(len(nodes))
     family["first_label"] = draft.add("labelled", np.where(numbers < first + count, numbers, NONE))
     family["first_item"] = draft.add("items", numbers[nodes["is_anchor"] == 0])
@@ -96,6 +115,31 @@ def _add_family(draft: Draft, wording: Successors | Rows) -> None:
     draft.add("kept", np.array(placement.constraints))
     draft.add("nodes", nodes)
     draft.add("families", family)
+
+
+def _count_lists(draft: Draft, wording: Rows) -> int:
+    """A single row is parted into lists by the places that it has to spare, or by flags."""
+    placement, row = wording.placement, wording.rows[0]
+    if len(wording.rows) == 1 and placement.padding is not None and len(row) > len(placement.labels):
+        wording.lists = len(row) - len(placement.labels) + 1
+    elif placement.padding is None and not wording.pinned:
+        wording.flags = find_flags(draft.graph, draft.guide, row)
+        wording.lists = 0 if wording.flags is None else min(len(row), max(len(row) // 2, LEAST_FLAGGED_LISTS))
+    return wording.lists or len(wording.rows)
+
+
+def _add_modes(draft: Draft, placement: Placement, nodes: np.ndarray) -> None:
+    """An item's mode must be its own, and have few values, since each is tried at every place."""
+    count, priced = len(placement.labels), nodes[nodes["first_part"] < nodes["end_part"]]
+    parts = np.concatenate(draft.pieces["parts"])["term"]
+    terms = parts[priced["first_part"][0] : priced["end_part"][0]] if len(priced) else parts[:0]
+    variables = find_modes(draft.graph, draft.guide, terms, placement.variables, count)
+    sizes = np.where(variables != NONE, draft.graph.domains["size"][variables], 1)
+    _, places, sharers = np.unique(variables, return_inverse=True, return_counts=True)
+    is_mode = (nodes["is_anchor"][:count] != 0) | ((sharers[places] == 1) & (sizes <= MOST_ITEM_MODES))
+    is_mode &= ~np.isin(variables, np.concatenate(draft.pieces.get("nodes", [nodes]))["mode_variable"])
+    nodes["modes"] = 1
+    nodes["mode_variable"][:count][is_mode], nodes["modes"][:count][is_mode] = variables[is_mode], sizes[is_mode]
 
 
 def _lay_out_successors(draft: Draft, wording: Successors, family: np.ndarray, nodes: np.ndarray) -> None:
@@ -123,6 +167,7 @@ def _lay_out_rows(draft: Draft, wording: Rows, family: np.ndarray, nodes: np.nda
     graph, placement, count = draft.graph, wording.placement, len(wording.placement.labels)
     places, rooms = np.concatenate(wording.rows), np.array([len(row) for row in wording.rows])
     start, offsets = draft.add("places", places), np.cumsum(rooms) - rooms
+    draft.add("flags", np.full(len(places), NONE) if wording.flags is None else wording.flags)
     draft.add("subject_families", np.full(len(places), nodes["family"][0]))
     probes = offsets + np.clip(rooms - 2, 0, 1)
     nodes["variable"][count::2], nodes["room"][count::2], nodes["probe"][count::2] = (
@@ -141,11 +186,15 @@ def _lay_out_rows(draft: Draft, wording: Rows, family: np.ndarray, nodes: np.nda
             (graph.bounds["lower"][places] <= placement.padding) & (placement.padding <= graph.bounds["upper"][places])
         ).all()
     )
+    family["is_joined"], family["has_flags"] = wording.lists > 0, wording.flags is not None
+    family["can_lift"] |= family["has_flags"]
     scopes = scopes_of(graph, places, np.arange(len(places)))
     openers = np.full(len(places), NONE)
-    openers[probes[rooms > 1]] = np.arange(count, len(nodes), 2)[rooms > 1]
+    openers[probes[rooms > 1]] = (count + 2 * np.arange(len(rooms)))[rooms > 1]
     is_arc = (scopes["low"] >= 0) & (scopes["high"] == scopes["low"] + 1)
     _add_parts(draft, family, nodes, np.where(is_arc, openers[scopes["low"].clip(0)], NONE), len(rooms))
+    for bound in ("first_part", "end_part") if wording.lists else ():
+        nodes[bound][count::2] = nodes[bound][count]
     scopes = _with_attached(graph, places, np.arange(len(places)))
     np.copyto(draft.subjects, PLACE - start - scopes["high"], where=scopes["high"] >= 0)
 

@@ -7,7 +7,8 @@ from kangaroo_fzn.neighbourhoods.lists.editing import bench
 from kangaroo_fzn.neighbourhoods.lists.nearness import is_neighbour, neighbour
 from kangaroo_fzn.neighbourhoods.lists.tables import NEIGHBOURS, Lists, after, before, is_benched, is_item, node_of
 
-MOST_LIFTED, LONGEST_STRING = 18, 10
+MOST_LIFTED, LONGEST_STRING = 16, 10
+MOST_SPARED = 6  # items in the middle of every other string, which stay
 EMPTYING_PERIOD, MOST_EMPTIED = 16, 40  # One ruin in so many begins with a whole list, if that is no longer.
 LONELY_PERIOD = 4  # One ruin in so many leaves the partners where they are.
 SAME_LIST_PERIOD = 4  # A list that has lost a string loses another this seldom, unless there are few lists.
@@ -47,15 +48,17 @@ def lift(lists: Lists, item: int) -> None:
 
 
 @kernel
-def _lift_string(lists: Lists, item: int, length: int, lead: int) -> None:
-    """Lifts a string of items that begins up to `lead` nodes before this one."""
+def _lift_string(lists: Lists, item: int, length: int, lead: int, spared: int) -> None:
+    """Lifts a string of items that begins up to `lead` nodes before this one, but for some in its middle."""
     node = item
     for _ in range(lead):
         node = before(lists, node) if is_item(lists, before(lists, node)) else node
-    for _ in range(length):
+    gap = between(lists.state, 1, max(1, length - 1))
+    for place in range(length + spared):
         if is_item(lists, node):
             following = after(lists, node)
-            lift(lists, node)
+            if not gap <= place < gap + spared:
+                lift(lists, node)
             node = following
 
 
@@ -76,7 +79,7 @@ def ruin(lists: Lists, seed: int) -> None:
     wanted = stride(state, wanted) if one_in(state, 3) else wanted
     lists.stamp += 1
     if one_in(state, EMPTYING_PERIOD) and not has_few_lists:
-        _lift_string(lists, seed, MOST_EMPTIED, MOST_EMPTIED >> 1)
+        _lift_string(lists, seed, MOST_EMPTIED, MOST_EMPTIED >> 1, 0)
     for rank in range(-1, NEIGHBOURS):
         item = seed if rank < 0 else neighbour(lists, seed, rank)
         if lists.waiting_count >= wanted or lists.is_waiting[item]:
@@ -84,7 +87,8 @@ def ruin(lists: Lists, seed: int) -> None:
         opener = lists.links[item if is_benched(lists, item) else lists.links[item].opener]
         if opener.stamp != lists.stamp or has_few_lists or one_in(state, SAME_LIST_PERIOD):
             length, opener.stamp = between(state, 1, min(LONGEST_STRING, 1 + (wanted >> 1))), lists.stamp
-            _lift_string(lists, item, length, below(state, length))
+            spared = stride(state, MOST_SPARED) if rank >= 0 and length > 1 and one_in(state, 2) else 0
+            _lift_string(lists, item, length, below(state, length + spared), spared)
     for place in range(lists.waiting_count if not one_in(state, LONELY_PERIOD) else 0):
         item = lists.waiting[place]
         if node_of(lists, item).partner != NONE and (

@@ -10,7 +10,7 @@ from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.neighbourhoods.judge import Judge, advance
-from kangaroo_fzn.neighbourhoods.lists.editing import is_link_allowed, keep_edits, link, write_edits, write_link
+from kangaroo_fzn.neighbourhoods.lists.editing import insert, is_link_allowed, keep_edits, link, write_edits, write_link
 from kangaroo_fzn.neighbourhoods.lists.lifting import lift, mute
 from kangaroo_fzn.neighbourhoods.lists.odds import APART
 from kangaroo_fzn.neighbourhoods.lists.tables import (
@@ -25,6 +25,7 @@ from kangaroo_fzn.neighbourhoods.lists.tables import (
     is_item,
     labelled,
     node_of,
+    shown_mode,
 )
 from kangaroo_fzn.neighbourhoods.lists.tallies import update_tallies
 
@@ -41,7 +42,9 @@ def new_lists(layout: Layout, graph: Graph, state: State) -> Lists:
         pricer=new_state(graph) if count else state,
         company_doubts=(APART + 1) * (count + 1),
         tagged=len(layout.tags),
-        arcs=min(count * count, MOST_ARCS),
+        arcs=min(layout.guises**2, MOST_ARCS),
+        has_modes=layout.guises > count,
+        breaks=len(layout.families),
         neighbours=np.full(NEIGHBOURS * count, NONE),
         distances=np.full(NEIGHBOURS * count + 1, FAR),
         **dict.fromkeys(("links", "edited", "waiting", "absent", "is_waiting", "candidates"), count),
@@ -54,6 +57,7 @@ def _unlink_all(lists: Lists) -> None:
     lists.edited_count = lists.waiting_count = lists.absent_count = 0
     for node in range(len(lists.links)):
         own = lists.links[node]
+        own.mode = shown_mode(lists, node)
         own.is_absent, own.is_muted, own.is_untallied, own.absence = 0, 0, 0, 0.0
         own.after, own.before, own.opener, own.old_after, lists.is_waiting[node] = node, node, node, NONE, 0
     for rule in range(len(lists.mutes)):
@@ -146,13 +150,35 @@ def _read_list(lists: Lists, opener: int) -> None:
         node = following
 
 
+@kernel
+def _read_joined(lists: Lists, family: Family) -> None:
+    """If the flags make too many lists, the last takes all that is left, and is then found to be unfaithful."""
+    layout, cells, number = lists.layout, lists.state.cells, family.first_opener
+    node = layout.openers[number]
+    row = node_of(lists, node)
+    for place in range(family.first_opener, family.end_opener):
+        link(lists, layout.openers[place], layout.openers[place] + 1)
+    for place in range(row.variable, row.variable + row.room):
+        item, flag = labelled(layout, family, cells[layout.places[place]].value), layout.flags[place]
+        is_break = item == NONE or (flag != NONE and cells[flag].value == lists.breaks[row.family])
+        if is_break and number + 1 < family.end_opener:
+            node, number = layout.openers[number + 1], number + 1
+        if item != NONE and is_benched(lists, item):
+            insert(lists, item, node)
+            node = item
+
+
 @entry
 def load_lists(lists: Lists) -> bool:
     """Reads the lists from the executed state. False if that is no assignment that lists can stand for."""
     lists.may_leave_out = 0
     _unlink_all(lists)
     for place in range(len(lists.layout.openers)):
-        _read_list(lists, lists.layout.openers[place])
+        family = family_of(lists, lists.layout.openers[place])
+        if not family.is_joined:
+            _read_list(lists, lists.layout.openers[place])
+        elif place == family.first_opener:
+            _read_joined(lists, family)
     for node in range(len(lists.links)):
         is_missing = is_benched(lists, node) and not node_of(lists, node).is_optional
         if is_missing or lists.links[after(lists, node)].before != node:

@@ -19,7 +19,7 @@ from kangaroo_fzn.neighbourhoods.judge import ROUNDING, Judge, advance, cost_ris
 from kangaroo_fzn.neighbourhoods.lists.editing import insert, keep_edits, undo_edits, write_edits
 from kangaroo_fzn.neighbourhoods.lists.lifting import mute, unmute
 from kangaroo_fzn.neighbourhoods.lists.nearness import survey
-from kangaroo_fzn.neighbourhoods.lists.prices import evaluate_arc, price
+from kangaroo_fzn.neighbourhoods.lists.prices import distance, price
 from kangaroo_fzn.neighbourhoods.lists.tables import NEIGHBOURS, Lists, after, family_of, is_item, node_of
 from kangaroo_fzn.neighbourhoods.lists.tallies import add_shares
 
@@ -61,8 +61,8 @@ def merge_chains(lists: Lists, judge: Judge) -> Iterator[None]:
     layout, beads = lists.layout, zeros(len(lists.links), Bead)
     for family in layout.families[:]:
         items = layout.items[family["first_item"] : family["end_item"]]
-        items = items[layout.nodes["is_optional"][items] == 0]
-        if len(items) < LEAST_MERGED or not family["has_prices"]:
+        items = items[(layout.nodes["is_optional"][items] == 0) & (lists.is_waiting[:][items] != 0)]
+        if len(items) < LEAST_MERGED or not family["has_prices"] or (layout.nodes["modes"][items] > 1).any():
             continue
         while not survey(lists, lists.state.work + CHUNK):
             yield
@@ -187,7 +187,7 @@ def _price_pair(merger: Merger, until: int) -> None:
         pair, merger.done = merger.pairs[merger.done], merger.done + 1
         closer, opener = after(lists, merger.beads[pair.tail].home), merger.beads[pair.head].home
         pair.saving = price(lists, pair.tail, closer) + price(lists, opener, pair.head)
-        pair.saving -= evaluate_arc(lists, pair.tail, pair.head)
+        pair.saving -= distance(lists, pair.tail, pair.head)
 
 
 @kernel

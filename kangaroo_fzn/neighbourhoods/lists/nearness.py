@@ -6,7 +6,7 @@ A small family is scanned whole. In a large one, each item looks among its neigh
 from kangaroo_fzn.core.chance import below, between
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
-from kangaroo_fzn.neighbourhoods.lists.prices import evaluate_arc, price
+from kangaroo_fzn.neighbourhoods.lists.prices import distance
 from kangaroo_fzn.neighbourhoods.lists.tables import NEIGHBOURS, Family, Lists, family_of
 
 MOST_SCANNED = 800  # items
@@ -49,14 +49,14 @@ def is_neighbour(lists: Lists, item: int, other: int) -> bool:
 
 
 @kernel
-def _consider(lists: Lists, item: int, other: int, distance: float) -> None:
+def _consider(lists: Lists, item: int, other: int, way: float) -> None:
     first, place = NEIGHBOURS * item, NEIGHBOURS * (item + 1) - 1
-    if distance >= lists.distances[place] or is_neighbour(lists, item, other):
+    if way >= lists.distances[place] or is_neighbour(lists, item, other):
         return
-    while place > first and lists.distances[place - 1] > distance:
+    while place > first and lists.distances[place - 1] > way:
         lists.neighbours[place], lists.distances[place] = lists.neighbours[place - 1], lists.distances[place - 1]
         place -= 1
-    lists.neighbours[place], lists.distances[place] = other, distance
+    lists.neighbours[place], lists.distances[place] = other, way
 
 
 @kernel
@@ -67,10 +67,10 @@ def _look_around(lists: Lists, item: int) -> None:
             other = neighbour(lists, via, below(lists.state, NEIGHBOURS))
             lists.state.work += 8
             if not is_neighbour(lists, item, other):
-                distance = evaluate_arc(lists, item, other)
-                _consider(lists, item, other, distance)
-                if distance < lists.distances[NEIGHBOURS * (other + 1) - 1] and not is_neighbour(lists, other, item):
-                    _consider(lists, other, item, evaluate_arc(lists, other, item))
+                way = distance(lists, item, other)
+                _consider(lists, item, other, way)
+                if way < lists.distances[NEIGHBOURS * (other + 1) - 1] and not is_neighbour(lists, other, item):
+                    _consider(lists, other, item, distance(lists, other, item))
 
 
 @kernel
@@ -85,7 +85,7 @@ def _survey_next(lists: Lists) -> None:
         first = below(lists.state, count)  # Among equals, no item is then everyone's neighbour.
         for offset in range(count):
             other = items[family.first_item + (first + offset) % count]
-            _consider(lists, item, other, price(lists, item, other))
+            _consider(lists, item, other, distance(lists, item, other))
 
 
 @entry

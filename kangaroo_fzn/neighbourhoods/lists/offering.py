@@ -7,7 +7,7 @@ from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.proposals import repair, simulate_settled
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.neighbourhoods.judge import Judge, cost_rise, observe_rise, offer
-from kangaroo_fzn.neighbourhoods.lists.editing import keep_edits, undo_edits, write_edits
+from kangaroo_fzn.neighbourhoods.lists.editing import keep_edits, rise_of_edits, undo_edits, write_edits
 from kangaroo_fzn.neighbourhoods.lists.tables import Family, Lists
 
 RELIEF_DECAY = 0.98  # forgets an unusual fall of the other costs within a few hundred simulations
@@ -23,7 +23,7 @@ def is_promising(lists: Lists, judge: Judge, family: Family, rise: float, leeway
 
 @kernel
 def offer_edits(lists: Lists, judge: Judge, family: Family, leeway: float) -> bool:
-    searcher, is_kept = judge.searcher, False
+    searcher, is_kept, lists.rise = judge.searcher, False, rise_of_edits(lists)
     if family.prices_cost and not family.can_lift:
         observe(judge.cooling, lists.rise)
     if is_promising(lists, judge, family, lists.rise, leeway) or one_in(lists.state, UNFILTERED):

@@ -5,8 +5,8 @@ import math
 from kangaroo_fzn.core.graph import NONE, clamp
 from kangaroo_fzn.engine.execution import begin, commit
 from kangaroo_fzn.engine.lazy_propagation import assign, refresh
-from kangaroo_fzn.native.kernels import as_float, inline, kernel
-from kangaroo_fzn.neighbourhoods.lists.tables import ROWS, Arc, Lists, Node, family_of, is_item, node_of
+from kangaroo_fzn.native.kernels import as_float, entry, inline, kernel
+from kangaroo_fzn.neighbourhoods.lists.tables import ROWS, Arc, Lists, Node, family_of, is_item, mode_of, node_of
 
 SCATTER = 40_503  # spreads the rows of a table that is larger than the cache
 
@@ -32,8 +32,15 @@ def _sum_parts(lists: Lists, owner: Node) -> float:
     return total if math.isfinite(total) else 0.0
 
 
+@inline
+def _set_mode(lists: Lists, node: int, mode: int) -> None:
+    variable = node_of(lists, node).mode_variable
+    if variable != NONE:
+        _set(lists, variable, lists.graph.domains[variable].lower + mode)
+
+
 @kernel
-def evaluate_arc(lists: Lists, tail: int, head: int) -> float:
+def _probe(lists: Lists, tail: int, tail_mode: int, head: int, head_mode: int, flag: int) -> float:
     """In rows, an arc is priced at two places of the row that it opens or closes, or else of the first."""
     layout, family, owner = lists.layout, family_of(lists, tail), node_of(lists, tail)
     if family.form == ROWS and is_item(lists, tail):
@@ -42,6 +49,10 @@ def evaluate_arc(lists: Lists, tail: int, head: int) -> float:
         return 0.0
     started = lists.pricer.work
     begin(lists.graph, lists.pricer)
+    _set_mode(lists, tail, tail_mode)
+    _set_mode(lists, head, head_mode)
+    if family.has_flags:
+        _set(lists, layout.flags[owner.probe + 1], flag)
     if family.form == ROWS:
         _set(lists, layout.places[owner.probe], node_of(lists, tail).label)
         _set(lists, layout.places[owner.probe + 1], node_of(lists, head).label)
@@ -52,14 +63,68 @@ def evaluate_arc(lists: Lists, tail: int, head: int) -> float:
     return price
 
 
+@kernel
+def _price_of_ends(lists: Lists, item: int, mode: int, opens: bool, closes: bool) -> float:
+    """A flag prices the end of one list and the start of the next together. Three other items tell those apart."""
+    flag, base = lists.breaks[node_of(lists, item).family], family_of(lists, item).first
+    one = base + (1 if item != base + 1 else 3)
+    other = base + (2 if item != base + 2 else 3)
+    shift, total = _probe(lists, base, 0, other, 0, flag), 0.0
+    if opens:
+        total += _probe(lists, one, 0, item, mode, flag) - _probe(lists, one, 0, other, 0, flag) + shift
+    return total + (_probe(lists, item, mode, other, 0, flag) - shift if closes else 0.0)
+
+
+@kernel
+def _evaluate(lists: Lists, tail: int, tail_mode: int, head: int, head_mode: int) -> float:
+    """In a row with flags, an item on the bench is shown as a list of its own."""
+    if not family_of(lists, tail).has_flags or (is_item(lists, tail) and is_item(lists, head) and tail != head):
+        return _probe(lists, tail, tail_mode, head, head_mode, 1 - lists.breaks[node_of(lists, tail).family])
+    if is_item(lists, tail):
+        return _price_of_ends(lists, tail, tail_mode, tail == head, True)
+    return _price_of_ends(lists, head, head_mode, True, False) if is_item(lists, head) else 0.0
+
+
+@entry
+def find_breaks(lists: Lists) -> None:
+    """Of a flag's two values, the one that makes arcs dearer parts two lists."""
+    for number in range(len(lists.breaks)):
+        family, rise = lists.layout.families[number], 0.0
+        for item in range(family.first + 1, family.first + (family.end_item - family.first_item) * family.has_flags):
+            rise += _probe(lists, item - 1, 0, item, 0, 1) - _probe(lists, item - 1, 0, item, 0, 0)
+        lists.breaks[number] = rise >= 0.0
+
+
+@kernel
+def distance(lists: Lists, tail: int, head: int) -> float:
+    """Returns the least price of an arc between two items in any modes, and leaves the cache alone."""
+    least = math.inf
+    for tail_mode in range(node_of(lists, tail).modes):
+        for head_mode in range(node_of(lists, head).modes):
+            least = min(least, _evaluate(lists, tail, tail_mode, head, head_mode))
+    return least
+
+
+@inline
+def arc_in_modes(lists: Lists, tail: int, tail_mode: int, head: int, head_mode: int) -> Arc:
+    count, row, column = lists.layout.guises, tail, head
+    if lists.has_modes:
+        row, column = node_of(lists, tail).first_guise + tail_mode, node_of(lists, head).first_guise + head_mode
+    key = row * count + column
+    arc = lists.arcs[key if len(lists.arcs) >= count * count else (row * SCATTER + column) & (len(lists.arcs) - 1)]
+    if arc.key != key + 1:
+        arc.key, arc.misfit, arc.doubt, arc.price = (
+            key + 1,
+            0.0,
+            0.0,
+            _evaluate(lists, tail, tail_mode, head, head_mode),
+        )
+    return arc
+
+
 @inline
 def arc_between(lists: Lists, tail: int, head: int) -> Arc:
-    count = len(lists.links)
-    key = tail * count + head
-    arc = lists.arcs[key if len(lists.arcs) >= count * count else (tail * SCATTER + head) & (len(lists.arcs) - 1)]
-    if arc.key != key + 1:
-        arc.key, arc.misfit, arc.doubt, arc.price = key + 1, 0.0, 0.0, evaluate_arc(lists, tail, head)
-    return arc
+    return arc_in_modes(lists, tail, mode_of(lists, tail), head, mode_of(lists, head))
 
 
 @inline

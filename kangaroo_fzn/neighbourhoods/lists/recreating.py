@@ -26,6 +26,7 @@ from kangaroo_fzn.neighbourhoods.lists.editing import (
     bench,
     insert,
     keep_edits,
+    set_mode,
     undo_edits,
     write_edits,
     write_link,
@@ -35,7 +36,7 @@ from kangaroo_fzn.neighbourhoods.lists.nearness import reach
 from kangaroo_fzn.neighbourhoods.lists.odds import note_answer
 from kangaroo_fzn.neighbourhoods.lists.offering import offer_edits
 from kangaroo_fzn.neighbourhoods.lists.prices import price
-from kangaroo_fzn.neighbourhoods.lists.tables import Lists, family_of, is_benched, is_open, node_of
+from kangaroo_fzn.neighbourhoods.lists.tables import Lists, family_of, is_benched, is_open, node_of, shown_mode
 from kangaroo_fzn.neighbourhoods.lists.tallies import add_shares, update_tallies
 
 TRIES, FIRST_TRIES = 16, 120  # simulated places for one item: in a ruin, and in the first solution
@@ -83,7 +84,7 @@ def _longest_detour(lists: Lists, judge: Judge, item: int, change: float) -> flo
     """Returns the longest with which an insertion may still come to no more than that change."""
     if not family_of(lists, item).prices_cost or change >= FAR:
         return FAR
-    return change / judge.cost_weight + price(lists, item, item) + lists.windfall
+    return change / judge.cost_weight + lists.idle + lists.windfall
 
 
 @kernel
@@ -91,7 +92,7 @@ def _learn_from(lists: Lists, judge: Judge, item: int, node: int, detour: float,
     """Says whether the simulated place suits the item. It does not if it costs far more than its detour."""
     suits = not is_refused
     if suits and family_of(lists, item).prices_cost:
-        excess = cost_rise(judge) - detour + price(lists, item, item)
+        excess = cost_rise(judge) - detour + lists.idle
         lists.windfall = max(lists.windfall * WINDFALL_DECAY, -excess)
         lists.windfall *= lists.windfall > ROUNDING * abs(detour)
         suits = excess <= reach(lists, item) + 2.0 * lists.usual_excess
@@ -106,6 +107,7 @@ def _best_place(lists: Lists, judge: Judge, item: int, owed: float, tries: int, 
     least, excess = least_penalty - owed if least_penalty < NO_MOVE else NO_MOVE, 0.0
     fee = FEE * reach(lists, item) * draw_exponential(lists.state)
     tried = suited = refused = 0
+    mode = shown_mode(lists, item)
     while tried < tries and suited < FEASIBLE_TRIES:
         node, detour = take_candidate(lists, item, fee, longest)
         if node == NONE:
@@ -119,7 +121,8 @@ def _best_place(lists: Lists, judge: Judge, item: int, owed: float, tries: int, 
         if change < least:
             best, least, least_penalty = node, change, penalty if is_refused else 0.0
             longest = min(longest, _longest_detour(lists, judge, item, least + owed - ROUNDING * (owed + weight)))
-            excess = cost_rise(judge) - detour + price(lists, item, item)
+            excess, mode = cost_rise(judge) - detour + lists.idle, lists.links[item].mode
+    set_mode(lists, item, mode)
     lists.usual_excess += (1.0 - EXCESS_INERTIA) * (max(0.0, excess) - lists.usual_excess)
     own = lists.links[item]
     own.trouble = TROUBLE_INERTIA * own.trouble + refused
@@ -133,14 +136,14 @@ def _best_place(lists: Lists, judge: Judge, item: int, owed: float, tries: int, 
 @kernel
 def _place(lists: Lists, judge: Judge, item: int, tries: int, manner: int, room: float) -> float:
     """Places a lifted item as a step of a compound move. Returns the penalty of that, or NO_MOVE if it fits nowhere."""
-    owed = unmute(lists, item)
+    owed, lists.idle = unmute(lists, item), price(lists, item, item)
     longest = _longest_detour(lists, judge, item, room)
     gather_candidates(lists, item, manner != NEARBY, longest)
     if manner == VENTURING:
         keep_empty_lists(lists)
     best, penalty = _best_place(lists, judge, item, owed, 1 if manner == VENTURING else tries, longest)
     if best != NONE:
-        observe(judge.cooling, cost_rise(judge))
+        observe(judge.cooling, cost_rise(judge) + lists.idle * family_of(lists, item).has_flags)
         advance(judge)
         lists.links[item].is_untallied = 0
     elif not node_of(lists, item).is_optional:

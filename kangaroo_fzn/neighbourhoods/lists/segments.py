@@ -4,7 +4,7 @@ from kangaroo_fzn.core.chance import below, between, one_in, stride
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.neighbourhoods.judge import Judge
-from kangaroo_fzn.neighbourhoods.lists.editing import bench, insert, link, undo_edits
+from kangaroo_fzn.neighbourhoods.lists.editing import bench, insert, link, set_mode, undo_edits
 from kangaroo_fzn.neighbourhoods.lists.nearness import near_item
 from kangaroo_fzn.neighbourhoods.lists.offering import is_promising, offer_edits
 from kangaroo_fzn.neighbourhoods.lists.prices import price
@@ -22,6 +22,7 @@ from kangaroo_fzn.neighbourhoods.lists.tables import (
 RELOCATE, EXCHANGE, RECONNECT, SHAPES = range(4)
 LONGEST_STRETCH, LONG_PERIOD = 3, 6  # Most stretches are this short, and one in so many may have any length.
 OPENER_PERIOD, ANCHOR_PERIOD, DROP_PERIOD = 12, 40, 6  # One move in so many involves an anchor, or the bench.
+MODE_PERIOD = 8  # One move in so many changes a mode alone, and one reversal in so many keeps the directions.
 WHOLE = 1 << 30
 
 
@@ -44,9 +45,12 @@ def _any_length(lists: Lists) -> int:
 def _put_between(lists: Lists, tail: int, first: int, last: int, head: int, is_reversed: bool) -> None:
     """Links a stretch, whose inner links are whole, between two nodes."""
     previous, node = head, first
+    turns = is_reversed and lists.has_modes != 0 and not one_in(lists.state, MODE_PERIOD)
     while is_reversed and previous != last:
         following = after(lists, node)
         link(lists, node, previous)
+        if turns and node_of(lists, node).modes == 2:
+            set_mode(lists, node, 1 - lists.links[node].mode)
         previous, node = node, following
     link(lists, tail, last if is_reversed else first)
     if not is_reversed:
@@ -97,7 +101,7 @@ def _reverse(lists: Lists, judge: Judge, item: int, target: int, leeway: float) 
     first, last = (after(lists, one), other) if is_forward else (one, before(lists, other))
     tail, head = before(lists, first), after(lists, last)
     rise = price(lists, tail, last) + price(lists, first, head) - price(lists, tail, first) - price(lists, last, head)
-    if first == last or not is_promising(lists, judge, family_of(lists, item), rise, leeway):
+    if first == last or not (lists.has_modes or is_promising(lists, judge, family_of(lists, item), rise, leeway)):
         return False
     _put_between(lists, tail, first, last, head, True)
     return True
@@ -138,6 +142,14 @@ def _edit(lists: Lists, judge: Judge, item: int, leeway: float) -> bool:
         return _use_bench(lists, item, target)
     if target == item or is_benched(lists, item) or not is_open(lists, target):
         return False
+    if node_of(lists, item).modes > 1 and one_in(state, MODE_PERIOD):
+        link(lists, before(lists, item), item)
+        set_mode(
+            lists,
+            item,
+            (lists.links[item].mode + between(state, 1, node_of(lists, item).modes - 1)) % node_of(lists, item).modes,
+        )
+        return True
     if family.is_circuit and state.violated_count == 0 and one_in(state, ANCHOR_PERIOD):
         return _move_anchor(lists, opener, target)
     shape = below(state, SHAPES)

@@ -28,6 +28,8 @@ class Family(Record):
     least_label: I64
     padding: I64  # the value of an empty place in a row
     is_circuit: I8  # All its lists lie on one ring.
+    is_joined: I8  # All its lists lie in one row, parted by the padding or else by flags.
+    has_flags: I8
     can_lift: I8  # The variables can show an item on the bench, so the graph can price an insertion.
     has_prices: I8
     prices_cost: I8  # Its quick prices are a part of the cost, and not just a measure of nearness.
@@ -44,6 +46,9 @@ class Node(Record):
     probe: I32  # the first of the two places of its row at which arcs are priced
     first_rule: I32  # the constraints about it and at most one other node
     end_rule: I32
+    mode_variable: I32  # that the prices of its arcs depend on, or NONE. The lists own it unless the node is an anchor.
+    modes: I32  # how many values that has
+    first_guise: I32  # A guise is a node in one of its modes.
     first_tag: I32  # its labels, such as its vehicle, by which sums count it
     end_tag: I32
     partner: I32  # an item that such a constraint ties it to, or NONE
@@ -70,6 +75,8 @@ class Layout(Record):
     spares: Table[I32]  # the optional items
     labelled: Table[I32]
     places: Table[I32]  # the variables of the rows
+    flags: Table[I32]  # by index in `places`: the Boolean that may part it from the place before, or NONE
+    guises: I64
     parts: Table[Part]
     rules: Table[I32]
     tags: Table[I32]
@@ -91,6 +98,8 @@ class Link(Record):
     rank: I32  # in that list
     old_after: I32  # when the present move began, or NONE if that has not changed it
     old_opener: I32
+    mode: I32  # of an item, counted from 0
+    old_mode: I32
     stamp: I64
     bulk: F64  # what it is thought to take up of a list; for an opener, less what the list holds
     asked: I64  # For an opener: when the next four were estimated, for the item that was being placed.
@@ -115,7 +124,8 @@ class Arc(Record):
 class Candidate(Record):
     order: F64
     detour: F64
-    node: I64  # that the item would follow
+    node: I32  # that the item would follow
+    mode: I32
 
 
 class Lists(Record):
@@ -129,7 +139,10 @@ class Lists(Record):
     rise: F64  # of the quick price, by the present move
     relief: F64  # how far the cost has lately stayed below the quick price in one move
     windfall: F64  # and in one insertion
+    idle: F64  # the quick price of the item that is being placed, while it is on the bench
     stamp: I64
+    has_modes: I64
+    breaks: Table[I8]  # by family: the value with which a flag parts two lists
 
     arcs: Table[Arc]  # a cache
     neighbours: Table[I32]  # NEIGHBOURS for each node, the nearest first
@@ -183,6 +196,20 @@ def is_item(lists: Lists, node: int) -> bool:
 @inline
 def is_benched(lists: Lists, node: int) -> bool:
     return lists.links[node].after == node and is_item(lists, node)
+
+
+@inline
+def shown_mode(lists: Lists, node: int) -> int:
+    """Returns the mode that the executed state has."""
+    variable = lists.layout.nodes[node].mode_variable
+    return 0 if variable == NONE else lists.state.cells[variable].value - lists.graph.domains[variable].lower
+
+
+@inline
+def mode_of(lists: Lists, node: int) -> int:
+    if not lists.has_modes:
+        return 0
+    return lists.links[node].mode if is_item(lists, node) else shown_mode(lists, node)
 
 
 @inline

@@ -44,6 +44,8 @@ class Rows:
     placement: Placement
     rows: list[np.ndarray]
     pinned: list[int] = field(default_factory=list)  # the labels that are fixed after and before a single row
+    lists: int = 0  # that a single row is parted into, if it is
+    flags: np.ndarray | None = None  # by place, if they part it and not the padding
 
 
 def find_wordings(graph: Graph, guide: Guide) -> Iterator[Successors | Rows]:

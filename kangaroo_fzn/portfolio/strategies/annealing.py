@@ -46,7 +46,7 @@ class Annealing(LocalStrategy):
         self.cooling.log_rise = math.log(first_units(graph)[guide.cost]) if context.problem.is_optimisation else 0.0
         self.loop = loop.Loop(
             judge=new_judge(searcher, self.cooling),
-            lists=new_lists(lists or Layout(nodes=0, items=0, tags=0), graph, self.state),
+            lists=new_lists(lists or Layout(nodes=0, items=0, tags=0, families=0), graph, self.state),
             assigner=new_assigner(
                 assignments or Assignments(members=0, places=0), graph, self.state, context.uses("adaptation")
             ),

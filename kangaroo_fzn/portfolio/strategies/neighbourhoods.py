@@ -14,6 +14,7 @@ from kangaroo_fzn.local_search.tabu import weigh
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.lists.loading import empty_lists, load_lists
 from kangaroo_fzn.neighbourhoods.lists.merging import merge_chains
+from kangaroo_fzn.neighbourhoods.lists.prices import find_breaks
 from kangaroo_fzn.portfolio.strategies.annealing import Annealing
 from kangaroo_fzn.portfolio.strategies.structured import SMALL_CLAIM, SMALL_MODEL
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution
@@ -24,6 +25,7 @@ FAILED_CLAIM = 0.1  # while it cannot build lists that the domains allow, and wa
 TRIAL_COOLINGS = 3  # for which it keeps its claim whatever it finds
 # A cooling of lists is the hotter the more work it has for each item: there must be time to undo the melting.
 WORK_PER_DEGREE, HOTTEST, MILDEST, COLDEST = 400_000, 2.5, 0.15, 0.06
+BLIND_SHARE_PER_RATIO, LEAST_BLIND_SHARE, MOST_BLIND_SHARE = 0.5, 1.0, 12.0
 
 
 class Claims(NamedTuple):
@@ -80,8 +82,11 @@ class OwningAnnealing(Annealing):
             return None
         return request(problem.graph, self._verifier, problem.guide.cost) if problem.is_optimisation else 0
 
+    def _first_values(self) -> np.ndarray:
+        return np.array(self.context.problem.graph.domains["lower"])
+
     def _begin_building(self) -> None:
-        self._begin_at(self.context.problem.graph.domains["lower"])
+        self._begin_at(self._first_values())
         weigh(self.searcher, BUILDING_WEIGHT, 0.0)
         if self.context.problem.is_optimisation:
             self.state.cells["weight"][self.context.problem.guide.cost] = self.loop.judge.cost_weight
@@ -89,7 +94,7 @@ class OwningAnnealing(Annealing):
 
 class ListAnnealing(OwningAnnealing):
     first_length = Effort(30_000_000, 300)
-    shares = {loop.CHOICES: 0.5, loop.ASSIGNMENTS: 1.0, loop.SEGMENTS: 1.0, loop.RUINS: 6.0, loop.BLIND_RUINS: 1.5}
+    shares = {loop.CHOICES: 0.5, loop.ASSIGNMENTS: 1.0, loop.SEGMENTS: 3.0, loop.RUINS: 6.0, loop.BLIND_RUINS: 1.5}
 
     def __init__(self, context: Context) -> None:
         problem = context.problem
@@ -149,6 +154,8 @@ class ListAnnealing(OwningAnnealing):
         if not self._builds and self._takes_up_warm_start():
             self._builds += 1
             return
+
+        self._share_ruins()
         best = self.context.incumbent if self._builds else None
         if not (self._take_up(best.values) if best else self._outcome == loop.COOLED and self._builds):
             self._build()
@@ -162,10 +169,26 @@ class ListAnnealing(OwningAnnealing):
         self.cooling.hottest = MILDEST
         return True
 
+    def _share_ruins(self) -> None:
+        """The dearer the graph's answers are, the more ruins do without them."""
+        seeing, blind = self.loop.shares.arms[:][[loop.RUINS, loop.BLIND_RUINS]]
+        if seeing["work"] and blind["work"]:
+            ratio = (seeing["work"] / seeing["tries"]) / (blind["work"] / blind["tries"])
+            share = min(max(BLIND_SHARE_PER_RATIO * ratio, LEAST_BLIND_SHARE), MOST_BLIND_SHARE)
+            self.loop.shares.arms["prior"][loop.BLIND_RUINS] = share
+
     def _take_up(self, values: np.ndarray) -> bool:
         self._begin_at(values)
         self._reprice()
         return load_lists(self.loop.lists)
+
+    def _first_values(self) -> np.ndarray:
+        """The lists take the modes of their anchors in turn, so that every depot has some."""
+        layout, values = self.loop.lists.layout, super()._first_values()
+        openers = layout.nodes[:][layout.openers[:]]
+        openers = openers[openers["modes"] > 1]
+        values[openers["mode_variable"]] += np.arange(len(openers)) % openers["modes"]
+        return values
 
     def _build(self) -> None:
         """Whether anchors lie on one ring is not always known, so attempts take turns."""
@@ -183,3 +206,4 @@ class ListAnnealing(OwningAnnealing):
             lists.pricer.cells["value"][: len(self.values)] = self.values
             recompute(self.searcher.graph, lists.pricer)
             lists.arcs["key"][:] = 0
+            find_breaks(lists)
