@@ -128,6 +128,23 @@ def test_the_first_routes_are_about_as_short_as_those_of_the_savings_heuristic()
     assert strategy.context.problem.objective_of(first.cost) <= 1.05 * total
 
 
+def test_pairs_that_cannot_go_in_one_by_one_are_inserted_together():
+    """A pair has one variable for its van, and a delivery alone would make the load negative."""
+    text = """include "circuit.mzn"; int: pairs = 20; int: n = 2 * pairs; set of int: N = 1..n + 8;
+    array [N] of int: x = [if i <= n then (i * i * 37) mod 101 else 50 endif | i in N];
+    array [N] of var N: back; array [N] of var 1..4: van; array [N] of var 0..900: t; array [N] of var 0..2: load;
+    constraint circuit(back) /\\ forall (v in 1..4) (back[n + v] = n + 5 + v mod 4);
+    constraint forall (v in 1..4) (t[n + v] = 0 /\\ load[n + v] = 0 /\\ van[n + v] = v /\\ van[n + 4 + v] = v);
+    constraint forall (i in N diff n + 1..n + 4) (
+      van[i] = van[back[i]] /\\ t[i] >= t[back[i]] + 1 + abs(x[i] - x[back[i]])
+      /\\ load[i] = load[back[i]] + (i <= pairs) - (pairs < i /\\ i <= n));
+    constraint forall (i in 1..pairs) (van[i] = van[i + pairs] /\\ t[i] <= t[i + pairs]);
+    solve minimize sum (i in N) (abs(x[i] - x[back[i]]));"""
+    strategy = loop_for(model := flatten(text))
+    assert objectives(model, strategy, 20)
+    assert (strategy.loop.lists.links["lead"][:40] == [-1] * 20 + [1] * 20).all()  # The links point backwards.
+
+
 def test_times_that_only_lateness_reads_are_defined_and_not_searched():
     _, text, cost, _ = WORDINGS["lateness"]
     _, strategy = reach_optimum(f"{DATA}{text} solve minimize {cost};")

@@ -89,12 +89,13 @@ def ruin(lists: Lists, seed: int) -> None:
             length, opener.stamp = between(state, 1, min(LONGEST_STRING, 1 + (wanted >> 1))), lists.stamp
             spared = stride(state, MOST_SPARED) if rank >= 0 and length > 1 and one_in(state, 2) else 0
             _lift_string(lists, item, length, below(state, length + spared), spared)
-    for place in range(lists.waiting_count if not one_in(state, LONELY_PERIOD) else 0):
-        item = lists.waiting[place]
-        if node_of(lists, item).partner != NONE and (
-            item == seed or _is_close(lists, item, node_of(lists, item).partner)
+    is_lonely = one_in(state, LONELY_PERIOD)
+    for place in range(lists.waiting_count):
+        item, partner = lists.waiting[place], node_of(lists, lists.waiting[place]).partner
+        if partner != NONE and (
+            lists.links[item].lead != 0 or (not is_lonely and (item == seed or _is_close(lists, item, partner)))
         ):
-            lift(lists, node_of(lists, item).partner)
+            lift(lists, partner)
     _order_waiting(lists)
 
 

@@ -9,19 +9,19 @@ from collections.abc import Callable, Generator, Iterator
 import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.core.state import touch
 from kangaroo_fzn.engine.execution import begin
 from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table, zeros
-from kangaroo_fzn.neighbourhoods.judge import ROUNDING, Judge, advance, cost_rise
+from kangaroo_fzn.neighbourhoods.judge import Judge, advance, cost_rise
 from kangaroo_fzn.neighbourhoods.lists.editing import insert, keep_edits, undo_edits, write_edits
 from kangaroo_fzn.neighbourhoods.lists.lifting import mute, unmute
 from kangaroo_fzn.neighbourhoods.lists.nearness import survey
 from kangaroo_fzn.neighbourhoods.lists.prices import distance, price
 from kangaroo_fzn.neighbourhoods.lists.tables import NEIGHBOURS, Lists, after, family_of, is_item, node_of
 from kangaroo_fzn.neighbourhoods.lists.tallies import add_shares
+from kangaroo_fzn.neighbourhoods.lists.trials import penalty_of, touch_rules
 
 LEAST_MERGED = 30  # items; with fewer, annealing soon forgets how it began
 MOST_HOMES = 24  # lists that are compared for an item or a chain
@@ -67,6 +67,7 @@ def merge_chains(lists: Lists, judge: Judge) -> Iterator[None]:
         while not survey(lists, lists.state.work + CHUNK):
             yield
         beads = yield from _run(Merger(lists=lists, judge=judge, beads=beads, pairs=_pairs(items, items)), _thread)
+        items = items[beads["length"][items] > 0]
         for find_pairs in _near_pairs, _pairs_of_ends:
             merger = Merger(lists=lists, judge=judge, beads=beads, pairs=find_pairs(lists, beads, items))
             yield from _run(merger, _price_pair)
@@ -140,21 +141,18 @@ def _mute_chain(merger: Merger, first: int) -> None:
 
 
 @kernel
-def _simulate_chain(merger: Merger, first: int, opener: int) -> float:
+def _simulate_chain(merger: Merger, first: int, opener: int, owed: float) -> float:
     """Returns the chain's cost in that list, or NO_MOVE if a rule objects. It is left inserted and unmuted."""
-    lists, judge, item, owed = merger.lists, merger.judge, first, 0.0
+    lists, judge, item = merger.lists, merger.judge, first
     _insert_chain(merger, first, opener)
     begin(lists.graph, lists.state)
     while item != NONE:
         owed += unmute(lists, item)
         add_shares(lists, item, 1)
-        for place in range(node_of(lists, item).first_rule, node_of(lists, item).end_rule):
-            touch(lists.state, lists.layout.rules[place])
+        touch_rules(lists, item)
         item = merger.beads[item].following
     change = simulate_settled(judge.searcher, NO_MOVE) if write_edits(lists, False) else NO_MOVE
-    penalty = change + owed - judge.cost_weight * cost_rise(judge)
-    is_refused = change == NO_MOVE or penalty > ROUNDING * (owed + abs(change) + judge.cost_weight)
-    return NO_MOVE if is_refused else cost_rise(judge)
+    return NO_MOVE if penalty_of(judge, change, owed) > 0.0 else cost_rise(judge)
 
 
 @kernel
@@ -163,21 +161,36 @@ def _cost_of_chain(merger: Merger, first: int) -> float:
     family = family_of(merger.lists, first)
     if not family.can_lift or family.end_opener == family.first_opener + 1:
         return 0.0
-    cost = _simulate_chain(merger, first, merger.beads[first].home)
+    cost = _simulate_chain(merger, first, merger.beads[first].home, 0.0)
     undo_edits(merger.lists)
     _mute_chain(merger, first)
     return cost
 
 
+@kernel
+def _is_tied(merger: Merger, item: int) -> bool:
+    """Says whether the graph refuses the item and its partner in two lists."""
+    lists, partner = merger.lists, node_of(merger.lists, item).partner
+    if partner == NONE or not family_of(lists, item).can_lift:
+        return False
+    insert(lists, partner, _home_of(lists, partner, partner))
+    opener, owed = _home_of(lists, item, item), unmute(lists, partner)
+    is_tied = opener != NONE and _simulate_chain(merger, item, opener, owed) == NO_MOVE
+    undo_edits(lists)
+    mute(lists, item)
+    mute(lists, partner)
+    return is_tied
+
+
 @entry
 def _thread(merger: Merger, until: int) -> None:
-    """Makes a chain of each item."""
+    """Makes a chain of each item. That of an item which must go in with its partner has no length."""
     while merger.done < len(merger.pairs) and merger.lists.state.work < until:
         item, merger.done = merger.pairs[merger.done].tail, merger.done + 1
         bead = merger.beads[item]
         bead.following, bead.preceding, bead.far_end, bead.length = NONE, NONE, item, 1
         bead.home = _home_of(merger.lists, item, item)
-        bead.cost = _cost_of_chain(merger, item)
+        bead.cost, bead.length = _cost_of_chain(merger, item), not _is_tied(merger, item)
 
 
 @entry
@@ -253,7 +266,7 @@ def _settle_in(merger: Merger, until: int) -> None:
         elif not family_of(lists, first).can_lift:
             _insert_chain(merger, first, opener)
             _keep_chain(merger, first)
-        elif _simulate_chain(merger, first, opener) < NO_MOVE:
+        elif _simulate_chain(merger, first, opener, 0.0) < NO_MOVE:
             advance(merger.judge)
             _keep_chain(merger, first)
         else:

@@ -1,12 +1,10 @@
 """Ruin and recreate, and the first solution. The graph chooses among the best places, so it sees every rule."""
 
 from kangaroo_fzn.core.chance import below, between, one_in
-from kangaroo_fzn.core.cooling import draw_exponential, observe
+from kangaroo_fzn.core.cooling import observe
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.core.state import touch
 from kangaroo_fzn.engine.execution import begin
-from kangaroo_fzn.engine.lazy_propagation import propagate
-from kangaroo_fzn.local_search.followers.settling import NO_MOVE, settle
+from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.neighbourhoods.judge import (
@@ -29,45 +27,32 @@ from kangaroo_fzn.neighbourhoods.lists.editing import (
     set_mode,
     undo_edits,
     write_edits,
-    write_link,
 )
 from kangaroo_fzn.neighbourhoods.lists.lifting import mute, ruin, take_waiting, unmute
 from kangaroo_fzn.neighbourhoods.lists.nearness import reach
 from kangaroo_fzn.neighbourhoods.lists.odds import note_answer
 from kangaroo_fzn.neighbourhoods.lists.offering import offer_edits
+from kangaroo_fzn.neighbourhoods.lists.pairing import place_with_partner
 from kangaroo_fzn.neighbourhoods.lists.prices import price
 from kangaroo_fzn.neighbourhoods.lists.tables import Lists, family_of, is_benched, is_open, node_of, shown_mode
-from kangaroo_fzn.neighbourhoods.lists.tallies import add_shares, update_tallies
+from kangaroo_fzn.neighbourhoods.lists.tallies import update_tallies
+from kangaroo_fzn.neighbourhoods.lists.trials import (
+    BLIND_FEE,
+    FEE,
+    draw_fee,
+    longest_detour,
+    penalty_of,
+    simulate_inserted,
+)
 
 TRIES, FIRST_TRIES = 16, 120  # simulated places for one item: in a ruin, and in the first solution
 FEASIBLE_TRIES = 5  # of those, that break nothing
-FEE, BLIND_FEE = 0.06, 0.5  # for a trial, on average, in reaches
 EXCESS_INERTIA = 0.99
 TROUBLE_INERTIA = 0.9
 WINDFALL_DECAY = 0.98
 SPARE_PERIOD = 6  # One ruin in so many first puts a skipped item into a gap, since it may make room for others.
 NEARBY, THOROUGH, VENTURING = range(3)  # where places are sought: near the item; everywhere; in an empty list
 THOROUGH_PERIOD, VENTURING_PERIOD, MENDING_PERIOD = 16, 50, 3  # ruins; the last serves for both at a violation
-
-
-@kernel
-def _simulate_insertion(lists: Lists, judge: Judge, item: int, behind: int, most: float) -> float:
-    """Leaves the item inserted."""
-    own = node_of(lists, item)
-    insert(lists, item, behind)
-    begin(lists.graph, lists.state)
-    lists.stamp += 1
-    if not (write_link(lists, behind, False) and write_link(lists, item, False)):
-        return NO_MOVE
-    for place in range(own.first_rule, own.end_rule):  # The followers must hear of these, changed or not.
-        touch(lists.state, lists.layout.rules[place])
-    if own.first_tag == own.end_tag:
-        return simulate_settled(judge.searcher, most)
-    if simulate_settled(judge.searcher, most + judge.cost_weight * lists.windfall) == NO_MOVE:
-        return NO_MOVE
-    add_shares(lists, item, 1)  # Only now, as its old label would overload a list for a while.
-    propagate(lists.graph, lists.state)
-    return settle(lists.graph, lists.state, judge.searcher.followers, False, NO_MOVE)
 
 
 @inline
@@ -77,14 +62,6 @@ def _price_of_absence(lists: Lists, judge: Judge, item: int, owed: float) -> flo
     if lists.is_building:
         return 0.5 * lists.first_weight
     return absence_of(lists, judge, item) if lists.may_leave_out else NO_MOVE
-
-
-@inline
-def _longest_detour(lists: Lists, judge: Judge, item: int, change: float) -> float:
-    """Returns the longest with which an insertion may still come to no more than that change."""
-    if not family_of(lists, item).prices_cost or change >= FAR:
-        return FAR
-    return change / judge.cost_weight + lists.idle + lists.windfall
 
 
 @kernel
@@ -105,31 +82,32 @@ def _best_place(lists: Lists, judge: Judge, item: int, owed: float, tries: int, 
     """Returns the node to follow or NONE, and the penalty there. The item is left in that place, and simulated."""
     weight, best, last, least_penalty = judge.cost_weight, NONE, NONE, _price_of_absence(lists, judge, item, owed)
     least, excess = least_penalty - owed if least_penalty < NO_MOVE else NO_MOVE, 0.0
-    fee = FEE * reach(lists, item) * draw_exponential(lists.state)
+    fee = draw_fee(lists, item, FEE)
     tried = suited = refused = 0
     mode = shown_mode(lists, item)
     while tried < tries and suited < FEASIBLE_TRIES:
         node, detour = take_candidate(lists, item, fee, longest)
         if node == NONE:
             break
-        change, last = _simulate_insertion(lists, judge, item, node, least), node
-        penalty = change + owed - weight * cost_rise(judge)
-        is_refused = change == NO_MOVE or penalty > ROUNDING * (owed + abs(change) + weight)
+        insert(lists, item, node)
+        change, last = simulate_inserted(lists, judge, item, NONE, least), node
+        penalty = penalty_of(judge, change, owed)
+        is_refused = penalty > 0.0
         bench(lists, item)
         suited += _learn_from(lists, judge, item, node, detour, is_refused)
         tried, refused = tried + 1, refused + is_refused
         if change < least:
-            best, least, least_penalty = node, change, penalty if is_refused else 0.0
-            longest = min(longest, _longest_detour(lists, judge, item, least + owed - ROUNDING * (owed + weight)))
+            best, least, least_penalty = node, change, penalty
+            longest = min(longest, longest_detour(lists, judge, item, least + owed - ROUNDING * (owed + weight)))
             excess, mode = cost_rise(judge) - detour + lists.idle, lists.links[item].mode
     set_mode(lists, item, mode)
     lists.usual_excess += (1.0 - EXCESS_INERTIA) * (max(0.0, excess) - lists.usual_excess)
     own = lists.links[item]
     own.trouble = TROUBLE_INERTIA * own.trouble + refused
-    if best != NONE and best == last:
+    if best != NONE:
         insert(lists, item, best)
-    elif best != NONE:
-        _simulate_insertion(lists, judge, item, best, NO_MOVE)
+        if best != last:
+            simulate_inserted(lists, judge, item, NONE, NO_MOVE)
     return best, least_penalty
 
 
@@ -137,7 +115,7 @@ def _best_place(lists: Lists, judge: Judge, item: int, owed: float, tries: int, 
 def _place(lists: Lists, judge: Judge, item: int, tries: int, manner: int, room: float) -> float:
     """Places a lifted item as a step of a compound move. Returns the penalty of that, or NO_MOVE if it fits nowhere."""
     owed, lists.idle = unmute(lists, item), price(lists, item, item)
-    longest = _longest_detour(lists, judge, item, room)
+    longest = longest_detour(lists, judge, item, room)
     gather_candidates(lists, item, manner != NEARBY, longest)
     if manner == VENTURING:
         keep_empty_lists(lists)
@@ -215,7 +193,8 @@ def recreate(lists: Lists, judge: Judge, seed: int, is_mending: bool) -> bool:
             continue
         is_first = is_venturing and (item == seed or item == node_of(lists, seed).partner)
         room = NO_MOVE if node_of(lists, item).is_optional else _room(lists, judge, penalties)
-        penalty = _place(lists, judge, item, TRIES, VENTURING if is_first else manner, room)
+        is_paired = not is_first and place_with_partner(lists, judge, item, room)
+        penalty = 0.0 if is_paired else _place(lists, judge, item, TRIES, VENTURING if is_first else manner, room)
         partner, is_venturing = node_of(lists, item).partner, is_venturing and not is_first
         if penalty == NO_MOVE or partner == NONE or not lists.is_waiting[partner]:  # The partner may mend the rest.
             penalties += penalty
@@ -240,7 +219,7 @@ def recreate(lists: Lists, judge: Judge, seed: int, is_mending: bool) -> bool:
 def _place_blindly(lists: Lists, item: int) -> None:
     """Places an item by the quick prices alone."""
     gather_candidates(lists, item, False, FAR)
-    node, _ = take_candidate(lists, item, BLIND_FEE * reach(lists, item) * draw_exponential(lists.state), FAR)
+    node, _ = take_candidate(lists, item, draw_fee(lists, item, BLIND_FEE), FAR)
     insert(lists, item, node)
 
 
@@ -256,8 +235,9 @@ def recreate_blindly(lists: Lists, judge: Judge, seed: int, leeway: float) -> bo
 @kernel
 def build_next(lists: Lists, judge: Judge) -> None:
     """Places one item of the first solution. One that fits nowhere goes anywhere, and waits for a ruin."""
-    item = take_waiting(lists)
-    if not family_of(lists, item).can_lift or _place(lists, judge, item, FIRST_TRIES, THOROUGH, NO_MOVE) == NO_MOVE:
-        _place_blindly(lists, item)
+    waited, item = lists.waiting_count, take_waiting(lists)
+    if not place_with_partner(lists, judge, item, NO_MOVE):
+        if not family_of(lists, item).can_lift or _place(lists, judge, item, FIRST_TRIES, THOROUGH, NO_MOVE) == NO_MOVE:
+            _place_blindly(lists, item)
     keep_edits(lists)
-    note_absences(lists, lists.waiting_count, lists.waiting_count + 1)
+    note_absences(lists, lists.waiting_count, waited)

@@ -110,6 +110,7 @@ class Link(Record):
     absence: F64  # the price of leaving it out, although it must be in a list
     is_absent: I8
     is_muted: I8
+    lead: I8  # 1 if it is known to go in before its partner, -1 if behind it, or else 0
     is_untallied: I8  # Its shares have been taken off the sums over its labels.
     trouble: F64  # how often places have lately been refused to it
 
