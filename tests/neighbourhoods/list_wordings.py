@@ -86,17 +86,10 @@ WORDINGS = {
     ),
     "padded rows": Wording(ROWS, ROUTES, "rows", "forall (v in 1..2) (sum (p in 1..4) (weight[stop[v, p]]) <= 10)"),
     "sums over labels": Wording(
-        SUCCESSORS,
-        """array [C] of var 0..n: next; array [1..2] of var 0..n: first; array [C] of var 1..2: van;
-        array [C] of var 1..6: rank;
-        constraint alldifferent_except_0(first ++ next) /\\ sum (c in first ++ next) (c != 0) = n;
-        constraint forall (v in 1..2) (first[v] != 0 -> van[first[v]] = v);
-        constraint forall (c in C) (next[c] != 0 -> rank[next[c]] > rank[c] /\\ van[next[c]] = van[c]);""",
-        "sum (v in 1..2) (d[0, first[v]]) + sum (c in C) (d[c, next[c]])",
-        "forall (v in 1..2) (sum (c in C where van[c] = v) (weight[c]) <= 10)",
+        SUCCESSORS, FLEET, "driving", "forall (v in 1..2) (sum (c in C where van[c] = v) (weight[c]) <= 10)"
     ),
     "no loops": Wording(
-        SUCCESSORS, CIRCUIT + "constraint circuit(succ) /\\ forall (i in 0..n) (succ[i] != i);", "ring", "ring > 45"
+        SUCCESSORS, CIRCUIT + "constraint circuit(succ) /\\ forall (i in 0..n) (succ[i] != i);", "ring", "ring > 48"
     ),
     "a depot for each list": Wording(
         SUCCESSORS,

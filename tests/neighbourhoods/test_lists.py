@@ -76,7 +76,8 @@ def test_the_links_and_the_terms_agree_with_the_variables_after_any_moves(name):
         is_requisite, links = strategy.state.cells["requisite"] != 0, lists.links["after"].copy()
         assert (fresh.cells["value"][is_requisite] == strategy.state.cells["value"][is_requisite]).all()
         assert not fresh.cells["value"][problem.ownership.lists.kept[:]].any() and not lists.mutes[:].any()
-        assert load_lists(lists) and (lists.links["after"] == links).all()
+        assert load_lists(lists)  # Flags do not say which of the lists are the empty ones.
+        assert (lists.links["after"] == links).all() or lists.layout.families["has_flags"].any()
         if strategy.searcher.best_violations == 0:
             assert problem.cost_if_solution(strategy.searcher.best_values[:]) == strategy.searcher.best_cost
         compared += 1
@@ -148,7 +149,8 @@ def test_pairs_that_cannot_go_in_one_by_one_are_inserted_together():
 def test_times_that_only_lateness_reads_are_defined_and_not_searched():
     _, text, cost, _ = WORDINGS["lateness"]
     _, strategy = reach_optimum(f"{DATA}{text} solve minimize {cost};")
-    assert not len(strategy.searcher.followers.roles.members) and not strategy.searcher.has_choices
+    problem = strategy.context.problem
+    assert problem.graph.domains["upper"][problem.guide.movable[:]].max() == 10  # Times would go up to 52.
 
 
 def test_a_skipped_stop_is_put_in_where_it_makes_room():

@@ -27,6 +27,7 @@ LEAST_MERGED = 30  # items; with fewer, annealing soon forgets how it began
 MOST_HOMES = 24  # lists that are compared for an item or a chain
 MOST_REFUSALS = 6  # after which a chain counts as full
 MOST_ENDS = 600  # that are all paired with each other, once the neighbours have been
+INSERTED = 8  # items that are left to the loop, whose first insertions give the temperature its scale
 CHUNK = 1_000_000  # of work between two yields
 
 
@@ -64,6 +65,7 @@ def merge_chains(lists: Lists, judge: Judge) -> Iterator[None]:
         items = items[(layout.nodes["is_optional"][items] == 0) & (lists.is_waiting[:][items] != 0)]
         if len(items) < LEAST_MERGED or not family["has_prices"] or (layout.nodes["modes"][items] > 1).any():
             continue
+        items = np.delete(items, np.linspace(0, len(items) - 1, INSERTED).astype(int))
         while not survey(lists, lists.state.work + CHUNK):
             yield
         beads = yield from _run(Merger(lists=lists, judge=judge, beads=beads, pairs=_pairs(items, items)), _thread)
@@ -102,8 +104,9 @@ def _near_pairs(lists: Lists, beads: np.ndarray, items: np.ndarray) -> np.ndarra
 
 
 def _pairs_of_ends(lists: Lists, beads: np.ndarray, items: np.ndarray) -> np.ndarray:
-    """The ends of the shortest chains."""
+    """Pairs the ends of the shortest chains that are not full."""
     ends = items[(beads["preceding"][items] == NONE) | (beads["following"][items] == NONE)]
+    ends = ends[beads["refusals"][ends] < MOST_REFUSALS]
     ends = ends[np.argsort(beads["length"][ends], kind="stable")[:MOST_ENDS]]
     return _pairs(np.repeat(ends, len(ends)), np.tile(ends, len(ends)))
 

@@ -216,6 +216,8 @@ def _anchors(graph: Graph, placement: Placement, arrays: list[np.ndarray]) -> np
     fixed_cells = [fixed for cells in arrays if 0 < 2 * (fixed := _are_fixed(graph, cells)).sum() <= len(labels)]
     if fixed_cells and not is_anchor.any():
         is_anchor = np.all(fixed_cells, axis=0)
+        if (is_certain := is_anchor & ~np.asarray(placement.are_optional)).any():
+            is_anchor = is_certain  # The others are stops that may be skipped, as for unloading.
     if not is_anchor.any():
         is_anchor[np.argmin(np.broadcast_to(placement.are_optional, len(labels)))] = True
     return np.asarray(is_anchor)
