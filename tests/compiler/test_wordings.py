@@ -107,3 +107,12 @@ def test_a_rewrite_that_fails_is_skipped(monkeypatch):
     monkeypatch.setattr(pipeline.console, "complain", complaints.append)
     assert not compile_model(flatten(text_of(TOURS, DEGREES)), Settings()).is_refuted
     assert len(complaints) == 1 and "spoil failed" in complaints[0]
+
+
+def test_the_stops_of_a_padded_row_are_no_successors():
+    model = flatten(
+        """include "alldifferent_except_0.mzn"; array[1..6] of var 0..6: stop; array[1..6] of var 0..30: t;
+        constraint alldifferent_except_0(stop) /\\ forall(k in 1..6)(stop[k] != 0 -> t[stop[k]] >= 3 * k);
+        solve maximize sum(stop) - sum(t);"""
+    )
+    assert "wordings" not in compile_model(model, Settings()).lossy_rewrites

@@ -41,6 +41,11 @@ TOURS = Family(
         + """array[N, N] of var 0..n - 1: f; constraint sum(f[1, ..]) = n - 1;
             constraint forall(i, j in N)(f[i, j] <= (n - 1) * x[i, j]);
             constraint forall(i in 2..n)(sum(f[.., i]) - sum(f[i, ..]) = 1);""",
+        "some and at most one": r"""array[N, N] of var bool: x; array[N] of var N: u;
+            constraint forall(i in N)(exists(j in N where j != i)(x[i, j]) /\ exists(j in N where j != i)(x[j, i]));
+            constraint forall(i in N)(sum(x[i, ..]) <= 1 /\ sum(x[.., i]) <= 1);
+            constraint forall(i in N, j in 2..n where i != j)(x[i, j] -> u[j] > u[i]);
+            solve minimize sum(i, j in N)(d[i, j] * x[i, j]);""",
         "positions": r"""array[N, N] of var bool: z; constraint forall(i in N)(sum(z[i, ..]) = 1 /\ sum(z[.., i]) <= 1);
             array[N] of var N: city = [sum(i in N)(i * z[i, k]) | k in N];"""
         + BY_POSITION,
@@ -109,6 +114,21 @@ ROUTES = Family(
     },
     "3 routes of 6 visits",
 )
+NO_VEHICLES = Family(
+    _route_data,
+    _giant_tour(),
+    {
+        "zero for the depot": r"""include "alldifferent_except_0.mzn";
+            array[C] of var V: next; array[C] of var 0..Q: load; array[C] of var 0..80: t;
+            array[C] of var bool: is_first = [forall(j in C)(next[j] != i) | i in C];
+            constraint alldifferent_except_0(next) /\ sum(is_first) <= m;
+            constraint forall(i in C)(load[i] >= q[i] /\ t[i] in opens[i]..closes[i] /\ (is_first[i] -> t[i] >= d[0, i])
+                /\ (next[i] != 0 -> load[next[i]] >= load[i] + q[next[i]])
+                /\ (next[i] != 0 -> t[next[i]] >= t[i] + d[i, next[i]]));
+            solve minimize sum(i in C)(d[i, next[i]] + d[0, i] * is_first[i]);"""
+    },
+    "6 routes of 6 visits",
+)
 MIXED_FLEET = Family(
     _route_data,
     _giant_tour(r"constraint van[1] != 3 /\ van[2] != 2 /\ (van[3] = 1 -> next[3] = 4);"),
@@ -170,6 +190,11 @@ FLOW_LINES = Family(
         + SPAN
         + RANKS
         + "constraint forall(a, b in J where a != b, i in M)(r[b] = r[a] + 1 -> ahead(a, b, i));",
+        "if then else": BY_JOB
+        + SPAN
+        + RANKS
+        + """constraint forall(a, b in J where a < b, i in M)(
+            if r[a] < r[b] then ahead(a, b, i) else ahead(b, a, i) endif);""",
         "sums over ranks": RANKS + _by_position("sum(j in J)(p[j, i] * (r[j] = k))"),
         "times by job": BY_JOB
         + SPAN
@@ -209,6 +234,10 @@ PROJECTS = Family(
             /\ load[t, k] <= room(t));
             constraint forall(j in J, k in after[j], t in T)(
                 sum(u in t..H - 1)(x[j, u]) + sum(u in 0..min(H, t + p[j]) - 1)(x[k, u]) <= 1);""",
+        "starts with pulses": r"""array[J] of var T: s; array[J, T] of var bool: x;
+            constraint forall(j in J)(span >= s[j] + p[j] /\ forall(k in after[j])(s[k] >= s[j] + p[j]));
+            constraint forall(j in J, t in T)(x[j, t] <-> s[j] = t);"""
+        + f"constraint forall(k in R, t in T)({LOAD} <= room(t));",
         "steps": r"""array[J, T] of var 0..1: z;
             function var int: ended(int: j, int: t) = if t >= p[j] then z[j, t - p[j]] else 0 endif;
             constraint forall(j in J)(z[j, H - 1] = 1 /\ forall(t in 1..H - 1)(z[j, t - 1] <= z[j, t])
@@ -285,6 +314,7 @@ FAMILIES = {
     "assignment": ASSIGNMENTS,
     "tour": TOURS,
     "routes": ROUTES,
+    "no vehicles": NO_VEHICLES,
     "mixed fleet": MIXED_FLEET,
     "flow line": FLOW_LINES,
     "project": PROJECTS,

@@ -1,32 +1,58 @@
-"""Where at least one of some Booleans must be true, and a second never pays, exactly one is."""
+"""Where at least one of some Booleans must be true, and a second is barred or never pays, exactly one is."""
 
 from collections.abc import Iterator
 
-from kangaroo_fzn.compiler.network import TRUE, Linear, Relation
+from kangaroo_fzn.compiler.network import TRUE, Linear
+from kangaroo_fzn.compiler.wordings.grids import holders_of
 from kangaroo_fzn.compiler.wordings.reader import Reader, Row, is_finite
 from kangaroo_fzn.compiler.wordings.writer import Writer
 
 MIN_ROWS = 5
 
+Members = tuple[int, ...]
+
 
 def restate_covers(reader: Reader, writer: Writer) -> bool:
+    rows = _under_lines(reader) or _without_seconds(reader)
+    for place, members in rows:
+        writer.replace(place)
+        reader.network.add("linear", TRUE, sorted(members), Linear((1,) * len(members), 1, 1))
+    return bool(rows)
+
+
+def _under_lines(reader: Reader) -> list[tuple[int, Members]]:
+    """The covers whose Booleans all lie in one row of at most one."""
+    lines = [line for line in reader.lines if not line.is_exact]
+    if len(lines) < MIN_ROWS:
+        return []
+    holders, found = holders_of(line.members for line in lines), []
+    for place in _covers(reader):
+        members = tuple(reader.row(place).factors)
+        shared = set.intersection(*(set(holders.get(x, ())) for x in members)) if _is_open(reader, place) else ()
+        found += [(place, members, lines[min(shared)])] if shared else []
+    for _, members, line in found if len(found) >= MIN_ROWS else ():
+        reader.zeros.update(set(line.members).difference(members))
+    return [(place, members) for place, members, _ in found] if len(found) >= MIN_ROWS else []
+
+
+def _without_seconds(reader: Reader) -> list[tuple[int, Members]]:
     """Rows that share Booleans, as in set covering, may need several."""
-    network = reader.network
     places, seen = [], set[int]()
     for place in _covers(reader):
-        if not seen.isdisjoint(operands := network.relations[place].operands):
-            return False
+        if not seen.isdisjoint(operands := reader.network.relations[place].operands):
+            return []
         seen.update(operands)
         places.append(place)
-    rows = [row for place in places for row in reader.row(place).upper_limits() if row.high == -1]
-    rows = [row for row in rows if reader.are_booleans(row.factors) and reader.results.isdisjoint(row.factors)]
-    members = {member for row in rows for member in row.factors}
-    if len(rows) < MIN_ROWS or not _may_fall(reader, members, {row.place for row in rows}):
-        return False
-    for place, factors, _, _ in rows:
-        count = Linear((1,) * len(factors), 1, 1)
-        network.replace(place, Relation("linear", TRUE, tuple(sorted(factors)), count, network.relations[place].origin))
-    return True
+    rows = [(place, tuple(reader.row(place).factors)) for place in places if _is_open(reader, place)]
+    rows = [(place, members) for place, members in rows if reader.results.isdisjoint(members)]
+    members = {member for _, its in rows for member in its}
+    return rows if len(rows) >= MIN_ROWS and _may_fall(reader, members, {place for place, _ in rows}) else []
+
+
+def _is_open(reader: Reader, place: int) -> bool:
+    """Whether the cover is over Booleans, of which none is true already."""
+    [row] = reader.row(place).upper_limits()
+    return row.high == -1 and bool(row.factors) and reader.are_booleans(row.factors)
 
 
 def _covers(reader: Reader) -> Iterator[int]:

@@ -45,6 +45,12 @@ class Line(NamedTuple):
     is_exact: bool
 
 
+class ValueTest(NamedTuple):
+    variable: int
+    value: int
+    is_equal: bool
+
+
 def is_finite(bound: int) -> bool:
     return abs(bound) < INFINITE // 2
 
@@ -115,6 +121,15 @@ class Reader:
     def results(self) -> set[int]:
         """The variables that are functions of others."""
         return {relation.result for relation in self.network.relations}
+
+    @cached_property
+    def value_tests(self) -> dict[int, ValueTest]:
+        """By the Boolean that tells the outcome."""
+        fixed, tests = self.network.fixed, {}
+        for _, (_, result, operands, data, _, _) in self.network.placed("linear"):
+            if len(operands) == 1 and data.low == data.high and abs(data.coefficients[0]) == 1 and result not in fixed:
+                tests[result] = ValueTest(operands[0], data.low * data.coefficients[0], data.inside)
+        return tests
 
     @cached_property
     def mentions(self) -> list[int]:

@@ -11,6 +11,7 @@ from kangaroo_fzn.compiler.wordings.orders.shops import restate_pairs, restate_s
 from kangaroo_fzn.compiler.wordings.orders.windows import restate_windows
 from kangaroo_fzn.compiler.wordings.periods.starts import restate_periods
 from kangaroo_fzn.compiler.wordings.reader import Reader
+from kangaroo_fzn.compiler.wordings.successors import restate_successors
 from kangaroo_fzn.compiler.wordings.writer import Writer
 from kangaroo_fzn.model import IntSet
 
@@ -18,6 +19,7 @@ from kangaroo_fzn.model import IntSet
 WORDINGS: list[Callable[[Reader, Writer], bool]] = [
     restate_covers,
     restate_arcs,
+    restate_successors,
     restate_matrices,
     restate_periods,
     restate_pairs,

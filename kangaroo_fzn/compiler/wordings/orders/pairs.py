@@ -14,6 +14,7 @@ from kangaroo_fzn.compiler.wordings.orders.waits import (
     Wait,
     agreeing_waits,
     alternative_waits,
+    branching_waits,
     gap_of,
     implied_waits,
     shared_tests,
@@ -90,7 +91,9 @@ def _by_ranks(reader: Reader, switches: Switches, shared: dict[int, list[int]]) 
             if (boolean, False) in pairs and (boolean, True) in pairs:
                 waits += agreeing_waits(switches, boolean, [x for x in shared.get(boolean, ()) if x != place])
     by_order = defaultdict(list)
-    for wait in [*waits, *implied_waits(switches, order_of.keys())] if pairs else ():
+    for wait in (
+        [*waits, *implied_waits(switches, order_of.keys()), *branching_waits(reader, switches)] if pairs else ()
+    ):
         if wait.cause in pairs:
             by_order[order_of[wait.cause[0]]].append(wait)
     for order, its in by_order.items():

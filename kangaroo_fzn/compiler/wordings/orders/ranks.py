@@ -18,22 +18,21 @@ def restate_ranks(reader: Reader, writer: Writer) -> bool:
         sums = [place for place in reader.long_sums if 2 * len(network.relations[place].operands) > len(ranks)]
         if MIN_ITEMS <= len(ranks) <= len(sums) and reader.results.isdisjoint(ranks):
             places = reader.places_over(set(ranks))
-            tests = _tests(reader, places, ranks, first)
+            tests = _tests(reader, ranks, first)
             if len(places) - len(tests) <= len(ranks) and _sums_by_position(reader, sums, tests) >= len(ranks):
                 _invert(reader, writer, ranks, first, tests)
                 return True
     return False
 
 
-def _tests(reader: Reader, places: list[int], ranks: tuple[int, ...], first: int) -> dict[int, tuple[int, int]]:
+def _tests(reader: Reader, ranks: tuple[int, ...], first: int) -> dict[int, tuple[int, int]]:
     """The position and the item of each Boolean that says that the one holds the other."""
-    network, item_of, tests = reader.network, {rank: item for item, rank in enumerate(ranks)}, {}
-    for operator, result, operands, data, _, _ in map(network.relations.__getitem__, places):
-        if operator == "linear" and len(operands) == 1 and result not in network.fixed:
-            (factor,), low, high, inside = data
-            if low == high and inside and abs(factor) == 1 and 0 <= low * factor - first < len(ranks):
-                tests[result] = low * factor - first, item_of[operands[0]]
-    return tests
+    item_of = {rank: item for item, rank in enumerate(ranks)}
+    return {
+        boolean: (value - first, item_of[rank])
+        for boolean, (rank, value, is_equal) in reader.value_tests.items()
+        if is_equal and rank in item_of and 0 <= value - first < len(ranks)
+    }
 
 
 def _sums_by_position(reader: Reader, places: list[int], tests: dict[int, tuple[int, int]]) -> int:

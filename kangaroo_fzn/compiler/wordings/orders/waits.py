@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Set
 from typing import NamedTuple
 
-from kangaroo_fzn.compiler.network import INFINITE
+from kangaroo_fzn.compiler.network import INFINITE, TRUE
 from kangaroo_fzn.compiler.wordings.reader import LARGEST, Reader, Row, is_difference, is_finite
 from kangaroo_fzn.compiler.wordings.switches import Literal, Switches
 
@@ -42,6 +42,18 @@ def implied_waits(switches: Switches, booleans: Set[int]) -> Iterator[Wait]:
         if all(gaps) and len({cause for cause, _ in cases}) == 1:
             reach = next(otherwise.upper_limits()).high if otherwise else INFINITE
             yield from (Wait(cases[0][0], gap, place, reach) for gap in filter(None, gaps))
+
+
+def branching_waits(reader: Reader, switches: Switches) -> Iterator[Wait]:
+    """If the Boolean is true then one time waits, or else another does."""
+    network = reader.network
+    conditions = {x.result: x.operands[0] for _, x in network.placed("arg_max") if x.operands[1:] == (TRUE,)}
+    for place, relation in network.placed("element") if conditions else ():
+        if relation.operands[0] in conditions and network.must_hold(relation) and len(network.cells_of(relation)) == 2:
+            sides = [[_open_gap(x) for x in switches.consequences((x, True)) or ()] for x in network.cells_of(relation)]
+            for truth, side in zip((True, False), sides, strict=True) if all(x and all(x) for x in sides) else ():
+                cause = switches.literal(conditions[relation.operands[0]], truth)
+                yield from (Wait(cause, gap, place) for gap in filter(None, side))
 
 
 def alternative_waits(reader: Reader, switches: Switches) -> Iterator[Wait]:

@@ -10,13 +10,14 @@ from kangaroo_fzn.compiler.wordings.choices import (
     Spot,
     by_owner,
     declare,
+    domain_of,
     express_jointly,
     express_parts,
     restate_sums,
 )
 from kangaroo_fzn.compiler.wordings.periods.limits import find_limits, set_clocks
 from kangaroo_fzn.compiler.wordings.periods.resources import Resource, find_precedences, find_resources
-from kangaroo_fzn.compiler.wordings.periods.timelines import Lane, Task, pulse_tasks, step_tasks
+from kangaroo_fzn.compiler.wordings.periods.timelines import Lane, Task, pulse_tasks, step_tasks, tested_tasks
 from kangaroo_fzn.compiler.wordings.reader import Reader
 from kangaroo_fzn.compiler.wordings.writer import Total, Writer
 
@@ -24,7 +25,7 @@ MOST_PERIODS = 1_000_000
 
 
 def restate_periods(reader: Reader, writer: Writer) -> bool:
-    if not (tasks := pulse_tasks(reader) or step_tasks(reader)):
+    if not (tasks := pulse_tasks(reader) or step_tasks(reader) or tested_tasks(reader)):
         return False
     lanes, own = [lane for task in tasks for lane in task.lanes], {place for task in tasks for place in task.places}
     limits = [limit for limit in find_limits(reader, lanes) if limit.place not in own]
@@ -59,16 +60,23 @@ class _Schedule:
         self.choices: dict[Lane, Choice] = {}
         self._modes = {lane: mode for task in tasks for mode, lane in enumerate(task.lanes)}
         for task in tasks:
-            self.choices.update(dict.fromkeys(task.lanes, self._choice(task.lanes)))
+            self.choices.update(dict.fromkeys(task.lanes, self._choice(task)))
 
-    def _choice(self, lanes: list[Lane]) -> Choice:
+    def _choice(self, task: Task) -> Choice:
+        lanes = task.lanes
         spots, width = {}, max(lane.offset + lane.length for lane in lanes) - self._origin
         allowed = np.zeros((len(lanes), width), bool)
         for mode, lane in enumerate(lanes):
             shift = lane.offset - self._origin
             spots.update({x: Spot(mode, first + shift, last + shift) for x, (first, last) in lane.spans.items()})
             allowed[mode, [shift + start for start in lane.starts]] = True
-        declare(self._writer, choice := Choice(spots, allowed))
+        choice = Choice(spots, allowed)
+        if task.start == NOTHING:
+            declare(self._writer, choice)
+        else:
+            choice.value = self._writer.network.variable(domain_of(choice.values))
+            shift = lanes[0].label - lanes[0].offset + self._origin - 1
+            self._writer.define_as(task.start, Total({choice.value: 1}, shift))
         if len(lanes) > 1:
             self._keep_within_lanes(choice)
         return choice

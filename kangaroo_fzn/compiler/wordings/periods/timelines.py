@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, pairwise
 
+from kangaroo_fzn.compiler.network import NOTHING
 from kangaroo_fzn.compiler.wordings.reader import Factors, Line, Reader, Row
 
 MIN_PERIODS = 6
 MIN_TASKS = 3
 MOST_MODES = 64
+MIN_TESTED_PERIODS = 16  # A variable with fewer values is more likely a shift or a colour.
 SAMPLES = 3  # lines that are looked at before all are
 
 
@@ -36,6 +38,7 @@ class Lane:
 class Task:
     lanes: list[Lane]
     places: list[int] = field(default_factory=list)  # of the relations that make it a choice
+    start: int = NOTHING  # the variable that its Booleans test, if the model has one
 
 
 def pulse_tasks(reader: Reader) -> list[Task]:
@@ -98,6 +101,33 @@ def _is_dense(runs: list[list[tuple[int, int]]]) -> bool:
 def _lane(run: list[tuple[int, int]]) -> Lane:
     first = run[0][1]
     return Lane(run[-1][1] - first + 1, {member: (time - first, time - first) for member, time in run}, first)
+
+
+def tested_tasks(reader: Reader) -> list[Task]:
+    """Integer starts, with a Boolean for each of their values."""
+    network = reader.network
+    long = [x for x in map(network.relations.__getitem__, reader.long_sums) if len(x.operands) >= MIN_PERIODS]
+    sampled = long[SAMPLES :: len(long) // SAMPLES + 1] if len(long) >= MIN_TESTED_PERIODS else []
+    if not any(_counts_periods(reader, relation.operands) for relation in sampled):
+        return []
+    booleans = defaultdict[int, dict[int, int]](dict)
+    for boolean, (variable, value, is_equal) in reader.value_tests.items():
+        if is_equal and value in network.domains[variable]:
+            booleans[variable][boolean] = value
+    tasks = []
+    for start, values in booleans.items():
+        domain = network.domains[start]
+        if domain.size == len(set(values.values())) > 1 and start not in reader.results:
+            spans = {x: (value - domain.lower, value - domain.lower) for x, value in values.items()}
+            tasks.append(Task([Lane(domain.upper - domain.lower + 1, spans, domain.lower)], start=start))
+    return tasks
+
+
+def _counts_periods(reader: Reader, operands: tuple[int, ...]) -> bool:
+    """Whether a sum has neighbouring values of a wide variable."""
+    tests = [reader.value_tests.get(x) for x in operands] if reader.are_booleans(operands[1:-1]) else []
+    wide = {test[:2] for test in tests if test and reader.network.width(test.variable) >= MIN_TESTED_PERIODS}
+    return any((variable, value + 1) in wide for variable, value in wide)
 
 
 def step_tasks(reader: Reader) -> list[Task]:

@@ -129,6 +129,9 @@ class _LinkReader:
         network, control = self._index.network, relation.result
         if network.must_hold(relation):
             return True
+        for both in self._index.uses.get(control, ()):  # MiniZinc adds that the index must be in range.
+            if both.operator == "and" and all(x == control or self._tables.is_known(x) for x in both.operands):
+                self._found.relations[id(both)], control = both, both.result
         for clause in self._index.uses.get(control, ()):
             if clause.operator == "clause" and network.must_hold(clause) and control in clause.operands[: clause.data]:
                 signs = {x: 1 if place < clause.data else -1 for place, x in enumerate(clause.operands) if x != control}
