@@ -22,6 +22,7 @@ class ConflictSearch:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._definitions = {item.declares: item for item in source.items if item.definition}
+        self._tables = {item.declares: item for item in source.items if item.is_table}  # Unused, they only cost time.
         goals = [item for item in source.items if item.keyword == "solve"]
         constraints = [item for item in source.items if item.keyword == "constraint"]
         self._rules = [*goals, *self._definitions.values(), *constraints]  # The earlier are seldom to blame.
@@ -83,12 +84,13 @@ class ConflictSearch:
 
     def _keeping(self, kept: Collection[Item]) -> dict[Item, str]:
         """A definition that is not kept, but mentioned, stays without the range that would make it a constraint."""
-        dropped = {*self._rules, *(item for item in self._source.items if item.keyword == "output")} - set(kept)
+        outputs = (item for item in self._source.items if item.keyword == "output")
+        dropped = {*self._rules, *self._tables.values(), *outputs} - set(kept)
         edits = {item: "solve satisfy" if item.keyword == "solve" else "" for item in dropped}
         readers = [item for item in self._source.items if item not in dropped]
         for reader in readers:
             for name in reader.mentions:
-                if (definition := self._definitions.get(name)) and edits.get(definition) == "":
+                if (definition := self._definitions.get(name) or self._tables.get(name)) and edits.get(definition) == "":
                     edits[definition] = definition.without_range()
                     readers.append(definition)
         return edits

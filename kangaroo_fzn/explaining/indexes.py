@@ -24,6 +24,8 @@ def needed_indexes(tracing: Tracing, items: Collection[Item]) -> dict[Item, Inde
     effort = next((effort for effort in EFFORTS[:2] if instances.decide(effort) is Verdict.REFUTED), None)
     if effort is None:
         return {}
+    for item in sorted(items, key=lambda item: len(instances.scope_of(item))):
+        instances.focus_on(item, effort)
     for key in sorted(instances.kept, key=lambda key: len(instances.kept[key])):  # Few values cut much with a test.
         instances.shrink(key, effort)
         instances.focus_on(key[0], effort)
@@ -62,11 +64,16 @@ class _Instances:
             pass
         self.kept[key] = set(shrinker.members)
 
+    def scope_of(self, item: Item) -> set[Variable]:
+        places = (place for place in self._groups if place and place.item is item and self._is_kept(place))
+        own = with_definitions([each for place in places for each in self._groups[place]], self._definitions)
+        return {variable for constraint in own for variable in variables_of(constraint)}
+
     def focus_on(self, item: Item, effort: Effort) -> None:
         """Try at one stroke to do without all that shares no variable with what is left of the item."""
         groups = {place: group for place, group in self._groups.items() if place and self._is_kept(place)}
-        own = [each for place, group in groups.items() if place.item is item for each in group]
-        scope = {x for constraint in with_definitions(own, self._definitions) for x in variables_of(constraint)}
+        if not (scope := self.scope_of(item)):
+            return
         before, self.kept = self.kept, defaultdict(set, {key: set() for key in self.kept})
         for place, group in groups.items():
             if any(not scope.isdisjoint(variables_of(each)) for each in with_definitions(group, self._definitions)):

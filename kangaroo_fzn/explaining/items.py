@@ -67,6 +67,12 @@ class Item:
         is_variable = found and re.search(r"\b(?:var|any)\b", found["type"])
         return self.text[found.end() :].strip() if found and is_variable and found["equals"] else None
 
+    @property
+    def is_table(self) -> bool:
+        """Whether it is an array of parameters that a comprehension computes."""
+        found = self._declaration
+        return bool(found and found["equals"] and not self.definition and " in " in self.skeleton[found.end() :])
+
     @cached_property
     def index_sets(self) -> list[str]:
         if not (found := re.match(r"array\s*\[( *)\]", flat(self.skeleton))):

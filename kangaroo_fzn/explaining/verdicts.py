@@ -86,7 +86,9 @@ def _suspects(walk: Walk) -> Iterator[Model]:
     constraints = walk.problem.model.constraints
     worst = [number for number, _ in walk.culprits().most_common(max(SUSPECTS)) if number >= 0]
     definitions = {constraint.defines: constraint for constraint in constraints if constraint.defines}
+    unary = [(scope, each) for each in constraints if len(scope := set(variables_of(each))) == 1]
     for count in sorted({min(count, len(worst)) for count in SUSPECTS} - {0}):
         some = with_definitions([constraints[number] for number in worst[:count]], definitions)
+        variables = {variable for constraint in some for variable in variables_of(constraint)}
         if 2 * len(some) <= len(constraints):
-            yield model_of(some)
+            yield model_of(some + [constraint for scope, constraint in unary if scope <= variables])
