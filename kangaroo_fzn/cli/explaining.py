@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from kangaroo_fzn.run.coordinator import Coordinator
 
 # All in seconds.
-UNASKED_TIME, ASKED_TIME = 30, 300  # the most that follows the answer, without `--explain` and with it
+UNASKED_TIME, ASKED_TIME = 60, 300  # the most that follows the answer, without `--explain` and with it
 AFTER_LIMIT = 0.4  # MiniZinc ends a run 1 s after its limit.
 TRACING_TIME, TRACING_TIME_PER_BYTE = 1.0, 1e-6  # for the paths of so much FlatZinc, roughly
 UNASKED_SHARE = 1 / 3  # of a time limit, which tracing may run beside the search
