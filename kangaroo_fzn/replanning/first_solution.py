@@ -126,7 +126,7 @@ class FirstSolution:
         return self.changes(solution), solution.goals or (solution.rank,)
 
     def _draft(self) -> Solution | None:
-        """Returns the first solution of the ordinary search, whose structures and lists begin at the start."""
+        """Returns the first solution of the ordinary search, whose structures begin at the start."""
         search = ShortSearch(self._problem, self._settings)
         while not search.is_done and search.work < TO_SUCCEED.on(self._problem) and self._has_time():
             if search.advance():

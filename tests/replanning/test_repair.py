@@ -80,20 +80,6 @@ def test_a_new_customer_is_put_into_the_old_routes_at_the_cheapest_place(minizin
     assert found["_objective"] == sum(distance[a][b] for a, b in arcs) + detour
 
 
-def test_the_lists_go_on_from_a_warm_start(minizinc, save):
-    """The start's tour is the only short one, and nothing leads to it."""
-    count = 50
-    text = f"""include "circuit.mzn"; array [1..{count}] of var 1..{count}: next; constraint circuit(next);
-    array [1..{count}] of int: old = [s mod {count} + 1 | s in 1..{count}];
-    constraint next[1] * next[2] != 6;
-    var int: changes = sum(s in 1..{count})(next[s] != old[s]);
-    solve :: warm_start(next, old) minimize changes div 10 * 10 - changes mod 10;"""
-    flags = ("--without", "specialists,dives,learning", "--verbose-solving")
-    done = minizinc(save(text, "m.mzn"), *flags, *FIRST, *AS_JSON)
-    assert "neighbourhood (lists)" in done.stderr
-    assert sum(after != stop % count + 1 for stop, after in enumerate(answer(done)["next"], 1)) < count / 2
-
-
 @pytest.mark.parametrize(("step", "given"), [("field/4_wishes", "next"), ("factory/3_shifts", "start")])
 def test_a_start_that_omits_variables_is_not_lost(minizinc, save, step, given):
     model = (GUIDE / f"{step}.mzn", *(GUIDE / step).parent.glob("*.json"), *AS_JSON)

@@ -151,31 +151,11 @@ class ListAnnealing(OwningAnnealing):
         """Without a solution it goes on from where it stands."""
         degrees = math.sqrt(self.cooling.length / len(self.loop.lists.layout.items) / WORK_PER_DEGREE)
         self.cooling.hottest = min(max(degrees, MILDEST), HOTTEST)
-        if not self._builds and self._takes_up_warm_start():
-            self._builds += 1
-            return
 
         self._share_ruins()
         best = self.context.incumbent if self._builds else None
         if not (self._take_up(best.values) if best else self._outcome == loop.COOLED and self._builds):
             self._build()
-
-    def _takes_up_warm_start(self) -> bool:
-        """What the user has given is to be mended, and not melted."""
-        problem = self.context.problem
-        known = {term: value for term, value in problem.warm_start.items() if term < len(self.values)}
-        if not (known and problem.are_in_domains(values := problem.completed(known)) and self._take_up(values)):
-            return False
-        self.cooling.hottest = MILDEST
-        return True
-
-    def _share_ruins(self) -> None:
-        """The dearer the graph's answers are, the more ruins do without them."""
-        seeing, blind = self.loop.shares.arms[:][[loop.RUINS, loop.BLIND_RUINS]]
-        if seeing["work"] and blind["work"]:
-            ratio = (seeing["work"] / seeing["tries"]) / (blind["work"] / blind["tries"])
-            share = min(max(BLIND_SHARE_PER_RATIO * ratio, LEAST_BLIND_SHARE), MOST_BLIND_SHARE)
-            self.loop.shares.arms["prior"][loop.BLIND_RUINS] = share
 
     def _take_up(self, values: np.ndarray) -> bool:
         self._begin_at(values)
