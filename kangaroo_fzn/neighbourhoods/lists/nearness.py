@@ -10,7 +10,8 @@ from kangaroo_fzn.neighbourhoods.lists.prices import distance
 from kangaroo_fzn.neighbourhoods.lists.tables import NEIGHBOURS, Family, Lists, family_of
 
 MOST_SCANNED = 800  # items
-ROUNDS = 7
+ROUNDS, EARLY_ROUNDS = 7, 4
+MOST_LOOKS, LEAST_GAIN = 40, 0.02  # for one item in a later round, while each brings its neighbours that much nearer
 FOLLOWED = 8  # of an item's neighbours, and of theirs, in a round
 
 
@@ -74,13 +75,24 @@ def _look_around(lists: Lists, item: int) -> None:
 
 
 @kernel
+def _close_in(lists: Lists, item: int, looks: int) -> None:
+    """Once most items know only near ones, a straggler needs many short hops to reach its own place."""
+    last = NEIGHBOURS * (item + 1) - 1
+    for _ in range(looks):
+        farthest = lists.distances[last]
+        _look_around(lists, item)
+        if farthest - lists.distances[last] <= LEAST_GAIN * abs(farthest):
+            break
+
+
+@kernel
 def _survey_next(lists: Lists) -> None:
     items = lists.layout.items
     item, is_first_round = items[lists.surveyed % len(items)], lists.surveyed < len(items)
     family, lists.surveyed = family_of(lists, item), lists.surveyed + 1
     count = family.end_item - family.first_item
     if family.has_prices and count > MOST_SCANNED:
-        _look_around(lists, item)
+        _close_in(lists, item, 1 if lists.surveyed <= EARLY_ROUNDS * len(items) else MOST_LOOKS)
     elif family.has_prices and is_first_round:
         first = below(lists.state, count)  # Among equals, no item is then everyone's neighbour.
         for offset in range(count):

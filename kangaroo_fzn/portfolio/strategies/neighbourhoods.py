@@ -22,6 +22,7 @@ from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution
 BUILDING_WEIGHT = 1e9  # of a violation, so that no cost makes up for one
 CLAIM_GROWTH, CLAIM_DECAY = 2.0, 0.97  # for each better solution that it finds, and each slice while another's is best
 FAILED_CLAIM = 0.1  # while it cannot build lists that the domains allow, and waits for a solution to take up
+FIRST_CLAIM = 20.0  # of lists
 TRIAL_COOLINGS = 3  # for which it keeps its claim whatever it finds
 # A cooling of lists is the hotter the more work it has for each item: there must be time to undo the melting.
 WORK_PER_DEGREE, HOTTEST, MILDEST, COLDEST = 400_000, 2.5, 0.15, 0.06
@@ -98,7 +99,7 @@ class ListAnnealing(OwningAnnealing):
 
     def __init__(self, context: Context) -> None:
         problem = context.problem
-        claims = Claims(20.0, 6.0 if problem.bindings else 1.0, 60.0)
+        claims = Claims(FIRST_CLAIM, 6.0 if problem.bindings else 1.0, 60.0)
         is_known = any(problem.is_covered_by(each) and each.structure.name == "sequences" for each in problem.bindings)
         super().__init__(context, Claims(1.0, 0.3, 60.0) if is_known else claims)
         self._builds = 0
@@ -114,7 +115,8 @@ class ListAnnealing(OwningAnnealing):
     def claim(self) -> float:
         """A specialist that knows the whole model leaves it little time, unless that finds no solution."""
         is_needed = self.context.incumbent is None and self._coolings <= TRIAL_COOLINGS and self._outcome != loop.FAILED
-        return max(super().claim, SMALL_CLAIM) if is_needed else super().claim
+        is_small = len(self.context.problem.guide.movable) < SMALL_MODEL
+        return max(super().claim, SMALL_CLAIM if is_small else FIRST_CLAIM) if is_needed else super().claim
 
     def _new_cooling(self) -> Cooling:
         return Cooling(2.0, coldest=COLDEST, length=self.first_length.on(self.context.problem))
