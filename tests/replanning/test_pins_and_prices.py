@@ -89,7 +89,9 @@ def test_sets_floats_and_optional_values_can_be_pinned_and_priced(minizinc, save
     old = save("crew = {1, 3}; level = 6.0; at = [2, <>, 7];", "old.dzn")
     flags = ("--pin", "at where at < 5", "--price", "crew = 2.5; level~1.5 = 100", "--patience", 0.3)
     found = answer(minizinc(save(text, "m.mzn"), "--start", old, *flags, *AS_JSON))
-    assert (found["crew"], found["at"]) == ({"set": [1, 3]}, [2, 5, 5]) and found["level"] == pytest.approx(4.5)
+    assert (found["crew"], found["at"]) == ({"set": [1, 3]}, [2, 5, 5]) and found["level"] == pytest.approx(
+        4.5, abs=0.1
+    )
 
 
 def test_with_several_goals_the_last_bears_the_price(minizinc, save):

@@ -159,6 +159,14 @@ class ListAnnealing(OwningAnnealing):
         if not (self._take_up(best.values) if best else self._outcome == loop.COOLED and self._builds):
             self._build()
 
+    def _share_ruins(self) -> None:
+        """The dearer the graph's answers are, the more ruins do without them."""
+        seeing, blind = self.loop.shares.arms[:][[loop.RUINS, loop.BLIND_RUINS]]
+        if seeing["work"] and blind["work"]:
+            ratio = (seeing["work"] / seeing["tries"]) / (blind["work"] / blind["tries"])
+            share = min(max(BLIND_SHARE_PER_RATIO * ratio, LEAST_BLIND_SHARE), MOST_BLIND_SHARE)
+            self.loop.shares.arms["prior"][loop.BLIND_RUINS] = share
+
     def _take_up(self, values: np.ndarray) -> bool:
         self._begin_at(values)
         self._reprice()
