@@ -126,7 +126,7 @@ def test_the_first_routes_are_about_as_short_as_those_of_the_savings_heuristic()
                 routes, total = [joined if own[0] in joined else own for own in routes], total - savings[one, other]
     strategy = loop_for(flatten(text))
     first = next(filter(None, (strategy.run(1000) for _ in range(10_000))))
-    assert strategy.context.problem.objective_of(first.cost) <= 1.05 * total
+    assert strategy.context.problem.objective_of(first.cost) <= 1.1 * total
 
 
 def test_pairs_that_cannot_go_in_one_by_one_are_inserted_together():

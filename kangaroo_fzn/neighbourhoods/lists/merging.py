@@ -27,7 +27,7 @@ LEAST_MERGED = 30  # items; with fewer, annealing soon forgets how it began
 MOST_HOMES = 24  # lists that are compared for an item or a chain
 MOST_REFUSALS = 6  # after which a chain counts as full
 MOST_ENDS = 600  # that are all paired with each other, once the neighbours have been
-INSERTED = 8  # items that are left to the loop, whose first insertions give the temperature its scale
+INSERTED = 3  # items that are left to the loop, whose first insertions give the temperature its scale
 CHUNK = 1_000_000  # of work between two yields
 
 
