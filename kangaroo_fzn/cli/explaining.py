@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 # All in seconds.
 UNASKED_TIME, ASKED_TIME = 60, 300  # the most that follows the answer, without `--explain` and with it
 AFTER_LIMIT = 0.4  # MiniZinc ends a run 1 s after its limit.
+BLAME_TIME = 1.0
 TRACING_TIME, TRACING_TIME_PER_BYTE = 1.0, 1e-6  # for the paths of so much FlatZinc, roughly
 UNASKED_SHARE = 1 / 3  # of a time limit, which tracing may run beside the search
 MARGIN = 3  # on that estimate
@@ -38,14 +39,15 @@ class Explaining:
 
     def prepare(self, coordinator: "Coordinator") -> None:
         """Called often during the search, beside which MiniZinc can work."""
-        limit = self._request.seconds or inf
         if coordinator.answers.count:
             if self._is_asked and coordinator.answers.optimising:
                 self._start_once("prepare_costs", coordinator.answers.model)
-        elif coordinator.violation:
-            most = ASKED_TIME if self._is_asked else UNASKED_SHARE * limit
-            if self._tracing_time <= most and limit - process.age() <= min(most, MARGIN * self._tracing_time):
-                self._start_once("prepare_blame", coordinator)
+        elif coordinator.violation and (self._is_asked or self._is_time_to_trace()):
+            self._start_once("prepare_blame", coordinator)
+
+    def time_kept_back(self, coordinator: "Coordinator | None") -> float:
+        """From the time limit, for the last blame of a run that asked for it."""
+        return BLAME_TIME * bool(self._is_asked and coordinator and coordinator.violation)
 
     def before_answer(self, coordinator: "Coordinator") -> None:
         if not coordinator.answers.count and not coordinator.is_proven:
@@ -117,6 +119,12 @@ class Explaining:
         with suppress(OSError):
             return TRACING_TIME + TRACING_TIME_PER_BYTE * os.path.getsize(self._request.path)
         return TRACING_TIME
+
+    def _is_time_to_trace(self) -> bool:
+        """As late as will do, since most runs find a solution and need no blame."""
+        limit = self._request.seconds or inf
+        most = UNASKED_SHARE * limit
+        return self._tracing_time <= most and limit - process.age() <= min(most, MARGIN * self._tracing_time)
 
     def _start_once(self, step: str, argument: Any) -> None:
         if step not in self._started:

@@ -90,7 +90,8 @@ def _search_deadline(job: Job) -> float:
         return inf
     # Until there is a solution, finding one matters more than the time to check it.
     check_time = 1.2 * job.coordinator.check_seconds() if job.coordinator and job.coordinator.best else 0
-    return limit - min(limit / 2, EXIT_TIME + check_time + (PLOT_TIME if job.request.plot else 0))
+    other_time = job.explaining.time_kept_back(job.coordinator) + (PLOT_TIME if job.request.plot else 0)
+    return limit - min(limit / 2, EXIT_TIME + check_time + other_time)
 
 
 def _finish(threads: ThreadGroup, step: Callable[[], None], after_signal: float, deadline: float = inf) -> None:

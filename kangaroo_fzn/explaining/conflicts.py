@@ -90,7 +90,9 @@ class ConflictSearch:
         readers = [item for item in self._source.items if item not in dropped]
         for reader in readers:
             for name in reader.mentions:
-                if (definition := self._definitions.get(name) or self._tables.get(name)) and edits.get(definition) == "":
+                if (definition := self._definitions.get(name) or self._tables.get(name)) and edits.get(
+                    definition
+                ) == "":
                     edits[definition] = definition.without_range()
                     readers.append(definition)
         return edits

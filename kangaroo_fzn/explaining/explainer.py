@@ -16,7 +16,7 @@ from kangaroo_fzn.explaining.tracing import KEEP_DOMAINS, Origins, parsed
 from kangaroo_fzn.model import Model
 from kangaroo_fzn.run.coordinator import Coordinator
 
-NAMES_HINT = "For the model's own names, lines and indexes, give --explain and allow more time."
+NAMES_HINT = "The model's own names, lines and indexes take more time; --explain has them sought from the start."
 FLAT_HINT = "For the model's own names, lines and indexes, solve the .mzn model, or flatten it with --keep-paths."
 NO_TIME = "There was no time to find out which constraints are in conflict; allow more with -t or --patience."
 FLAT_DOMAINS = "MiniZinc has turned some constraints into domains, and those are not listed."
@@ -47,6 +47,7 @@ class Explainer:
         diagnosis = coordinator.diagnose()
         with self._asking:
             if diagnosis and self._source and (origins := self._origins_of(coordinator.answers.model)):
+                origins.index_constraints()
                 with suppress(KangarooError):
                     suspects = blame.suspects_of(diagnosis, coordinator.problem.model.constraints)
                     blame.source_blame(diagnosis.violation, suspects, self._source, origins)

@@ -45,6 +45,10 @@ class Origins:
                 break
             self._agreeing += 1
 
+    def index_constraints(self) -> None:
+        """Do now what the first look-up of a constraint would take long over."""
+        _ = self._twins, self._traced
+
     def of_variable(self, variable: Variable) -> Place | None:
         return self._tracing.place_of(variable) if variable.index < self._agreeing else None
 
