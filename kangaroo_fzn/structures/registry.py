@@ -82,9 +82,9 @@ def _ask(name: str, find: Recogniser[T], subject: T, findings: Findings) -> None
 
 
 def _is_part_of(part: Structure, structures: list[Structure]) -> bool:
-    """A structure adds nothing to one over the same variables that knows more rules and alone knows the cost."""
+    """A structure adds nothing to one over the same variables that alone knows the cost."""
     rivals = (other for other in structures if other.prices_objective and not part.prices_objective)
-    return any(len(part.covered) < len(other.covered) and {*part.variables} & {*other.variables} for other in rivals)
+    return any({*part.variables} & {*other.variables} for other in rivals)
 
 
 def recognise_in_network(network: Network, settings: Settings) -> Findings:
