@@ -1,6 +1,6 @@
 """Where a model sums over the items whose rank is a given one, the item at each position is searched in their place."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -11,28 +11,35 @@ from kangaroo_fzn.compiler.wordings.orders.shops import drop_all_different
 from kangaroo_fzn.compiler.wordings.reader import Reader
 from kangaroo_fzn.compiler.wordings.writer import Total, Writer
 
+MOST_OTHER_MENTIONS = 2  # of a rank, on average, with that in `all_different`
+
 
 def restate_ranks(reader: Reader, writer: Writer) -> bool:
     network = reader.network
-    for ranks, first in reader.permutations.items() if not network.required("circuit", "subcircuit") else ():
-        sums = [place for place in reader.long_sums if 2 * len(network.relations[place].operands) > len(ranks)]
-        if MIN_ITEMS <= len(ranks) <= len(sums) and reader.results.isdisjoint(ranks):
-            places = reader.places_over(set(ranks))
-            tests = _tests(reader, ranks, first)
-            if len(places) - len(tests) <= len(ranks) and _sums_by_position(reader, sums, tests) >= len(ranks):
-                _invert(reader, writer, ranks, first, tests)
+    orders = [ranks for ranks in reader.permutations if MIN_ITEMS <= len(ranks) <= len(reader.long_sums)]
+    if not orders or network.required("circuit", "subcircuit"):
+        return False
+    for order, tests in _tests(reader, orders).items():
+        ranks = orders[order]
+        other_mentions = sum(reader.mentions[rank] for rank in ranks) - len(tests)
+        if other_mentions <= MOST_OTHER_MENTIONS * len(ranks) and reader.results.isdisjoint(ranks):
+            sums = [place for place in reader.long_sums if 2 * len(network.relations[place].operands) > len(ranks)]
+            if _sums_by_position(reader, sums, tests) >= len(ranks):
+                _invert(reader, writer, ranks, reader.permutations[ranks], tests)
                 return True
     return False
 
 
-def _tests(reader: Reader, ranks: tuple[int, ...], first: int) -> dict[int, tuple[int, int]]:
-    """The position and the item of each Boolean that says that the one holds the other."""
-    item_of = {rank: item for item, rank in enumerate(ranks)}
-    return {
-        boolean: (value - first, item_of[rank])
-        for boolean, (rank, value, is_equal) in reader.value_tests.items()
-        if is_equal and rank in item_of and 0 <= value - first < len(ranks)
-    }
+def _tests(reader: Reader, orders: list[tuple[int, ...]]) -> dict[int, dict[int, tuple[int, int]]]:
+    """By order: the position and the item of each Boolean that says that the one holds the other."""
+    homes = {rank: (order, item) for order, ranks in enumerate(orders) for item, rank in enumerate(ranks)}
+    firsts, tests = [reader.permutations[ranks] for ranks in orders], defaultdict[int, dict[int, tuple[int, int]]](dict)
+    for boolean, (rank, value, is_equal) in reader.value_tests.items():
+        if is_equal and rank in homes:
+            order, item = homes[rank]
+            if 0 <= value - firsts[order] < len(orders[order]):
+                tests[order][boolean] = value - firsts[order], item
+    return tests
 
 
 def _sums_by_position(reader: Reader, places: list[int], tests: dict[int, tuple[int, int]]) -> int:
