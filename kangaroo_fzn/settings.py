@@ -31,6 +31,7 @@ TECHNIQUES = (
     "followers",
     "lists",
     "assignments",
+    "orderings",
     "specialists",
     *STRUCTURES,
 )

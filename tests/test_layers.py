@@ -28,6 +28,7 @@ LAYERS = """
     compiler.lowering compiler.rewrites
     compiler.building
     compiler.analysis compiler.problem
+    compiler.orderings
     structures.network_index structures.portions
     structures.counters structures.sequences structures.schedules structures.gains structures.trees
     structures.rectangles structures.rosters structures.timetables structures.cardinalities

@@ -44,6 +44,7 @@ class NetworkIndex:
         self.covered: set[int] = set()
         self.uses: dict[int, list[Relation]] = defaultdict(list)  # An array's cells do not count.
         self._fixed = dict(network.fixed)
+        self._solvable: dict[tuple[int, bool], list[Relation]] = {}
         for relation in network.relations:
             if relation.operator == "lookup" and 1 <= network.fixed.get(relation.operands[0], 0) <= len(relation.data):
                 self._fixed.setdefault(relation.result, int(relation.data[network.fixed[relation.operands[0]] - 1]))
@@ -114,29 +115,37 @@ class NetworkIndex:
         return UnfoldedCost({x: factor for x, factor in factors.items() if factor}, constant)
 
     def _as_sum(self, variable: int, direction: float, solved_for: dict[int, int]) -> UnfoldedCost | None:
-        uses = [each for each in self.uses.get(variable, ()) if solved_for.get(id(each), variable) == variable]
-        sums = [(each, total) for each in uses if (total := self._solve(each, variable, direction))]
-        sums = [(each, total) for each, total in sums if each.hint == variable] or sums
+        if (key := (variable, direction > 0)) not in self._solvable:
+            self._solvable[key] = [each for each in self.uses.get(variable, ()) if self._can_solve(each, *key)]
+        sums = [each for each in self._solvable[key] if solved_for.get(id(each), variable) == variable]
+        sums = [each for each in sums if each.hint == variable] or sums
         if len(sums) != 1:
             return None
-        [(relation, total)] = sums
-        solved_for[id(relation)] = variable
-        self.cover(relation)
-        return total
+        solved_for[id(sums[0])] = variable
+        self.cover(sums[0])
+        return self._solve(sums[0], variable, direction)
 
-    def _solve(self, relation: Relation, variable: int, direction: float) -> UnfoldedCost | None:
-        """The sum that the variable equals, or that the cost presses it against."""
-        factors: dict[int, float]
-        if relation.operator == "int2float" and relation.result == variable:
-            return UnfoldedCost({relation.operands[0]: 1.0}, 0.0)
+    def _can_solve(self, relation: Relation, variable: int, is_pressed_down: bool) -> bool:
+        """Says whether the variable equals a sum, or the cost presses it against one."""
+        if relation.operator == "int2float":
+            return relation.result == variable
         if relation.operator == "float_linear" and relation.data[0] == "eq" and self.network.must_hold(relation):
+            return bool(dict(zip(relation.operands, relation.data[1], strict=True))[variable])
+        if not self.is_row(relation):
+            return False
+        factor = relation.data.coefficients[relation.operands.index(variable)]
+        return abs(factor) == 1 and is_finite(
+            relation.data.low if is_pressed_down == (factor > 0) else relation.data.high
+        )
+
+    def _solve(self, relation: Relation, variable: int, direction: float) -> UnfoldedCost:
+        factors: dict[int, float]
+        if relation.operator == "int2float":
+            return UnfoldedCost({relation.operands[0]: 1.0}, 0.0)
+        if relation.operator == "float_linear":
             factors, bound = dict(zip(relation.operands, relation.data[1], strict=True)), relation.data[2]
-        elif self.is_row(relation):
+        else:
             row = self.row(relation).with_positive(variable)
             factors, bound = {**row.factors}, row.low if direction > 0 else row.high
-            if factors[variable] != 1 or not is_finite(bound):
-                return None
-        else:
-            return None
         own = factors.pop(variable)
-        return UnfoldedCost({x: -factor / own for x, factor in factors.items()}, bound / own) if own else None
+        return UnfoldedCost({x: -factor / own for x, factor in factors.items()}, bound / own)

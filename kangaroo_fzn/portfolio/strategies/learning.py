@@ -134,6 +134,7 @@ class LearningDives(LearningStrategy):
                 return Solution(learner.cost, learner.values[:].copy())
             if outcome == search.EXHAUSTED and learner.solver.floor and not learner.solver.is_full:
                 self._least_cost = self._most_cost + 1
+                self._publish_bound(learner)
             if not self._is_running:
                 self._ambition //= AMBITION_DECAY
         return None
@@ -156,6 +157,12 @@ class LearningDives(LearningStrategy):
         self._last_conflict = solver.conflicts + (AMBITIOUS_RUN_LENGTH if is_ambitious else RUN_LENGTH)
         self._is_running = not is_ambitious or search.begin_assumptions(solver, self._most_cost)
         return True
+
+    def _publish_bound(self, learner: Learner) -> None:
+        """No solution costs less than a goal that has been refuted, unless a rewrite or the encoding has dropped some."""
+        context, problem = self.context, self.context.problem
+        if problem.can_prove and problem.folded == 1 and not learner.solver.is_lossy:
+            context.bound = problem.tightest(context.bound, problem.objective_of(self._least_cost))
 
     def _retire(self, learner: Learner) -> None:
         """No search can start from the root. If that is because it is refuted, the incumbent is the best there is."""

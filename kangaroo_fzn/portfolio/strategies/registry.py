@@ -9,6 +9,7 @@ from kangaroo_fzn.portfolio.strategies.linear import LateLinearSearch, LinearSea
 from kangaroo_fzn.portfolio.strategies.local import TabuSearch
 from kangaroo_fzn.portfolio.strategies.neighbourhoods import ListAnnealing
 from kangaroo_fzn.portfolio.strategies.paper import PaperStrategy
+from kangaroo_fzn.portfolio.strategies.sorting import SortingSearch
 from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
 from kangaroo_fzn.portfolio.strategies.tours import ToursWithAmounts
 from kangaroo_fzn.portfolio.strategy import Strategy
@@ -29,5 +30,6 @@ STRATEGIES: list[type[Strategy]] = [
     LateLinearSearch,
     ToursWithAmounts,
     ScheduleBound,
+    SortingSearch,
     PaperStrategy,
 ]
