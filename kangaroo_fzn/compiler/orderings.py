@@ -167,6 +167,7 @@ def _is_symmetric(problem: Problem, ordering: Ordering) -> bool:
     for _ in range(PROBES):
         values = random.integers(bounds["lower"], bounds["upper"], endpoint=True)
         shuffled = _permuted(problem, ordering, values, random.permutation(len(ordering.keys)))
-        if not np.array_equal(*(np.sort(_evaluated(graph, each)[others]) for each in (values, shuffled))):
+        before, after = (np.sort(_evaluated(graph, each)[others]) for each in (values, shuffled))
+        if not np.array_equal(before, after):
             return False
     return True

@@ -159,7 +159,7 @@ class LearningDives(LearningStrategy):
         return True
 
     def _publish_bound(self, learner: Learner) -> None:
-        """No solution costs less than a goal that has been refuted, unless a rewrite or the encoding has dropped some."""
+        """No solution meets a refuted goal, unless a rewrite or the encoding has dropped some."""
         context, problem = self.context, self.context.problem
         if problem.can_prove and problem.folded == 1 and not learner.solver.is_lossy:
             context.bound = problem.tightest(context.bound, problem.objective_of(self._least_cost))
