@@ -197,7 +197,7 @@ class Model:
         self.add_constraint(Constraint(predicate, arguments))
 
     def calls_of(self, predicates: Container[str]) -> Iterator[Constraint]:
-        """In order. Packed constraints find them without unpacking the others."""
+        """Yields the calls of these predicates, in order. Packed constraints find them without unpacking the others."""
         if find := getattr(self.constraints, "calls_of", None):
             return iter(find(predicates))
         return (constraint for constraint in self.constraints if constraint.predicate in predicates)

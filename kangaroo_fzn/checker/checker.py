@@ -88,7 +88,7 @@ class Checker:
 
 
 def _as_numbers(values: Sequence[Any]) -> Ints | None:
-    """None if a value is too large for the batch checks."""
+    """Returns None if a value is too large for the batch checks."""
     try:
         numbers = np.fromiter(values, np.int64, len(values))
     except OverflowError:

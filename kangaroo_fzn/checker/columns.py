@@ -65,7 +65,7 @@ class Lookups:
         self._lengths = rows.lengths[positions + 1]
 
     def hold(self, numbers: Ints, offsets: Ints, expected: Ints) -> Bools:
-        """Whether each array has a cell at its offset from 0, with the expected value."""
+        """Says whether each array has a cell at its offset from 0, with the expected value."""
         inside = (offsets >= 0) & (offsets < self._lengths)
         found: Bools = inside & (numbers[self._places[np.where(inside, self._starts + offsets, 0)]] == expected)
         return found

@@ -84,7 +84,7 @@ def _regular(word: Ints, states: int, symbols: int, transitions: Ints, start: in
 def _run_costs(
     word: Ints, tails: Ints, labels: list[IntSet], heads: Ints, start: int, accepting: IntSet, costs: Iterable[int] = ()
 ) -> set[int]:
-    """Of the runs that accept the word."""
+    """Returns the costs of the runs that accept the word."""
     arcs = defaultdict(list)
     for tail, label, head, cost in zip(tails, labels, heads, costs or repeat(0), strict=False):
         arcs[tail].append((label, head, cost))

@@ -139,7 +139,7 @@ def _reified(make_relation: Maker) -> Maker:
 
 
 def _remainder(dividends: Ints, divisors: Ints) -> Ints:
-    """With the sign of the dividend."""
+    """Returns the remainders, which have the sign of the dividend."""
     return np.fmod(dividends, _nonzero(divisors))
 
 

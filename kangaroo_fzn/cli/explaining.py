@@ -46,7 +46,7 @@ class Explaining:
             self._start_once("prepare_blame", coordinator)
 
     def time_kept_back(self, coordinator: "Coordinator | None") -> float:
-        """From the time limit, for the last blame of a run that asked for it."""
+        """Returns the seconds of the time limit that are kept for the last blame, if the run asked for one."""
         return BLAME_TIME * bool(self._is_asked and coordinator and coordinator.violation)
 
     def before_answer(self, coordinator: "Coordinator") -> None:
@@ -121,7 +121,7 @@ class Explaining:
         return TRACING_TIME
 
     def _is_time_to_trace(self) -> bool:
-        """As late as will do, since most runs find a solution and need no blame."""
+        """Says whether to trace now, which is as late as will do, since most runs find a solution and need no blame."""
         limit = self._request.seconds or inf
         most = UNASKED_SHARE * limit
         return self._tracing_time <= most and limit - process.age() <= min(most, MARGIN * self._tracing_time)

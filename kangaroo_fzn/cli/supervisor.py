@@ -52,7 +52,7 @@ def supervise(request: Request) -> int:
 
 
 def explain_without_solver(request: Request, is_refuted: bool) -> None:
-    """For a run that MiniZinc has ended by itself."""
+    """Explains a run that MiniZinc has ended by itself."""
     threads = ThreadGroup()
     explaining = Explaining(request, threads)
     explaining.note_flattening(is_refuted)

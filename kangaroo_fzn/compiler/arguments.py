@@ -27,7 +27,7 @@ _TYPES = {
 
 
 def types_of(signature: str) -> tuple[Type, ...]:
-    """For a signature such as "int[], var bool"."""
+    """Returns the types in a signature such as "int[], var bool"."""
     return tuple(_TYPES[name] for name in signature.split(", "))
 
 

@@ -102,7 +102,7 @@ class Network:
         return self._arrays_by_cells[cells]
 
     def cells_of(self, relation: Relation) -> tuple[int, ...]:
-        """Of an element or a position."""
+        """Returns the cells of an element or a position."""
         return self.arrays[relation.operands[-1]]
 
     def add(self, operator: str, result: int, operands: Iterable[int], data: Any = None) -> None:
@@ -184,7 +184,7 @@ class Network:
         return [relation for relation in relations if relation.operator in operators and self.must_hold(relation)]
 
     def inequalities(self) -> int:
-        """How many linear relations compare their sum with more than one value."""
+        """Returns how many linear relations compare their sum with more than one value."""
         return sum([each.data.low != each.data.high for each in self.relations if each.operator == "linear"])
 
     def width(self, variable: int) -> int:

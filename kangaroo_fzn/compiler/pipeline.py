@@ -155,7 +155,7 @@ def _define(model: Model, settings: Settings, may_drop_solutions: bool) -> Defin
 def _build(
     model: Model, define: Callable[[], Defined], settings: Settings
 ) -> tuple[Defined, Scope, Objective, Readout, ModelError | None]:
-    """Also returns the overflow, if there was one, that made it leave out the largest values."""
+    """Builds the terms, and returns the overflow, if there was one, that made it leave out the largest values."""
     overflow = None
     for radius in RADII:
         defined = define()  # anew, since building uses the network up

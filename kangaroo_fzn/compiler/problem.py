@@ -94,7 +94,7 @@ class Problem:
 
     @property
     def can_prove(self) -> bool:
-        """Whether the graph holds every solution of the model."""
+        """Says whether the graph holds every solution of the model."""
         return self.is_exact and not self.lossy_rewrites
 
     @property

@@ -6,9 +6,9 @@ from kangaroo_fzn.native.kernels import kernel
 from kangaroo_fzn.native.records import F64, I64, Record, Table
 
 EXPLORED = 0.25  # the part of the work that is shared out evenly
-SCEPTICISM = 0.02  # the part of the average record that is added to each arm's
+SCEPTICISM = 0.02  # the part of the average yield that is added to each arm's
 LEAST_COST = 0.2  # of an average try; without it, arms that fail at once would take most tries
-MEMORY = 0.9  # what each review keeps of the record
+MEMORY = 0.9  # what each review keeps of the yields
 
 
 class Arm(Record):

@@ -10,7 +10,7 @@ from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
 
 NONE = -1
 LIMIT = 1 << 60  # No sum or product exceeds this, which leaves room to subtract any two values.
-UNLIMITED = 1 << 62  # as a budget, or as a record that anything beats
+UNLIMITED = 1 << 62  # as a budget, or as a best value that anything beats
 
 _traits: list[tuple[str, ...]] = []
 

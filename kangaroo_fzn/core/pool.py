@@ -114,7 +114,7 @@ class Pool:
         return self._tables[id(numbers)]
 
     def extremes(self, term: int) -> Extremes:
-        """Of the bounds of a term's parameters."""
+        """Returns the extremes of the bounds of a term's parameters."""
         if term not in self._extremes:
             params = self.drafts[term].params
             self._extremes[term] = Extremes([self.lower[x] for x in params], [self.upper[x] for x in params])

@@ -35,7 +35,7 @@ def wish_other(graph: Graph, state: State, term: int) -> int:
 
 @kernel
 def is_open(graph: Graph, state: State, term: int) -> bool:
-    """Whether a descent may enter a term. It rarely takes back what its own move has changed."""
+    """Says whether a descent may enter a term. It rarely takes back what its own move has changed."""
     if has_changed(state, term):
         return graph.terms[term].kind != VARIABLE and one_in(state, 8)
     bounds = graph.bounds[term]

@@ -60,7 +60,7 @@ def work_done(diver: Diver) -> int:
 
 @kernel
 def has_room(diver: Diver) -> bool:
-    """Whether one more level is sure to fit on the trail."""
+    """Says whether one more level is sure to fit on the trail."""
     ranges = diver.ranges
     return diver.depth + 2 < len(diver.decisions) and ranges.trail_count + 3 * len(ranges.of) < len(ranges.trail)
 

@@ -38,7 +38,7 @@ def _is_consecutive(block: Block, count: int) -> bool:
 
 @kernel
 def _find_offsets(graph: Graph, state: State, block: Block) -> bool:
-    """Whether all candidate terms are unweighted offsets of the variable, or all-differents of those."""
+    """Says whether all candidate terms are unweighted offsets of the variable, or all-differents of those."""
     block.candidates[0].offset = 0
     for place in range(1, block.candidate_count):
         candidate = block.candidates[place]

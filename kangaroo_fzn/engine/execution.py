@@ -74,7 +74,7 @@ def begin(graph: Graph, state: State) -> None:
 
 
 def simulate(graph: Graph, state: State, move: dict[int, int]) -> float:
-    """For Python callers: the weighted change that these values, by term, would make."""
+    """Gives Python callers the weighted change that these values, by term, would make."""
     begin(graph, state)
     for term, value in move.items():
         assign(graph, state, term, value)

@@ -69,7 +69,7 @@ def _is_unread_cell(state: State, term: Term, use: Use) -> bool:
 
 @inline
 def _outdate(state: State, index: int, term: Term, cell: Cell) -> bool:
-    """Take a fresh term out of date. True if it will be refreshed on demand."""
+    """Take a fresh term out of date. Returns True if it will be refreshed on demand."""
     cell.trial_status = QUEUED if cell.needs else MARKED
     if cell.needs:
         _enqueue(state, index, term.level)

@@ -55,7 +55,7 @@ def _copy_sums(graph: Graph, state: State, rows: SwapRows, variable: int, rank: 
 
 @entry
 def fill_rows(graph: Graph, state: State, swaps: Swaps, rows: SwapRows, count: int) -> bool:
-    """Take in the first `count` of `swaps.partners`. False if rows cannot serve them."""
+    """Take in the first `count` of `swaps.partners`. Returns False if rows cannot serve them."""
     rows.count = 0
     for rank in range(count):
         variable = swaps.partners[rank]

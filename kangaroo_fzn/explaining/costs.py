@@ -101,7 +101,7 @@ class Ledger:
 
 
 def _is_charge(goal: Goal, variable: Variable) -> bool:
-    """Whether a flag has added it to the goal. Its name is then none that FlatZinc could have."""
+    """Says whether a flag has added it to the goal. Its name is then none that FlatZinc could have."""
     return variable is not goal.value and not variable.name.isidentifier()
 
 

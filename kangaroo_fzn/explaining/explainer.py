@@ -53,7 +53,7 @@ class Explainer:
                     blame.source_blame(diagnosis.violation, suspects, self._source, origins)
 
     def blame_at_once(self, coordinator: Coordinator) -> None:
-        """By the FlatZinc alone."""
+        """Blames the constraints by what the FlatZinc alone tells."""
         diagnosis, problem, found = coordinator.diagnose(), coordinator.problem, self._found
         if coordinator.request.least_violated:
             values, violated = (diagnosis.values, diagnosis.violation) if diagnosis else (problem.completed({}), None)

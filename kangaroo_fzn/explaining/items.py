@@ -48,7 +48,7 @@ class Item:
 
     @property
     def body(self) -> str:
-        """Of a constraint. Any other item is all body."""
+        """Returns the body of a constraint. Any other item is all body."""
         return self.text[head.end() :] if (head := _CONSTRAINT.match(self.skeleton)) else self.text
 
     @cached_property
@@ -69,7 +69,7 @@ class Item:
 
     @property
     def is_table(self) -> bool:
-        """Whether it is an array of parameters that a comprehension computes."""
+        """Says whether it is an array of parameters that a comprehension computes."""
         found = self._declaration
         return bool(found and found["equals"] and not self.definition and " in " in self.skeleton[found.end() :])
 
@@ -145,7 +145,7 @@ def terms_of(expression: str) -> list[tuple[int, str]]:
 
 
 def flat(skeleton: str) -> str:
-    """With spaces for all that lies within brackets."""
+    """Returns the text with spaces for all that lies within brackets."""
     pieces, depth = [], 0
     for piece in re.split(r"([()\[\]{}])", skeleton):
         depth -= piece in (")", "]", "}")

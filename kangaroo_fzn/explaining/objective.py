@@ -18,7 +18,10 @@ _GOAL = re.compile(r"\b(?:minimize|maximize)\b")
 
 
 def written_terms(source: Source) -> list[tuple[int, str]]:
-    """With their signs. An objective that is only a name stands for its definition."""
+    """Returns the terms as they are written, with their signs.
+
+    An objective that is only a name stands for its definition.
+    """
     for item in source.items:
         if item.keyword == "solve" and (goal := _GOAL.search(flat(item.skeleton))):
             terms, seen = terms_of(item.text[goal.end() :].strip()), set[str]()

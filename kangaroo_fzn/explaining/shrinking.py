@@ -20,7 +20,7 @@ class Shrinker(Generic[Member]):
 
     @property
     def is_minimal(self) -> bool:
-        """Whether a solution has been seen without each member."""
+        """Says whether a solution has been seen without each member."""
         whole = set(self.members)
         missing = [whole - solved for solved in self._solved]
         return whole <= {member for few in missing if len(few) == 1 for member in few}

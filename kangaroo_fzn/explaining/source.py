@@ -97,7 +97,7 @@ class Source:
         return Rule(item.title, excerpt(item.body), item.file.name, item.line, labelled)
 
     def name_of(self, place: Place) -> str:
-        """As in `stock[3,Bolts]` or `lateness (order = 7)`."""
+        """Returns a name such as `stock[3,Bolts]` or `lateness (order = 7)`."""
         item = place.item
         name = item.declares or item.title or f"{item.file.name}:{item.line}"
         if place.cell is not None:

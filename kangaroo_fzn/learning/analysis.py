@@ -110,7 +110,7 @@ def _is_expandable(solver: Solver, event: Event) -> bool:
 
 @kernel
 def _is_redundant(solver: Solver, moment: int, ignores_assumptions: bool) -> bool:
-    """Whether earlier marked events imply this one. Those that are shown to follow on the way stay marked."""
+    """Says whether earlier marked events imply this one. Those that are shown to follow on the way stay marked."""
     first = solver.marked_count
     if not _is_expandable(solver, solver.trail[moment]):
         return False
@@ -185,7 +185,10 @@ def _put_latest_second(solver: Solver, count: int) -> tuple[int, int]:
 
 @kernel
 def learn(solver: Solver) -> bool:
-    """Jump back, and apply the new clause. False if the conflict needs no decision, or with `Solver.is_full` set."""
+    """Jump back, and apply the new clause.
+
+    Returns False if the conflict needs no decision, or with `Solver.is_full` set.
+    """
     failed, until = solver.trail[solver.event_count].literal, solver.work + solver.step_work
     solver.conflicts, solver.premise_count = solver.conflicts + 1, 0
     _explain(solver, solver.event_count, failed)

@@ -31,7 +31,7 @@ def variable_of(literal: int) -> int:
 
 @inline
 def is_upper(literal: int) -> bool:
-    """Whether it lies on its variable's negative side."""
+    """Says whether it lies on its variable's negative side."""
     return side_of(literal) & 1 != 0
 
 

@@ -54,7 +54,7 @@ def _remember_value(solver: Solver, number: int, value: int) -> None:
 
 @entry
 def assume_values(learner: Learner) -> bool:
-    """Whether propagation accepts all of `learner.values` at once."""
+    """Says whether propagation accepts all of `learner.values` at once."""
     for variable in range(len(learner.values)):
         if not fix(learner.solver, learner.solver.numbers[variable], learner.values[variable]):
             return False

@@ -15,7 +15,7 @@ def give_first_room(solver: Solver) -> None:
 
 
 def make_room(solver: Solver) -> bool:
-    """Enlarge the tables that have overflowed or soon will. False if none of them may grow."""
+    """Enlarge the tables that have overflowed or soon will. Returns False if none of them may grow."""
     events = len(solver.trail) - EVENTS_PER_VARIABLE * solver.variable_count
     words = len(solver.clauses) - solver.given_words
     lacks_words = solver.lacks_words or 2 * (solver.clauses_end - solver.given_words) > words

@@ -43,7 +43,10 @@ def _holds_at_root(solver: Solver, literal: int) -> bool:
 
 @entry
 def return_to_root(solver: Solver) -> bool:
-    """Withdraw the assumptions, with the clauses that need their guard. False if no search can start from there."""
+    """Withdraw the assumptions, with the clauses that need their guard.
+
+    Returns False if no search can start from there.
+    """
     abandon(solver)
     backtrack(solver, 0)
     is_due, rounds = solver.is_full or solver.conflicts >= solver.next_reduction, number_of(GUARD_VARIABLE)
@@ -74,7 +77,10 @@ def assume_cost(solver: Solver, most: int) -> bool:
 
 @entry
 def begin_assumptions(solver: Solver, most_cost: int) -> bool:
-    """From the root. More may follow by `take_for_granted`. False if they are contradictory already."""
+    """Begins the assumptions at the root.
+
+    More may follow by `take_for_granted`. Returns False if they are contradictory already.
+    """
     open_level(solver)
     rounds = number_of(GUARD_VARIABLE)
     solver.floor, solver.guard = 1, at_most(rounds, low(solver, rounds))

@@ -193,7 +193,7 @@ def is_fixed(solver: Solver, number: int) -> bool:
 
 @inline
 def lower_bound(solver: Solver, number: int) -> int:
-    """As a literal."""
+    """Returns the lower bound as a literal."""
     return at_least(number, low(solver, number))
 
 

@@ -27,7 +27,7 @@ class Declarations:
         return add_up(self._pool, terms)
 
     def count(self, terms: Iterable[Term | int], value: int) -> Term:
-        """How many of the terms have that value."""
+        """Returns how many of the terms have that value."""
         pool, value = self._pool, as_int(value)
         able = [node for node in self._nodes(terms) if pool.lower[node] <= value <= pool.upper[node]]
         return Term(pool, {linear.linear(pool, {(node, value): times for node, times in Counter(able).items()}): 1})

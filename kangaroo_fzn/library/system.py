@@ -49,7 +49,7 @@ class System(Declarations):
         return self._run().violation()
 
     def simulate(self, move: Move) -> float:
-        """How much the move would change the violation."""
+        """Returns how much the move would change the violation."""
         return self._run().simulate(self._read(move))
 
     def execute(self, move: Move) -> None:

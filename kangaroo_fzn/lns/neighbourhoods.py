@@ -173,7 +173,7 @@ def resize(lns: Lns, way: int, grows: bool) -> None:
 
 @kernel
 def is_time(lns: Lns, variable: int) -> bool:
-    """Whether a variable looks like a quantity rather than a label."""
+    """Says whether a variable looks like a quantity rather than a label."""
     term = lns.graph.terms[variable]
     is_label = lns.guide.roles[variable].group != NONE or term.end_use - term.first_match > 2
     return lns.graph.domains[variable].size > MIN_TIME_SPAN and not is_label

@@ -22,7 +22,7 @@ MAX_CYCLIC_STEPS = 256  # A descent could go round a cycle for ever.
 
 @entry
 def descend(graph: Graph, state: State, start: int) -> int:
-    """Pass the state's wish for a term down to a variable. NONE at a dead end."""
+    """Pass the state's wish for a term down to a variable. Returns NONE at a dead end."""
     index, cyclic_steps = start, 0
     while index != NONE and graph.terms[index].kind != VARIABLE:
         term = graph.terms[index]

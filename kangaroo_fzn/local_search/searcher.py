@@ -148,7 +148,7 @@ def demand_cost(searcher: Searcher) -> None:
 
 
 @kernel
-def record_if_best(searcher: Searcher) -> bool:
+def remember_if_best(searcher: Searcher) -> bool:
     state, guide = searcher.state, searcher.guide
     if state.violated_count == 0 and guide.cost != NONE and not state.cells[guide.cost].requisite:
         demand_cost(searcher)

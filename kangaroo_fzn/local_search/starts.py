@@ -5,7 +5,7 @@ from kangaroo_fzn.core.graph import clamp, in_domain, index_of, nearest_value, v
 from kangaroo_fzn.core.guide import PARTIAL_TOUR, PERMUTATION, Group
 from kangaroo_fzn.engine.execution import recompute, request, set_requisite
 from kangaroo_fzn.engine.swaps import find_flat_variables
-from kangaroo_fzn.local_search.searcher import Searcher, member, note_change, record_if_best
+from kangaroo_fzn.local_search.searcher import Searcher, member, note_change, remember_if_best
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 
 MAX_UNIFORM_SIZE = 1 << 20  # A wider domain is drawn from near zero.
@@ -147,7 +147,7 @@ def keep_groups_that_hold(searcher: Searcher) -> None:
 
 @entry
 def make_requisite(searcher: Searcher) -> None:
-    """Once, before the first start. The cost stays deferred until there is a solution."""
+    """Makes the constraints requisite, once, before the first start. The cost stays deferred until there is a solution."""
     graph, state, guide = searcher.graph, searcher.state, searcher.guide
     recompute(graph, state)
     for place in range(len(guide.needed) + len(guide.goals)):
@@ -175,7 +175,7 @@ def start(searcher: Searcher) -> None:
         recompute(graph, state)
     keep_groups_that_hold(searcher)
     note_all_changed(searcher)
-    record_if_best(searcher)
+    remember_if_best(searcher)
 
 
 @entry

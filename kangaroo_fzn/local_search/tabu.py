@@ -10,7 +10,7 @@ from kangaroo_fzn.engine.execution import begin, commit
 from kangaroo_fzn.engine.lazy_propagation import assign, propagate
 from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.proposals import find_variable, propose
-from kangaroo_fzn.local_search.searcher import Searcher, copy, demand_cost, execute, record_if_best
+from kangaroo_fzn.local_search.searcher import Searcher, copy, demand_cost, execute, remember_if_best
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I64, Record
 
@@ -134,7 +134,7 @@ def run_tabu(tabu: Tabu, until: int, last_iteration: int) -> None:
     searcher, state = tabu.searcher, tabu.searcher.state
     while state.work < until and searcher.iterations < last_iteration and state.violated_count > 0:
         _step(tabu)
-        if record_if_best(searcher) and state.violated_count == 0:
+        if remember_if_best(searcher) and state.violated_count == 0:
             tighten_bound(searcher)
             if searcher.guide.cost != NONE and searcher.best_cost <= searcher.graph.bounds[searcher.guide.cost].least:
                 return

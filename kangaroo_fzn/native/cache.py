@@ -50,7 +50,7 @@ def _has_own_group(status: os.stat_result) -> bool:
 
 
 def _is_trusted(place: Path, follow_link: bool = True) -> bool:
-    """Whether only this user and the administrator can put code in a folder."""
+    """Says whether only this user and the administrator can put code in a folder."""
     try:
         status = place.stat(follow_symlinks=follow_link)
     except OSError:

@@ -13,7 +13,7 @@ BASELINES = {"x86_64": "x86-64-v2"}  # LLVM's names, by architecture; the others
 
 
 def checks_bounds() -> bool:
-    """Whether kernels are to stop at a table index out of range. Tests ask for this."""
+    """Says whether kernels are to stop at a table index out of range. Tests ask for this."""
     return os.environ.get("KANGAROO_CHECK_BOUNDS") == "1"
 
 
@@ -30,7 +30,7 @@ def compiles_baseline() -> bool:
 
 
 def triple() -> str:
-    """Without the release of macOS, whose every update would otherwise outdate the kernels."""
+    """Returns the target without the release of macOS, whose every update would otherwise outdate the kernels."""
     return re.sub(r"(?<=-darwin)[\d.]+", "", llvm.get_process_triple())
 
 

@@ -11,8 +11,8 @@ from kangaroo_fzn.core.graph import NONE, in_domain
 from kangaroo_fzn.core.penalties import adapted_weight
 from kangaroo_fzn.engine.execution import begin
 from kangaroo_fzn.local_search.proposals import find_variable
-from kangaroo_fzn.local_search.searcher import record_if_best
-from kangaroo_fzn.local_search.tabu import weigh
+from kangaroo_fzn.local_search.searcher import remember_if_best
+from kangaroo_fzn.local_search.tabu import tighten_bound, weigh
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
 from kangaroo_fzn.neighbourhoods.assignments.moves import reassign
@@ -58,6 +58,7 @@ class Loop(Record):
     shares: Bandit  # of the work, by neighbourhood
     accepted: Table[I64]  # moves, by neighbourhood
     penalties: Penalties
+    is_bounded: I64  # The cost must beat the best solution, as a constraint on each of its parts.
     retreats: I64  # excursions that were given up
     focus: F64  # the share of the choices that come from a descent from the cost
     has_been_feasible: I64  # in this period
@@ -172,13 +173,14 @@ def _step(loop: Loop) -> None:
     loop.accepted[neighbourhood] += is_kept
     loop.late_climbs += is_kept and judge.kept_change > searcher.negligible and judge.cooling.progress > LATE
     if is_kept and loop.lists.absent_count == 0:
-        record_if_best(searcher)
+        if remember_if_best(searcher) and loop.is_bounded and state.violated_count == 0:
+            tighten_bound(searcher)
         loop.lists.may_leave_out &= searcher.best_violations > 0
 
 
 @kernel
 def _prepare(loop: Loop, until: int) -> bool:
-    """Goes on with finding neighbours and with building the first lists. False if that fails."""
+    """Goes on with finding neighbours and with building the first lists. Returns False if that fails."""
     lists, judge = loop.lists, loop.judge
     survey(lists, until)
     while lists.state.work < until and lists.waiting_count > 0:
@@ -192,7 +194,7 @@ def _prepare(loop: Loop, until: int) -> bool:
             set_absent_muted(lists, True)
             lists.may_leave_out = lists.absent_count > 0
             if lists.absent_count == 0:
-                record_if_best(judge.searcher)
+                remember_if_best(judge.searcher)
     return True
 
 

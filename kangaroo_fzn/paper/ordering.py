@@ -84,7 +84,7 @@ def worst_variable(state: State, ordering: Ordering) -> int:
 
 @kernel
 def make_tabu(graph: Graph, ordering: Ordering, variable: int) -> None:
-    """For the `tenure` iterations after this one."""
+    """Makes a variable tabu for the `tenure` iterations after this one."""
     if ordering.tabu_until[variable] == 0:
         ordering.tabu[ordering.tabu_count] = variable
         ordering.tabu_count += 1

@@ -173,7 +173,7 @@ def _offer_spare_values(graph: Graph, state: State, tabu: PaperTabu, swap_set: S
 
 @kernel
 def _select_swap(graph: Graph, state: State, tabu: PaperTabu, work_limit: int) -> bool:
-    """False if the work ran out first."""
+    """Returns False if the work ran out first."""
     arrangement, selector = tabu.arrangement, tabu.selector
     while tabu.next_set < len(arrangement.sets):
         swap_set = arrangement.sets[tabu.next_set]

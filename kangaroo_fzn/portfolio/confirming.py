@@ -61,7 +61,7 @@ class ConfirmingWalk:
 
     @property
     def is_about_to_compile(self) -> bool:
-        """Whether the next slice may take long."""
+        """Says whether the next slice may take long."""
         return self.first.is_exhausted and self._may_confirm and self._second is None
 
     def statistics(self) -> dict[str, int]:

@@ -61,7 +61,8 @@ class Portfolio:
             return None
         self._slice = min(LONGEST_SLICE.on(context.problem), int(self._slice * SLICE_GROWTH))
         spent = max(self._work_of_strategies() - before, LEAST_SPENT)
-        self._account(member, spent, context.incumbent.cost - solution.cost if context.incumbent and solution else 0)
+        gain = context.incumbent.cost - solution.cost if context.incumbent and solution else 0
+        self._account(member, spent, max(0, gain))
         if solution:
             self.adopt(solution)
         return solution

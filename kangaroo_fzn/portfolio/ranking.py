@@ -46,7 +46,7 @@ class Stage:
 
     @property
     def end(self) -> int:
-        """How many goals are left to it and the stages before. A structure needs a cost that it can price."""
+        """Returns how many goals are left to it and the stages before. A structure needs a cost that it can price."""
         return len(self.limits) + (1 if self.problem.bindings and not self.is_priced else self.problem.folded)
 
 
@@ -70,7 +70,7 @@ class RankingWalk:
 
     @property
     def bound(self) -> int | float | None:
-        """On the first goal. The later stages bound other goals."""
+        """Returns the bound on the first goal. The later stages bound other goals."""
         return self.first.bound
 
     @property

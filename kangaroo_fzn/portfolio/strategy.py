@@ -121,12 +121,12 @@ class Strategy(ABC):
 
     @property
     def least_share(self) -> float:
-        """Of the time that the claims leave."""
+        """Returns its least share of the time that the claims leave."""
         return 0.0
 
     @property
     def keeps_turn(self) -> bool:
-        """Whether the others must wait. Only the portfolio's first member is asked."""
+        """Says whether the others must wait. Only the portfolio's first member is asked."""
         return False
 
     @property

@@ -36,7 +36,7 @@ class Choices:
         return self._network.domains[self.root_of(variable)].size
 
     def is_choice(self, variable: int) -> bool:
-        """Whether it has literals already, or its tests call for them."""
+        """Says whether it has literals already, or its tests call for them."""
         root, size = self.root_of(variable), self.size_of(variable)
         return size <= 2 or root in self._literals or max(1, TESTED_SHARE * size) < self._tested[root] <= MOST_VALUES
 

@@ -28,7 +28,7 @@ class Curve(NamedTuple):
         return float(CURVES[self.operator](*point[self.operands]))
 
     def slopes_at(self, point: Array) -> Array:
-        """By operand. One that has no finite slope gets zero."""
+        """Returns the slope for each operand. One that has no finite slope gets zero."""
         values, function = point[self.operands][:, None], CURVES[self.operator]
         steps = np.diag(DIFFERENCE * np.maximum(np.abs(values[:, 0]), LEAST_SIZE))
         slopes = (function(*(values + steps)) - function(*(values - steps))) / (2 * steps.diagonal())

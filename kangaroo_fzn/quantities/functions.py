@@ -85,7 +85,7 @@ class Functions:
         return True
 
     def division(self, relation: Relation) -> bool:
-        """By a positive constant, of an integer that is not negative."""
+        """Takes in a division of an integer that is not negative by a positive constant."""
         draft, (x, y), result = self._draft, relation.operands, relation.result
         if not draft.is_fixed(y) or (divisor := draft.lower[y]) <= 0 or draft.lower[x] < 0:
             return False

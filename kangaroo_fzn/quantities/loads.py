@@ -59,7 +59,7 @@ class Loads:
         return possible
 
     def _is_refuted(self, cost: int) -> bool:
-        """Whether it is certain that no solution costs this or less."""
+        """Says whether it is certain that no solution costs this or less."""
         lower, upper, objective = self._box.lower.copy(), self._box.upper.copy(), self._objective
         if self.sense > 0:
             upper[objective] = min(upper[objective], cost)
@@ -72,7 +72,7 @@ class Loads:
 
 
 def read_loads(model: Model, most_entries: int) -> Loads | None:
-    """None unless its objective is an integer."""
+    """Returns None unless its objective is an integer."""
     network = lossless_network(model)
     if network is None or network.cost == NOTHING or network.cost in network.float_bounds:
         return None

@@ -14,7 +14,7 @@ from kangaroo_fzn.quantities.rows import Array, Box
 FIRST_SIZE, LEAST_SIZE, GROWTH = 60, 5, 1.25  # in switches, or in amounts if there are none
 TRIFLING = 0.25  # After less effort, a size grows twice.
 MANY_AMOUNTS = 1000  # With more, it may pay to fix those that are far away.
-FADING, LEAST_WEIGHT = 0.9, 0.15  # of a kind's record with each use; of a kind without gains, against the best
+FADING, LEAST_WEIGHT = 0.9, 0.15  # of a kind's yield with each use; of a kind without gains, against the best
 ACTIVE_LENGTH = 0.3  # of a step to a column that is off its lower bound, against others
 POOL = 4  # A guided region is so many times as large as the part of it that is freed.
 
@@ -62,7 +62,7 @@ class Neighbourhoods:
         kind.size = min(max(size, LEAST_SIZE), int(self._is_counted.sum()))
 
     def is_everything(self, kind: Kind) -> bool:
-        """Whether it frees every decision."""
+        """Says whether it frees every decision."""
         has_far_amounts = kind.is_local and self._program.is_discrete.any()
         return bool(kind.size >= self._is_counted.sum() and not has_far_amounts)
 

@@ -33,7 +33,7 @@ class Newton:
         return None
 
     def _errors(self, rows: Rows, point: Array) -> tuple[Array, Array]:
-        """Of each row and then each curve, with its size."""
+        """Returns the error of each row and then each curve, with its size."""
         self.work += CALL_WORK + WORK_PER_CURVE * len(self._curves) + len(rows.columns)
         sums, sizes = rows.at(point), rows.totals(np.abs(rows.factors * point[rows.columns]))
         room = ROOM * sizes * (rows.low < rows.high)
@@ -42,7 +42,10 @@ class Newton:
         return np.concatenate(errors), np.concatenate([sizes, np.abs(values)])
 
     def _slopes(self, rows: Rows, box: Box, point: Array, errors: Array) -> Array:
-        """Of each error, by open column. An inequality that holds has none. Fixed columns share the last place."""
+        """Returns the slopes of each error, by open column.
+
+        An inequality that holds has none. Fixed columns share the last place.
+        """
         count = int(box.is_open.sum())
         places = np.where(box.is_open, np.cumsum(box.is_open) - 1, count)
         slopes, is_binding = np.zeros((len(errors), count + 1)), (rows.low == rows.high) | (errors[: len(rows)] != 0)
@@ -53,7 +56,7 @@ class Newton:
         return slopes[:, :count]
 
     def _stepped(self, rows: Rows, box: Box, point: Array, errors: Array) -> Array | None:
-        """None if no step in Newton's direction lowers the errors."""
+        """Returns None if no step in Newton's direction lowers the errors."""
         slopes, is_open = self._slopes(rows, box, point, errors), box.is_open
         weights = 1 / np.maximum(np.abs(slopes).max(axis=1), CONVERGED) * slopes.any(axis=1)
         step, room = np.zeros(len(point)), Box(*((side - point)[is_open] for side in box))

@@ -46,7 +46,7 @@ class Program:
 
     @cached_property
     def costs(self) -> Array:
-        """By column, to be minimised."""
+        """Returns the costs to be minimised, by column."""
         return float(self.sense) * (np.arange(self.width) == self.objective)
 
     @cached_property
@@ -66,7 +66,7 @@ class Program:
 
     @cached_property
     def is_whole(self) -> bool:
-        """Whether `relaxed` says all that the model does."""
+        """Says whether `relaxed` says all that the model does."""
         return not (self.is_frozen.any() or self.tangents) and bool(self.is_relaxed.all())
 
     def cost_at(self, point: Array) -> float:
@@ -96,7 +96,7 @@ class Program:
 
 
 def finish(draft: Draft, loose: list[int], tours: Tours | None) -> Program | None:
-    """None if its rows contradict each other, or leave nothing to decide."""
+    """Returns None if its rows contradict each other, or leave nothing to decide."""
     network, (rows, guards, _), homes = draft.network, draft.written(), draft.homes()
 
     def mask(columns: set[int] | list[int]) -> Array:

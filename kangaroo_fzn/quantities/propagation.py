@@ -56,7 +56,7 @@ def load(propagator: Propagator, box: Box) -> None:
 
 
 def narrowed(propagator: Propagator, box: Box) -> Box | None:
-    """None if the box holds no solution."""
+    """Returns None if the box holds no solution."""
     load(propagator, box)
     return Box(propagator.lower[:].copy(), propagator.upper[:].copy()) if narrow_all(propagator) else None
 
@@ -89,7 +89,7 @@ def _set_bounds(p: Propagator, column: int, low: float, high: float) -> None:
 
 @kernel
 def _cap(p: Propagator, column: int, sign: float, cap: float) -> bool:
-    """Make sign * column at most `cap`. False if it cannot be."""
+    """Make sign * column at most `cap`. Returns False if it cannot be."""
     least, most = (p.lower[column], p.upper[column]) if sign > 0 else (-p.upper[column], -p.lower[column])
     if cap >= most or abs(cap) > LARGEST_BOUND:
         return True

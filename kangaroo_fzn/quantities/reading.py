@@ -51,7 +51,10 @@ BESIDE_TOURS = {*COMPARISONS, *SIGNS, "int2float", "times", "float_times", "arra
 
 
 def lossless_network(model: Model) -> Network | None:
-    """The model has no sets. None if it plainly has no solution, for then its domains may not fit its relations."""
+    """The model has no sets.
+
+    Returns None if it plainly has no solution, for then its domains may not fit its relations.
+    """
     network = lower(model)
     Rewriting(network, set, presolves=False).run(NORMALISATIONS, may_drop_solutions=False)
     is_refuted = any(relation.result == FALSE and not relation.operands for _, relation in network.placed("and"))
@@ -59,7 +62,7 @@ def lossless_network(model: Model) -> Network | None:
 
 
 def read_program(model: Model, most_entries: int) -> Program | None:
-    """None if it would be too large, or of no use."""
+    """Returns None if it would be too large, or of no use."""
     if (network := lossless_network(model)) is None:
         return None
     try:
@@ -106,7 +109,7 @@ class Reader:
         return variable in self._draft.frozen or self._choices.root_of(variable) in self._draft.frozen
 
     def _is_settled(self, relation: Relation) -> bool:
-        """Whether a neighbourhood can change nothing in it. A plain row stays all the same, for the bound."""
+        """Says whether a neighbourhood can change nothing in it. A plain row stays all the same, for the bound."""
         draft = self._draft
         if not draft.frozen or not relation.operands or not self._is_frozen(relation.operands[0]):
             return False

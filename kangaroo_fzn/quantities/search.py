@@ -62,7 +62,7 @@ class Search:
 
     @property
     def is_opening(self) -> bool:
-        """Whether it is still on its relaxation or its first dives."""
+        """Says whether it is still on its relaxation or its first dives."""
         return self._relaxation.is_pending or 0 < self._dives <= len(PACES)
 
     def tell(self, values: Array, numbers: Array | None, is_solution: bool, is_own: bool = False) -> None:
@@ -102,7 +102,7 @@ class Search:
         self._dives = 0
 
     def _gap(self) -> float:
-        """Between the best solution and the relaxation."""
+        """Returns the gap between the best solution and the relaxation."""
         root, cost_at = self._relaxation.point, self._program.cost_at
         return cost_at(self._base()) - cost_at(root) if self._is_solution else inf
 
@@ -122,7 +122,7 @@ class Search:
         return None if point is None else self._bridge.verify(point, box, self._values)
 
     def _is_closed(self) -> bool:
-        """Whether the relaxation leaves no room for a better solution."""
+        """Says whether the relaxation leaves no room for a better solution."""
         root = self._relaxation.point
         if not self._problem.is_optimisation or root is None:
             return not self._problem.is_optimisation

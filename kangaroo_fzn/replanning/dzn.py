@@ -49,7 +49,7 @@ class _Parser:
         return self._list() if self._token == "[" else Written([self._cell()], [])
 
     def _call_of_array(self) -> Written:
-        """As in `array2d(1..2, {A, B}, [...])`."""
+        """Reads a call such as `array2d(1..2, {A, B}, [...])`."""
         self._take()
         self._expect("(")
         axes = []
@@ -64,7 +64,7 @@ class _Parser:
         return Written(inner.cells, axes or inner.axes)
 
     def _list(self) -> Written:
-        """As in `[4, 5]` or `[0: 4, 1: 5]`."""
+        """Reads a list such as `[4, 5]` or `[0: 4, 1: 5]`."""
         if (numbers := self._plain_numbers()) is not None:
             return Written(numbers, [len(numbers)])
         self._expect("[")

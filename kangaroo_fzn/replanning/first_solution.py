@@ -40,7 +40,7 @@ class FirstSolution:
         self._completion: ShortSearch | None = None
 
     def find(self) -> Solution | None:
-        """Also moves the problem's warm start to the solution."""
+        """Finds the first solution, and moves the problem's warm start to it."""
         if self._problem.is_refuted:
             return None
         solution = self._in_graph()
@@ -154,7 +154,10 @@ class FirstSolution:
         return self._solution_of(numbers)
 
     def _copy(self) -> tuple[Model, dict[Variable, Value]]:
-        """Without sets, so that its variables are numbered as the problem's are. Also the start, in its terms."""
+        """Copies the model without sets, so that its variables are numbered as the problem's are.
+
+        Also the start, in its terms.
+        """
         copy = replace(without_sets(replace(self._model, warm_start=list(self._start.given.items())))[0])
         given, guesses = copy.warm_start, [pair for pair in self._model.warm_start if pair[0].type != "set"]
         copy.variables = [replace(x, type="int", domain=IntSet(0, 0)) if x.type == "set" else x for x in copy.variables]

@@ -132,7 +132,7 @@ def _match_entry(name: str, written: Written, named: Named, start: Start) -> Ite
 
 
 def _labelled_axes(written: Written, named: Named) -> list[Sequence[Label]] | None:
-    """The index of each written cell, in the model's labels. None if the two shapes cannot be reconciled."""
+    """The index of each written cell, in the model's labels. Returns None if the two shapes cannot be reconciled."""
     count = len(written.cells)
     if len(written.axes) != len(named.axes):  # as when MiniZinc shows a table as one list
         return list(named.axes) if count == len(named.cells) and 1 in (len(written.axes), len(named.axes)) else None
@@ -164,7 +164,7 @@ def _by_position(length: int, own: list[Label]) -> list[Label]:
 
 
 def _give(target: Any, cell: Cell, numbers: dict[str, int], given: dict[Variable, Value]) -> bool:
-    """False if the cell does not fit."""
+    """Returns False if the cell does not fit."""
     if isinstance(target, Optional):
         if target.occurs is None:
             return cell != 0 and _give(target.value, 0 if cell is None else cell, numbers, given)
@@ -189,7 +189,7 @@ def _value_for(variable: Variable, cell: Cell, numbers: dict[str, int]) -> Value
 
 
 def _plain(cell: Any, numbers: dict[str, int]) -> Any:
-    """With numbers for the members of an enum. None if that cannot be done."""
+    """Returns the value with numbers for the members of an enum. Returns None if that cannot be done."""
     if isinstance(cell, str):
         return numbers.get(cell, PYTHONS_TRUTHS.get(cell, _number_in(cell)))
     if isinstance(cell, bool) and numbers:  # MiniZinc may print a member named 'true' without its quotes.

@@ -56,7 +56,7 @@ class Source(Protocol):
     """The MiniZinc model behind the FlatZinc. A question that it cannot answer raises a `KangarooError`."""
 
     def may_exist(self) -> bool:
-        """False if nothing suggests that MiniZinc runs us."""
+        """Returns False if nothing suggests that MiniZinc runs us."""
 
     def decisions(self) -> list[str]:
         """The names of the variables that MiniZinc would print in dzn."""
@@ -91,7 +91,7 @@ def shape_of(model: Model) -> str:
 
 
 def value_in(assignment: Sequence[Any], cell: Any) -> Any:
-    """None if it is absent."""
+    """Returns None if it is absent."""
     if isinstance(cell, Optional):
         value = value_in(assignment, cell.value)
         return value if (value != 0 if cell.occurs is None else value_in(assignment, cell.occurs)) else None

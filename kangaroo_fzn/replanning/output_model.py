@@ -59,7 +59,7 @@ class OutputModel:
         self.names = [name for name in (*printed, *renamed) if not name.startswith(GENERATED)]
 
     def layout(self, name: str) -> Layout | None:
-        """None if the name is unknown, or if it is computed from others."""
+        """Returns None if the name is unknown, or if it is computed from others."""
         if flat := self._flat.get(name):
             return Layout([self._ours(cell) for cell in flat.cells], flat.ranges)
         try:

@@ -51,7 +51,10 @@ class Replanning:
             self._entries = read_start(start)
 
     def prepare(self, model: Model) -> None:
-        """Before the model is compiled. Names and saved files know nothing of what is added to it here."""
+        """Does what must come before the model is compiled.
+
+        Names and saved files know nothing of what is added to it here.
+        """
         self._plain = replace(model)
         if self._entries:
             self._start = start = match(self._entries, model, self._names(variables_in(self._entries)))
@@ -68,7 +71,7 @@ class Replanning:
                 self._saver.name(self._names())
 
     def begin(self, model: Model, coordinator: Coordinator, threads: ThreadGroup) -> None:
-        """Before the walks begin."""
+        """Does what must come before the walks begin."""
         if saver := self._saver:
             coordinator.answers.on_accept = saver.offer
             threads.start(saver.keep_writing)

@@ -55,7 +55,7 @@ class Answers:
 
     @property
     def several_goals(self) -> tuple[int | float | None, ...]:
-        """Their values so far. Empty unless the model has more than one."""
+        """Their values so far. Returns nothing unless the model has more than one."""
         return (self.goals or (None,) * len(self.model.goals)) if self.model.later_goals else ()
 
     @property
@@ -63,7 +63,7 @@ class Answers:
         return bool(self._limit and self.count >= self._limit) or self.on_target(self.objective)
 
     def on_target(self, objective: float | None) -> bool:
-        """Whether it meets `--target` or `--gap`."""
+        """Says whether it meets `--target` or `--gap`."""
         if objective is None:
             return False
         if (

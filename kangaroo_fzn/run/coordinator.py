@@ -93,7 +93,7 @@ class Coordinator:
             self._check_best()
 
     def check_seconds(self) -> float:
-        """How long `settle` may take."""
+        """Returns how long `settle` may take."""
         return self.answers.check_seconds or self._throttle.check_work / WORK_PER_SECOND
 
     def status(self) -> str:

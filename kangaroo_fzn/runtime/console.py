@@ -28,7 +28,7 @@ def answer(text: str) -> None:
 
 
 def is_unread() -> bool:
-    """Whether some of the answer still lies in a pipe that has a reader. Only Linux tells a writer that."""
+    """Says whether some of the answer still lies in a pipe that has a reader. Only Linux tells a writer that."""
     if sys.platform != "linux":
         return False
     import fcntl

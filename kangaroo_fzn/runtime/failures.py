@@ -18,7 +18,7 @@ def make_room() -> None:
 
 
 def exit_code_for(error: BaseException) -> int:
-    """Also tells the user what happened."""
+    """Returns the exit code for a failure, and tells the user what happened."""
     make_room()
     if isinstance(error, BrokenPipeError):
         return process.ANSWERED

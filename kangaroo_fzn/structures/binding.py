@@ -19,7 +19,7 @@ class Binding:
 
     @staticmethod
     def to_terms(structure: Structure) -> "Binding":
-        """For a structure whose variables are the graph's own."""
+        """Binds a structure whose variables are the graph's own."""
         views = zeros(len(structure.variables), View)
         views["term"], views["scale"] = structure.variables, 1
         return Binding(structure, views)
@@ -47,7 +47,7 @@ class Binding:
             free=movable[~is_owned[movable]],
             cost=NONE,
             weight_scale=1.0,
-            record=len(self.views),
+            best_slots=len(self.views),
             best_values=graph.domains["lower"].copy(),
-            record_price=NO_PRICE,
+            best_price=NO_PRICE,
         )

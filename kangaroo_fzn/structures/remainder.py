@@ -62,10 +62,10 @@ class Remainder(Record):
     penalty: F64  # the weighted violation now
     moves: I64
 
-    record: Table[I64]  # by slot: the values of the best solution since the start
+    best_slots: Table[I64]  # by slot: the values of the best solution since the start
     best_values: Table[I64]  # the same, by variable of the graph
-    record_price: F64
-    has_record: I64  # that has not been collected yet
+    best_price: F64
+    has_new_best: I64  # that has not been collected yet
 
     iterations: I64
     last_iteration: I64
@@ -79,13 +79,13 @@ def has_time(remainder: Remainder) -> bool:
 
 @inline
 def leeway(remainder: Remainder) -> float:
-    """How much of a rise in the quick price the remainder might make up for."""
+    """Returns how much of a rise in the quick price the remainder might make up for."""
     return remainder.relief + remainder.weight_scale * remainder.penalty
 
 
 @inline
 def is_promising(remainder: Remainder, rise: float, allowance: float) -> bool:
-    """Whether a move whose quick price rises by so much could still be accepted."""
+    """Says whether a move whose quick price rises by so much could still be accepted."""
     return rise <= allowance + leeway(remainder)
 
 
@@ -151,7 +151,7 @@ def _measure_penalty(remainder: Remainder) -> None:
 
 @entry
 def execute_move(remainder: Remainder) -> None:
-    """Whatever its price."""
+    """Executes the move, whatever its price."""
     propagate(remainder.graph, remainder.state)
     commit(remainder.state)
     _measure_penalty(remainder)
@@ -240,28 +240,31 @@ def accepts(remainder: Remainder, rise: float, allowance: float) -> bool:
 
 @inline
 def full_price(remainder: Remainder, price: float) -> float:
-    """Of the executed assignment, given the structure's own price for it."""
+    """Returns the price of the executed assignment, given the structure's own price for it."""
     if remainder.cost == NONE:
         return price
     return _price_of(remainder, remainder.state.cells[remainder.cost].value)
 
 
 @inline
-def is_record(remainder: Remainder, price: float) -> bool:
-    """For an assignment that the structure holds to be a solution. If so, fill `record` and call `note_record`."""
-    return remainder.state.violated_count == 0 and full_price(remainder, price) < remainder.record_price
+def is_best(remainder: Remainder, price: float) -> bool:
+    """Says whether an assignment that the structure holds to be a solution is the best so far.
+
+    If so, fill `best_slots` and call `note_best`.
+    """
+    return remainder.state.violated_count == 0 and full_price(remainder, price) < remainder.best_price
 
 
 @kernel
-def note_record(remainder: Remainder, price: float) -> None:
+def note_best(remainder: Remainder, price: float) -> None:
     remainder.state.work += len(remainder.views) >> 2
-    note_amended_record(remainder, price)
+    note_amended_best(remainder, price)
 
 
 @kernel
-def note_amended_record(remainder: Remainder, price: float) -> None:
+def note_amended_best(remainder: Remainder, price: float) -> None:
     """Serves a search that fills only the slots that have changed, and so has no pass over them to count."""
-    remainder.record_price, remainder.has_record = full_price(remainder, price), 1
+    remainder.best_price, remainder.has_new_best = full_price(remainder, price), 1
     remainder.state.work += len(remainder.free) >> 2
     for place in range(len(remainder.free)):
         variable = remainder.free[place]
@@ -271,8 +274,8 @@ def note_amended_record(remainder: Remainder, price: float) -> None:
 @entry
 def collect_best(remainder: Remainder) -> None:
     """Complete `best_values`."""
-    remainder.has_record, values = 0, remainder.best_values
+    remainder.has_new_best, values = 0, remainder.best_values
     for slot in range(len(remainder.views)):
         view = remainder.views[slot]
         if is_searched(remainder, slot):
-            values[view.term] = _variable_value(remainder.graph, view, remainder.record[slot], values[view.term])
+            values[view.term] = _variable_value(remainder.graph, view, remainder.best_slots[slot], values[view.term])

@@ -35,7 +35,7 @@ class StructureSearch(ABC):
 
     @abstractmethod
     def run(self) -> None:
-        """Search while `has_time`, and note each record in the remainder."""
+        """Search while `has_time`, and note each better solution in the remainder."""
 
 
 @dataclass(kw_only=True)

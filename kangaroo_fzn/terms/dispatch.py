@@ -76,7 +76,7 @@ def _invert(graph: Graph, state: State, term: Term, index: int) -> int:
 
 @inline
 def _narrow(graph: Graph, ranges: Ranges, term: Term, index: int) -> bool:
-    """Propagates between the ranges of a term and its parameters (see `core.ranges`). False if one is empty."""
+    """Propagates between the ranges of a term and its parameters (see `core.ranges`). Returns False if one is empty."""
     return True
 
 

@@ -50,7 +50,7 @@ def table(pool: Pool, index: int, first: int, count: int) -> int:
 
 
 def clamped(pool: Pool, param: int, low: float, high: float) -> int:
-    """Also turns "not a number" into `low`."""
+    """Clamps a float, and turns "not a number" into `low`."""
     least, most = _bits(low, high)
     return pool.add_float(Draft(FLOAT, (param,), CLAMP, low=least, high=most))
 
@@ -200,7 +200,7 @@ def _invert_table(graph: Graph, state: State, term: Term, target: float) -> int:
 
 @kernel
 def _newton_step(graph: Graph, state: State, term: Term, slot: int, gap: float) -> float:
-    """How far to move one parameter of a function to change its result by about `gap`."""
+    """Returns how far to move one parameter of a function to change its result by about `gap`."""
     x = _argument(graph, state, term, slot)
     nudge = 1e-6 * max(1.0, abs(x))
     if term.shape >= ABS:

@@ -48,7 +48,7 @@ def list_start(graph: Graph, term: Term, node: int) -> int:
 
 @inline
 def leaves(graph: Graph, term: Term, link: int, node: int) -> bool:
-    """Whether a link may be followed from this end."""
+    """Says whether a link may be followed from this end."""
     return term.shape == UNDIRECTED or tail_of(graph, term, link) == node
 
 

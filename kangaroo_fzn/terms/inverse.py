@@ -15,7 +15,7 @@ MAX_VALUES_PER_ENTRY = 4  # keeps the memory in proportion to the array
 
 
 def inverse(pool: Pool, entries: Ints) -> int:
-    """NONE unless the entries are variables and constants, which are never out of date, in a narrow range."""
+    """Returns NONE unless the entries are variables and constants, which are never out of date, in a narrow range."""
     (low, high), count = pool.hull(entries), len(entries)
     if high - low >= MAX_VALUES_PER_ENTRY * count or not all(is_leaf(pool.drafts[entry].kind) for entry in entries):
         return NONE

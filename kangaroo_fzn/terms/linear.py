@@ -142,7 +142,7 @@ def _totals_within(term: Term, low: int, high: int) -> tuple[int, int]:
 
 @inline
 def _margin(term: Term, low: int, high: int) -> int:
-    """How far outside its range the sum must lie to give a value in low..high."""
+    """Returns how far outside its range the sum must lie to give a value in low..high."""
     if term.shape == DISTANCE:
         return low
     return int(term.shape != CLAMP and low == high == int(term.shape == OUTSIDE))
@@ -150,7 +150,7 @@ def _margin(term: Term, low: int, high: int) -> int:
 
 @kernel
 def _room(graph: Graph, state: State, term: Term, place: int, upwards: bool) -> int:
-    """How far one parameter could move the sum."""
+    """Returns how far one parameter could move the sum."""
     edge = graph.edges[place]
     value, bounds = value_of(state, edge.param), graph.bounds[edge.param]
     rises = upwards == (edge.coefficient > 0)
@@ -274,7 +274,7 @@ def _channel(graph: Graph, ranges: Ranges, index: int) -> bool:
 
 @kernel
 def _excludes_point(graph: Graph, ranges: Ranges, index: int) -> bool:
-    """Whether a hole in the last parameter keeps the sum from the one value it is compared with."""
+    """Says whether a hole in the last parameter keeps the sum from the one value it is compared with."""
     term = graph.terms[index]
     place = _last_free_edge(graph, ranges, term)
     if place == NONE:

@@ -173,7 +173,7 @@ def _narrow_pair(graph: Graph, ranges: Ranges, term: Term, box: int, other: int)
 
 @kernel
 def _survey(graph: Graph, ranges: Ranges, term: Term, box: int) -> tuple[bool, bool]:
-    """Whether a box is pinned down on every axis, and whether it has changed since the last survey."""
+    """Says whether a box is pinned down on every axis, and whether it has changed since the last survey."""
     pinned, digest = 0, 1
     for axis in range(term.high):
         position = ranges.of[param_at(graph, term, slot_of(term, axis, POSITION, box))]

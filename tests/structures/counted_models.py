@@ -55,7 +55,7 @@ def assert_reaches_optimum(text, name, leaves_remainder=False):
     strategy, found = search_alone(text, optimum(text))
     assert found[-1] == optimum(text)
     assert bool(strategy.remainder.is_active) == leaves_remainder
-    assert strategy.remainder.record_price == price_of(text, found[-1])
+    assert strategy.remainder.best_price == price_of(text, found[-1])
 
 
 def assert_options_work(text, name):
@@ -73,4 +73,4 @@ def assert_starts_warm(text, names):
     given = " ++ ".join(f"array1d({values})" for values in arrays)
     wanted = " ++ ".join(f"array1d({name})" for name in names)
     strategy, _ = search_alone(text.replace("solve ", f"solve :: warm_start({wanted}, {given}) "), slices=0)
-    assert strategy.remainder.record_price == price_of(text, optimum(text))
+    assert strategy.remainder.best_price == price_of(text, optimum(text))

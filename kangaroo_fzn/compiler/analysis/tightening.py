@@ -16,7 +16,7 @@ FEW_LOST = 0.25  # of its values
 
 
 def tighten(graph: Graph, guide: Guide) -> bool:
-    """False if there is no solution. The graph is then left alone, so that a search can show why."""
+    """Returns False if there is no solution. The graph is then left alone, so that a search can show why."""
     state, ranges = new_state(graph), new_ranges(graph)
     if impose_constraints(graph, state, ranges) == FAILED:
         return False
@@ -35,7 +35,7 @@ def tighten(graph: Graph, guide: Guide) -> bool:
 
 
 def _values_left(graph: Graph, ranges: Ranges) -> dict[int, list[int]]:
-    """For the variables whose domains may have gaps."""
+    """Returns the values that are left to the variables whose domains may have gaps."""
     known, old = ranges.of[: len(graph.domains)], graph.domains[:]
     widths = known["high"] - known["low"] + 1
     has_holes = (known["holes"] != NONE) & (known["size"] < widths)

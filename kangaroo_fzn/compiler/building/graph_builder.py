@@ -107,7 +107,7 @@ class GraphBuilder:
                 scope.require(scope.logic.member(scope.sum(variable), window))
 
     def _lists(self, domain: IntSet) -> bool:
-        """Whether a domain with gaps is worth listing, as against searching its span."""
+        """Says whether a domain with gaps is worth listing, as against searching its span."""
         is_nearly_whole = domain.size > NEARLY_WHOLE * (domain.upper - domain.lower + 1)
         if domain.size > MAX_LISTED_VALUES or (is_nearly_whole and self._listed > MAX_LISTED_VALUES):
             return False
@@ -149,7 +149,7 @@ class GraphBuilder:
             self._name_with_care(variable, value, least, most)
 
     def _name_with_care(self, variable: int, value: Sum, least: int, most: int) -> None:
-        """For a value that may be outside the domain, or so large that its readers could overflow."""
+        """Names a value that may be outside the domain, or so large that its readers could overflow."""
         scope, pool, domain, summands = self.scope, self.scope.pool, self.network.domains[variable], value.summands
         is_wild = least < -TAME or most > TAME
         if is_wild and most - least > self.radius:

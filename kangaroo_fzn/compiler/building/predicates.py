@@ -17,7 +17,7 @@ MAX_UNGRADED_SPAN = 16  # Over so few values, a distance guides no better than a
 
 
 def _are_plain(pool: Pool, atoms: Iterable[Atom]) -> bool:
-    """Whether none is a match or a long sum."""
+    """Says whether none is a match or a long sum."""
     for atom in atoms:
         if isinstance(atom, tuple) or (pool.drafts[atom].kind == LINEAR and len(pool.drafts[atom].params) > 2):
             return False

@@ -74,7 +74,7 @@ class SetRewriter:
             self._post_gate(gate, *bits)
 
     def _shares_bits(self, whole: Set, within: IntSet, part: Set) -> bool:
-        """Whether the part has just the Booleans that the whole has within a constant set."""
+        """Says whether the part has just the Booleans that the whole has within a constant set."""
         if isinstance(whole, IntSet) or isinstance(part, IntSet):
             return False
         bits = self._members[whole]

@@ -46,7 +46,7 @@ def _needs_rewriting(constraint: Constraint) -> bool:
 
 
 def _wholes(model: Model) -> dict[Variable, Variable]:
-    """For each set that is another's intersection with a constant: that other. They share their Booleans."""
+    """Maps each set that is another's intersection with a constant to that other. They share their Booleans."""
     wholes = {}
     for constraint in model.calls_of({"set_intersect"}):
         if isinstance(constraint.arguments[2], Variable):

@@ -48,7 +48,7 @@ class Stamper:
         self._numbers = np.zeros(0, object)
 
     def lowered(self, block: Block, origins: np.ndarray) -> Iterator[Any]:
-        """For each row its `Relation`, or else its `Constraint`."""
+        """Yields each row's `Relation`, or else its `Constraint`."""
         calls = self._packed.rows_of(block)
         if block.predicate not in STAMPED or len(origins) < MIN_CALLS or _names_variables(block):
             return calls
@@ -73,7 +73,7 @@ class Stamper:
         return np.asarray(~(repeats.any(axis=1) | self._is_fixed[variables].any(axis=1)))
 
     def _stamp(self, block: Block, row: int) -> Stamp | None:
-        """None unless the rule adds one relation and does nothing else."""
+        """Returns None unless the rule adds one relation and does nothing else."""
         trial, operands = Network(), self._packed.values[block.cells[row, :-2]].tolist()
         trial.of_model = [trial.variable() for _ in operands]
         operands = [Variable(column, "", x.type) if type(x) is Variable else x for column, x in enumerate(operands)]
@@ -114,6 +114,6 @@ class Stamper:
 
 
 def _names_variables(block: Block) -> bool:
-    """Whether an argument is the name of an array that may hold variables."""
+    """Says whether an argument is the name of an array that may hold variables."""
     pairs = zip(block.places, SIGNATURES[block.predicate], strict=True)
     return any(type.array and type.var and isinstance(place, int) for place, type in pairs)

@@ -62,7 +62,7 @@ def is_equation(network: Network, relation: Relation) -> bool:
 
 
 def _yields(network: Network, relation: Relation, variable: int) -> bool:
-    """Whether the relation gives the variable as a function of its other operands."""
+    """Says whether the relation gives the variable as a function of its other operands."""
     operator, result, operands, data, _, _ = relation
     if variable != result:
         if operands.count(variable) != 1 or not is_equation(network, relation):

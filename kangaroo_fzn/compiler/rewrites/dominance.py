@@ -46,7 +46,10 @@ def _take_off(mentions: list[int], variables: Iterable[int]) -> None:
 
 
 def _ties_two_times(network: Network, limit: Limit, pushed: int) -> bool:
-    """As a precedence or a limit on a route's duration does. To define one from the other could close a loop."""
+    """Says whether the limit ties two times, as a precedence or a limit on a route's duration does.
+
+    To define one from the other could close a loop.
+    """
     return pushed in network.along_routes and len(network.along_routes & limit.factors.keys()) > 1
 
 
@@ -111,7 +114,7 @@ def _delays_in(network: Network, definitions: Definitions, relation: Relation) -
 
 
 def _may_fall_freely(network: Network, total: int, sense: int, factors: dict[int, int], constant: int) -> bool:
-    """Whether the domain of a sum cannot hold its variables up. The sum is given times its sense."""
+    """Says whether the domain of a sum cannot hold its variables up. The sum is given times its sense."""
     domain = network.domains[total]
     least = constant + sum(
         c * (network.domains[x].lower if c > 0 else network.domains[x].upper) for x, c in factors.items()

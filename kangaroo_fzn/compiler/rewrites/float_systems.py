@@ -80,7 +80,7 @@ def _coupled(rows: dict[int, Row], solved_by: dict[int, int]) -> list[int]:
 
 
 def _eliminate(rows: list[Row], unknowns: set[int], preferred: set[int]) -> dict[int, Row] | None:
-    """Rows by their pivots, none of which mentions an earlier pivot. None if that takes too long."""
+    """Rows by their pivots, none of which mentions an earlier pivot. Returns None if that takes too long."""
     pivots: dict[int, Row] = {}
     turns: dict[int, tuple[int, int]] = {}
     steps = 0

@@ -153,7 +153,7 @@ def _ends_on_a_circuit(
 
 
 def _routes(network: Network) -> dict[tuple[int, int], set[Route]]:
-    """By a node and a variable: the routes on which the variable is the node's neighbour, both counted from 1."""
+    """Maps a node and a variable to the routes on which the variable is the node's neighbour, both counted from 1."""
     neighbours: dict[tuple[int, int], list[tuple[int, Route]]] = defaultdict(list)  # by variable and first node
     circuits = {relation.operands: relation.data[1] for relation in network.required("circuit")}
     backwards = {}
@@ -176,7 +176,7 @@ def _routes(network: Network) -> dict[tuple[int, int], set[Route]]:
 
 
 def _shifted_copies(network: Network) -> dict[tuple[int, int], list[int]]:
-    """By a variable and a constant: the variables that equal their sum."""
+    """Maps a variable and a constant to the variables that equal their sum."""
     copies = defaultdict(list)
     for relation in network.relations:
         if relation.operator == "linear" and relation.data.coefficients in ((1, -1), (-1, 1)):

@@ -174,7 +174,7 @@ class _Measures:
         return self._add("element", (relation.operands[0], self._network.array(cells)))
 
     def _float_linear(self, relation: Relation, wanted: bool) -> int | None:
-        """The distance, rounded up. Whether there is any is for the Boolean to say, which knows the tolerance."""
+        """The distance, rounded up. Says whether there is any is for the Boolean to say, which knows the tolerance."""
         network, (kind, factors, bound) = self._network, relation.data
         if kind == ("ne" if wanted else "eq") or not math.isfinite(bound):
             return None
@@ -210,7 +210,7 @@ class _Measures:
         return self._add("element", (self._first([self._test(gap, 0, False) for gap in gaps]), cells))
 
     def _precede_chain(self, relation: Relation) -> int | None:
-        """By how many places each value of the chain comes before the one that should precede it."""
+        """Measures by how many places each value of the chain comes before the one that should precede it."""
         chain = relation.data[1]
         if len(set(chain)) < len(chain):
             return None

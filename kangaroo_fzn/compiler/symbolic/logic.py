@@ -168,7 +168,7 @@ class Logic:
         return new_sum((c.summands, 0)).scaled(-1, c.most) if c.low == c.most else self._test(c, DISTANCE)
 
     def _is_literal(self, condition: Condition) -> bool:
-        """Whether its violation is at most 1."""
+        """Says whether its violation is at most 1."""
         if isinstance(condition, Within):
             c = condition
             return not (c.inside and c.is_graded) or (c.low - c.least <= 1 and c.most - c.high <= 1)

@@ -50,7 +50,7 @@ def _without_seconds(reader: Reader) -> list[tuple[int, Members]]:
 
 
 def _is_open(reader: Reader, place: int) -> bool:
-    """Whether the cover is over Booleans, of which none is true already."""
+    """Says whether the cover is over Booleans, of which none is true already."""
     [row] = reader.row(place).upper_limits()
     return row.high == -1 and bool(row.factors) and reader.are_booleans(row.factors)
 
@@ -67,7 +67,7 @@ def _covers(reader: Reader) -> Iterator[int]:
 
 
 def _may_fall(reader: Reader, variables: set[int], done: set[int]) -> bool:
-    """Whether lowering any of them breaks no row and costs nothing. A sum of them is followed to its own readers."""
+    """Says whether lowering any of them breaks no row and costs nothing. A sum of them is followed to its own readers."""
     network = reader.network
     while variables:
         if network.later_goals or (network.cost in variables and network.sense < 0):
@@ -91,7 +91,7 @@ def _may_fall(reader: Reader, variables: set[int], done: set[int]) -> bool:
 
 
 def _is_free_total(reader: Reader, row: Row, total: int) -> bool:
-    """Whether its domain lets it be as small as the rest of the row can make it."""
+    """Says whether its domain lets it be as small as the rest of the row can make it."""
     domain = reader.network.domains[total]
     least, _ = reader.bounds({x: factor for x, factor in row.factors.items() if x != total})
     return row.factors[total] == -1 and not domain.has_gaps and domain.lower <= least - row.low

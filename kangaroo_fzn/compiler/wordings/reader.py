@@ -124,7 +124,7 @@ class Reader:
 
     @cached_property
     def value_tests(self) -> dict[int, ValueTest]:
-        """By the Boolean that tells the outcome."""
+        """Returns the tests for a value, by the Boolean that tells the outcome."""
         fixed, tests = self.network.fixed, {}
         for _, (_, result, operands, data, _, _) in self.network.placed("linear"):
             if len(operands) == 1 and data.low == data.high and abs(data.coefficients[0]) == 1 and result not in fixed:
@@ -136,7 +136,7 @@ class Reader:
         return self.network.mentions()
 
     def is_row(self, place: int) -> bool:
-        """Whether it is a linear constraint or a clause, and must hold."""
+        """Says whether it is a linear constraint or a clause, and must hold."""
         relation = self.network.relations[place]
         is_linear = relation.operator == "linear" and relation.data.inside
         return (is_linear or relation.operator == "clause") and self.network.must_hold(relation)

@@ -59,7 +59,10 @@ def _stand_ins(reader: Reader, nexts: tuple[int, ...]) -> dict[int, StandIn]:
 
 
 def _passes_on(reader: Reader, nexts: tuple[int, ...], indexes: dict[int, StandIn]) -> bool:
-    """Whether each reads an array, as of loads, and is about its own cell there. The stops of a padded row are not."""
+    """Says whether each reads an array, as of loads, and is about its own cell there.
+
+    The stops of a padded row are not.
+    """
     network, node_of = reader.network, {successor: node for node, successor in enumerate(nexts)}
     reads = [x for _, x in network.placed("element") if x.operands[0] in indexes]
     reads = [x for x in reads if len(network.cells_of(x)) == len(nexts)]

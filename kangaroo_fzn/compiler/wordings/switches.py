@@ -34,7 +34,7 @@ class Switches:
 
     @cached_property
     def _copies(self) -> dict[int, Literal]:
-        """As of `x = 1`, where x is 0 or 1."""
+        """Finds the Booleans that only copy another, such as `x = 1` where x is 0 or 1."""
         relations, copies = self._network.relations, {}
         for boolean, place in self.tests.items():
             relation = relations[place]

@@ -116,7 +116,7 @@ def push(encoder: Encoder, literal: int) -> None:
 
 @kernel
 def add_clause(encoder: Encoder, first: int) -> None:
-    """Of the literals that were pushed since the stack had `first`, which it takes off."""
+    """Adds a clause of the literals that were pushed since the stack had `first`, and takes them off."""
     solver, end, count = encoder.solver, encoder.literal_count, 0
     encoder.literal_count = first
     solver.work += 4 + end - first

@@ -210,7 +210,10 @@ def _keep_apart(encoder: Encoder, term: Term, box: int, other: int) -> None:
 
 @kernel
 def encode_no_overlap(encoder: Encoder, term: Term, holds: int) -> bool:
-    """In pairs, except that a long line of tasks is a resource for one. That misses only empty tasks."""
+    """Keeps the boxes apart in pairs, except that a long line of tasks is a resource for one.
+
+    That misses only empty tasks.
+    """
     solver, count = encoder.solver, term.constant
     if holds != TRUE:
         return False

@@ -56,7 +56,7 @@ MAX_COMPARED_BY_VALUE, MAX_FORBIDDEN_BY_VALUE = 32, 256  # values; each takes th
 
 @inline
 def _summand_range(graph: Graph, term: Term, place: int) -> tuple[int, int]:
-    """Of the edge's parameter, or of its match."""
+    """Returns the range of the edge's parameter, or of its match."""
     edge = graph.edges[place]
     bounds = graph.bounds[edge.param]
     if place < term.split:
@@ -187,7 +187,7 @@ def _same_by_value(encoder: Encoder, one: int, other: int, known: int) -> int:
 
 @kernel
 def _sum_equals(encoder: Encoder, total: int, known: int) -> int:
-    """By values, if it has one summand or two narrow ones. Otherwise 0."""
+    """Encodes an equation by its values, if it has one summand or two narrow ones. Otherwise 0."""
     one, other, rest = encoder.summands[0], encoder.summands[1], total - encoder.constant
     if encoder.summand_count == 1:
         literal = equals(encoder, one.number, rest // one.weight) if rest % one.weight == 0 else FALSE
@@ -254,7 +254,7 @@ def _tabulated(encoder: Encoder, index: int) -> int:
 
 @kernel
 def _is_worth_a_table(encoder: Encoder, index: int) -> bool:
-    """Not if it is a mere shift, or a sum whose values would each have many rows."""
+    """A table is no use to a mere shift, or to a sum whose values would each have many rows."""
     if not encoder.is_label[index] or not 1 <= encoder.summand_count <= 2:
         return False
     least, most = extent(encoder, 1)

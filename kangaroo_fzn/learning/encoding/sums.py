@@ -39,7 +39,7 @@ def add_summand(encoder: Encoder, number: int, weight: int) -> None:
 
 @inline
 def _summand(encoder: Encoder, place: int, sign: int) -> tuple[int, int]:
-    """Of sign * sum, with a positive weight."""
+    """Returns a summand of sign * sum, with a positive weight."""
     summand = encoder.summands[place]
     return signed(summand.number, sign * summand.weight), abs(summand.weight)
 
@@ -146,7 +146,7 @@ def begin_difference(encoder: Encoder, one: int, other: int) -> None:
 
 @kernel
 def maximum(encoder: Encoder, first: int, least: int, most: int) -> int:
-    """Of the numbers that were pushed since `first`. It is required to lie in least..most."""
+    """Returns the maximum of the numbers that were pushed since `first`. It is required to lie in least..most."""
     solver, options, end, floor, ceiling = encoder.solver, encoder.literals, first, -MAX_VALUE, -MAX_VALUE
     for place in range(first, encoder.literal_count):
         floor, ceiling = max(floor, low(solver, options[place])), max(ceiling, high(solver, options[place]))

@@ -14,7 +14,7 @@ UNUSED, TEST, NUMBER = range(3)
 
 @inline
 def is_flag(graph: Graph, term: int) -> bool:
-    """Whether its test tells its value."""
+    """Says whether its test tells its value."""
     bounds = graph.bounds[term]
     return bounds.lower >= 0 and (bounds.upper <= 1 or bounds.most <= 0)
 

@@ -44,7 +44,7 @@ def _link(solver: Solver, moment: int) -> int:
 
 @kernel
 def is_off_cycles(solver: Solver) -> bool:
-    """False if the last event closes such a cycle."""
+    """Returns False if the last event closes such a cycle."""
     moment, reason = solver.event_count - 1, solver.reason_count
     side = side_of(solver.trail[moment].literal)
     for _ in range(MAX_LINKS):

@@ -129,7 +129,10 @@ def _advance(solver: Solver, resource: Propagator, index: int, count: int, room:
 
 @kernel
 def _limit_demand(solver: Solver, resource: Propagator, index: int, count: int) -> bool:
-    """By what is left during the part that the task must run. This is how an optional task is ruled out."""
+    """Limits a demand to what is left during the part that the task must run.
+
+    This is how an optional task is ruled out.
+    """
     task, steps = solver.tasks[index], solver.scratch
     demand, capacity = _number(solver, resource, DEMAND, index), _number(solver, resource, CAPACITY, 0)
     for step in range(_step_at(solver, count, task.latest), count - 1):

@@ -160,7 +160,7 @@ def _reads_as_label(graph: Graph, term: Term, edge: int, usage: Usage) -> bool:
 
 @kernel
 def _equates(graph: Graph, term: Term, edge: int, usage: Usage) -> bool:
-    """Whether the edge leads from a test for equality to an element, or on from that to its cells."""
+    """Says whether the edge leads from a test for equality to an element, or on from that to its cells."""
     if term.kind == LINEAR and graph.terms[graph.edges[edge].param].kind == ELEMENT:
         return edge >= term.split or (term.shape != linear.CLAMP and term.low == term.high)
     return usage.is_equated != 0 and (term.kind == ARRAY or (term.kind == ELEMENT and edge > term.first))
@@ -187,7 +187,7 @@ def _pass_down(graph: Graph, usages: Usages, index: int) -> None:
 
 @kernel
 def _is_held_back(graph: Graph, usages: Usages, term: Term, edge: int, way: int) -> bool:
-    """Whether a variable that moves the sum this way would thereby raise the cost."""
+    """Says whether a variable that moves the sum this way would thereby raise the cost."""
     param = graph.edges[edge].param
     own_way = way if graph.edges[edge].coefficient > 0 else EITHER_WAY - way
     return graph.terms[param].kind == VARIABLE and usages.of[param].cost_pulls == EITHER_WAY - own_way

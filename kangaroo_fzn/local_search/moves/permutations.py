@@ -43,7 +43,7 @@ def stage_exchange(searcher: Searcher, group: Group, variable: int, value: int) 
 
 @kernel
 def _reorder_slots(searcher: Searcher, group: Group, start: int, end: int, shape: int) -> None:
-    """For a permutation that lists items by position."""
+    """Reorders a permutation that lists items by position."""
     carried = run_length(searcher, start, end, shape)
     for slot in range(min(start, end), max(start, end) + 1):
         source = member(searcher, group, source_of(slot, start, end, carried))
@@ -52,7 +52,7 @@ def _reorder_slots(searcher: Searcher, group: Group, start: int, end: int, shape
 
 @kernel
 def _reorder_values(searcher: Searcher, group: Group, start: int, end: int, shape: int) -> None:
-    """For a permutation that lists positions by item."""
+    """Reorders a permutation that lists positions by item."""
     carried = run_length(searcher, start, end, shape)
     for value in range(min(start, end), max(start, end) + 1):
         holder = holder_of(searcher, group, source_of(value, start, end, carried))

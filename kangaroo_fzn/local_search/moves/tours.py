@@ -95,7 +95,7 @@ def _visit(searcher: Searcher, group: Group, newcomer: int, anchor: int, replace
 
 @kernel
 def _visit_somewhere(searcher: Searcher, group: Group, newcomer: int, replaces: bool) -> None:
-    """After any node of the tour. If there is none, two nodes start one."""
+    """Visits a skipped node after any node of the tour. If there is none, two nodes start one."""
     anchor = below(searcher.state, group.count)
     for _ in range(group.count):
         anchor = anchor + 1 if anchor + 1 < group.count else 0

@@ -164,7 +164,7 @@ def _write_joined(lists: Lists, family: Family, is_forced: bool) -> bool:
 
 @kernel
 def write_link(lists: Lists, node: int, is_forced: bool) -> bool:
-    """Adds what follows the node to the simulation. False if a domain or the length of a row forbids that."""
+    """Adds what follows the node to the simulation. Returns False if a domain or the length of a row forbids that."""
     own, family = node_of(lists, node), family_of(lists, node)
     opener = lists.layout.openers[family.first_opener] if family.is_joined else lists.links[node].opener
     if own.mode_variable != NONE and not own.is_anchor:

@@ -124,7 +124,7 @@ def empty_lists(lists: Lists, judge: Judge, is_one_ring: bool) -> None:
 
 @kernel
 def finish_building(lists: Lists, judge: Judge) -> bool:
-    """False if the variables cannot show what was built."""
+    """Returns False if the variables cannot show what was built."""
     lists.is_building = 0
     is_whole = _show(lists, judge, False)
     for node in range(len(lists.links)):
@@ -170,7 +170,7 @@ def _read_joined(lists: Lists, family: Family) -> None:
 
 @entry
 def load_lists(lists: Lists) -> bool:
-    """Reads the lists from the executed state. False if that is no assignment that lists can stand for."""
+    """Reads the lists from the executed state. Returns False if that is no assignment that lists can stand for."""
     lists.may_leave_out = 0
     _unlink_all(lists)
     for place in range(len(lists.layout.openers)):

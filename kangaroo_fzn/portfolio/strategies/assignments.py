@@ -1,11 +1,13 @@
 """The loop for a model with assignments and no lists. It begins with a greedy solution."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from kangaroo_fzn.core.cooling import Cooling
 from kangaroo_fzn.engine.execution import set_requisite
+from kangaroo_fzn.local_search.tabu import tighten_bound
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.assignments.recreating import build, lift_all
 from kangaroo_fzn.portfolio.strategies.annealing import FOCUSES
@@ -21,6 +23,19 @@ MOST_LATE_CLIMBS, LEAST_LATE_CLIMBS = 1.0, 0.05
 COLDER, WARMER, COLDEST_END, WARMEST_END = 0.4, 1.6, 1e-5, 0.05
 
 
+class Climate(NamedTuple):
+    """Temperatures and a violation's first weight are in typical rises of the cost."""
+
+    hottest: float
+    coldest: float
+    violation: float
+    growth: float  # of that weight
+
+
+# Where violations are all that counts, they must be light enough to be climbed over.
+OPTIMISING, MENDING = Climate(0.3, 0.02, 3.0, 1.05), Climate(0.3, 0.07, 1.2, 1.002)
+
+
 class AssignmentAnnealing(OwningAnnealing):
     optimises = True
     first_length = Effort(10_000_000, 50)
@@ -29,6 +44,7 @@ class AssignmentAnnealing(OwningAnnealing):
     def __init__(self, context: Context) -> None:
         super().__init__(context, CLAIMS_BESIDE_SPECIALIST if context.problem.bindings else CLAIMS)
         self._has_gained = False  # in this cooling
+        self._climate, self._is_mending = OPTIMISING, False
         self._begin_building()
         lift_all(self.loop.assigner, self.loop.judge)
 
@@ -44,12 +60,10 @@ class AssignmentAnnealing(OwningAnnealing):
         return self.loop.assigner.waiting_count > 0
 
     def _new_cooling(self) -> Cooling:
-        return Cooling(2.0, hottest=0.3, coldest=0.02, mildness=3.0, length=self.first_length.on(self.context.problem))
+        return Cooling(2.0, mildness=3.0, length=self.first_length.on(self.context.problem))
 
     def _new_penalties(self) -> loop.Penalties:
-        return loop.Penalties(
-            rises_per_violation=3, growth=1.05, severity=1.0, most_cost_weight=math.inf, patience=0.02, caution=2.0
-        )
+        return loop.Penalties(severity=1.0, most_cost_weight=math.inf, patience=0.02, caution=2.0)
 
     def run(self, work: int) -> Solution | None:
         build(self.loop.assigner, self.loop.judge, self.state.work + work)
@@ -64,23 +78,41 @@ class AssignmentAnnealing(OwningAnnealing):
         return GAINFUL if has_gained else IDLE
 
     def _reheat(self) -> None:
-        """Without a solution it goes on from where it stands, and every second time ignores the cost."""
-        problem, best = self.context.problem, self.context.incumbent
-        self.loop.focus, self.loop.penalties.leniency = self.context.random.choice(FOCUSES), LENIENCY
+        """Without a solution it goes on from where it stands. Every second cooling then ignores the cost.
+
+        A cost that is a maximum is likewise ignored half of the time, and each of its parts is bounded instead.
+        """
+        problem, best, random = self.context.problem, self.context.incumbent, self.context.random
         self._adapt_coldest()
+        self.loop.is_bounded = bool(best and len(problem.guide.goals) > 1 and self._coolings and random.random() < 0.5)
+        ignores_cost = not problem.is_optimisation or bool(self._coolings % 2 and not best)
+        self._set_climate(MENDING if ignores_cost or self.loop.is_bounded else self._climate)
         own = np.where(self.values > problem.graph.domains["upper"], problem.graph.domains["lower"], self.values)
-        self._begin_at(best.values if best and self._coolings else own)
-        if not best and problem.is_optimisation and self._coolings % 2:
+        self._begin_at(best.values if best and self._coolings and problem.is_optimisation else own)
+        if self.loop.is_bounded:
+            self._bound_cost()
+        elif problem.is_optimisation and ignores_cost:
             set_requisite(problem.graph, self.state, problem.guide.cost, 0)
-        elif not best and problem.is_optimisation:
+        elif problem.is_optimisation and not best:
             self.loop.judge.cost_weight = self.state.cells["weight"][problem.guide.cost] = MENDING_COST_WEIGHT
+
+    def _bound_cost(self) -> None:
+        for goal in self.searcher.guide.goals[:].tolist():
+            set_requisite(self.searcher.graph, self.state, goal, 1)
+        tighten_bound(self.searcher)
+
+    def _set_climate(self, climate: Climate) -> None:
+        cooling, penalties, self._is_mending = self.cooling, self.loop.penalties, climate is MENDING
+        cooling.hottest, cooling.coldest, penalties.rises_per_violation, penalties.growth = climate
+        self.loop.focus, penalties.leniency = self.context.random.choice(FOCUSES), LENIENCY
 
     def _adapt_coldest(self) -> None:
         """A cooling should end as the state freezes, which the typical rise tells only roughly."""
         climbs, self.loop.late_climbs = self.loop.late_climbs / len(self.loop.assigner.assignments.members), 0
-        if self._coolings and self.context.incumbent:
+        if self._coolings and self.context.incumbent and not self._is_mending:
             factor = COLDER if climbs > MOST_LATE_CLIMBS else WARMER if climbs < LEAST_LATE_CLIMBS else 1.0
-            self.cooling.coldest = min(max(self.cooling.coldest * factor, COLDEST_END), WARMEST_END)
+            coldest = min(max(self._climate.coldest * factor, COLDEST_END), WARMEST_END)
+            self._climate = self._climate._replace(coldest=coldest)
 
 
 class LateAssignmentAnnealing(AssignmentAnnealing):

@@ -44,7 +44,7 @@ class LocalStrategy(Strategy):
         return {"iterations": self.searcher.iterations, "simulations": self.state.simulations}
 
     def _catch_up(self) -> bool:
-        """Take over the incumbent's cost. True if another strategy has set it."""
+        """Take over the incumbent's cost. Returns True if another strategy has set it."""
         best, searcher = self.context.incumbent, self.searcher
         if best is None or best.cost >= searcher.best_cost:
             return False
@@ -108,9 +108,11 @@ class TabuSearch(LocalStrategy):
         self._draw_settings()
         if not (problem.is_optimisation and context.incumbent):
             self.searcher.best_violations = self.searcher.best_cost = UNLIMITED
+        else:
+            self._catch_up()
         good = context.incumbent.values if context.incumbent else context.closest
         near_chance = NEAR_INCUMBENT_CHANCE if context.incumbent else NEAR_CLOSEST_CHANCE
-        if self._runs == 1 and good is not None and problem.bindings:
+        if self._runs == 1 and good is not None and (problem.bindings or context.incumbent):
             self.values[:] = good
         elif self._runs == 1:
             self._place_first()

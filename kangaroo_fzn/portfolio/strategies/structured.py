@@ -107,12 +107,12 @@ class StructuredSearch(Strategy):
         if best and self._is_outdone_by(best):
             self.best_cost = best.cost
             self._start_from(best.values)
-        elif not remainder.has_record:
+        elif not remainder.has_new_best:
             self._follow_partners(best.values if best else self._draft)
         remainder.until = remainder.state.work + work
         remainder.last_iteration = remainder.iterations + self.context.iterations_left
         self.search.run()
-        return self._verify_best() if remainder.has_record else None
+        return self._verify_best() if remainder.has_new_best else None
 
     def _show_near_miss(self) -> None:
         """The general search may be able to mend the few constraints that the structure's moves cannot."""
@@ -133,7 +133,7 @@ class StructuredSearch(Strategy):
             present[self._partners] = wanted
             self._load(self.remainder.state, present)
             execute_move(self.remainder)
-            self.remainder.record_price = NO_PRICE
+            self.remainder.best_price = NO_PRICE
 
     def _is_outdone_by(self, best: Solution) -> bool:
         is_stale = self.work - self._improved_at > STALE_SHARE * self.work and self.remainder.iterations > 0
@@ -158,7 +158,7 @@ class StructuredSearch(Strategy):
         compute_outputs(self.context.problem.graph, self._verifier)
         self._load(remainder.state, values)
         execute_move(remainder)
-        remainder.record_price, self._improved_at = NO_PRICE, self.work
+        remainder.best_price, self._improved_at = NO_PRICE, self.work
         self.search.start(self._binding.slot_values(self._verifier.cells["value"]))
 
     def _verify_best(self) -> Solution | None:
@@ -170,11 +170,11 @@ class StructuredSearch(Strategy):
             self._reject(values, violated)
             return None
         if not context.problem.is_optimisation:
-            remainder.record_price = NO_PRICE  # any other solution will do as well
+            remainder.best_price = NO_PRICE  # any other solution will do as well
             return Solution(0, values)
         cost = request(context.problem.graph, verifier, context.problem.guide.cost)
         price = context.problem.rank_of(cost)
-        if price > remainder.record_price + PRICE_TOLERANCE * abs(price) and remainder.cost == NONE:
+        if price > remainder.best_price + PRICE_TOLERANCE * abs(price) and remainder.cost == NONE:
             self._demand_cost()
             self._start_from(values)
         if self.best_cost is None or cost < self.best_cost:

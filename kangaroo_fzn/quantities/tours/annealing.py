@@ -62,7 +62,7 @@ def _note_optimum(annealer: Annealer) -> None:
 
 
 @kernel
-def _record_if_best(annealer: Annealer) -> None:
+def _remember_if_best(annealer: Annealer) -> None:
     board, cost = annealer.board, annealer.routing_cost + annealer.amounts_cost
     if annealer.is_feasible and cost + SLACK * annealer.temperature < annealer.best_cost:
         annealer.best_cost = cost
@@ -125,7 +125,7 @@ def _step(annealer: Annealer) -> None:
         undo_edits(board)
     elif _do_amounts_follow(annealer, allowance - rise):
         annealer.routing_cost += rise
-        _record_if_best(annealer)
+        _remember_if_best(annealer)
     forget_edits(board)
     state.work += 20
 

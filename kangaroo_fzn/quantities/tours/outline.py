@@ -22,7 +22,7 @@ class Outline:
 
     @property
     def tour_of(self) -> Array:
-        """By stop."""
+        """Returns the tour of each stop."""
         return np.repeat(np.arange(len(self.tours.starts) - 1), np.diff(self.tours.starts))
 
 

@@ -57,7 +57,7 @@ def dive(board: Board, block: Block, kept: int) -> bool:
 
 @kernel
 def any_member(board: Board, block: Block, is_on: int) -> int:
-    """Returns a switch that the move has not flipped, and that is on, or off. NONE if a few draws find none."""
+    """Returns a switch that the move has not flipped, and that is on, or off. Returns NONE if a few draws find none."""
     for _ in range(DRAWS):
         switch = board.members[between(board.state, block.first_switch, block.end_switch - 1)]
         board.state.work += 2

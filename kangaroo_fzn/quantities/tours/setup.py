@@ -22,7 +22,7 @@ NEAREST = 5  # The arcs to so many neighbours give the cost its scale.
 
 
 def new_annealer(program: Program, random: np.random.Generator) -> Annealer | None:
-    """Its temperature is the price of a short arc. None if it would have nothing to flip, or too large an LP."""
+    """Its temperature is the price of a short arc. Returns None if it would have nothing to flip, or too large an LP."""
     assert program.tours
     outline = outline_of(program, program.tours)
     width, depots = len(outline.costs), depots_of(outline)
@@ -107,7 +107,7 @@ def _add_prices(board: Board, prices: list[Array], allowed: list[Array]) -> floa
 
 
 def _add_gauges(board: Board, outline: Outline) -> None:
-    """Only those that some row names."""
+    """Adds only the gauges that some row names."""
     named = np.intersect1d(outline.rows.columns, list(outline.gauges)).astype(int).tolist()
     functions = [outline.gauges[column] for column in named]
     stops, lengths = np.array([each.stop for each in functions]), np.array([len(each.values) for each in functions])

@@ -59,7 +59,7 @@ def origin_of(sequence: Lineup, place: int) -> int:
 
 @inline
 def seam_at(sequence: Lineup, number: int, is_moved: bool) -> int:
-    """In rising order, before or after the move. Some may coincide."""
+    """Returns one of the seams, which are numbered in rising order, before or after the move. Some may coincide."""
     if number == 0 or number == SEAMS - 1:
         return sequence.end if number else sequence.first
     if is_moved and not sequence.is_reversal:
@@ -69,7 +69,7 @@ def seam_at(sequence: Lineup, number: int, is_moved: bool) -> int:
 
 @kernel
 def seam_price(sequence: Lineup, seam: int, previous: int, is_moved: bool) -> float:
-    """Of the windows that cross a seam, but not the previous one."""
+    """Returns the price of the windows that cross a seam, but not the previous one."""
     first, end = max(previous, seam - sequence.widest + 1), min(len(sequence.values), seam + sequence.widest - 1)
     near, price = sequence.near, 0.0
     for place in range(first, end):
@@ -90,7 +90,7 @@ def seam_price(sequence: Lineup, seam: int, previous: int, is_moved: bool) -> fl
 
 @kernel
 def _seams_price(sequence: Lineup, is_moved: bool, most: float) -> float:
-    """Or anything above `most`."""
+    """Returns the price of all the seams, or anything above `most`."""
     price, previous = 0.0, 0
     for number in range(SEAMS):
         seam = seam_at(sequence, number, is_moved)

@@ -116,7 +116,7 @@ def _draw_move(shuffler: Shuffler, state: State) -> bool:
 
 @kernel
 def _choose_values(shuffler: Shuffler) -> bool:
-    """False if a place cannot take its new value."""
+    """Returns False if a place cannot take its new value."""
     sequence = shuffler.sequence
     for place in range(sequence.first, sequence.end):
         value = sequence.values[origin_of(sequence, place)]

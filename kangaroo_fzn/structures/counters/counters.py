@@ -52,7 +52,7 @@ class Counters:
 
     @cached_property
     def owner(self) -> np.ndarray:
-        """By literal: its source."""
+        """Gives each literal's source."""
         return np.repeat(np.arange(self.count), self.sizes)
 
     @cached_property
@@ -80,14 +80,14 @@ class Counters:
 
     @cached_property
     def units(self) -> np.ndarray:
-        """By source: the most by which one input can change it, and at least 1."""
+        """Gives, by source, the most by which one input can change it, and at least 1."""
         units = np.ones(self.count, int)
         np.maximum.at(units, self.inputs.counter, self.inputs.most - self.inputs.least)
         return units
 
     @cached_property
     def slopes(self) -> np.ndarray:
-        """By input: what it adds for each unit of its variable's value, or 0 if it is not linear in that."""
+        """Gives, by input, what it adds for each unit of its variable's value, or 0 if it is not linear in that."""
         sources, first = self.owner[self.literal], self.inputs.first
         slopes = self.amount / np.maximum(self.value[self.literal] - self.value[self.first[sources]], 0.5)
         is_whole = np.diff(first, append=len(slopes)) == self.sizes[self.inputs.source] - 1
@@ -137,7 +137,10 @@ class Counters:
         return steps[steps > 0] if steps.any() else np.ones(1)
 
     def typical_rise(self) -> float:
-        """In cost, between neighbouring literals. The large steps weigh most. It is 1 if nothing costs."""
+        """Returns the typical step in cost between neighbouring literals.
+
+        The large steps weigh most. It is 1 if nothing costs.
+        """
         return float(np.average(rises := self._rises(), weights=rises))
 
     def least_rise(self) -> float:
@@ -159,6 +162,6 @@ class Counters:
         return table.shape[1], table.ravel()
 
     def completed(self, literals: np.ndarray, random: np.random.Generator) -> np.ndarray:
-        """With a random literal for each variable that has NONE."""
+        """Returns the literals with a random one for each variable that has NONE."""
         drawn = self.first[: self.variable_count] + random.integers(self.sizes[: self.variable_count])
         return np.where(literals == NONE, drawn, literals)

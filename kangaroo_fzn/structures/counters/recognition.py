@@ -124,9 +124,10 @@ def _bounds_on_cost(problem: Problem, constraints: np.ndarray) -> list[int]:
 
 
 def _violations(portion: Portion, forms: Forms, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """By literal, in units of each constraint's steepest step. Also the constraints that they stand for.
+    """Returns the violation of each literal, in units of each constraint's steepest step.
 
-    A constraint on several sources holds when each has its least amount, or else is left to the remainder.
+    Also the constraints that they stand for. A constraint on several sources holds when each has its least amount, or
+    else is left to the remainder.
     """
     problem, needed = portion.problem, portion.constraints[~portion.is_foreign[portion.constraints]]
     needed = needed[(forms.of["is_exact"][needed] != 0) & ~np.isin(needed, _bounds_on_cost(problem, needed))]

@@ -48,7 +48,7 @@ WORK_PER_ROOM = 4
 
 
 def tabulate(graph: Graph) -> Forms | None:
-    """None if the tables would be much larger than the graph."""
+    """Returns None if the tables would be much larger than the graph."""
     room = min(LEAST_ROOM + ROOM_PER_EDGE * len(graph.edges), MOST_ROOM)
     forms = Forms(of=graph.live, parts=room, sources=graph.live + room // 8, owners=room, amounts=room, pairs=room)
     forms.allocate(buckets=graph.live + 1, values=MAX_SIZE, waiting=room)
@@ -71,7 +71,7 @@ def _tabulate_variable(graph: Graph, forms: Forms, variable: int) -> None:
 
 @kernel
 def _prepare_matches(forms: Forms, form: Form) -> bool:
-    """Give a form of several sources its counter. False if it cannot have one."""
+    """Give a form of several sources its counter. Returns False if it cannot have one."""
     is_mixed = form.end > form.first and (
         forms.owners[forms.parts[form.first].literal] != forms.owners[forms.parts[form.end - 1].literal]
     )
@@ -107,7 +107,7 @@ def _add_match(graph: Graph, forms: Forms, param: int, match: int, amount: int) 
 
 @kernel
 def _add_sum(graph: Graph, forms: Forms, term: Term) -> bool:
-    """False if it had to leave out some summands."""
+    """Returns False if it had to leave out some summands."""
     is_exact = True
     for place in range(term.split, term.end):
         is_exact &= _prepare_matches(forms, forms.of[graph.edges[place].param])

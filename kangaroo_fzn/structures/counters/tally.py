@@ -13,8 +13,8 @@ from kangaroo_fzn.structures.remainder import (
     begin_move,
     execute_move,
     is_promising,
-    is_record,
-    note_record,
+    is_best,
+    note_best,
     put,
 )
 from kangaroo_fzn.structures.structure import UNKNOWN
@@ -64,7 +64,7 @@ class Tally(Record):
 
 
 def variables_of(counters: Counters) -> list[int]:
-    """By slot."""
+    """Returns the variable of each slot."""
     return list(counters.sets[counters.sets != NONE].tolist())
 
 
@@ -97,7 +97,7 @@ def new_tally(counters: Counters, remainder: Remainder) -> Tally:
 
 
 def literals_for(counters: Counters, values: np.ndarray | None) -> np.ndarray:
-    """By variable: its literal for these values of the slots, or NONE."""
+    """Returns each variable's literal for these values of the slots, or NONE."""
     wanted, found = np.full(counters.count, UNKNOWN), np.full(counters.variable_count, NONE)
     if values is not None:
         wanted[counters.sets != NONE] = values
@@ -224,7 +224,7 @@ def decide(tally: Tally, rise: float, allowance: float) -> bool:
 @kernel
 def note_if_best(tally: Tally, cost: float) -> None:
     remainder = tally.remainder
-    if tally.violation == 0 and is_record(remainder, cost):
+    if tally.violation == 0 and is_best(remainder, cost):
         for slot in range(len(tally.setters)):
-            remainder.record[slot] = tally.values[literal_of(tally, tally.setters[slot])]
-        note_record(remainder, cost)
+            remainder.best_slots[slot] = tally.values[literal_of(tally, tally.setters[slot])]
+        note_best(remainder, cost)

@@ -40,7 +40,7 @@ class Options:
         return np.asarray((self.values[self.lowest] == 0) & (self.values[self.highest] == 1))
 
     def indices_of(self, values: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
-        """For a value by slot. `otherwise` stands in for those that are unknown or not allowed."""
+        """Returns the index of each slot's value. `otherwise` stands in for those that are unknown or not allowed."""
         indices = np.searchsorted(self.values, values).clip(max=self.width - 1)
         is_allowed = (self.values[indices] == values) & self.allowed[np.arange(self.count), indices]
         return np.where(is_allowed & (values != UNKNOWN), indices, otherwise)

@@ -16,7 +16,10 @@ OVERRULED = 8  # One veto in so many is, since the way to a solution may lead th
 
 @kernel
 def is_vetoed(remainder: Remainder, rise: float) -> bool:
-    """For the move that has been put, with its rise in the structure's price. If not, the remainder executes it."""
+    """Says whether the move that has been put is vetoed, given its rise in the structure's price.
+
+    If not, the remainder executes it.
+    """
     remainder.weight_scale = max(remainder.weight_scale, 1.0)
     if one_in(remainder.state, OVERRULED):
         execute_move(remainder)

@@ -63,7 +63,7 @@ def _offer_and_lower_ceiling(search: Packing) -> None:
 
 @entry
 def begin_packing(search: Packing) -> None:
-    """From the order that the skyline holds."""
+    """Begins from the order that the skyline holds."""
     search.ceiling = FAR
     search.outside = _pack(search)
     if search.slots.remainder.is_active:

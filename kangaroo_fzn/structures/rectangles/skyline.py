@@ -123,7 +123,7 @@ def _put(skyline: Skyline, gap: int, box: Box) -> None:
 
 @kernel
 def _next_level(skyline: Skyline, gap: int, count: int) -> int:
-    """To which a gap that takes no box is filled: a neighbour's, or the least at which another box may lie."""
+    """Returns the level to which a gap that takes no box is filled: a neighbour's, or the least where a box may lie."""
     ledges = skyline.ledges
     level = min(ledges[gap - 1].level, ledges[gap + 1].level)
     for place in range(count):

@@ -67,5 +67,5 @@ class RectangleSearch(StructureSearch):
         begin_packing(packing)
 
     def run(self) -> None:
-        if not self._remainder.has_record:
+        if not self._remainder.has_new_best:
             search_packings(self.packing)

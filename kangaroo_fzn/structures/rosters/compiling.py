@@ -60,7 +60,7 @@ class AutomatonDraft(Record):
 
 @inline
 def _take_in(draft: AutomatonDraft, literal: int, state: int) -> bool:
-    """False if the literal is a violation."""
+    """Returns False if the literal is a violation."""
     draft.cost += draft.literals[literal].cost
     for place in range(draft.literals[literal].first, draft.literals[literal + 1].first):
         addition = draft.additions[place]
@@ -73,7 +73,7 @@ def _take_in(draft: AutomatonDraft, literal: int, state: int) -> bool:
 
 @kernel
 def _take_step(draft: AutomatonDraft, cell: RosterCell, literal: int, before: int, after: int) -> bool:
-    """Fill the state that starts at `after`. False if a rule is broken."""
+    """Fill the state that starts at `after`. Returns False if a rule is broken."""
     states, draft.cost, draft.added = draft.states, 0.0, 0
     for place in range(cell.end_rule - cell.first_rule):
         rule = draft.rules[cell.first_rule + place]
@@ -124,7 +124,7 @@ def _address(draft: AutomatonDraft, layer: int, state: int) -> int:
 
 @kernel
 def _expand(draft: AutomatonDraft, cell: RosterCell, layer: int) -> bool:
-    """List the states after a cell. False if they are too many."""
+    """List the states after a cell. Returns False if they are too many."""
     first = end = draft.layers[layer + 1]
     for state in range(draft.layers[layer], first):
         count = draft.first_arcs[state]
@@ -194,7 +194,7 @@ def _open_rules(draft: AutomatonDraft, cell: RosterCell, is_open: bool) -> None:
 
 @entry
 def compile_row(draft: AutomatonDraft, number: int) -> bool:
-    """False if it is too large."""
+    """Returns False if it is too large."""
     automata, row = draft.automata, draft.automata.rows[number]
     length, step_count = row.end - row.first, automata.step_count
     draft.layers[0], draft.layers[1], draft.work_left = 0, 1, draft.allowance * length

@@ -57,7 +57,7 @@ def _prepare(labels: LabelBeam, row: RosterRow, packed: int) -> None:
 
 @inline
 def _place_of(labels: LabelBeam, node: int, packed: int, end: int) -> int:
-    """Of the candidate with this key, or `end`."""
+    """Returns the place of the candidate with this key, or `end`."""
     key = packed & labels.key_mask
     place = (((key * MIXER + node) * MIXER) >> 40) & ((1 << BUCKET_BITS) - 1)
     while labels.buckets[place].stamp == labels.stamp:

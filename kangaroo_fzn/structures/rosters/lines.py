@@ -53,7 +53,7 @@ def _distinct_scopes(scopes: Scopes, words: list[list[int]], count: int) -> tupl
 
 
 def _runs_along(scopes: Scopes, weights: np.ndarray, count: int) -> np.ndarray:
-    """By scope: whether most of its neighbouring variables have no closer neighbour."""
+    """Says of each scope whether most of its neighbouring variables have no closer neighbour."""
     is_link = scopes.scope[1:] == scopes.scope[:-1]
     owners, left, right = scopes.scope[1:][is_link], scopes.variable[:-1][is_link], scopes.variable[1:][is_link]
     _, link = np.unique(left * count + right, return_inverse=True)
@@ -79,7 +79,7 @@ def _joined(row: np.ndarray, scopes: Scopes) -> np.ndarray:
 
 
 def _crossings(row: np.ndarray, columns: Scopes, meetings: np.ndarray) -> np.ndarray:
-    """By row: the share of its variables in columns that meet the row too often in each of these."""
+    """Returns each row's share of variables in columns that meet the row too often in each of these."""
     _, places, counts = np.unique(columns.scope * len(row) + row[columns.variable], False, True, True)
     counted, alone = (
         distinct(columns.variable),
@@ -90,7 +90,7 @@ def _crossings(row: np.ndarray, columns: Scopes, meetings: np.ndarray) -> np.nda
 
 
 def find_rows(counters: Counters, words: list[list[int]]) -> np.ndarray | None:
-    """By variable: its row, named by the row's first variable. `words` are known to run along rows."""
+    """Returns each variable's row, named by the row's first variable. `words` are known to run along rows."""
     count, all_scopes = counters.variable_count, scopes_of(counters)
     if all_scopes is None or not len(all_scopes.scope):
         return None

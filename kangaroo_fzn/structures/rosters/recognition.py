@@ -57,7 +57,9 @@ def find_roster(portion: Portion, forms: Forms, counters: Counters) -> Roster | 
 
 
 def _count_ties(counters: Counters, rows: np.ndarray, words: list[Word]) -> tuple[int, int, int]:
-    """Whether most cells are in counts of a cell or two from each of several rows, and little else crosses the rows."""
+    """Says whether most cells are in counts of a cell or two from each of several rows, and little else crosses the
+    rows.
+    """
     inputs, row = counters.inputs, np.append(rows, np.full(counters.count - len(rows), NONE))
     is_across = counters.greatest_below(row) > -counters.greatest_below(np.where(row == NONE, -len(rows), -row))
     members, met = (np.bincount(keys // len(rows), minlength=counters.count) for keys in _meetings(counters, row))
@@ -90,7 +92,7 @@ def _words(portion: Portion, forms: Forms, counters: Counters) -> Iterator[tuple
 
 
 def _word_of(graph: Graph, forms: Forms, counters: Counters, term: np.void) -> Word | None:
-    """None unless each symbol is a constant or a function of one variable."""
+    """Returns None unless each symbol is a constant or a function of one variable."""
     states, symbols, length = term["constant"] + 1, term["high"], term["end"] - term["first"]
     following = np.pad(graph.data[term["data"] :][: states * symbols].reshape(states, symbols), ((0, 0), (1, 1)))
     accepts = graph.data[term["data"] + states * (symbols + length) :][:states] != 0

@@ -47,7 +47,7 @@ def totals_price(stretch: Stretch, row: RosterRow, packed: int) -> float:
 
 @inline
 def charge(stretch: Stretch, row: RosterRow, packed: int) -> float:
-    """By the multipliers."""
+    """Returns what the multipliers charge for these totals."""
     price = 0.0
     for number in range(row.first_total, row.end_total):
         price += stretch.multipliers[number] * field_of(stretch.automata.totals[number], packed)
@@ -56,7 +56,7 @@ def charge(stretch: Stretch, row: RosterRow, packed: int) -> float:
 
 @kernel
 def path_price(stretch: Stretch, row: RosterRow, path: Table[I32]) -> tuple[float, int]:
-    """Also the row's totals with it."""
+    """Returns the path's price, and the row's totals with it."""
     price, packed = 0.0, stretch.outside
     for cell in range(stretch.first, stretch.end):
         step = stretch.automata.steps[stretch.automata.arcs[path[cell]].step]

@@ -34,7 +34,7 @@ class CompiledRows(NamedTuple):
 
 
 def compile_rows(counters: Counters, rows: np.ndarray, words: list[Word]) -> CompiledRows | None:
-    """`rows` numbers each variable's row from 0; a stray one is a row by itself. None if it is too large."""
+    """`rows` numbers each variable's row from 0; a stray one is a row by itself. Returns None if it is too large."""
     layout = _Layout(counters, rows)
     cuts = np.zeros(len(layout.lengths), int)
     while cuts.max() < len(SPANS):
@@ -136,7 +136,7 @@ class _Layout:
         return np.asarray(rules[order])
 
     def _counter_rules(self, is_rule: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """With their cells, counter by counter."""
+        """Returns the rules with their cells, counter by counter."""
         counters, inputs, sources = self.counters, self.counters.inputs, np.flatnonzero(is_rule)
         spans = self.last[sources] - self.first[sources] + 1
         rules, ends, offsets = zeros(spans.sum(), Rule), np.cumsum(spans), np.zeros(counters.count, int)

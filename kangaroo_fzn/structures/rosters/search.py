@@ -57,7 +57,7 @@ class Sweeper(Record):
 
 @kernel
 def _follow_path(sweeper: Sweeper, row: RosterRow) -> bool:
-    """False if the row's values break its rules."""
+    """Returns False if the row's values break its rules."""
     automata, node = sweeper.automata, sweeper.automata.cells[row.first].first_node
     for cell in range(row.first, row.end if node < automata.cells[row.first].end_node else 0):
         literal, sweeper.taken[cell] = literal_of(sweeper.tally, automata.cells[cell].variable), NONE
@@ -96,7 +96,7 @@ def _free(sweeper: Sweeper, row: RosterRow, first: int, end: int) -> None:
 
 @kernel
 def _solve(sweeper: Sweeper, row: RosterRow, price: float, present: int) -> bool:
-    """Whether the stretch has a path that is cheaper than this."""
+    """Says whether the stretch has a path that is cheaper than this."""
     stretch = sweeper.stretch
     stretch.best_price, gap = price - NEGLIGIBLE * sweeper.scale, 0.0
     for attempt in range(RELAXATIONS):

@@ -3,7 +3,7 @@
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import I32, I64, Record, Table
-from kangaroo_fzn.structures.remainder import Remainder, begin_move, execute_move, is_record, note_record, put
+from kangaroo_fzn.structures.remainder import Remainder, begin_move, execute_move, is_best, note_best, put
 from kangaroo_fzn.structures.schedules.plan import Plan, price_of, violation_of
 
 # A slot has a formula's value, says whether its task starts before the task `other`, or is the link of node `other`.
@@ -111,12 +111,12 @@ def impose(slots: Slots, plan: Plan) -> None:
 
 @entry
 def offer(slots: Slots, plan: Plan) -> None:
-    """Note the plan if it is a record."""
+    """Note the plan if it is the best so far."""
     if violation_of(plan) > 0:
         return
     remainder, price = slots.remainder, price_of(plan)
-    if is_record(remainder, price):
+    if is_best(remainder, price):
         _link_queues(slots.circuits, plan)
         for row in range(len(slots.rows)):
-            remainder.record[slots.rows[row].number] = value_in(slots, plan, slots.rows[row])
-        note_record(remainder, price)
+            remainder.best_slots[slots.rows[row].number] = value_in(slots, plan, slots.rows[row])
+        note_best(remainder, price)

@@ -119,10 +119,10 @@ class ScheduleSearch(StructureSearch):
 
     def run(self) -> None:
         remainder = self._remainder
-        if remainder.has_record:
+        if remainder.has_new_best:
             return  # The start is worth having at once.
         self._slices += 1
-        best, anneals = remainder.record_price, self._is_annealing_next()
+        best, anneals = remainder.best_price, self._is_annealing_next()
         if anneals:
             self._anneal()
         elif isinstance(self.specialist, ShopSearch):
@@ -132,7 +132,7 @@ class ScheduleSearch(StructureSearch):
         if self._spare_plan and not (anneals or remainder.is_active):
             hand_over(self.champion, self._spare_plan)
             offer(self.annealing.slots, self._spare_plan)
-        if remainder.record_price < best:
+        if remainder.best_price < best:
             self._does_annealing_lead = anneals
 
     def _is_annealing_next(self) -> bool:
@@ -154,7 +154,7 @@ class ScheduleSearch(StructureSearch):
 
     def _consider_repair(self) -> None:
         """Each time that a repair of the specialist's schedule brings nothing better, the next waits longer."""
-        annealing, best = self.annealing, self._remainder.record_price
+        annealing, best = self.annealing, self._remainder.best_price
         if self._best_at_hand_over is not None:
             self._coolings_alone = 0 if best < self._best_at_hand_over else self._coolings_alone + 1
             self._coolings_to_wait, self._best_at_hand_over = self._coolings_alone, None

@@ -65,7 +65,7 @@ def begin_transfers(grid: Grid) -> None:
 
 @inline
 def add_transfer(grid: Grid, event: int, period: int, room: int) -> bool:
-    """False if the move is impossible."""
+    """Returns False if the move is impossible."""
     if grid.is_moving[event] == grid.stamp:
         return True
     if grid.length == MAX_CHAIN or grid.period_literals[event * grid.periods + period] == NONE:
@@ -78,7 +78,7 @@ def add_transfer(grid: Grid, event: int, period: int, room: int) -> bool:
 
 @kernel
 def clashes_added(grid: Grid) -> int:
-    """By a move of one event, or of two that change places."""
+    """Counts the clashes that a move adds, of one event or of two that change places."""
     added = 0
     for place in range(grid.length):
         event, period = grid.move[place].event, grid.move[place].period
@@ -138,7 +138,7 @@ def _cheapest_free_room(grid: Grid, transfer: Transfer) -> int:
 
 @kernel
 def find_rooms(grid: Grid) -> bool:
-    """For the events of the move whose own rooms are taken."""
+    """Finds rooms for the events of the move whose own rooms are taken."""
     for place in range(grid.length):
         transfer = grid.move[place]
         if grid.events[transfer.event].room_variable != NONE:
@@ -152,7 +152,7 @@ def find_rooms(grid: Grid) -> bool:
 
 @kernel
 def own_rise(grid: Grid) -> float:
-    """In the costs that the events' periods and rooms have by themselves."""
+    """Returns the rise in the costs that the events' rooms have by themselves."""
     tally, rise = grid.tally, 0.0
     for place in range(grid.length):
         transfer = grid.move[place]

@@ -59,7 +59,7 @@ def find_timetable(counters: Counters) -> Timetable | None:
 
 
 def _allows_one(counters: Counters) -> np.ndarray:
-    """By source: whether it counts literals, of which at most one may hold."""
+    """Says of each source whether it counts literals, of which at most one may hold."""
     is_count = (counters.depth > 0) & (counters.sizes > 2) & (counters.start == 0)
     is_count[counters.target[counters.amount != 1]] = False
     first = counters.first[:-1][is_count]

@@ -66,7 +66,7 @@ def _make_way(grid: Grid, number: int) -> None:
 
 @entry
 def place_events(grid: Grid) -> None:
-    """As the tally has them, in a grid that is empty."""
+    """Places the events as the tally has them, in a grid that is empty."""
     for number in range(len(grid.events)):
         event = grid.events[number]
         event.period = grid.period_of[literal_of(grid.tally, event.period_variable)]

@@ -33,7 +33,7 @@ class Timetable(Structure):
 
 
 def _kinds(timetable: Timetable) -> np.ndarray:
-    """By a hash of all that an event's literals add and cost."""
+    """Tells the events apart by a hash of all that their literals add and cost."""
     counters, random = timetable.counters, np.random.default_rng(0)
     effects = np.bincount(
         counters.literal, random.random(counters.count)[counters.target] * counters.amount, len(counters.cost)

@@ -14,8 +14,8 @@ from kangaroo_fzn.structures.remainder import (
     execute_move,
     has_time,
     is_promising,
-    is_record,
-    note_record,
+    is_best,
+    note_best,
     put,
 )
 from kangaroo_fzn.structures.trees.forest import (
@@ -142,7 +142,7 @@ def _any_chosen(annealer: TreeAnnealer, first: int, end: int) -> int:
 
 @kernel
 def _rebuild_somewhere(annealer: TreeAnnealer) -> bool:
-    """Whether all is whole again."""
+    """Says whether all is whole again."""
     forest, joiner, state = annealer.forest, annealer.joiner, annealer.remainder.state
     centre = _any_chosen(annealer, 0, len(forest.nodes))
     part, adds_node = forest.parts[forest.nodes[centre].part], one_in(state, 2)
@@ -164,10 +164,10 @@ def _rebuild_somewhere(annealer: TreeAnnealer) -> bool:
 @kernel
 def _offer(annealer: TreeAnnealer) -> None:
     forest, remainder = annealer.forest, annealer.remainder
-    if is_record(remainder, forest.price):
+    if is_best(remainder, forest.price):
         for slot in range(len(forest.costs)):
-            remainder.record[slot] = forest.is_chosen[slot]
-        note_record(remainder, forest.price)
+            remainder.best_slots[slot] = forest.is_chosen[slot]
+        note_best(remainder, forest.price)
 
 
 @kernel

@@ -79,7 +79,7 @@ def flip(forest: Forest, slot: int) -> None:
 
 @inline
 def has_changed(forest: Forest, slot: int) -> bool:
-    """For a slot in the journal."""
+    """Says whether a slot in the journal has changed."""
     return forest.is_noted[slot] != 1 + forest.is_chosen[slot]
 
 

@@ -114,7 +114,7 @@ def _reach_neighbours(joiner: Joiner, part: Part, node: int, distance: float) ->
 
 @kernel
 def _build_cheapest_way(joiner: Joiner, part: Part) -> int:
-    """From the nodes in the heap to a chosen node of another piece. Returns that node, or NONE."""
+    """Builds the cheapest way from the nodes in the heap to a chosen node of another piece. Returns that node, or NONE."""
     forest, labels = joiner.forest, joiner.labels
     while joiner.heap_count > 0:
         found, distance = joiner.heap[0].node, joiner.heap[0].distance
@@ -191,7 +191,7 @@ def _join_to_trunk(joiner: Joiner, part: Part, node: int, most: int) -> None:
 
 @kernel
 def join(joiner: Joiner, part: Part) -> bool:
-    """Whether it is whole now."""
+    """Says whether it is whole now."""
     joiner.trunk_stamp += 1
     if part.sink != NONE:
         _join_path(joiner, part)

@@ -53,7 +53,7 @@ class Trees(Structure):
         return f"{found} among {self.parts['end'][-1]:,} nodes and {len(self.ends):,} edges"
 
     def is_sound(self, is_chosen: np.ndarray) -> bool:
-        """Whether these slots make each part a tree or a path, as it should be."""
+        """Says whether these slots make each part a tree or a path, as it should be."""
         count = self.parts["end"][-1]
         nodes, ends = is_chosen[:count], self.ends[is_chosen[count:]]
         if (
@@ -145,5 +145,5 @@ class TreeSearch(StructureSearch):
         complete(self.annealer)
 
     def run(self) -> None:
-        if not self.annealer.remainder.has_record:
+        if not self.annealer.remainder.has_new_best:
             anneal(self.annealer)

@@ -40,9 +40,7 @@ def test_claims_hold_on_random_models():
             strategy = StructuredSearch(Context(problem, settings, Random(seed)), binding)
             found = objectives(model, strategy, 20)
             if binding.structure.prices_objective and found:
-                assert strategy.remainder.record_price == (1 if model.goal == "minimize" else -1) * found[-1], show(
-                    model
-                )
+                assert strategy.remainder.best_price == (1 if model.goal == "minimize" else -1) * found[-1], show(model)
                 assert strategy.remainder.cost < 0, show(model)
                 seen["priced"] += 1
             if binding.structure.prices_objective and not problem.left_over(binding):

@@ -44,7 +44,7 @@ def test_the_structure_prices_the_model_and_reaches_the_optimum(name):
     strategy, price = reaches_the_optimum(WORDINGS[name].text)
     assert WORDINGS[name].described in structure_of(strategy).describe()
     assert structure_of(strategy).prices_objective and not strategy.remainder.is_active
-    assert strategy.remainder.record_price == price
+    assert strategy.remainder.best_price == price
 
 
 @pytest.mark.parametrize("name", WORDINGS)
@@ -100,7 +100,7 @@ def test_it_goes_on_from_a_warm_start(name):
     problem.warm_start = dict(enumerate(strategy.context.incumbent.values.tolist()))
     warmed = StructuredSearch(Context(problem, Settings(), Random(1)), problem.bindings[0])
     assert warmed.run(1).values.tolist() == strategy.context.incumbent.values.tolist()
-    assert warmed.remainder.record_price == price
+    assert warmed.remainder.best_price == price
 
 
 @pytest.mark.parametrize("without", ["gains", "structure"])

@@ -100,10 +100,10 @@ def test_each_schedule_on_the_way_is_a_solution_at_its_price(kind, seed, without
     problem = strategy.context.problem
     for _ in range(100):
         if solution := strategy.run(1500):
-            assert problem.objective_of(solution.cost) == strategy.remainder.record_price
+            assert problem.objective_of(solution.cost) == strategy.remainder.best_price
             assert checker.failure(problem.assignment(solution.values)) is None
             seen.add(solution.values.tobytes())
-        strategy.remainder.record_price = NO_PRICE
+        strategy.remainder.best_price = NO_PRICE
     assert len(seen) > 1 and strategy.remainder.is_active == bool(without)
     assert strategy.remainder.cost < 0 and not strategy.context.blamed.any()
 

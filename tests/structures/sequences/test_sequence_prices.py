@@ -22,7 +22,7 @@ PRICED = [name for name, wording in WORDINGS.items() if wording.is_priced]
 
 
 def price_by_graph(strategy):
-    """Of the structure's record; None if the graph finds a constraint violated."""
+    """Returns the price of the structure's best solution, or None if the graph finds a constraint violated."""
     problem = strategy.context.problem
     collect_best(strategy.remainder)
     cost = problem.cost_if_solution(strategy.remainder.best_values[:].copy())
@@ -35,12 +35,12 @@ def test_the_price_of_routes_after_each_move_is_the_graphs(name):
     remainder, annealer, prices = strategy.remainder, strategy.search.annealer, []
     annealer.cooling.temperature, remainder.until = 1e3, 1 << 60
     for _ in range(MOVES):
-        remainder.has_record = 0
-        remainder.record_price, remainder.last_iteration = NO_PRICE, remainder.iterations + 1
+        remainder.has_new_best = 0
+        remainder.best_price, remainder.last_iteration = NO_PRICE, remainder.iterations + 1
         routes.anneal(annealer)
-        if remainder.has_record:
-            assert remainder.record_price == pytest.approx(price_by_graph(strategy))
-            prices.append(remainder.record_price)
+        if remainder.has_new_best:
+            assert remainder.best_price == pytest.approx(price_by_graph(strategy))
+            prices.append(remainder.best_price)
     assert len(prices) > 2
 
 
@@ -50,9 +50,9 @@ def test_insertion_chooses_the_place_that_the_graph_finds_cheapest(name):
     search, count = strategy.search, len(strategy.search.plan.routing.visits)
 
     def price(plan):
-        strategy.remainder.record_price, strategy.remainder.has_record = NO_PRICE, 0
+        strategy.remainder.best_price, strategy.remainder.has_new_best = NO_PRICE, 0
         search.adopt(plan, False)
-        return price_by_graph(strategy) if strategy.remainder.has_record else None
+        return price_by_graph(strategy) if strategy.remainder.has_new_best else None
 
     for _ in range(MOVES // 2):
         visit, *others = random.sample(range(count), count)
@@ -73,12 +73,12 @@ def test_the_price_of_an_order_after_each_move_is_the_graphs(name):
     annealer.cooling.temperature, remainder.until = 1e3, 1 << 60
     annealer.penalty_weight = 1e6  # so that it keeps its deadlines
     for _ in range(MOVES):
-        remainder.has_record = 0
-        remainder.record_price, remainder.last_iteration = NO_PRICE, remainder.iterations + 1
+        remainder.has_new_best = 0
+        remainder.best_price, remainder.last_iteration = NO_PRICE, remainder.iterations + 1
         orders.anneal(annealer)
-        if remainder.has_record:
-            assert remainder.record_price == price_by_graph(strategy)
-            prices.append(remainder.record_price)
+        if remainder.has_new_best:
+            assert remainder.best_price == price_by_graph(strategy)
+            prices.append(remainder.best_price)
     assert len(prices) > 2
 
 
@@ -90,7 +90,7 @@ def test_heads_and_tails_price_every_place_as_the_graph_does(name):
         strategy.search.start(np.array([*others, 0]))
         quick, simulated = strategy.search.annealer.peaks[:].tolist(), []
         for place in range(6):
-            strategy.remainder.record_price = NO_PRICE
+            strategy.remainder.best_price = NO_PRICE
             strategy.search.start(np.array([*others[:place], item, *others[place:]]))
             simulated.append(price_by_graph(strategy))
         assert quick == simulated

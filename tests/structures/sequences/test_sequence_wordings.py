@@ -34,7 +34,7 @@ def test_the_structure_covers_the_model_and_reaches_the_optimum(name):
     assert structure.prices_objective == wording.is_priced
     assert objectives(model, strategy, SLICES, optimum)[-1:] == [optimum]
     assert bool(strategy.remainder.is_active) != wording.is_priced
-    assert strategy.remainder.record_price == (optimum if model.goal == "minimize" else -optimum)
+    assert strategy.remainder.best_price == (optimum if model.goal == "minimize" else -optimum)
 
 
 @pytest.mark.parametrize("name", WORDINGS)

@@ -53,7 +53,7 @@ class _Stops:
         return whole if sum(map(counts.__getitem__, whole)) == sum(arc in self.holders for arc in line.members) else []
 
     def families(self) -> Iterator[tuple[set[int], list[list[int]]]]:
-        """For each set of fleets that share customers: the sides taken as leaving, and each fleet's stops."""
+        """Yields, for each set of fleets that share customers, the sides taken as leaving and each fleet's stops."""
         fleets = [sorted(side // 2 for side in sides) for sides, _ in two_sided(self.sides, self.opposites)]
         ties = [(sides[0], side ^ 1) for _, sides in self.covers for side in sides[1:]]
         for leaving, _ in two_sided(self.sides, self.opposites + ties):

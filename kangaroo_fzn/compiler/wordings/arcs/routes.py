@@ -59,7 +59,7 @@ def _forwards(
 
 
 def _may_share_copies(reader: Reader, roads: Roads, quantities: Quantities) -> bool:
-    """Not if a copy must do something else while its fleet stays away, such as be zero."""
+    """Copies cannot be shared if one must do something else while its fleet stays away, such as be zero."""
     copies = {x for each in quantities.all for its in each.copies.values() if len(its) > 1 for x in its}
     places = set(reader.places_over(copies) if copies else ()).difference(quantities.places)
     return all(roads.arcs.keys().isdisjoint(reader.network.relations[place].operands) for place in places)

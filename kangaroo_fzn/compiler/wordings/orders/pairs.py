@@ -161,7 +161,7 @@ def _take_in_machines(reader: Reader, ordering: Ordering) -> None:
 
 
 def _holds_in_any_order(row: Row, booleans: dict[int, tuple[int, int]]) -> bool:
-    """As transitivity does."""
+    """Says whether a constraint holds in any order, as transitivity does."""
     if not booleans.keys() >= row.factors.keys():
         return False
     items = {item for x in row.factors for item in booleans[x]}

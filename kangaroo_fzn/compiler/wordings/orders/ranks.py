@@ -31,7 +31,7 @@ def restate_ranks(reader: Reader, writer: Writer) -> bool:
 
 
 def _tests(reader: Reader, orders: list[tuple[int, ...]]) -> dict[int, dict[int, tuple[int, int]]]:
-    """By order: the position and the item of each Boolean that says that the one holds the other."""
+    """Returns, by order, the position and the item of each Boolean that says that the one holds the other."""
     homes = {rank: (order, item) for order, ranks in enumerate(orders) for item, rank in enumerate(ranks)}
     firsts, tests = [reader.permutations[ranks] for ranks in orders], defaultdict[int, dict[int, tuple[int, int]]](dict)
     for boolean, (rank, value, is_equal) in reader.value_tests.items():

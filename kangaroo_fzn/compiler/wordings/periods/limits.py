@@ -75,7 +75,7 @@ def _limit(row: Row, lane_of: dict[int, Lane], load: int) -> Limit | None:
 
 
 def set_clocks(limits: list[Limit]) -> bool:
-    """Give each limit its time, and each lane its offset and duration. False if they contradict each other.
+    """Give each limit its time, and each lane its offset and duration. Returns False if they contradict each other.
 
     The last start that a limit counts is its own time, and the first is one duration before. Either may be cut off by
     the end of the lane, and then says nothing.

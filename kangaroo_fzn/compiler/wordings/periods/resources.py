@@ -43,7 +43,7 @@ class Resource:
         return True
 
     def is_whole(self) -> bool:
-        """Whether the periods without a limit need none, and no limit lacks a task that a later one brought."""
+        """Says whether the periods without a limit need none, and no limit lacks a task that a later one brought."""
         again = Resource(self.demands)
         if not all(again.take(limit, limit.time or 0) for limit in self.limits):
             return False

@@ -124,7 +124,7 @@ def tested_tasks(reader: Reader) -> list[Task]:
 
 
 def _counts_periods(reader: Reader, operands: tuple[int, ...]) -> bool:
-    """Whether a sum has neighbouring values of a wide variable."""
+    """Says whether a sum has neighbouring values of a wide variable."""
     tests = [reader.value_tests.get(x) for x in operands] if reader.are_booleans(operands[1:-1]) else []
     wide = {test[:2] for test in tests if test and reader.network.width(test.variable) >= MIN_TESTED_PERIODS}
     return any((variable, value + 1) in wide for variable, value in wide)
@@ -152,7 +152,7 @@ def step_tasks(reader: Reader) -> list[Task]:
 
 
 def _is_difference(reader: Reader, place: int) -> bool:
-    """As of the tasks that have started and those that have ended."""
+    """Says whether a sum is a difference, such as that of the tasks that have started and those that have ended."""
     relation = reader.network.relations[place]
     factors, low, high, _ = relation.data
     return low != high and sum(factors) == 0 and reader.are_booleans(relation.operands)

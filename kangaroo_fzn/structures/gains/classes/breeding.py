@@ -27,7 +27,7 @@ class Breeding:
         self._allowed = partition.classes.allowed[:].reshape(self._count, -1) != 0
 
     def improved(self, held: np.ndarray) -> Generator[None, None, Colouring]:
-        """By one run of tabu search. If the partition is solved, it stays as it is."""
+        """Improves a colouring by one run of tabu search. If the partition is solved, it stays as it is."""
         partition, search, remainder = self._partition, self._search, self._partition.remainder
         if not is_solved(partition):
             partition.wanted[:] = held
@@ -40,7 +40,7 @@ class Breeding:
         return Colouring(search.fewest, search.best[:].copy())
 
     def breed(self) -> Iterator[None]:
-        """Until it is solved, or the parents have grown alike."""
+        """Breeds until the colouring is solved, or the parents have grown alike."""
         partition = self._partition
         first = yield from self.improved(partition.held[:])
         second = yield from self.improved(self._any_classes())

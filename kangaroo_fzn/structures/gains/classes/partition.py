@@ -7,7 +7,7 @@ from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 from kangaroo_fzn.structures.gains.side_constraints import is_vetoed, suggest_mending
-from kangaroo_fzn.structures.remainder import Remainder, begin_move, execute_move, is_record, note_record, put
+from kangaroo_fzn.structures.remainder import Remainder, begin_move, execute_move, is_best, note_best, put
 
 VETO_TENURE = 20
 
@@ -132,7 +132,7 @@ def try_moves(partition: Partition, item: int, index: int, other: int) -> None:
 
 @kernel
 def _least_harmful_class(partition: Partition, item: int) -> int:
-    """The first open one that has room, if there is one. NONE if the item may take none."""
+    """The first open one that has room, if there is one. Returns NONE if the item may take none."""
     classes, best, least = partition.classes, NONE, 1e300
     for index in range(partition.open):
         harm = float(partition.clashes[item * classes.width + index])
@@ -200,9 +200,9 @@ def note_solution(partition: Partition) -> None:
         if partition.members[index] > 0:
             count, highest = count + 1, index
     price = classes.constant + classes.slope * (count if classes.is_by_count else highest)
-    if is_record(remainder, price):
+    if is_best(remainder, price):
         for item in range(len(partition.held)):
-            remainder.record[item] = classes.values[partition.held[item]]
+            remainder.best_slots[item] = classes.values[partition.held[item]]
         for flag in range(len(classes.flag_classes)):
-            remainder.record[len(partition.held) + flag] = _flag_value(partition, flag)
-        note_record(remainder, price)
+            remainder.best_slots[len(partition.held) + flag] = _flag_value(partition, flag)
+        note_best(remainder, price)

@@ -19,7 +19,10 @@ class Recolouring(Record):
 
 @inline
 def _fewest_clashes(partition: Partition, item: int) -> int:
-    """In any other open class. This loop vectorises, and rules most items out."""
+    """Returns the fewest clashes that the item has in any other open class.
+
+    This loop vectorises, and rules most items out.
+    """
     first, fewest, held = item * partition.classes.width, 1 << 30, partition.held[item]
     own, partition.clashes[first + held] = partition.clashes[first + held], fewest
     for index in range(partition.open):
@@ -49,7 +52,7 @@ def _best_option(search: Recolouring) -> int:
 
 @entry
 def recolour(search: Recolouring) -> None:
-    """Until it is solved, or the run or the slice ends."""
+    """Searches until the colouring is solved, or the run or the slice ends."""
     partition, remainder = search.partition, search.partition.remainder
     while has_time(remainder) and remainder.iterations < search.last_iteration and not is_solved(partition):
         remainder.iterations += 1

@@ -77,7 +77,7 @@ def _clash_rise(partition: Partition, item: int, index: int) -> int:
 
 @kernel
 def _is_idle(search: Repacking, other: int) -> bool:
-    """Whether exchanging it for the item that is being tried would change nothing."""
+    """Says whether exchanging it for the item that is being tried would change nothing."""
     classes = search.partition.classes
     for resource in range(classes.resources):
         if search.leaving[resource] != classes.sizes[other * classes.resources + resource]:
@@ -158,7 +158,7 @@ def _find_best(search: Repacking, own: int) -> None:
 
 @kernel
 def _troubled_class(search: Repacking) -> int:
-    """Also brings the weights and harms up to date."""
+    """Picks a class in trouble, and brings the weights and harms up to date."""
     partition, state, chosen, count = search.partition, search.partition.remainder.state, NONE, 0
     state.work += partition.open >> 1
     for index in range(partition.open):
@@ -198,7 +198,7 @@ def _relieve(search: Repacking, own: int) -> None:
 
 @entry
 def repack(search: Repacking) -> None:
-    """Until it is solved or the slice ends."""
+    """Searches until the packing is solved or the slice ends."""
     partition, remainder = search.partition, search.partition.remainder
     while has_time(remainder) and not is_solved(partition):
         remainder.iterations += 1

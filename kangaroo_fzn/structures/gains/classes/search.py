@@ -98,7 +98,7 @@ class ClassesSearch(StagedSearch):
         self.charge(len(items))
 
     def _relabel(self) -> bool:
-        """Whether the solution meets the side constraints, as it is or with its classes in another order."""
+        """Says whether the solution meets the side constraints, as it is or with its classes in another order."""
         partition, held, items = self.partition, self.partition.held[:].copy(), np.arange(self._options.count)
         for relabelled in (held, *relabellings(held, self._indices, self._sizes)):
             if self._options.allowed[items, relabelled].all():
@@ -111,7 +111,7 @@ class ClassesSearch(StagedSearch):
         return False
 
     def _might_fit(self, end: int) -> bool:
-        """Whether the domains and the total sizes allow the classes below `end` to suffice."""
+        """Says whether the domains and the total sizes allow the classes below `end` to suffice."""
         limits = self._classes.limits[:].reshape(self._options.width, -1)[self._indices[self._indices < end]]
         has_room = (self._sizes.sum(axis=0) <= limits.sum(axis=0, dtype=float)).all()
         return bool(has_room and self._options.lowest.max() < end)

@@ -49,7 +49,7 @@ class CoverSearch(StructureSearch):
 
     def start(self, values: np.ndarray | None) -> None:
         dear, cheap = self.weighting.cover.dear_values[:], self.weighting.cover.cheap_values[:]
-        self.weighting.remainder.record[:] = cheap if values is None else np.where(values == dear, dear, cheap)
+        self.weighting.remainder.best_slots[:] = cheap if values is None else np.where(values == dear, dear, cheap)
         load(self.weighting)
 
     def run(self) -> None:

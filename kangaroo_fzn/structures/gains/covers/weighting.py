@@ -1,4 +1,4 @@
-"""Row weighting: add a column for an open row, drop some until the price is a record, and weigh open rows more."""
+"""Row weighting: add a column for an open row, drop some until it beats the best price, and weigh open rows more."""
 
 from kangaroo_fzn.core.chance import below, one_in
 from kangaroo_fzn.core.graph import NONE
@@ -11,8 +11,8 @@ from kangaroo_fzn.structures.remainder import (
     execute_move,
     full_price,
     has_time,
-    is_record,
-    note_record,
+    is_best,
+    note_best,
     put,
 )
 
@@ -32,7 +32,7 @@ def _worth(search: Weighting, number: int) -> float:
 
 @kernel
 def _cheapest_within(search: Weighting, limit: int) -> int:
-    """Of the taken columns in an overdrawn limit. One that has just been added comes last."""
+    """Returns the least useful of the taken columns in an overdrawn limit. One that has just been added comes last."""
     limits, best, least = search.cover.limits, NONE, 1e300
     search.remainder.state.work += (limits.limit_starts[limit + 1] - limits.limit_starts[limit]) >> 2
     for place in range(limits.limit_starts[limit], limits.limit_starts[limit + 1]):
@@ -96,10 +96,10 @@ def _best_to_add(search: Weighting, row: int) -> int:
 
 @kernel
 def _note_solution(search: Weighting) -> None:
-    if search.open_count + search.accounts.overdrawn == 0 and is_record(search.remainder, search.price):
+    if search.open_count + search.accounts.overdrawn == 0 and is_best(search.remainder, search.price):
         for number in range(len(search.columns)):
-            search.remainder.record[number] = column_value(search, number, search.columns[number].place != NONE)
-        note_record(search.remainder, search.price)
+            search.remainder.best_slots[number] = column_value(search, number, search.columns[number].place != NONE)
+        note_best(search.remainder, search.price)
 
 
 @kernel
@@ -127,7 +127,7 @@ def _iterate(search: Weighting) -> None:
     _restore_limits(search)
     for _ in range(MAX_DROPS):
         _note_solution(search)
-        if search.taken_count == 0 or full_price(remainder, search.price) < remainder.record_price:
+        if search.taken_count == 0 or full_price(remainder, search.price) < remainder.best_price:
             break
         try_flip(search, _cheapest_to_drop(search))
     for place in range(search.open_count if search.open_count <= MAX_WEIGHED else 0):
@@ -144,13 +144,13 @@ def search_covers(search: Weighting) -> None:
 
 @entry
 def load(search: Weighting) -> None:
-    """Go on from the values in the remainder's record."""
+    """Go on from the values in the remainder's best solution."""
     remainder = search.remainder
     begin_move(remainder)
     for number in range(len(search.columns)):
-        if remainder.record[number] != column_value(search, number, search.columns[number].place != NONE):
+        if remainder.best_slots[number] != column_value(search, number, search.columns[number].place != NONE):
             flip(search, number)
         if remainder.is_active:
-            put(remainder, number, remainder.record[number])
+            put(remainder, number, remainder.best_slots[number])
     execute_move(remainder)
     _note_solution(search)

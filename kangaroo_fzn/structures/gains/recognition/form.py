@@ -27,7 +27,7 @@ class Cliques(NamedTuple):
     slot: np.ndarray
 
     def merged(self, count: int) -> "Cliques":
-        """With one clique for each group of variables whose disequalities join every pair, and none outside."""
+        """Returns one clique for each group of variables whose disequalities join every pair, and none outside."""
         is_pair = np.bincount(self.owner, minlength=len(self.term)) == 2
         (low, high), leaders = np.sort(self.slot[is_pair[self.owner]].reshape(-1, 2)).T, np.arange(count)
         np.minimum.at(leaders, high, low)
@@ -88,7 +88,7 @@ class GainForm:
         return Cliques(terms, np.concatenate(owners), np.concatenate(slots))
 
     def _disequalities(self) -> np.ndarray:
-        """Between Booleans these are rows."""
+        """Finds the disequalities, but for those between Booleans, which are rows."""
         reader, options = self.reader, self.options
         is_wide = ~options.is_boolean & (options.width > 2)
         pairs = self.constraints[reader.second[self.constraints] != NONE]

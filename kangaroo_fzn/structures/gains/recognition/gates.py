@@ -47,7 +47,7 @@ def find_gates(form: GainForm) -> Gates:
 
 
 def element_gates(form: GainForm) -> Gates:
-    """For constraints such as `open[site_of[client]]`, whose violation is 1 less the element."""
+    """Reads constraints such as `open[site_of[client]]`, whose violation is 1 less the element."""
     reader, options, graph = form.reader, form.options, form.problem.graph
     found = reader.terms[form.constraints]
     is_negation = (found["kind"] == LINEAR) & (found["shape"] == CLAMP) & (found["constant"] == 1)

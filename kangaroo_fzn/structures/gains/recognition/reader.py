@@ -124,7 +124,7 @@ class Reader:
         return self._tabulator.cells[:].astype(float).reshape(-1, *shape), numbers
 
     def entries(self, atoms: Atoms, count: int) -> tuple[Entries, np.ndarray]:
-        """For atoms over one variable: what each option adds to the `count` sums, and the constant of each."""
+        """Returns what each option adds to the `count` sums of atoms over one variable, and the constant of each."""
         is_variable = self.terms["kind"][atoms.term] == VARIABLE
         others = atoms.only(~is_variable)
         tables, numbers = self.tables(others, 1)

@@ -30,7 +30,7 @@ class RowSet(NamedTuple):
         return RowSet(term, shape, low, high, shift, entries)
 
     def total(self, by_entry: np.ndarray | None = None) -> np.ndarray:
-        """By row: the sum of these numbers, or else the number of its entries."""
+        """Returns each row's sum of these numbers, or else the number of its entries."""
         return np.bincount(self.entries.owner, by_entry, self.size)
 
     def every(self, by_entry: np.ndarray) -> np.ndarray:
@@ -46,7 +46,7 @@ class RowSet(NamedTuple):
 
     @property
     def is_packing(self) -> np.ndarray:
-        """Whether it only limits a sum of positive amounts."""
+        """Says whether it only limits a sum of positive amounts."""
         return np.asarray((self.shape == DISTANCE) & (self.low <= 0) & self.every(self.entries.amount > 0))
 
 

@@ -14,8 +14,8 @@ from kangaroo_fzn.structures.remainder import (
     full_price,
     has_time,
     is_promising,
-    is_record,
-    note_record,
+    is_best,
+    note_best,
     put,
 )
 
@@ -130,7 +130,7 @@ def _site_to_close(search: Exchange) -> int:
 
 @inline
 def _slot_value(search: Exchange, slot: int) -> int:
-    sites, first_follower = search.sites, len(search.remainder.record) - search.sites.followers
+    sites, first_follower = search.sites, len(search.remainder.best_slots) - search.sites.followers
     if slot >= first_follower:
         follower = slot - first_follower
         return sites.names[(1 + search.clients[follower].site) * sites.followers + follower]
@@ -152,7 +152,7 @@ def _sort_if_needed(search: Exchange) -> None:
 def _put_all(search: Exchange) -> None:
     _sort_if_needed(search)
     begin_move(search.remainder)
-    for slot in range(len(search.remainder.record)):
+    for slot in range(len(search.remainder.best_slots)):
         put(search.remainder, slot, _slot_value(search, slot))
 
 
@@ -161,11 +161,11 @@ def _note_solution(search: Exchange) -> None:
     remainder = search.remainder
     if remainder.state.violated_count == 0:
         search.heat.lowest = min(search.heat.lowest, full_price(remainder, search.price))
-    if is_record(remainder, search.price):
+    if is_best(remainder, search.price):
         _sort_if_needed(search)
-        for slot in range(len(remainder.record)):
-            remainder.record[slot] = _slot_value(search, slot)
-        note_record(remainder, search.price)
+        for slot in range(len(remainder.best_slots)):
+            remainder.best_slots[slot] = _slot_value(search, slot)
+        note_best(remainder, search.price)
 
 
 @kernel
@@ -199,7 +199,7 @@ def _propose(search: Exchange) -> None:
 
 @entry
 def anneal_sites(search: Exchange) -> None:
-    """Until the stage or the slice ends."""
+    """Anneals until the stage or the slice ends."""
     while has_time(search.remainder) and search.remainder.state.work < search.heat.until:
         search.remainder.iterations += 1
         _propose(search)

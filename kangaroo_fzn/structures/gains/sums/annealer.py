@@ -12,8 +12,8 @@ from kangaroo_fzn.structures.remainder import (
     execute_move,
     full_price,
     is_promising,
-    is_record,
-    note_amended_record,
+    is_best,
+    note_amended_best,
     put,
 )
 
@@ -38,7 +38,7 @@ class SumsAnnealer(Record):
     movers: Table[I32]  # the slots with a choice in the core
     turn: I64  # the place in `movers` of the next proposal
 
-    changed: Table[I32]  # the slots that may differ from the record
+    changed: Table[I32]  # the slots that may differ from the best solution
     changed_count: I64
     is_changed: Table[I8]
 
@@ -83,19 +83,19 @@ def note_solution(annealer: SumsAnnealer) -> None:
     annealer.solutions += 1
     if remainder.state.violated_count == 0:
         annealer.heat.lowest = min(annealer.heat.lowest, full_price(remainder, gains.price))
-    if is_record(remainder, gains.price):
+    if is_best(remainder, gains.price):
         for place in range(annealer.changed_count):
             slot = annealer.changed[place]
-            remainder.record[slot], annealer.is_changed[slot] = gains.sums.values[gains.held[slot]], 0
+            remainder.best_slots[slot], annealer.is_changed[slot] = gains.sums.values[gains.held[slot]], 0
         annealer.changed_count = 0
-        note_amended_record(remainder, gains.price)
+        note_amended_best(remainder, gains.price)
 
 
 @kernel
 def is_admitted(
     annealer: SumsAnnealer, slot: int, index: int, other: int, other_index: int, rise: float, allowance: float
 ) -> bool:
-    """By the remainder, which then executes the move."""
+    """Asks the remainder, which executes the move if it admits it."""
     remainder, values = annealer.remainder, annealer.gains.sums.values
     if not is_promising(remainder, rise, allowance):
         return False

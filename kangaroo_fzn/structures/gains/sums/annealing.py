@@ -129,7 +129,7 @@ def _adjust_weights(annealer: SumsAnnealer) -> None:
 
 @entry
 def anneal(annealer: SumsAnnealer) -> None:
-    """Until the stage or the slice ends."""
+    """Anneals until the stage or the slice ends."""
     gains, remainder, state = annealer.gains, annealer.remainder, annealer.remainder.state
     while has_time(remainder) and state.work < annealer.heat.until:
         remainder.iterations += 1

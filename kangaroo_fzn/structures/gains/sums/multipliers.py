@@ -16,13 +16,13 @@ MOMENTUM = 0.7  # damps the zigzag between rows
 
 
 def is_linear(sums: Sums) -> bool:
-    """Whether there are rows, and they and the price are all linear, as multipliers need."""
+    """Says whether there are rows, and they and the price are all linear, as multipliers need."""
     rows = sums.rows[:]
     return bool(len(rows) and not len(sums.couplings) and ((rows["role"] != SOFT) & (rows["shape"] == DISTANCE)).all())
 
 
 def units_of(sums: Sums) -> np.ndarray:
-    """By row: the size of a typical entry."""
+    """Returns the size of a typical entry of each row."""
     owners, count = sums.entries["row"], len(sums.rows)
     lengths = np.bincount(owners, minlength=count).clip(min=1)
     return np.asarray(np.bincount(owners, abs(sums.entries["amount"]), count) / lengths).clip(min=1)
@@ -64,7 +64,10 @@ class Multipliers:
         return self._all.charges(self.values)
 
     def reduced_costs(self) -> np.ndarray:
-        """By slot and index. A slot's cheapest option has 0, and one that is not allowed has infinity."""
+        """Returns the reduced costs by slot and index.
+
+        A slot's cheapest option has 0, and one that is not allowed has infinity.
+        """
         costs = self._all.costs(self.values)
         return np.asarray(costs - costs.min(axis=1, keepdims=True))
 

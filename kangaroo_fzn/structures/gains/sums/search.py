@@ -110,7 +110,7 @@ class SumsSearch(StagedSearch):
         return Stiffness(gains, row_charges.mean() * max(1.0, rows_per_option))
 
     def _typical_price(self) -> float:
-        """Of a shift, in a random assignment."""
+        """Returns the typical price of a shift, in a random assignment."""
         gains, options = self.gains, self._options
         compute_gains(gains)
         prices = gains.prices[:].reshape(options.allowed.shape)
@@ -128,7 +128,10 @@ class SumsSearch(StagedSearch):
         self._annealer.ranking = np.argsort(reduced_costs, axis=1, kind="stable").ravel()
 
     def _choose_moves(self) -> None:
-        """For this stage's temperature. Side constraints may need any option, so with them the core is everything."""
+        """Chooses the moves for this stage's temperature.
+
+        Side constraints may need any option, so with them the core is everything.
+        """
         annealer, slots, is_active = self._annealer, np.arange(self._options.count), self.remainder.is_active
         in_core = (
             self._options.allowed

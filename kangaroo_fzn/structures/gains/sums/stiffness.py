@@ -27,7 +27,7 @@ class Stiffness:
         self._targets = cycle(MOBILITIES)
 
     def adjust(self, climbs: int, tempted: int, temperature: float, has_solution: bool) -> None:
-        """After a stage."""
+        """Adjusts the stiffness after a stage."""
         ratio = (climbs + 1) / (next(self._targets) * tempted + 1)
         wanted = self._value * min(max(ratio**RESPONSE, 1 / MAX_RESPONSE), MAX_RESPONSE)
         value = min(max(wanted, LEAST_BARRIER * temperature / self._charge), 1.0)

@@ -5,7 +5,7 @@ from kangaroo_fzn.core.cooling import Cooling, cool, draw_allowance, observe, ty
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I64, Record
-from kangaroo_fzn.structures.remainder import accepts, begin_move, has_time, is_promising, is_record, leeway
+from kangaroo_fzn.structures.remainder import accepts, begin_move, has_time, is_promising, is_best, leeway
 from kangaroo_fzn.structures.schedules.annealing.board import (
     Board,
     begin_change,
@@ -200,7 +200,7 @@ def anneal(search: ScheduleAnnealing) -> None:
         work, tactic = plan.state.work, search.mix.tactics[draw_tactic(search.mix, plan.state)]
         task = critical_task(search.focus) if tactic.is_focused else below(plan.state, len(plan.order))
         is_success = _try_move(search, tactic.kind, task)
-        if is_record(remainder, _price(search.board)):
+        if is_best(remainder, _price(search.board)):
             offer(search.slots, plan)
         plan.state.work += 12
         credit(search.mix, tactic, plan.state.work - work, is_success)

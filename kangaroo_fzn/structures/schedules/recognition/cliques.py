@@ -21,7 +21,10 @@ def _node(clock: int, lags: Values) -> Node:
 
 
 def _gaps(way: Difference) -> Values | None:
-    """By option of the earlier task, if they are positive. Of the later one's options, the most demanding counts."""
+    """Returns the gaps by option of the earlier task, if they are positive.
+
+    Of the later one's options, the most demanding counts.
+    """
     entering = max(way.entering)
     gaps = tuple(0 if lag == VOID else lag + entering for lag in way.leaving)
     return gaps if sum(gap > 0 for gap in gaps) == len(gaps) - way.leaving.count(VOID) > 0 else None

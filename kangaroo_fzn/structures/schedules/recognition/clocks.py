@@ -113,7 +113,7 @@ class Clocks:
         self.reading.used.update(place for place, one, other in places if one in self.times and other in self.times)
 
     def _pass_on(self, source: Cells, target: Cells, tie: Tie, choice: int) -> bool:
-        """Whether the target has learnt anything."""
+        """Says whether the target has learnt anything."""
         before = len(target)
         if EVERY_OPTION in target:
             return False
@@ -174,7 +174,7 @@ class Clocks:
         return expanded, constant
 
     def attach(self, clock: int, choice: int) -> bool:
-        """Whether the choice is the clock's. The first to ask is."""
+        """Says whether the choice is the clock's. The first to ask is."""
         return self.choice_of.setdefault(clock, choice) == choice
 
     def by_option(self, clock: int, variable: int) -> Values | None:

@@ -1,4 +1,4 @@
-"""An index of the network's relations, and a record of those that have been understood."""
+"""An index of the network's relations, and a list of those that have been understood."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -91,7 +91,7 @@ def inequalities(relation: Relation, truth: bool = True) -> list[Inequality]:
 
 
 def literals_of(junction: Relation) -> list[Literal]:
-    """Of a clause or a conjunction."""
+    """Returns the literals of a clause or a conjunction."""
     positive = junction.data if junction.operator == "clause" else len(junction.operands)
     return [(operand, slot < positive) for slot, operand in enumerate(junction.operands)]
 

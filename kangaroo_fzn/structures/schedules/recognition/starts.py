@@ -29,7 +29,7 @@ def _later_side(reading: Reading, inequality: Inequality) -> list[int]:
 
 
 def is_big(reading: Reading, factor: int, inequality: Inequality) -> bool:
-    """Whether a Boolean with this factor switches the inequality off."""
+    """Says whether a Boolean with this factor switches the inequality off."""
     widest = max(reading.network.width(x) for _, x in inequality.summands)
     return 2 * abs(factor) >= widest > 2
 
@@ -69,6 +69,6 @@ def find_times(reading: Reading, starts: set[int]) -> set[int]:
 
 
 def _is_news(relation: Relation, known: set[int]) -> bool:
-    """Whether it is an inequality with a variable that is not known yet."""
+    """Says whether it is an inequality with a variable that is not known yet."""
     is_inequality = relation.operator == "linear" and relation.data.low != relation.data.high
     return is_inequality and not known.issuperset(relation.operands)

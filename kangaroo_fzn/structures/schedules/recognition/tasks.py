@@ -160,7 +160,7 @@ class Tasks:
                     )
 
     def settle_options(self) -> bool:
-        """Whether every task has an option left, and times that the tables can hold."""
+        """Says whether every task has an option left, and times that the tables can hold."""
         clocks, allowed = self.clocks, self.clocks.choices.allowed
         for task in self.all:
             for option, (release, deadline) in enumerate(zip(task.releases, task.deadlines, strict=True)):

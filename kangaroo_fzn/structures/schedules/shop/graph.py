@@ -127,7 +127,7 @@ def _may_lead_to(shop: Shop, source: int, target: int) -> bool:
 
 @inline
 def may_follow(shop: Shop, task: int, before: int) -> bool:
-    """Whether it surely closes no cycle to put the task after `before`."""
+    """Says whether it surely closes no cycle to put the task after `before`."""
     bounds = shop.project.tasks[task]
     for link in range(bounds.first_successor, bounds.first_loose_predecessor):
         if _may_lead_to(shop, shop.project.links[link].other, before):

@@ -59,7 +59,7 @@ def _arc(first: int, second: int) -> int:
 
 @inline
 def _keeps(moves: Moves, move: Move, price: float) -> bool:
-    """Whether a candidate replaces the one in `move`. Each of equal price has the same chance."""
+    """Says whether a candidate replaces the one in `move`. Each of equal price has the same chance."""
     if price > move.price:
         return False
     move.ties, move.price = move.ties + 1 if price == move.price else 1, price

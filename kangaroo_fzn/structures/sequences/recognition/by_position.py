@@ -14,7 +14,7 @@ from kangaroo_fzn.structures.structure import Refusal
 
 
 def draft_by_position(order: Order) -> RoutesDraft | None:
-    """None unless every two neighbours cost by the same table."""
+    """Returns None unless every two neighbours cost by the same table."""
     index, tables, last = order.index, order.tables, len(order.variables) - 1
     factors, base_cost = index.objective(tables.is_known)
     parts = defaultdict[Slots, dict[int, float]](dict)

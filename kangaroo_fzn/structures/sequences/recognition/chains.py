@@ -31,7 +31,7 @@ class Chains:
         self._ends = {*accumulation.targets.values(), *accumulation.sources.values()}
 
     def passes_through(self, node: int) -> bool:
-        """Whether what leaves the node follows from what arrives. A fixed appointment also counts."""
+        """Says whether what leaves the node follows from what arrives. A fixed appointment also counts."""
         target, source = self._accumulation.targets.get(node), self._accumulation.sources.get(node)
         if target is None or source is None:
             return False

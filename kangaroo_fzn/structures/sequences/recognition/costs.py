@@ -42,7 +42,7 @@ def add_objective(arcs: Arcs, draft: RoutesDraft, joints: list[Joint], by_vehicl
 
 
 def _add_rates(arcs: Arcs, draft: RoutesDraft, by_vehicle: Tabulation, factors: dict[int, float]) -> bool:
-    """Whether the terms are each visit's arc times its vehicle's rate, with the same rates for all."""
+    """Says whether the terms are each visit's arc times its vehicle's rate, with the same rates for all."""
     index, by_arc, lengths = arcs.index, arcs.tables.of, dict[int, int]()
     rates = np.zeros((draft.visits, draft.vehicles))
     for variable, factor in factors.items():
@@ -66,7 +66,10 @@ def _add_rates(arcs: Arcs, draft: RoutesDraft, by_vehicle: Tabulation, factors: 
 
 
 def _add_cost_of_value(index: NetworkIndex, draft: RoutesDraft, variable: int, factor: float) -> bool:
-    """Of a value at a vehicle's start or end, or of the greatest such value. False if the variable is neither."""
+    """Adds the cost of a value at a vehicle's start or end, or of the greatest such value.
+
+    Returns False if the variable is neither.
+    """
     if variable not in draft.places:
         return factor > 0 and _add_peak(index, draft, variable, factor)
     quantity, node, offset = draft.places[variable]

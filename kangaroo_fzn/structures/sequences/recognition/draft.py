@@ -19,7 +19,7 @@ class Quantity:
 
     @property
     def steps(self) -> np.ndarray:
-        """From the arrival at a tail to that at a head, without waiting."""
+        """Returns the steps from the arrival at a tail to that at a head, without waiting."""
         return self.weights + self.stops["service"][:, None]
 
 

@@ -25,7 +25,7 @@ MIN_FORBIDDEN = 1e6
 
 
 def finish(draft: RoutesDraft, covered: set[int]) -> Routes | None:
-    """None if the routes would have nothing to go by."""
+    """Returns None if the routes would have nothing to go by."""
     priced = [quantity for quantity in draft.quantities if _matters(draft, quantity)]
     quantities = priced + [quantity for quantity in draft.quantities if quantity not in priced]
     has_costs = bool(draft.costs.any() or draft.visit_costs is not None) or any(map(_has_costs, priced))
@@ -49,7 +49,7 @@ def finish(draft: RoutesDraft, covered: set[int]) -> Routes | None:
 
 
 def _matters(draft: RoutesDraft, quantity: Quantity) -> bool:
-    """Whether it has a cost, or a bound that some route might break."""
+    """Says whether it has a cost, or a bound that some route might break."""
     stops = quantity.stops
     if _has_costs(quantity) or (quantity.shifts["longest"] < FAR).any() or not draft.is_monotone(quantity):
         return True

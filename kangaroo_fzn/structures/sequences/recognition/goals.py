@@ -112,7 +112,7 @@ class Goals:
         return not times
 
     def _times_by_item(self) -> dict[int, tuple[int, int]]:
-        """For each variable that is a time at an item's position: the item, and that time at the middle position."""
+        """Maps each variable that is a time at an item's position to the item, and that time at the middle position."""
         tie, middle, found = self._tie, self._template.middle, {}
         if tie:
             found = {variable: (item, tie.by_position[middle]) for item, variable in enumerate(tie.by_item)}

@@ -125,7 +125,7 @@ class _LinkReader:
                     yield self._index.row(relation).with_positive(cell), applies
 
     def _condition(self, slot: int, relation: Relation) -> np.ndarray | bool | None:
-        """For which arcs the relation must hold, if nothing else decides that."""
+        """Returns the arcs for which the relation must hold, if nothing else decides that."""
         network, control = self._index.network, relation.result
         if network.must_hold(relation):
             return True

@@ -85,7 +85,7 @@ class Tabulation:
         return variable in self.of or self._index.constant(variable) is not None
 
     def total(self, factors: dict[int, Any], constant: float = 0.0) -> Tabulated | None:
-        """Of known variables, if they are about one slot or one pair."""
+        """Tabulates a sum of known variables, if they are about one slot or one pair."""
         key = ("sum", *factors.values(), constant)
         return self._apply(key, list(factors), lambda *values: _dot(factors.values(), values) + constant)
 

@@ -17,8 +17,8 @@ from kangaroo_fzn.structures.remainder import (
     execute_move,
     has_time,
     is_promising,
-    is_record,
-    note_record,
+    is_best,
+    note_best,
 )
 from kangaroo_fzn.structures.sequences.recurrences.outputs import OrderWriter, write
 from kangaroo_fzn.structures.sequences.recurrences.sequence import (
@@ -54,9 +54,9 @@ class OrderAnnealer(Record):
 
 @kernel
 def _note_if_best(annealer: OrderAnnealer) -> None:
-    if annealer.excess == 0.0 and is_record(annealer.remainder, annealer.cost):
+    if annealer.excess == 0.0 and is_best(annealer.remainder, annealer.cost):
         write(annealer.writer, True)
-        note_record(annealer.remainder, annealer.cost)
+        note_best(annealer.remainder, annealer.cost)
         annealer.has_best = 1
         for position in range(len(annealer.best_order)):
             annealer.best_order[position] = annealer.sequence.order[position]
@@ -105,7 +105,7 @@ def _bathe(annealer: OrderAnnealer) -> None:
     new = _draw_place(annealer, item, max(annealer.cooling.temperature / factor, 1e-3))
     put_in(sequence, item, new)
     observe(annealer.cooling, factor * (annealer.peaks[old - 1 if old > 0 else 1] - annealer.peaks[old]))
-    if recurrence.base_cost + factor * annealer.peaks[new] < annealer.remainder.record_price:
+    if recurrence.base_cost + factor * annealer.peaks[new] < annealer.remainder.best_price:
         annealer.cost, annealer.excess = evaluate(sequence)
         _note_if_best(annealer)
 

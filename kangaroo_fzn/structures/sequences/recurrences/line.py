@@ -38,7 +38,7 @@ def retreat(line: FlowLine, tails: Table[I64], row: int, later_row: int, item: i
 def peak_between(
     line: FlowLine, heads: Table[I64], tails: Table[I64], rows: tuple[int, int], items: tuple[int, int, int]
 ) -> int:
-    """With the middle item between the other two, whose rows of heads and of tails are given."""
+    """Returns the peak with the middle item between the other two, whose rows of heads and of tails are given."""
     (head, tail), (before, item, after) = rows, items
     down, entering, leaving = item * line.roles, _along(line, before, item), _along(line, item, after)
     value = heads[head] + line.along[entering]

@@ -17,7 +17,7 @@ class OrderWriter(Record):
 @inline
 def _write(writer: OrderWriter, slot: int, value: int, writes_best: bool) -> None:
     if writes_best:
-        writer.remainder.record[slot] = value
+        writer.remainder.best_slots[slot] = value
     else:
         put(writer.remainder, slot, value)
 
@@ -36,7 +36,7 @@ def _take_steps(writer: OrderWriter) -> None:
 
 @kernel
 def write(writer: OrderWriter, writes_best: bool) -> None:
-    """Into the remainder's record, or else into a new simulation."""
+    """Writes the values into the remainder's best solution, or else into a new simulation."""
     recurrence, order, count = writer.sequence.recurrence, writer.sequence.order, len(writer.sequence.order)
     if not writes_best:
         begin_move(writer.remainder)

@@ -16,9 +16,9 @@ from kangaroo_fzn.structures.remainder import (
     execute_move,
     has_time,
     is_promising,
-    is_record,
+    is_best,
     leeway,
-    note_record,
+    note_best,
 )
 from kangaroo_fzn.structures.sequences.routes.insertion import Inserter, recreate
 from kangaroo_fzn.structures.sequences.routes.outputs import RouteWriter, write_best, write_move
@@ -74,7 +74,7 @@ def _holds(plan: RoutePlan, dimension: int) -> bool:
 
 @kernel
 def _peak_and_mean(plan: RoutePlan, dimension: int) -> tuple[int, int]:
-    """Of the values at the vehicles' ends."""
+    """Returns the peak and the mean of the values at the vehicles' ends."""
     peak, total = -(1 << 62), 0
     for vehicle in range(plan.routing.vehicles):
         duration, _, start, _ = whole_route(plan, vehicle, dimension)
@@ -111,9 +111,9 @@ def _reprice_all(plan: RoutePlan) -> None:
 @kernel
 def _note_if_best(annealer: RouteAnnealer) -> None:
     plan, price = annealer.plan, own_price(annealer.plan)
-    if price < NO_PRICE and is_record(annealer.remainder, price):
+    if price < NO_PRICE and is_best(annealer.remainder, price):
         write_best(annealer.writer)
-        note_record(annealer.remainder, price)
+        note_best(annealer.remainder, price)
         annealer.has_best = 1
         for node in range(len(plan.nodes)):
             plan.nodes[node].best_next = plan.nodes[node].next

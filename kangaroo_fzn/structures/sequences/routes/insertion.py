@@ -83,7 +83,7 @@ def _try_between(inserter: Inserter, visit: int, first: int, last: int) -> None:
 
 @kernel
 def _try_route(inserter: Inserter, visit: int, vehicle: int) -> None:
-    """After all that must come before it, and before all that must come after."""
+    """Tries the places after all that must come before the visit, and before all that must come after."""
     plan, routing, row = inserter.plan, inserter.plan.routing, inserter.plan.routing.visits[visit]
     first, last = start_of(routing, vehicle), end_of(routing, vehicle)
     plan.state.work += (row.end_later - row.first_earlier) >> 2

@@ -173,7 +173,7 @@ def _improve(tour: Tour, anchor: int, loose: int) -> bool:
 
 @kernel
 def _descend(tour: Tour) -> None:
-    """Until no chain helps, or the journal is nearly full."""
+    """Descends until no chain helps, or the journal is nearly full."""
     while tour.waiting_count > 0 and tour.journal_count + 2 * MAX_DEPTH < len(tour.journal):
         tour.waiting_count -= 1
         node = tour.waiting[tour.waiting_count]

@@ -29,7 +29,7 @@ class RouteWriter(Record):
     plan: RoutePlan
     remainder: Remainder
     arrivals: Table[I64]  # by dimension, then node
-    writes_best: I64  # Values go to the remainder's record, not to its simulation.
+    writes_best: I64  # Values go to the remainder's best solution, not to its simulation.
 
 
 @inline
@@ -86,7 +86,7 @@ def _value(writer: RouteWriter, node: int, output: SlotSource) -> int:
 @inline
 def _write(writer: RouteWriter, slot: int, value: int) -> None:
     if writer.writes_best:
-        writer.remainder.record[slot] = value
+        writer.remainder.best_slots[slot] = value
     else:
         put(writer.remainder, slot, value)
 
@@ -124,7 +124,7 @@ def _write_if_skipped(writer: RouteWriter, visit: int) -> None:
 
 @kernel
 def write_move(writer: RouteWriter) -> None:
-    """Into a new simulation of the remainder."""
+    """Writes the move into a new simulation of the remainder."""
     plan, writer.writes_best = writer.plan, 0
     begin_move(writer.remainder)
     for place in range(plan.edited_count):

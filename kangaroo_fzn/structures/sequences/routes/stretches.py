@@ -72,7 +72,7 @@ def _reverse(plan: RoutePlan, tail: int, head: int, most: float) -> bool:
 
 @kernel
 def is_misplaced(plan: RoutePlan, visit: int) -> bool:
-    """Whether it is apart from a companion, or comes after a visit that it must precede."""
+    """Says whether it is apart from a companion, or comes after a visit that it must precede."""
     routing, node, row = plan.routing, plan.nodes[visit], plan.routing.visits[visit]
     plan.state.work += 1 + ((row.end_later - row.first_later) >> 2)
     for place in range(row.first_later, row.end_later):

@@ -88,7 +88,7 @@ def _most_in_use(form: GainForm, constraint: int) -> int | None:
 
 
 def _tested_values(form: GainForm, atoms: Atoms) -> tuple[np.ndarray, np.ndarray]:
-    """By atom: the index whose use it tests, or NONE; and 1 if it is then 1, or -1 if it is then 0."""
+    """Returns the index whose use each atom tests, or NONE; and 1 if it is then 1, or -1 if it is then 0."""
     options = form.options
     rows = read_rows(form.reader, np.unique(atoms.term), are_constraints=False)
     indices, amounts = rows.entries.option % options.width, rows.entries.amount
