@@ -179,6 +179,11 @@ class Problem:
         """Says whether a structure knows all of the model's constraints and costs."""
         return binding.structure.prices_objective and not self.left_over(binding)
 
+    @property
+    def has_specialist(self) -> bool:
+        """Says whether some structure knows the cost, and so is likely to lead the search."""
+        return any(each.structure.prices_objective for each in self.bindings)
+
     def constraints_in_words(self, constraints: Sequence[int]) -> list[str]:
         """Counts the commonest kinds among these constraints of the graph, by their names in the model."""
         sources = map(self.sources.get, constraints)

@@ -32,7 +32,10 @@ LEAST_EVENT_WORK, CACHED_BITS = 4, 7  # The more variables, the more often an ev
 
 
 def new_solver(graph: Graph, guide: Guide, state: State, most_room: int) -> Solver | None:
-    """Returns None if the graph has floats, or needs more room. Long tables cost memory only as far as they are used."""
+    """Returns None if the graph has floats, or needs more room.
+
+    Long tables cost memory only as far as they are used.
+    """
     room = min(most_room, max(LEAST_ROOM, 1 << (2 * graph.live).bit_length()))
     while True:
         encoder = _new_encoder(graph, guide, state, room)

@@ -147,7 +147,10 @@ def keep_groups_that_hold(searcher: Searcher) -> None:
 
 @entry
 def make_requisite(searcher: Searcher) -> None:
-    """Makes the constraints requisite, once, before the first start. The cost stays deferred until there is a solution."""
+    """Makes the constraints requisite, once, before the first start.
+
+    The cost stays deferred until there is a solution.
+    """
     graph, state, guide = searcher.graph, searcher.state, searcher.guide
     recompute(graph, state)
     for place in range(len(guide.needed) + len(guide.goals)):

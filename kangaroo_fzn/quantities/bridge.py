@@ -33,7 +33,9 @@ class Bridge:
         self._problem, self._program, self._floats = problem, program, problem.readout.floats
         self._graph, terms = copy(problem.graph), problem.graph.terms
         holders = problem.readout.terms[self._floats]
-        is_bounded = (holders != NONE) & (terms["kind"][holders] == FLOAT) & (terms["shape"][holders] <= CLAMP)
+        is_float, shapes = (holders != NONE) & (terms["kind"][holders] == FLOAT), terms["shape"][holders]
+        is_searched = is_float & (shapes == GRID) & np.isfinite(terms["low"][holders].view(np.float64))
+        is_bounded = is_searched | (is_float & (shapes == CLAMP) & is_searched.any())
         self._pinned, self._pinned_columns = holders[is_bounded], program.of_model[self._floats[is_bounded]]
         if len(self._pinned):
             self._graph.terms = terms[:].copy()

@@ -10,6 +10,8 @@ from driving import flatten
 from kangaroo_fzn.checker import Checker
 from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.core.graph import LINEAR
+from kangaroo_fzn.portfolio.strategies.linear import LinearSearch
+from kangaroo_fzn.portfolio.strategy import Context
 from kangaroo_fzn.settings import Settings
 
 pytestmark = [
@@ -57,3 +59,15 @@ def test_a_narrower_domain_on_a_cell_still_binds():
         assert (problem.cost_if_solution(values) is not None) == is_solution
         verdicts.add(is_solution)
     assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize("amount", ["0.5 * x[1]", "y"])
+def test_the_search_for_quantities_serves_floats_that_are_defined_from_integers(amount):
+    text = f"""array [1..20] of var 0..9: x; var 0.0..5.0: y; constraint sum (x) >= 31 /\\ {amount} >= 0.75;
+    solve minimize {amount} + sum (i in 1..20) ((1.5 + 0.25 * i) * (x[i] + x[i mod 20 + 1]));"""
+    model = flatten(text if amount == "y" else text.replace("var 0.0..5.0: y;", ""))
+    problem, checker = compile_model(model, Settings()), Checker(model)
+    strategy = LinearSearch(Context(problem, Settings(), Random(1)))
+    solution = next(filter(None, (strategy.run(1_000_000) for _ in range(20))))
+    numbers = solution.values if solution.twin is None else solution.twin
+    assert checker.failure(problem.assignment(numbers, solution.twin is not None)) is None

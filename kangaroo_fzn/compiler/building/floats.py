@@ -1,7 +1,8 @@
 """Builds the terms for floats.
 
-A defined float is clamped to its bounds. Unless the bounds of its operands rule both out, its relation is also kept as
-a constraint, which is violated when the clamp bites or the function has no value.
+A defined float is clamped to its bounds. Its relation is also kept as a constraint, which is violated when the clamp
+bites or the function has no value. Where no float is searched, the bounds of its operands may make both needless. Where
+one is, the search for quantities sets the floats through their clamps, and needs the relations to check them.
 """
 
 import math
@@ -92,7 +93,7 @@ def define(scope: Scope, relation: Relation, variable: int) -> bool:
     """Returns whether the relation then holds for every assignment."""
     term = value(scope, relation) if variable == relation.result else solved_for(scope, relation, variable)
     (low, high), (least, most) = scope.network.float_bounds[variable], _reach(scope, relation, variable)
-    is_finite = math.isfinite(most - least)
+    is_finite = math.isfinite(most - least) and not scope.searches_floats
     if not (is_finite and variable == relation.result and low <= least and most <= high):
         term = floats.clamped(scope.pool, term, max(low, -sys.float_info.max), min(high, sys.float_info.max))
     scope.floats[variable] = term

@@ -33,7 +33,10 @@ def _ends(network: Network, variable: int) -> tuple[float, float]:
 
 
 def _weighted(network: Network, goals: Goals) -> Goals:
-    """Returns nothing unless all have modest bounds. Only the last may be a float, since no weight outweighs its steps."""
+    """Returns nothing unless all have modest bounds.
+
+    Only the last may be a float, since no weight outweighs its steps.
+    """
     if any(variable in network.float_bounds for _, variable in goals[:-1]):
         return []
     limit = MAX_FLOAT_COST if goals[-1][1] in network.float_bounds else MAX_COST

@@ -36,7 +36,10 @@ def _bound_integers(network: Network, unbounded: set[int]) -> None:
 
 
 def _hull(network: Network, relation: Relation, hulls: dict[int, Span]) -> Span:
-    """Returns the range of the cells of an element or a lookup. Many may share them, so `hulls` keeps it for the round."""
+    """Returns the range of the cells of an element or a lookup.
+
+    Many may share them, so `hulls` keeps it for the round.
+    """
     cells = relation.data if relation.operator == "lookup" else network.cells_of(relation)
     if id(cells) not in hulls:
         if relation.operator == "lookup":

@@ -67,7 +67,10 @@ def _covers(reader: Reader) -> Iterator[int]:
 
 
 def _may_fall(reader: Reader, variables: set[int], done: set[int]) -> bool:
-    """Says whether lowering any of them breaks no row and costs nothing. A sum of them is followed to its own readers."""
+    """Says whether lowering any of them breaks no row and costs nothing.
+
+    A sum of them is followed to its own readers.
+    """
     network = reader.network
     while variables:
         if network.later_goals or (network.cost in variables and network.sense < 0):

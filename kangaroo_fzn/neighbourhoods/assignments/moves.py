@@ -27,7 +27,7 @@ PRIORS = {
     CLOSE: 0.1,
     OPEN: 0.1,
 }
-REVIEW_PERIOD = 5000  # moves
+REVIEW_PERIOD, WORK_PER_TRY = 3000, 500  # in tries, of which a dear move counts as several
 
 
 def new_assigner(assignments: Assignments, graph: Graph, state: State, adapts: bool) -> Assigner:
@@ -107,5 +107,6 @@ def reassign(assigner: Assigner, judge: Judge, variable: int, sets_scale: bool) 
         is_kept = _try_compound(assigner, judge, move, variable, value)
     fall = -judge.kept_change if is_kept and judge.kept_change < -judge.searcher.negligible else 0.0
     credit(assigner.moves, move, math.sqrt(fall / judge.cost_weight), state.work - started + 20)
+    assigner.moves.countdown -= (state.work - started) // WORK_PER_TRY
     assigner.accepted[move] += is_kept
     return is_kept

@@ -16,6 +16,7 @@ from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution
 
 CLAIMS, CLAIMS_BESIDE_SPECIALIST = Claims(4.0, 0.4, 24.0), Claims(1.5, 0.3, 24.0)
 GAINFUL, IDLE = 1.7, 0.5  # factors on its claim after a cooling: that found a better solution, and that did not
+LEAST_TRIAL = 100  # moves for each member, before which it is not judged
 MENDING_COST_WEIGHT = 0.01  # while there is no solution, so that the cost only breaks ties
 LENIENCY = 1.03  # with which a cooling begins
 # The next cooling ends colder or warmer if this one's last uphill moves, for each member, are beyond these.
@@ -42,7 +43,7 @@ class AssignmentAnnealing(OwningAnnealing):
     shares = {loop.CHOICES: 0.15, loop.ASSIGNMENTS: 1.0}
 
     def __init__(self, context: Context) -> None:
-        super().__init__(context, CLAIMS_BESIDE_SPECIALIST if context.problem.bindings else CLAIMS)
+        super().__init__(context, CLAIMS_BESIDE_SPECIALIST if context.problem.has_specialist else CLAIMS)
         self._has_gained = False  # in this cooling
         self._climate, self._is_mending = OPTIMISING, False
         self._begin_building()
@@ -75,7 +76,8 @@ class AssignmentAnnealing(OwningAnnealing):
         if self._outcome != loop.COOLED:
             return 1.0
         has_gained, self._has_gained = self._has_gained, False
-        return GAINFUL if has_gained else IDLE
+        is_fair = self.searcher.iterations > LEAST_TRIAL * len(self.loop.assigner.assignments.members)
+        return GAINFUL if has_gained else IDLE if is_fair else 1.0
 
     def _reheat(self) -> None:
         """Without a solution it goes on from where it stands. Every second cooling then ignores the cost.

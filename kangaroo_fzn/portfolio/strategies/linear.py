@@ -89,7 +89,7 @@ class LinearSearch(Strategy):
         super().__init__(context)
         self._search: Search | None = None
         self._claim, self._reading_work, self._gain_at = self.first_claim, 0, 0
-        if context.problem.bindings:
+        if any(map(context.problem.is_covered_by, context.problem.bindings)):
             self._claim = min(self._claim, CLAIM_BESIDE_STRUCTURE)
 
     @classmethod

@@ -22,7 +22,10 @@ NEAREST = 5  # The arcs to so many neighbours give the cost its scale.
 
 
 def new_annealer(program: Program, random: np.random.Generator) -> Annealer | None:
-    """Its temperature is the price of a short arc. Returns None if it would have nothing to flip, or too large an LP."""
+    """Its temperature is the price of a short arc.
+
+    Returns None if it would have nothing to flip, or too large an LP.
+    """
     assert program.tours
     outline = outline_of(program, program.tours)
     width, depots = len(outline.costs), depots_of(outline)

@@ -12,8 +12,8 @@ from kangaroo_fzn.structures.remainder import (
     accepts,
     begin_move,
     execute_move,
-    is_promising,
     is_best,
+    is_promising,
     note_best,
     put,
 )

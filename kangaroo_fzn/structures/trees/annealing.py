@@ -13,8 +13,8 @@ from kangaroo_fzn.structures.remainder import (
     begin_move,
     execute_move,
     has_time,
-    is_promising,
     is_best,
+    is_promising,
     note_best,
     put,
 )

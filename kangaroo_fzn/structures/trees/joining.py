@@ -114,7 +114,10 @@ def _reach_neighbours(joiner: Joiner, part: Part, node: int, distance: float) ->
 
 @kernel
 def _build_cheapest_way(joiner: Joiner, part: Part) -> int:
-    """Builds the cheapest way from the nodes in the heap to a chosen node of another piece. Returns that node, or NONE."""
+    """Builds the cheapest way from the nodes in the heap to a chosen node of another piece.
+
+    Returns that node, or NONE.
+    """
     forest, labels = joiner.forest, joiner.labels
     while joiner.heap_count > 0:
         found, distance = joiner.heap[0].node, joiner.heap[0].distance

@@ -103,7 +103,10 @@ def _lay_out_couplings(
 
 
 def _clique_rows(form: GainForm) -> RowSet:
-    """Makes a row for each clique and value, which at most one member may take. Without room for that, there are none."""
+    """Makes a row for each clique and value, which at most one member may take.
+
+    Without room for that, there are none.
+    """
     cliques, width = form.cliques.merged(form.options.count), form.options.width
     fits = len(cliques.slot) * width <= MAX_ENTRIES
     members, indices = np.nonzero(form.options.allowed[cliques.slot if fits else cliques.slot[:0]])

@@ -13,8 +13,8 @@ from kangaroo_fzn.structures.remainder import (
     execute_move,
     full_price,
     has_time,
-    is_promising,
     is_best,
+    is_promising,
     note_best,
     put,
 )

@@ -11,8 +11,8 @@ from kangaroo_fzn.structures.remainder import (
     begin_move,
     execute_move,
     full_price,
-    is_promising,
     is_best,
+    is_promising,
     note_amended_best,
     put,
 )

@@ -5,7 +5,7 @@ from kangaroo_fzn.core.cooling import Cooling, cool, draw_allowance, observe, ty
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I64, Record
-from kangaroo_fzn.structures.remainder import accepts, begin_move, has_time, is_promising, is_best, leeway
+from kangaroo_fzn.structures.remainder import accepts, begin_move, has_time, is_best, is_promising, leeway
 from kangaroo_fzn.structures.schedules.annealing.board import (
     Board,
     begin_change,

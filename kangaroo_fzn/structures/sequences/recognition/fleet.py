@@ -17,7 +17,7 @@ class Joint(NamedTuple):
 
 
 def find_joints(arcs: Arcs, quantities: list[Accumulation], labels: list[list[int]], costs: np.ndarray) -> list[Joint]:
-    """Finds the joints in the order of the tour, so that a vehicle goes from the start of one to the end of the next."""
+    """Finds the joints in tour order, so that a vehicle goes from the start of one to the end of the next."""
     fixed = {tail: head for tail, head in arcs.fixed().items() if tail != head}
     chains = [Chains(arcs.index, each) for each in quantities]
     breaks = {node for node in range(arcs.count) if not all(each.passes_through(node) for each in chains)}

@@ -16,8 +16,8 @@ from kangaroo_fzn.structures.remainder import (
     accepts,
     execute_move,
     has_time,
-    is_promising,
     is_best,
+    is_promising,
     note_best,
 )
 from kangaroo_fzn.structures.sequences.recurrences.outputs import OrderWriter, write

@@ -15,8 +15,8 @@ from kangaroo_fzn.structures.remainder import (
     accepts,
     execute_move,
     has_time,
-    is_promising,
     is_best,
+    is_promising,
     leeway,
     note_best,
 )
