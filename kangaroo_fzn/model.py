@@ -172,7 +172,7 @@ class Model:
 
     @property
     def goals(self) -> list[Goal]:
-        """The objective, then the later goals."""
+        """Returns the objective, then the later goals."""
         if self.goal == "satisfy" or self.objective is None:
             return []
         return [Goal(self.objective, 1 if self.goal == "minimize" else -1), *self.later_goals]

@@ -104,7 +104,7 @@ class PackedConstraints(Sequence[Constraint]):
 
 
 def in_batches(constraints: Sequence[Constraint]) -> Iterator[Calls]:
-    """All the constraints, in no order. A predicate has several batches only if its calls are packed."""
+    """Yields all the constraints, in no order. A predicate has several batches only if its calls are packed."""
     loose = constraints.loose if isinstance(constraints, PackedConstraints) else constraints
     by_predicate: defaultdict[str, list[int]] = defaultdict(list)
     for number, constraint in enumerate(loose):
@@ -123,7 +123,7 @@ def parts_of(table: np.ndarray) -> Iterator[slice]:
 
 
 def distinct_rows(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first row of each kind, and the kind of each row."""
+    """Returns the first row of each kind, and the kind of each row."""
     table = np.ascontiguousarray(table[:, (table != table[:1]).any(axis=0)])
     if table.shape[1] == 0:
         return np.arange(min(1, len(table))), np.zeros(len(table), int)

@@ -64,7 +64,7 @@ class Checker:
         return places
 
     def _suspects(self, assignment: Sequence[Value]) -> tuple[list[Variable], Sequence[Constraint]]:
-        """What the vectorised checks cannot clear, in the model's order."""
+        """Returns what the vectorised checks cannot clear, in the model's order."""
         model = self._model
         well_typed = all(map(is_, map(type, assignment), self._classes))
         values = _as_numbers(self._whole_values(assignment)) if well_typed else None
@@ -78,7 +78,7 @@ class Checker:
         return self._others, [self._unbatched.get(number) or model.constraints[number] for number in sorted(suspects)]
 
     def _whole_values(self, assignment: Sequence[Value]) -> Sequence[Value]:
-        """The assignment with zeros for floats and sets, which no batch check reads."""
+        """Returns the assignment with zeros for floats and sets, which no batch check reads."""
         if not self._others:
             return assignment
         values = list(assignment)

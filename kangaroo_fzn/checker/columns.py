@@ -32,7 +32,7 @@ def _lengths(lists: Sequence[Sequence[Any]]) -> Ints:
 
 
 def _without_repeats(objects: Sequence[Any]) -> tuple[list[Any], Ints]:
-    """The distinct objects by identity, and where each of the given ones is among them."""
+    """Returns the distinct objects by identity, and where each of the given ones is among them."""
     identities = np.fromiter(map(id, objects), np.uint64, len(objects))
     _, firsts, positions = np.unique(identities, return_index=True, return_inverse=True)
     return [objects[first] for first in firsts.tolist()], positions

@@ -54,7 +54,7 @@ def _disjunctive(starts: Ints, durations: Ints, strict: bool) -> bool:
 
 
 def _diffn(xs: Ints, ys: Ints, widths: Ints, heights: Ints, strict: bool) -> bool:
-    """A sweep from left to right, comparing each box with those that have begun and not yet ended."""
+    """Makes a sweep from left to right, comparing each box with those that have begun and not yet ended."""
     boxes = sorted(box for box in zip(xs, ys, widths, heights, strict=True) if strict or 0 not in box[2:])
     passing: list[tuple[int, int, int, int]] = []
     for x, y, width, height in boxes:

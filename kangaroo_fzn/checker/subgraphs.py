@@ -31,7 +31,7 @@ def _tree(nodes: Flags, edges: Flags, roots: Ints, tails: Ints, heads: Ints, is_
 
 
 def _path(nodes: Flags, edges: Flags, ends: Ints, tails: Ints, heads: Ints, is_directed: bool) -> bool:
-    """A tree that does not branch, even with one more edge at each of its ends."""
+    """Checks for a tree that does not branch, even with one more edge at each of its ends."""
     degrees = Counter([*ends, *compress(tails, edges), *compress(heads, edges)])
     return max(degrees.values()) <= 2 and _tree(nodes, edges, ends, tails, heads, is_directed)
 

@@ -21,7 +21,7 @@ class _Solver(minizinc.Solver):
 
 
 def solver() -> minizinc.Solver:
-    """A solver for `minizinc.Instance`. It runs this installation, whichever is registered, if any."""
+    """Returns a solver for `minizinc.Instance`. It runs this installation, whichever is registered, if any."""
     fields = configuration(UNREGISTERED_ID)
     del fields["description"]
     return _Solver(**fields, needsSolns2Out=True)  # MiniZinc's default, but not this package's

@@ -15,7 +15,7 @@ ANSWER_SECONDS = 120
 
 
 def bundle_folders() -> list[str]:
-    """Where MiniZinc's installers put it. The `minizinc` package looks there too, but is slow to import."""
+    """Returns where MiniZinc's installers put it. The `minizinc` package looks there too, but is slow to import."""
     apps = [os.path.expanduser(f"{root}/Applications/MiniZincIDE.app/Contents/Resources") for root in ("", "~")]
     windows = [f"c:/Program Files{bits}/MiniZinc{kind}" for bits in ("", " (x86)") for kind in ("", " IDE (bundled)")]
     return [app + inner for app in apps for inner in ("", "/bin")] + windows
@@ -54,7 +54,7 @@ def known_solvers() -> list[dict[str, Any]]:
 
 
 def user_solver_folder() -> Path:
-    """Where MiniZinc looks for this user's solvers, or will once it is installed."""
+    """Returns where MiniZinc looks for this user's solvers, or will once it is installed."""
     folders = json.loads(ask("--config-dirs")) if find() else {}
     return Path(folders.get("userSolverConfigDir") or _user_folder() / "solvers")
 

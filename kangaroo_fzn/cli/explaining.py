@@ -54,7 +54,7 @@ class Explaining:
             self._guarded(lambda: self._explainer.blame_at_once(coordinator))
 
     def comments(self) -> str:
-        """What is still to be said on stdout."""
+        """Returns what is still to be said on stdout."""
         found, text = self._found, ""
         if found.least_violated and not self._has_printed_closest:
             self._has_printed_closest, text = True, found.least_violated

@@ -76,7 +76,9 @@ class Invocation:
 
 
 def mark_of_start(command: list[str]) -> Path:
-    """A file beside the temporary configuration, by which the solver tells the Kangaroo above MiniZinc that it runs."""
+    """Returns a file beside the temporary configuration, by which the solver tells the Kangaroo above MiniZinc that it
+    runs.
+    """
     return Path(command[command.index("--solver") + 1]).with_name("started")
 
 
@@ -108,7 +110,7 @@ def _invocation_of(program: str, arguments: list[str]) -> Invocation:
 
 
 def _paired(arguments: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Each flag with its value, if it takes one. A bare file gets the flag that it stands for."""
+    """Yields each flag with its value, if it takes one. A bare file gets the flag that it stands for."""
     words = iter(arguments)
     for word in words:
         if word in WITH_VALUE:
@@ -122,7 +124,7 @@ def _paired(arguments: Iterable[str]) -> Iterator[tuple[str, str]]:
 
 
 def _parameters(file: Path) -> Iterator[str]:
-    """The arguments that a parameter file stands for. The IDE passes its settings in one."""
+    """Yields the arguments that a parameter file stands for. The IDE passes its settings in one."""
     try:
         settings = json.loads(file.read_bytes(), strict=False).items()
     except (OSError, ValueError, AttributeError):

@@ -12,7 +12,7 @@ _INCLUDE = re.compile(r'%.*|/\*[\s\S]*?\*/|\binclude(?:\s|%.*\n|/\*[\s\S]*?\*/)*
 
 
 def displaced_files(models: Sequence[Path], folders: Sequence[str]) -> dict[str, Path]:
-    """The files, by the names of ours that hide them. `folders` are those given to MiniZinc with -I."""
+    """Returns the files, by the names of ours that hide them. `folders` are those given to MiniZinc with -I."""
     library, displaced = library_folder(), {}
     files = [model.resolve() for model in models]
     for file in files:

@@ -60,7 +60,7 @@ class SourceModel:
         return self._flattenings[flags]
 
     def flattened_with_our_files(self) -> Flattening:
-        """The model as MiniZinc took it, with files of our library in the place of its own."""
+        """Returns the model as MiniZinc took it, with files of our library in the place of its own."""
         return self._flatten(self._invocation.printing, ())
 
     @cached_property

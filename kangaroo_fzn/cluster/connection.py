@@ -36,7 +36,7 @@ class Connection:
             raise KangarooError(mismatch)
 
     def workers(self) -> dict[str, int] | None:
-        """The number of threads at each worker's address, or None if the scheduler is lost."""
+        """Returns the number of threads at each worker's address, or None if the scheduler is lost."""
         try:
             running = self.client.status == "running"
             return dict(self.client.nthreads(callback_timeout=REPLY_SECONDS)) if running else None

@@ -163,7 +163,7 @@ class Network:
             self.float_bounds[variable] = (low, high)
 
     def goals(self) -> list[int]:
-        """The variables of the objective and the later goals."""
+        """Returns the variables of the objective and the later goals."""
         return [self.cost] * (self.cost != NOTHING) + [variable for _, variable in self.later_goals]
 
     def is_open(self, variable: int) -> bool:
@@ -174,7 +174,7 @@ class Network:
         return self.fixed.get(relation.result) == 1
 
     def placed(self, *operators: str) -> list[tuple[int, Relation]]:
-        """The relations that have one of these operators, each after its place."""
+        """Returns the relations that have one of these operators, each after its place."""
         if self.operators.isdisjoint(operators):
             return []
         return [pair for pair in enumerate(self.relations) if pair[1].operator in operators]
@@ -192,7 +192,10 @@ class Network:
         return domain.upper - domain.lower
 
     def mentions(self) -> list[int]:
-        """How often each variable occurs in the relations. An array mentions its cells once, if it is read at all."""
+        """Returns how often each variable occurs in the relations.
+
+        An array mentions its cells once, if it is read at all.
+        """
 
         def count(variables: Iterable[int]) -> np.ndarray:
             return np.bincount(np.fromiter(variables, np.int64), minlength=len(self.domains))
@@ -203,7 +206,7 @@ class Network:
 
 
 def quotients(low: int, high: int, factor: int) -> tuple[int, int]:
-    """The range of the numbers whose product with `factor` is in low..high."""
+    """Returns the range of the numbers whose product with `factor` is in low..high."""
     if factor < 0:
         low, high, factor = -high, -low, -factor
     least = -INFINITE if low < -INFINITE // 2 else -(-low // factor)

@@ -22,7 +22,7 @@ class Operands:
         return self._network.constant(argument)
 
     def new_boolean(self) -> Variable:
-        """An argument that is no variable of the model."""
+        """Returns an argument that is no variable of the model."""
         network = self._network
         network.of_model.append(network.variable(BOOLEANS))
         return Variable(len(network.of_model) - 1, "", "bool")
@@ -36,7 +36,7 @@ class Operands:
         return self._arrays[id(array)][1]
 
     def array(self, cells: list[Any]) -> int:
-        """The network's array for an element's cells, or NOTHING if they are all integers."""
+        """Returns the network's array for an element's cells, or NOTHING if they are all integers."""
         if id(cells) not in self._cells:
             is_table = {int, bool}.issuperset(map(type, cells))
             self._cells[id(cells)] = (cells, NOTHING if is_table else self._network.array(self.all(cells)))

@@ -79,7 +79,7 @@ def _translate_goals(
 def _translate(
     original: Model, settings: Settings, may_drop_solutions: bool
 ) -> tuple[Problem, np.ndarray, ModelError | None]:
-    """The phases that work on Python objects, each of which is freed as soon as it has served."""
+    """Runs the phases that work on Python objects, each of which is freed as soon as it has served."""
     enumerates = settings.all_solutions and original.goal == "satisfy"
     model, restore_sets = without_sets(original)
     define = partial(_define, model, settings, may_drop_solutions and not enumerates)

@@ -107,16 +107,19 @@ class Problem:
         return self.objective.value_at(cost)
 
     def rank_of(self, cost: int) -> int | float:
-        """The objective, negated if it is maximised. Unlike a cost, it means the same in every graph of a model."""
+        """Returns the objective, negated if it is maximised.
+
+        Unlike a cost, it means the same in every graph of a model.
+        """
         return self.objective_of(cost) if self.objective.scale > 0 else -self.objective_of(cost)
 
     def tightest(self, *bounds: int | float | None) -> int | float | None:
-        """The best of some bounds on the objective, any of which may be missing."""
+        """Returns the best of some bounds on the objective, any of which may be missing."""
         pick = max if self.objective.scale > 0 else min
         return pick((bound for bound in bounds if bound is not None), default=None)
 
     def lossless(self) -> "Problem | None":
-        """The model compiled without the lossy rewrites, unless only they kept its numbers in range."""
+        """Returns the model compiled without the lossy rewrites, unless only they kept its numbers in range."""
         try:
             problem = self.recompilation.result() if self.recompilation else self
         except ModelError:
@@ -128,11 +131,13 @@ class Problem:
         return replace(self, _state=None)
 
     def assignment(self, values: np.ndarray, is_read_out: bool = False) -> list[Any]:
-        """The value of each of the model's variables, given those of the graph's or what `read_out` made of them."""
+        """Returns the value of each of the model's variables, given those of the graph's or what `read_out` made of
+        them.
+        """
         return self.restore_sets(self.readout.assignment(values if is_read_out else self.read_out(values)))
 
     def read_out(self, values: np.ndarray) -> np.ndarray:
-        """A number for each of the model's variables. These mean the same in every graph of the model."""
+        """Returns a number for each of the model's variables. These mean the same in every graph of the model."""
         state = self._evaluate(values)
         if len(self.readout.floats):
             polish(self.graph, state)
@@ -140,7 +145,7 @@ class Problem:
         return self.readout.numbers(state.cells["value"])
 
     def values_behind(self, numbers: np.ndarray) -> dict[int, int]:
-        """The reverse of `read_out`, for those of the graph's variables that show in it."""
+        """Returns the reverse of `read_out`, for those of the graph's variables that show in it."""
         count = len(self.graph.domains)
         return {term: value for term, value in self.readout.term_values(numbers).items() if 0 <= term < count}
 
@@ -172,7 +177,7 @@ class Problem:
         return state
 
     def left_over(self, binding: Binding) -> list[int]:
-        """The constraints that a structure does not cover."""
+        """Returns the constraints that a structure does not cover."""
         return [x for x in self.guide.needed[:].tolist() if self.origins.get(x) not in binding.structure.covered]
 
     def is_covered_by(self, binding: Binding) -> bool:

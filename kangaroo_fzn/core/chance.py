@@ -39,7 +39,7 @@ def one_in(state: State, count: int) -> bool:
 
 @kernel
 def stride(state: State, most: int) -> int:
-    """A number in 1..most, with every order of magnitude equally likely."""
+    """Returns a number in 1..most, with every order of magnitude equally likely."""
     return max(1, min(most, int((most + 1.0) ** uniform(state))))
 
 

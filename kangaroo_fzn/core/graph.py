@@ -177,7 +177,7 @@ def ceil_divide(dividend: int, divisor: int) -> int:
 
 @inline
 def first_matching_use(graph: Graph, term: Term, value: int) -> int:
-    """The first of the term's matching uses whose value is not below `value`."""
+    """Returns the first of the term's matching uses whose value is not below `value`."""
     place, count = term.first_match, term.end_use - term.first_match
     while count > 1:
         half = count >> 1
@@ -206,7 +206,7 @@ def value_at(graph: Graph, variable: int, index: int) -> int:
 
 @inline
 def index_of(graph: Graph, variable: int, value: int) -> int:
-    """The index of the variable's first value from `value` on, or else of its last."""
+    """Returns the index of the variable's first value from `value` on, or else of its last."""
     domain = graph.domains[variable]
     if domain.first == NONE:
         return clamp(value, domain.lower, domain.upper) - domain.lower
@@ -220,7 +220,7 @@ def nearest_value(graph: Graph, variable: int, value: int) -> int:
 
 @kernel
 def members_within(graph: Graph, variable: int, low: int, high: int) -> tuple[int, int]:
-    """The variable's first and last values in low..high. The first exceeds the last if there are none."""
+    """Returns the variable's first and last values in low..high. The first exceeds the last if there are none."""
     last = index_of(graph, variable, high)
     last -= last > 0 and value_at(graph, variable, last) > high
     return max(low, nearest_value(graph, variable, low)), min(high, value_at(graph, variable, last))

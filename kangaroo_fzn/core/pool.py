@@ -61,7 +61,7 @@ class Pool:
         self._extremes: dict[int, Extremes] = {}
 
     def add(self, draft: Draft, lower: int, upper: int) -> int:
-        """The term for a draft whose value is always within lower..upper."""
+        """Returns the term for a draft whose value is always within lower..upper."""
         if lower < _LEAST or upper > LIMIT:
             raise Overflow
         count = len(self.drafts)
@@ -96,11 +96,11 @@ class Pool:
         return self.add_float(Draft(CONSTANT, constant=as_bits(value)))
 
     def shared(self, numbers: Ints) -> Ints:
-        """One object for all equal coefficients, which saves memory."""
+        """Returns one object for all equal coefficients, which saves memory."""
         return self._shared.setdefault(numbers, numbers)
 
     def store(self, numbers: Sequence[int]) -> int:
-        """Where these constants start in Graph.data."""
+        """Returns where these constants start in Graph.data."""
         key = tuple(numbers)
         if key not in self._stored:
             self._stored[key] = len(self.data)

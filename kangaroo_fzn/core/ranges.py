@@ -125,7 +125,7 @@ def restore(ranges: Ranges, trail_count: int, gone_count: int) -> None:
 
 @inline
 def _breadth(row: Term) -> int:
-    """How many terms it is narrowed from, be they its own parameters or shared ones."""
+    """Returns how many terms it is narrowed from, be they its own parameters or shared ones."""
     return row.constant + 1 if row.kind == ELEMENT else row.high if row.kind == POSITION else arity(row)
 
 

@@ -172,5 +172,5 @@ def add(state: State, address: int, amount: int) -> int:
 
 @inline
 def seen(state: State, term: Term, slot: int) -> int:
-    """The value of a parameter as a term with a memory last took it in."""
+    """Returns the value of a parameter as a term with a memory last took it in."""
     return read(state, term.memory + slot)

@@ -46,7 +46,7 @@ def is_open(graph: Graph, state: State, term: int) -> bool:
 
 @kernel
 def probe(state: State, count: int, attempt: int, last: int) -> int:
-    """The next slot to look at: a few at random, then all in turn. Allow count + PROBES attempts."""
+    """Returns the next slot to look at: a few at random, then all in turn. Allow count + PROBES attempts."""
     state.work += 1
     return below(state, count) if attempt < PROBES else (last + 1 if last + 1 < count else 0)
 

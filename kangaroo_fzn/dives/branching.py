@@ -95,7 +95,7 @@ def arrange(diver: Diver) -> None:
 
 @kernel
 def next_branch(diver: Diver) -> int:
-    """A place in the order, or NONE if all its terms are fixed."""
+    """Returns a place in the order, or NONE if all its terms are fixed."""
     ranges = diver.ranges
     while diver.cursor < diver.order_count and is_fixed(ranges, diver.order[diver.cursor].term):
         diver.cursor += 1
@@ -121,7 +121,7 @@ def next_branch(diver: Diver) -> int:
 
 @kernel
 def allowed_from(diver: Diver, term: int, start: int) -> int:
-    """The first value from `start` on that the term may take."""
+    """Returns the first value from `start` on that the term may take."""
     graph, known = diver.graph, diver.ranges.of[term]
     value = clamp(start, known.low, known.high)
     if known.holes == NONE and term < len(graph.domains):
@@ -188,7 +188,7 @@ def preferred_value(diver: Diver, place: int) -> int:
 
 @kernel
 def range_to_try(diver: Diver, place: int) -> tuple[int, int]:
-    """A part of the term's range whose complement can also be expressed."""
+    """Returns a part of the term's range whose complement can also be expressed."""
     value, known = preferred_value(diver, place), diver.ranges.of[diver.order[place].term]
     if known.size > MAX_ENUMERATED and place == diver.last_conflict and known.holes == NONE:
         middle = (known.low + known.high) >> 1

@@ -23,7 +23,7 @@ def find_polarities(graph: Graph, guide: Guide) -> None:
 
 @kernel
 def _direction(term: Term) -> int:
-    """1 if a linear term rises with its sum, -1 if it falls, 0 if it may do either."""
+    """Returns 1 if a linear term rises with its sum, -1 if it falls, 0 if it may do either."""
     if term.shape == CLAMP:
         return 1
     rises_outside = int(term.low == -LIMIT) - int(term.high == LIMIT)

@@ -61,7 +61,7 @@ def _sweep_extremum(graph: Graph, state: State, block: Block, index: int, width:
 
 @kernel
 def _total_undone(graph: Graph, state: State, block: Block, candidate: Candidate) -> int:
-    """The repeats in an all-different without its candidate parameters."""
+    """Returns the repeats in an all-different without its candidate parameters."""
     term, total, link = graph.terms[candidate.term], candidate.cache, candidate.first_link
     while link != NONE:
         held, other = seen(state, term, block.links[link].edge - term.first), link

@@ -8,13 +8,13 @@ from kangaroo_fzn.terms import dispatch, element, extremum, linear
 
 @entry
 def from_params(graph: Graph, state: State, term: Term) -> int:
-    """The value of a stateless term."""
+    """Returns the value of a stateless term."""
     return dispatch.evaluate(graph, state, term)
 
 
 @inline
 def result(graph: Graph, state: State, term: Term, cell: Cell) -> int:
-    """The value of a term whose total has taken in all changes. The engine knows the paper's own kinds."""
+    """Returns the value of a term whose total has taken in all changes. The engine knows the paper's own kinds."""
     if is_sum(term.kind):
         return linear.finish(term, cell.trial_total)
     if term.kind == EXTREMUM:
@@ -41,7 +41,7 @@ def anew(graph: Graph, state: State, index: int) -> int:
 
 @entry
 def blame(graph: Graph, state: State, index: int, slot: int) -> int:
-    """A parameter's share of a constraint's violation."""
+    """Returns a parameter's share of a constraint's violation."""
     return 0 if value_of(state, index) == 0 else dispatch.blame(graph, state, graph.terms[index], index, slot)
 
 

@@ -83,7 +83,7 @@ def simulate(graph: Graph, state: State, move: dict[int, int]) -> float:
 
 @entry
 def request(graph: Graph, state: State, index: int) -> int:
-    """The paper's one-shot request: the committed value of any term, deferred or not."""
+    """Makes the paper's one-shot request: the committed value of any term, deferred or not."""
     begin(graph, state)
     refresh(graph, state, index)
     commit(state)

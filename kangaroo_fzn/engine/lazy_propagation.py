@@ -214,7 +214,7 @@ def _recompute(graph: Graph, state: State, index: int) -> int:
 
 @kernel
 def _next_outdated(graph: Graph, state: State, index: int) -> int:
-    """A parameter that must be refreshed first, or NONE. Takes in those that are ready."""
+    """Returns a parameter that must be refreshed first, or NONE. Takes in those that are ready."""
     term, cell = graph.terms[index], state.cells[index]
     if term.kind == ELEMENT:
         if status_of(state, param_at(graph, term, 0)) != FRESH:

@@ -48,7 +48,7 @@ def _change(graph: Graph, state: State, index: int, shift: int) -> float:
 
 @inline
 def _partner_side(graph: Graph, state: State, swaps: Swaps, partner: int, step: int) -> float:
-    """The change in the partner's sums, less what the shared variable's side will count for them."""
+    """Returns the change in the partner's sums, less what the shared variable's side will count for them."""
     change = 0.0
     for place in range(graph.terms[partner].first_use, graph.terms[partner].first_match):
         use = graph.uses[place]

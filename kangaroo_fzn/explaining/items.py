@@ -42,7 +42,7 @@ class Item:
 
     @property
     def title(self) -> str | None:
-        """The name that the model gives to a constraint."""
+        """Returns the name that the model gives to a constraint."""
         head = _CONSTRAINT.match(self.skeleton)
         return self.text[slice(*head.span("name"))][1:-1] if head and head["name"] else None
 
@@ -57,12 +57,12 @@ class Item:
 
     @cached_property
     def declares(self) -> str | None:
-        """The name of its variable or array."""
+        """Returns the name of its variable or array."""
         return self.text[slice(*found.span("name"))].strip("'") if (found := self._declaration) else None
 
     @cached_property
     def definition(self) -> str | None:
-        """The right side of a declaration of variables."""
+        """Returns the right side of a declaration of variables."""
         found = self._declaration
         is_variable = found and re.search(r"\b(?:var|any)\b", found["type"])
         return self.text[found.end() :].strip() if found and is_variable and found["equals"] else None
@@ -98,11 +98,11 @@ class Item:
 
     @property
     def loop_names(self) -> list[str]:
-        """The indexes of the `forall`s that make up the whole constraint."""
+        """Returns the indexes of the `forall`s that make up the whole constraint."""
         return self._loops[0]
 
     def only_where(self, condition: str) -> str:
-        """The constraint at those of its indexes that meet the condition."""
+        """Returns the constraint at those of its indexes that meet the condition."""
         _, start, end = self._loops
         return f"{self.text[:start]}if {condition} then ({self.text[start:end]}) else true endif{self.text[end:]}"
 
@@ -130,7 +130,7 @@ def items_of(file: Path, source: str) -> Iterator[Item]:
 
 
 def terms_of(expression: str) -> list[tuple[int, str]]:
-    """The terms of a sum, each with its sign. Anything else is one term."""
+    """Returns the terms of a sum, each with its sign. Anything else is one term."""
     outer = flat(_uncommented(expression)[1])
     if re.fullmatch(r"\( *\)", outer):
         return terms_of(expression[1:-1].strip())
@@ -171,7 +171,7 @@ def _without_conditionals(outer: str) -> str:
 
 
 def _loop(skeleton: str) -> tuple[slice, slice] | None:
-    """Where the generators and the body are, if all of this is one `forall`."""
+    """Returns where the generators and the body are, if all of this is one `forall`."""
     if found := _FORALL.fullmatch(flat(skeleton)):
         return slice(*found.span("generators")), slice(*found.span("body"))
     call = _CALL_OF_FORALL.fullmatch(flat(skeleton))
@@ -183,7 +183,7 @@ def _loop(skeleton: str) -> tuple[slice, slice] | None:
 
 
 def _uncommented(source: str) -> tuple[str, str]:
-    """The text with spaces for its comments, and its skeleton."""
+    """Returns the text with spaces for its comments, and its skeleton."""
     text, skeleton, place = list[str](), list[str](), 0
     while found := _HIDING.search(source, place):
         start, end = found.start(), _string_end(source, found.end()) if found[0] == '"' else found.end()

@@ -40,7 +40,7 @@ def text_of(sign: int, term: str) -> str:
 
 
 def sums_of_terms(source: Source, model: Model, terms: list[tuple[int, str]], total: Sum) -> list[tuple[str, Sum]]:
-    """Each term's text and its sum. Those for which MiniZinc made new variables share what the others leave."""
+    """Returns each term's text and its sum. Those for which MiniZinc made new variables share what the others leave."""
     ours = {variable.name: variable for variable in model.variables}
     parts, unknown = [], []
     for term, (weights, constant) in zip(terms, _probed(source, model, terms), strict=True):

@@ -33,7 +33,7 @@ class MiniZinc(Protocol):
     def folders(self) -> Sequence[Path]: ...
 
     def copy_of(self, file: Path) -> Path:
-        """Where `flatten` puts the text that it is given for this file."""
+        """Returns where `flatten` puts the text that it is given for this file."""
 
     def flatten(self, texts: Mapping[Path, str], *flags: str, with_paths: bool = False) -> Flat: ...
     def members(self, sets: Sequence[str]) -> dict[str, list[str]]: ...
@@ -106,7 +106,7 @@ class Source:
         return f"{name} ({indexes})" if indexes else name
 
     def constraints_on(self, declaration: Item) -> list[Item]:
-        """Those that mention it, themselves or through a predicate or a function."""
+        """Returns those that mention it, themselves or through a predicate or a function."""
         names = [declaration.declares]
         callables = {found[1]: item for item in self.items if (found := _CALLABLE.match(item.text))}
         for name in names:
@@ -131,7 +131,7 @@ class Source:
 
     @cached_property
     def _enums(self) -> dict[str, str]:
-        """The enum of each set that has one."""
+        """Returns the enum of each set that has one."""
         found = (re.match(r"enum\s+(\w+)", item.text) for item in self.items)
         enums = {each[1]: each[1] for each in found if each}
         for subset in filter(None, (_SUBSET.match(item.text) for item in self.items)):

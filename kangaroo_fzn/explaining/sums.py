@@ -42,7 +42,7 @@ class Sums:
         return Sum({variable: weight for variable, weight in weights.items() if weight}, constant)
 
     def _in_order(self, root: Variable, is_whole: Callable[[Variable], bool]) -> list[Variable]:
-        """Each before those that it is made of. On a cycle one is met again and stays, which is still true."""
+        """Returns each before those that it is made of. On a cycle one is met again and stays, which is still true."""
         order, seen, stack = list[Variable](), set[Variable](), [(root, False)]
         while stack:
             variable, is_done = stack.pop()

@@ -57,7 +57,10 @@ class Origins:
         return self._tracing.place_of(twin) if twin else None
 
     def limits_on(self, place: Place) -> list[Place]:
-        """What may have cut the domain of a defined variable. MiniZinc leaves no other trace of such a constraint."""
+        """Returns what may have cut the domain of a defined variable.
+
+        MiniZinc leaves no other trace of such a constraint.
+        """
         item = place.item
         if not item.definition:
             return [place]

@@ -17,7 +17,7 @@ _IDLE = ("restart_constant", "restart_geometric", "restart_linear", "restart_lub
 
 
 def argument_of(name: str, annotations: Iterable[Expression]) -> str | None:
-    """The first argument of the named annotation."""
+    """Returns the first argument of the named annotation."""
     for annotation in annotations:
         match annotation:
             case Call(found, [str(argument), *_]) if found == name:
@@ -26,7 +26,7 @@ def argument_of(name: str, annotations: Iterable[Expression]) -> str | None:
 
 
 def constraint_name(annotations: Sequence[Expression]) -> str | None:
-    """The modeller's name for a constraint, or else its place in the MiniZinc source."""
+    """Returns the modeller's name for a constraint, or else its place in the MiniZinc source."""
     name = argument_of("mzn_constraint_name", annotations) or argument_of("mzn_expression_name", annotations)
     if name := name or argument_of("goal", annotations):
         return string_value(name)
@@ -43,7 +43,7 @@ def _source_line(path: str) -> str | None:
 
 
 def output_dimensions(annotations: Iterable[Expression], length: int) -> tuple[tuple[int, int], ...]:
-    """The index ranges with which an array is printed; none if it is not."""
+    """Returns the index ranges with which an array is printed; none if it is not."""
     text = argument_of("output_array", annotations)
     if text is None:
         return ()

@@ -78,7 +78,7 @@ def _require(is_usual: object) -> None:
 
 
 def _place(template: str, start: int, end: int) -> Place:
-    """The columns of the value at template[start:end]."""
+    """Returns the columns of the value at template[start:end]."""
     first = template.count(HOLE, 0, start)
     return first if template[start] == HOLE else slice(first, first + template.count(HOLE, start, end))
 
@@ -131,7 +131,7 @@ class _Reader:
         self._words.name_variables(names, self._model.variables, bases)
 
     def _variable_steps(self, group: Group) -> Iterator[tuple[int, Callable[[], None]]]:
-        """What is left to do for those that have a value or are printed."""
+        """Yields what is left to do for those that have a value or are printed."""
         is_printed = group.is_marked("output_var")
         for line, words in zip(group.lines, group.words, strict=True) if group.form["value"] or is_printed else ():
             variable = self._model.variables[self._words.variable_of[words[NAME]]]

@@ -16,7 +16,7 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 def as_text(content: bytes | str) -> str:
-    """The content without a byte-order mark, and with plain newlines."""
+    """Returns the content without a byte-order mark, and with plain newlines."""
     text = (content if isinstance(content, str) else _decode(content)).removeprefix("\ufeff")
     if _CONTROL_CHARACTER.search(text, 0, 4096):
         raise Flaw("this is a binary file, not FlatZinc")

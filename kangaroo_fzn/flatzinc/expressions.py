@@ -35,19 +35,19 @@ Expression = str | Call | list["Expression"]
 
 
 def excerpt(text: str) -> str:
-    """The start of some text from a model, fit for a one-line message."""
+    """Returns the start of some text from a model, fit for a one-line message."""
     shown = "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text[:60])
     return f"'{shown}...'" if len(text) > 60 else f"'{shown}'"
 
 
 def array_of(elements: list[Expression]) -> Expression:
-    """An array as text if it holds plain values only, else as a list."""
+    """Returns an array as text if it holds plain values only, else as a list."""
     texts = [element for element in elements if isinstance(element, str) and not element.startswith(("[", '"'))]
     return f"[{','.join(texts)}]" if len(texts) == len(elements) else elements
 
 
 def members(text: str) -> list[str]:
-    """The parts of `[a,b,c]` or `{a,b,c}`."""
+    """Returns the parts of `[a,b,c]` or `{a,b,c}`."""
     inside = text[1:-1]
     if "{" in inside or "'" in inside:
         return _MEMBERS.findall(inside)
@@ -81,7 +81,7 @@ def number(text: str) -> int | float:
 
 
 def bounds(text: str) -> tuple[int | float, int | float]:
-    """The ends of `a..b`; a single number is both ends."""
+    """Returns the ends of `a..b`; a single number is both ends."""
     lower, dots, upper = text.partition("..")
     if not dots:
         value = number(lower)

@@ -132,7 +132,7 @@ def _set(ranges: list[tuple[float, float]]) -> str:
 
 
 def _name(name: Any) -> str:
-    """A name as MiniZinc reads it back from a solution."""
+    """Returns a name as MiniZinc reads it back from a solution."""
     if isinstance(name, str) and _PLAIN_NAME.fullmatch(name):
         return name
     bare = name.removeprefix("'").removesuffix("'") if isinstance(name, str) else ""

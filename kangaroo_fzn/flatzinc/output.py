@@ -7,7 +7,7 @@ from kangaroo_fzn.model import IntSet, Model, Output, Value, Variable
 
 
 def format_solution(model: Model, assignment: Sequence[Value]) -> str:
-    """One line for each output, each ending in a newline, without the separator that follows them."""
+    """Returns one line for each output, each ending in a newline, without the separator that follows them."""
     return "".join(f"{output.name} = {_format_output(output, assignment)};\n" for output in model.outputs)
 
 

@@ -17,7 +17,7 @@ MIN_BULK_BYTES = 1 << 19  # A shorter file is read sooner line by line.
 
 
 def read_model(path: str) -> Model:
-    """The model in a file; `-` stands for standard input."""
+    """Returns the model in a file; `-` stands for standard input."""
     source = "<stdin>" if path == "-" else path
     with _placing_flaws(ModelBuilder(source)):
         content: bytes | str = _read_bytes(path)
@@ -28,7 +28,7 @@ def read_model(path: str) -> Model:
 
 
 def parse_in_bulk(content: bytes, source: str = "model") -> Model | None:
-    """The same model as `parse_model` gives, several times sooner; or None if the text is unusual or faulty."""
+    """Returns the same model as `parse_model` gives, several times sooner; or None if the text is unusual or faulty."""
     from kangaroo_fzn.flatzinc.bulk_format import read_bulk
 
     builder = ModelBuilder(source)

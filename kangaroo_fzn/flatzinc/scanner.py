@@ -94,7 +94,7 @@ def _is_written(lexicon: Lexicon, number: int) -> bool:
 
 @inline
 def _finish(lexicon: Lexicon) -> int:
-    """The number of the string that was just written."""
+    """Returns the number of the string that was just written."""
     letters, start, mask, bucket = lexicon.letters, lexicon.starts[lexicon.count], len(lexicon.buckets) - 1, 0
     for place in range(start, lexicon.end):  # So small a factor keeps consecutive names near each other in memory.
         bucket = (11 * bucket + letters[place]) & mask
@@ -112,7 +112,7 @@ def _finish(lexicon: Lexicon) -> int:
 
 @inline
 def _find(text: Table[I8], place: int, wanted: int) -> int:
-    """The next place that has this letter unescaped, or else the end of the line."""
+    """Returns the next place that has this letter unescaped, or else the end of the line."""
     while text[place] != wanted and text[place] != _NEWLINE:
         place += 1 + (text[place] == _BACKSLASH and text[place + 1] != _NEWLINE)
     return place
@@ -120,7 +120,7 @@ def _find(text: Table[I8], place: int, wanted: int) -> int:
 
 @inline
 def _next_part(scan: Scan, start: int, place: int) -> tuple[int, bool]:
-    """The end of what begins at `place`, in the line that begins at `start`, and whether it is a word."""
+    """Returns the end of what begins at `place`, in the line that begins at `start`, and whether it is a word."""
     text, letter, end = scan.text, scan.text[place], place + 1
     if place == start and (letter == _VAR or letter == _ARRAY):
         return _find(text, place, _COLON), True

@@ -28,7 +28,7 @@ class Symbols:
         return self._tables[type]
 
     def evaluate(self, text: str) -> Any:
-        """The value of an expression, whatever its type."""
+        """Returns the value of an expression, whatever its type."""
         if text in self.names:
             return self.names[text]
         text = text.strip()
@@ -81,7 +81,7 @@ def value_text(expression: Expression) -> str:
 
 
 def conform(value: Any, wanted: Type) -> Any:
-    """The value as the wanted type, or None if it has another. Only integers change, to floats."""
+    """Returns the value as the wanted type, or None if it has another. Only integers change, to floats."""
     if wanted.array:
         return _conform_array(value, wanted._replace(array=False)) if isinstance(value, list) else None
     if isinstance(value, Variable):

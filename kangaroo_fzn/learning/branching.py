@@ -58,7 +58,9 @@ def phase_of(solver: Solver, number: int) -> int:
 
 @kernel
 def _most_active(learner: Learner) -> int:
-    """The last literal that the most active variable had in a conflict, or its negation; 0 if all are decided."""
+    """Returns the last literal that the most active variable had in a conflict, or its negation; 0 if
+    all are decided.
+    """
     solver = learner.solver
     while solver.heap_count > 0:
         variable = solver.variables[solver.heap[1]]
@@ -121,7 +123,7 @@ def _preferred_value(learner: Learner, branch: Branch) -> int:
 
 @kernel
 def towards(solver: Solver, number: int, wanted: int) -> int:
-    """An open literal that brings an open number nearer to a value."""
+    """Returns an open literal that brings an open number nearer to a value."""
     value = clamp(wanted, low(solver, number), high(solver, number))
     if low(solver, number) < value < high(solver, number):
         equality = named_equality(solver, number, value)
@@ -132,7 +134,7 @@ def towards(solver: Solver, number: int, wanted: int) -> int:
 
 @kernel
 def next_decision(learner: Learner) -> int:
-    """0 if all the graph's variables are fixed."""
+    """Returns 0 if all the graph's variables are fixed."""
     literal = _most_active(learner) if learner.follows_activity else 0
     place = _next_branch(learner) if literal == 0 else NONE
     if place == NONE:

@@ -82,7 +82,7 @@ def watch_clause(solver: Solver, clause: int) -> None:
 
 @inline
 def _replacement(solver: Solver, clause: int) -> int:
-    """The place of an unwatched literal that is not false, or NONE."""
+    """Returns the place of an unwatched literal that is not false, or NONE."""
     words = solver.clauses
     size, place = words[clause + SIZE], words[clause + RESUME]
     for tried in range(size - WATCHED):

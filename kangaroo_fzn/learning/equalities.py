@@ -11,13 +11,13 @@ MIXED_BITS = 29
 
 @inline
 def key_of_equality(number: int, value: int) -> int:
-    """The same for all numbers over one variable."""
+    """Does the same for all numbers over one variable."""
     return at_least(opposite(number), -value) if is_upper(number) else at_least(number, value)
 
 
 @kernel
 def slot_of(solver: Solver, key: int) -> int:
-    """The pair in `Solver.names` that holds a key, or else the free one where it belongs."""
+    """Returns the pair in `Solver.names` that holds a key, or else the free one where it belongs."""
     mask = (len(solver.names) >> 1) - 1
     slot = (((key ^ (key >> MIXED_BITS)) * MIXER) >> MIXED_BITS) & mask
     while key_at(solver.names, slot) != key and key_at(solver.names, slot) != 0:

@@ -48,7 +48,7 @@ def imply(solver: Solver, premise: int, literal: int) -> bool:
 
 @kernel
 def take_for_granted(solver: Solver, literal: int) -> bool:
-    """An assumption, or at the root a fact."""
+    """Takes an assumption, or at the root a fact."""
     return is_true(solver, literal) or deduce(solver, literal, DECIDED, NONE, 0)
 
 
@@ -153,7 +153,7 @@ def event_of(solver: Solver, literal: int) -> int:
 
 @inline
 def event_before(solver: Solver, number: int, moment: int) -> int:
-    """The last that had raised the number by then, or NONE."""
+    """Returns the last that had raised the number by then, or NONE."""
     place, steps = solver.sides[side_of(number)].last_event, 0
     while place >= moment:
         place, steps = solver.trail[place].previous, steps + 1

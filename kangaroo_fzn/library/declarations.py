@@ -17,7 +17,7 @@ class Declarations:
         self._variables: list[Variable] = []
 
     def variable(self, domain: Iterable[int], name: str = "") -> Variable:
-        """A variable over a range of any width, or over listed values."""
+        """Makes a variable over a range of any width, or over listed values."""
         with within_limits():
             node = self._pool.variable(_as_set(domain))
         self._variables.append(Variable(self._pool, node, name or f"x{len(self._variables)}"))

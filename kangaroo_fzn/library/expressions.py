@@ -94,7 +94,7 @@ class Constraint(Term):
         super().__init__(pool, {node: 1})
 
     def holds(self) -> Term:
-        """1 while the constraint holds, and otherwise 0."""
+        """Returns 1 while the constraint holds, and otherwise 0."""
         return Term(self._pool, {self._shaped(linear.INSIDE, 0, 0): 1})
 
 
@@ -122,7 +122,7 @@ def as_term(pool: Pool, operand: Term | int) -> Term:
 
 
 def linear_form(pool: Pool, operand: Term | int) -> tuple[dict[int, int], int]:
-    """The coefficients by pool term, and the constant."""
+    """Returns the coefficients by pool term, and the constant."""
     term = as_term(pool, operand)
     return term._summands, term._constant
 
@@ -138,7 +138,7 @@ def add_up(pool: Pool, operands: Iterable[Term | int]) -> Term:
 
 
 def node_of(pool: Pool, operand: Term | int) -> int:
-    """The pool term that has the operand's value."""
+    """Returns the pool term that has the operand's value."""
     summands, constant = linear_form(pool, operand)
     if constant == 0 and list(summands.values()) == [1]:
         return next(iter(summands))

@@ -52,7 +52,7 @@ class Running:
         single_steps.execute(self._graph, self._state, self._blame)
 
     def worst_variable(self) -> int | None:
-        """Its place in the order of declaration."""
+        """Returns its place in the order of declaration."""
         self._survey()
         place = single_steps.select_variable(self._state, self._ordering)
         return None if place == NONE else place
@@ -62,7 +62,7 @@ class Running:
         return self._selector.value
 
     def best_swap(self, nodes: list[int], have_one_domain: bool) -> tuple[int, int] | None:
-        """The places of two variables in the order of declaration."""
+        """Returns the places of two variables in the order of declaration."""
         self._survey()
         selector = self._selector
         selector.rivals[: len(nodes)] = [self._index[node] for node in nodes]

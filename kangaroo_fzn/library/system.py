@@ -40,12 +40,12 @@ class System(Declarations):
         self._weigh(constraint, 0.0)
 
     def value(self, term: Term) -> int:
-        """The term's value now. For a deferred term this is a one-shot request."""
+        """Returns the term's value now. For a deferred term this is a one-shot request."""
         summands, constant = linear_form(self._pool, term)
         return constant + sum(coefficient * self._run().value(node) for node, coefficient in summands.items())
 
     def violation(self) -> float:
-        """The weighted sum of the posted constraints' violations."""
+        """Returns the weighted sum of the posted constraints' violations."""
         return self._run().violation()
 
     def simulate(self, move: Move) -> float:
@@ -65,16 +65,16 @@ class System(Declarations):
         self._run().restart(self._assignment)
 
     def worst_variable(self) -> Variable | None:
-        """The variable with the greatest share of the unweighted violations, of those not tabu or fixed."""
+        """Returns the variable with the greatest share of the unweighted violations, of those not tabu or fixed."""
         place = self._run().worst_variable()
         return None if place is None else self._variables[place]
 
     def best_value(self, variable: Variable) -> int:
-        """The value that leaves the least violation. It may be the present one."""
+        """Returns the value that leaves the least violation. It may be the present one."""
         return self._run().best_value(self._variable_node(variable))
 
     def best_swap(self, variables: Iterable[Variable]) -> Move:
-        """The best swap of two of these that are not tabu, or an empty move if there is none."""
+        """Returns the best swap of two of these that are not tabu, or an empty move if there is none."""
         nodes = list(dict.fromkeys(map(self._variable_node, variables)))
         pair = self._run().best_swap(nodes, len({self._pool.domains[node] for node in nodes}) == 1)
         if pair is None:

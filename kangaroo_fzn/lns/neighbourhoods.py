@@ -87,7 +87,7 @@ def _costly(lns: Lns) -> int:
 
 @kernel
 def _place_before(lns: Lns, variable: int, most: int) -> int:
-    """A place among the eligible, at most so far before the variable's."""
+    """Returns a place among the eligible, at most so far before the variable's."""
     place = 0
     while lns.eligible[place] != variable:
         place += 1

@@ -36,7 +36,7 @@ def descend(graph: Graph, state: State, start: int) -> int:
 
 @entry
 def any_variable_below(graph: Graph, state: State, start: int) -> int:
-    """A variable on a random path down from a term, whatever its value."""
+    """Returns a variable on a random path down from a term, whatever its value."""
     index, cyclic_steps = start, 0
     while not is_leaf(graph.terms[index].kind) and arity(graph.terms[index]) > 0 and cyclic_steps < MAX_CYCLIC_STEPS:
         term = graph.terms[index]

@@ -30,7 +30,7 @@ BLIND_DESCENTS = 16  # One descent in so many ignores the wish, so that every va
 
 @kernel
 def best_value(searcher: Searcher, variable: int) -> int:
-    """The paper's value selector. A wide domain is sampled, around the wish and at large."""
+    """Acts as the paper's value selector. A wide domain is sampled, around the wish and at large."""
     graph, state, block = searcher.graph, searcher.state, searcher.block
     size, own, count = graph.domains[variable].size, value_of(state, variable), 0
     is_sampled = size > (SAMPLED_VALUES if block.one_by_one[variable] else MAX_VALUES)
@@ -54,7 +54,7 @@ def best_value(searcher: Searcher, variable: int) -> int:
 
 @kernel
 def _best_swap(searcher: Searcher, variable: int) -> int:
-    """The paper's swap selector, over a stretch of the variable's group. Returns the partner's value."""
+    """Acts as the paper's swap selector, over a stretch of the variable's group. Returns the partner's value."""
     graph, state, swaps = searcher.graph, searcher.state, searcher.swaps
     group = searcher.guide.groups[searcher.guide.roles[variable].group]
     own, slot, count = value_of(state, variable), below(state, group.count), 0
@@ -99,7 +99,7 @@ def _make_proposal(searcher: Searcher) -> None:
 
 @kernel
 def next_broken(searcher: Searcher) -> int:
-    """One of the constraints that the move has made worse, if any is left."""
+    """Returns one of the constraints that the move has made worse, if any is left."""
     state = searcher.state
     while state.worsened_count > 0:
         place = below(state, state.worsened_count)
@@ -188,7 +188,7 @@ def _simulate(searcher: Searcher, variable: int, kind: int) -> float:
 
 @entry
 def find_variable(searcher: Searcher, term: int, most: int) -> int:
-    """A variable that could bring a term down to `most`, with the wish for it; or NONE."""
+    """Returns a variable that could bring a term down to `most`, with the wish for it; or NONE."""
     graph, state = searcher.graph, searcher.state
     begin(graph, state)
     variable = NONE

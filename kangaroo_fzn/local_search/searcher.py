@@ -71,7 +71,7 @@ def member(searcher: Searcher, group: Group, slot: int) -> int:
 
 @inline
 def holder_of(searcher: Searcher, group: Group, value: int) -> int:
-    """The slot that has this value, or NONE."""
+    """Returns the slot that has this value, or NONE."""
     return read(searcher.state, group.holders + value - group.low) - 1
 
 

@@ -37,7 +37,7 @@ def _bandit(settings: Settings, shapes: tuple[float, ...]) -> Bandit:
 
 
 def first_units(graph: Graph) -> np.ndarray:
-    """A sum's mean coefficient, or 1."""
+    """Returns a sum's mean coefficient, or 1."""
     terms = graph.terms[: graph.live]
     sizes = np.concatenate([[0.0], np.cumsum(np.abs(graph.edges["coefficient"].astype(float)))])
     means = (sizes[terms["end"]] - sizes[terms["first"]]) / np.maximum(1, terms["end"] - terms["first"])

@@ -39,7 +39,7 @@ def _holder(group: Group, value: int) -> int:
 
 @kernel
 def _free_value(searcher: Searcher, group: Group, variable: int) -> int:
-    """A value of the variable that nothing holds, or else a random one."""
+    """Returns a value of the variable that nothing holds, or else a random one."""
     graph, state = searcher.graph, searcher.state
     size, index = graph.domains[variable].size, 0
     for attempt in range(FREE_VALUE_TRIES + size):

@@ -30,7 +30,7 @@ KEPT_UNUSED = 30 * DAY
 
 
 def folder() -> Path:
-    """Where pieces are kept, unless we cannot write it or others can."""
+    """Returns where pieces are kept, unless we cannot write it or others can."""
     if chosen := os.environ.get("KANGAROO_CACHE_DIR"):
         return Path(chosen).absolute()
     base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
@@ -69,7 +69,7 @@ def _is_usable(place: Path, mode: int, follow_link: bool = True) -> bool:
 
 
 def _usable_folder() -> Path | None:
-    """The usual folder, or else a private one among the temporary files."""
+    """Returns the usual folder, or else a private one among the temporary files."""
     if _is_usable(folder(), 0o755):
         return folder()
     import tempfile
@@ -105,7 +105,7 @@ def toolchain_sources() -> list[str]:
 
 @cache
 def _sources() -> dict[str, str]:
-    """The modules of each package that has kernels."""
+    """Returns the modules of each package that has kernels."""
     sources = {}
     for package in sorted(filter(Path.is_dir, PACKAGE.iterdir())):
         texts = {path: path.read_text(encoding="utf-8") for path in sorted(package.rglob("*.py"))}
@@ -125,7 +125,7 @@ def _direct_imports(module: str) -> set[str]:
 
 
 def _imports(module: str) -> list[str]:
-    """The module and all the kernel modules that it imports, however indirectly."""
+    """Returns the module and all the kernel modules that it imports, however indirectly."""
     found = [module]
     for importer in found:
         found += sorted(_direct_imports(importer).difference(found))
@@ -134,7 +134,7 @@ def _imports(module: str) -> list[str]:
 
 @cache
 def piece_names(is_baseline: bool = False) -> dict[str, str]:
-    """The file name of each piece, by module."""
+    """Returns the file name of each piece, by module."""
     common = digest([target.description(is_baseline), *toolchain_sources()])
     digests = {module: digest([source]) for module, source in _sources().items()}
     return {
@@ -145,12 +145,12 @@ def piece_names(is_baseline: bool = False) -> dict[str, str]:
 
 
 def pieces_for(module: str) -> list[str]:
-    """A piece and those whose entries it may call."""
+    """Returns a piece and those whose entries it may call."""
     return [name for name in _imports(module) if name in piece_names()]
 
 
 def read(path: Path) -> bytes | None:
-    """The code in a file, unless it is missing or damaged."""
+    """Returns the code in a file, unless it is missing or damaged."""
     try:
         content, age = path.read_bytes(), time.time() - path.stat().st_mtime
     except OSError:
@@ -170,7 +170,7 @@ def write(path: Path, code: bytes) -> None:
 
 
 def code_of(module: str, is_baseline: bool = False) -> bytes | None:
-    """A piece's object code, if it has been compiled."""
+    """Returns a piece's object code, if it has been compiled."""
     name = piece_names(is_baseline)[module]
     code = read(folder() / name) if _is_trusted(folder()) else None
     if code is None and (place := _usable_folder()):
@@ -179,7 +179,7 @@ def code_of(module: str, is_baseline: bool = False) -> bytes | None:
 
 
 def folder_in_use() -> Path:
-    """Where the pieces are, or would be put."""
+    """Returns where the pieces are, or would be put."""
     is_complete = _is_trusted(folder()) and any(
         all(read(folder() / name) for name in piece_names(is_baseline).values()) for is_baseline in (False, True)
     )
@@ -187,7 +187,7 @@ def folder_in_use() -> Path:
 
 
 def missing(is_baseline: bool = False) -> list[str]:
-    """The pieces still to be compiled."""
+    """Returns the pieces still to be compiled."""
     return [module for module in piece_names() if code_of(module, is_baseline) is None]
 
 

@@ -16,7 +16,7 @@ Kernel = Callable[..., Any]
 
 @cache
 def _globals_read(function: Kernel) -> list[Any]:
-    """The global values that a kernel names, directly or as attributes of a module."""
+    """Returns the global values that a kernel names, directly or as attributes of a module."""
     plain, found = inspect.unwrap(function), list[Any]()
     for step in dis.get_instructions(plain):
         if step.opname == "LOAD_GLOBAL":
@@ -27,7 +27,7 @@ def _globals_read(function: Kernel) -> list[Any]:
 
 
 def kernels_of(module: str) -> list[Kernel]:
-    """A piece's entries and all that they call, short of the entries of other pieces."""
+    """Returns a piece's entries and all that they call, short of the entries of other pieces."""
     found = [x for x in vars(importlib.import_module(module)).values() if role_of(x) == ENTRY]
     found = [function for function in found if function.__module__ == module]
     for function in found:

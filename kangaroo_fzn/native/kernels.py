@@ -26,7 +26,7 @@ def _mark(function: Function, role: str) -> Function:
 
 
 def role_of(value: Any) -> str | None:
-    """How a function was marked, if it was."""
+    """Returns how a function was marked, if it was."""
     return getattr(value, "role", None) if callable(value) else None
 
 
@@ -35,22 +35,22 @@ def symbol_of(function: Callable[..., Any]) -> str:
 
 
 def kernel(function: Function) -> Function:
-    """A function for other kernels to call."""
+    """Marks a function for other kernels to call."""
     return _mark(function, KERNEL)
 
 
 def inline(function: Function) -> Function:
-    """A kernel on a hot path, always inlined."""
+    """Marks a kernel on a hot path, always inlined."""
     return _mark(function, INLINE)
 
 
 def instruction(function: Function) -> Function:
-    """A function that compiles to one machine instruction, found by its name in `numba_types`."""
+    """Marks a function that compiles to one machine instruction, found by its name in `numba_types`."""
     return _mark(function, INSTRUCTION)
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python and other modules call. A module with entries is a cached piece."""
+    """Marks a kernel that Python and other modules call. A module with entries is a cached piece."""
 
     @cache
     def bound() -> Any:

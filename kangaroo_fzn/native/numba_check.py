@@ -8,7 +8,7 @@ REQUIREMENT = "numba>={}.{},<{}.{}".format(*OLDEST, *FIRST_UNTESTED)  # as in py
 
 
 def problem() -> str | None:
-    """What is wrong with numba and what to install, if anything is."""
+    """Returns what is wrong with numba and what to install, if anything is."""
     try:
         import numba
 

@@ -67,7 +67,7 @@ def bitcode_of(folder: Path, function: Kernel) -> bytes:
 
 
 def optimised(folder: Path, name: str) -> Any:
-    """The piece as one LLVM module."""
+    """Returns the piece as one LLVM module."""
     module, kernels = llvm.parse_assembly(""), kernels_of(name)
     for function in kernels:
         module.link_in(llvm.parse_bitcode(bitcode_of(folder, function)))

@@ -104,7 +104,7 @@ def fields_of(record: type) -> dict[str, Any]:
 
 @cache
 def dtype_of(field: Any) -> np.dtype:
-    """The memory layout of a number type or of a record."""
+    """Returns the memory layout of a number type or of a record."""
     if not is_record(field):
         return np.dtype(get_args(field)[1])
     layout = [
@@ -115,7 +115,7 @@ def dtype_of(field: Any) -> np.dtype:
 
 
 def zeros(length: Any, row: Any) -> np.ndarray:
-    """A zeroed table of a number type, record or dtype, starting on a cache line."""
+    """Returns a zeroed table of a number type, record or dtype, starting on a cache line."""
     dtype = row if isinstance(row, np.dtype) else dtype_of(row)
     size = int(length) * dtype.itemsize
     raw = np.zeros(size + CACHE_LINE, np.uint8)

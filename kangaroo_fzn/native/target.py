@@ -35,14 +35,14 @@ def triple() -> str:
 
 
 def _processor(is_baseline: bool) -> tuple[str, str]:
-    """Its name and its features."""
+    """Returns its name and its features."""
     if is_baseline or compiles_baseline():
         return BASELINES.get(triple().partition("-")[0], "generic"), ""
     return llvm.get_host_cpu_name(), _features()
 
 
 def description(is_baseline: bool = False) -> str:
-    """All that object code depends on, apart from its source."""
+    """Returns all that object code depends on, apart from its source."""
     host = [triple(), *_processor(is_baseline)]
     return " ".join([llvmlite.__version__, *host, str(checks_bounds())])
 

@@ -141,7 +141,7 @@ def _lower(function: Callable[..., Any], library: Library) -> Any:
 
 
 def translate(function: Callable[..., Any]) -> Any:
-    """An LLVM module that defines the kernel under its symbol."""
+    """Returns an LLVM module that defines the kernel under its symbol."""
     library = Library()
     module = _lower(function, library)
     for helper in library.helpers:

@@ -48,7 +48,7 @@ def _augment(domains: list[Sequence[int]], holders: dict[int, int], start: int) 
 
 
 def _match(domains: list[Sequence[int]], values: list[int]) -> list[int] | None:
-    """The values in an order that puts each within its domain, with the spare ones last."""
+    """Returns the values in an order that puts each within its domain, with the spare ones last."""
     holders = dict.fromkeys(values, NONE)
     narrow = [place for place, domain in enumerate(domains) if len(domain) < len(values)]
     if not all(_augment(domains, holders, place) for place in narrow):

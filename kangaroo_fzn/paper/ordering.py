@@ -69,7 +69,7 @@ def add_score(graph: Graph, ordering: Ordering, variable: int, amount: int) -> N
 
 @kernel
 def worst_variable(state: State, ordering: Ordering) -> int:
-    """A variable with the highest score among those that are not tabu, or NONE."""
+    """Returns a variable with the highest score among those that are not tabu, or NONE."""
     key, place, leaves = ordering.nodes[ROOT].key, ROOT, len(ordering.nodes) // 2
     if key == ABSENT:
         return NONE

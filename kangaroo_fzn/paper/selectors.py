@@ -50,14 +50,14 @@ def start_selection(selector: Selector) -> None:
 
 @inline
 def _key(change: float) -> int:
-    """An integer in the same order. A least integer is found by vector instructions, a least float not."""
+    """Returns an integer in the same order. A least integer is found by vector instructions, a least float not."""
     bits = as_bits(change)
     return bits ^ ((bits >> 63) & HIGHEST)
 
 
 @inline
 def _offer(state: State, selector: Selector, changes: Table[F64], count: int) -> int:
-    """The place of a move that is now the best, or NONE."""
+    """Returns the place of a move that is now the best, or NONE."""
     least, ties = HIGHEST, 0
     for place in range(count):
         least = min(least, _key(changes[place]))

@@ -92,7 +92,7 @@ class Portfolio:
         return min(self._contenders(), key=lambda member: member.due)
 
     def _contenders(self) -> list[Member]:
-        """Those that want a turn. There are none only if the others have run out of memory."""
+        """Returns those that want a turn. There are none only if the others have run out of memory."""
         if contenders := list(filter(self._prior, self._members)):
             return contenders
         raise MemoryError

@@ -26,7 +26,7 @@ WAIT_TO_TAKE_OVER = Effort(2_000_000, 100)  # in which a small model is solved, 
 
 
 def ranked(problem: Problem, solution: Solution) -> Solution:
-    """The solution with its `goals`, if the model has several."""
+    """Returns the solution with its `goals`, if the model has several."""
     if problem.with_goals is None:
         return solution
     goals, assignment = problem.with_goals.goals, problem.assignment(solution.values, solution.is_read_out)
@@ -151,7 +151,7 @@ class RankingWalk:
         return self._has_goals_left() and (self._stages[-1].walk.finished or self.work - self._gain_at > wait)
 
     def _ideal_goals(self) -> int:
-        """How many leading goals are at their bounds, not counting the last goal."""
+        """Returns how many leading goals are at their bounds, not counting the last goal."""
         ranks = self._best.goals[:-1] if self._best else ()
         return [*(rank == ideal for rank, ideal in zip(ranks, self._problem.ideals, strict=False)), False].index(False)
 
@@ -197,7 +197,10 @@ class RankingWalk:
             self._note(stage, own)
 
     def _translated(self, problem: Problem, solution: Solution) -> Solution | None:
-        """Its like in another graph, if there is one. That may be better, where a rewrite defines more variables."""
+        """Returns its like in another graph, if there is one.
+
+        That may be better, where a rewrite defines more variables.
+        """
         hinted = {term: value for term, value in problem.warm_start.items() if 0 <= term < len(problem.graph.domains)}
         values = problem.completed(hinted | problem.values_behind(self._numbers(solution)))
         cost = problem.cost_if_solution(values)

@@ -106,7 +106,7 @@ class Strategy(ABC):
 
     @classmethod
     def factories(cls, context: Context) -> "list[Callable[[], Strategy]]":
-        """One for each instance that the portfolio should have."""
+        """Returns one for each instance that the portfolio should have."""
         return [partial(cls, context)] if cls.suits(context) else []
 
     @property
@@ -116,7 +116,7 @@ class Strategy(ABC):
 
     @property
     def discount(self) -> float:
-        """A factor on its priors."""
+        """Returns a factor on its priors."""
         return 1.0
 
     @property

@@ -119,7 +119,10 @@ class Walk:
         return context.problem.graph.domains["lower"].copy() if closest is None else closest
 
     def culprits(self) -> Counter[int]:
-        """How often each of the model's constraints was found violated, by its number. The rest count for NONE."""
+        """Returns how often each of the model's constraints was found violated, by its number.
+
+        The rest count for NONE.
+        """
         blamed, origins, times = self._context.blamed.copy(), self._context.problem.origins, Counter[int]()
         worst = np.flatnonzero(blamed)
         for term in worst[np.argsort(-blamed[worst], kind="stable")[:MAX_CULPRITS]].tolist():

@@ -12,7 +12,7 @@ from kangaroo_fzn.quantities.rows import EPSILON, TOLERANCE, WHOLE, Array, Box, 
 
 
 def reduced_costs(rows: Rows, costs: Array, duals: Array) -> tuple[Array, Array]:
-    """Each with how far it may be off, by rounding or by the tolerance of equations of floats."""
+    """Returns each with how far it may be off, by rounding or by the tolerance of equations of floats."""
     products, width = _usable(rows, duals)[rows.rows] * rows.factors, len(costs)
     counts, sizes = np.bincount(rows.columns, minlength=width), np.bincount(rows.columns, np.abs(products), width)
     tolerated = np.bincount(rows.columns, np.abs(products) * (rows.kinds != WHOLE)[rows.rows], width)

@@ -50,7 +50,7 @@ class Draft:
         self._rows: list[tuple[int, float, float, int, int, int]] = []
 
     def new_column(self, low: float = 0, high: float = 1) -> int:
-        """An integer."""
+        """Adds an integer."""
         self.lower.append(low)
         self.upper.append(high)
         return len(self.lower) - 1
@@ -104,7 +104,7 @@ class Draft:
             raise TooLarge
 
     def homes(self) -> Array:
-        """The column that stands for each. It is the same one, except for a converted integer."""
+        """Returns the column that stands for each. It is the same one, except for a converted integer."""
         homes = np.arange(len(self.lower))
         homes[list(self.integer_behind)] = list(self.integer_behind.values())
         return homes
@@ -116,7 +116,10 @@ class Draft:
         return box
 
     def written(self) -> tuple[Rows, Array, Array]:
-        """The rows so far, the guard of each, and the column that each defines. Wild rows freeze their columns."""
+        """Returns the rows so far, the guard of each, and the column that each defines.
+
+        Wild rows freeze their columns.
+        """
         lengths, low, high, kinds, guards, defined = np.array(self._rows, float).reshape(-1, 6).T
         rows, literals = np.repeat(np.arange(len(low)), lengths.astype(int)), np.array(self._columns, int)
         factors, is_negated = np.array(self._factors, float), literals < 0

@@ -94,7 +94,7 @@ def _exceeds(first: Array, second: Array) -> Array:
 
 
 def _implied_box(rows: Rows, defined: Array, box: Box) -> Box:
-    """The bounds that its equation gives to each defined column. The other columns keep theirs."""
+    """Returns the bounds that its equation gives to each defined column. The other columns keep theirs."""
     is_own = rows.columns == defined[rows.rows]
     least, most = (rows.totals(np.where(is_own, 0.0, ends)) for ends in rows.ends(box))
     own = np.flatnonzero(is_own & (rows.low == rows.high)[rows.rows])

@@ -50,7 +50,7 @@ class Functions:
         return True
 
     def first_true(self, relation: Relation) -> bool:
-        """The branch that an if-then-else takes."""
+        """Returns the branch that an if-then-else takes."""
         draft, conditions = self._draft, relation.operands
         if conditions[-1] != TRUE or not all(map(draft.is_binary, conditions)):
             return False
@@ -166,7 +166,7 @@ class Functions:
         return sum(map(self._choices.size_of, variables)) <= MOST_ASSIGNMENTS
 
     def _holders(self, variables: Sequence[int]) -> dict[int, list[int]]:
-        """The literals of some variables, by value."""
+        """Returns the literals of some variables, by value."""
         holders = defaultdict(list)
         for variable in variables:
             for value, literal in self._choices.literals(variable).items():

@@ -165,7 +165,7 @@ def _iteration_work(highs: Any) -> float:
 
 
 def _iterations_per_check(highs: Any) -> float:
-    """A guess, since HiGHS tells its iterations only afterwards. It checks after each node or round of cuts."""
+    """Returns a guess, since HiGHS tells its iterations only afterwards. It checks after each node or round of cuts."""
     return 1 + sqrt(highs.getNumRow()) / 3
 
 

@@ -44,7 +44,7 @@ class Loads:
         return self._propagator.work + self._checking_work
 
     def least_cost(self, known: int) -> int | None:
-        """A bound on the objective times its sense, of which some solution has the given value."""
+        """Returns a bound on the objective times its sense, of which some solution has the given value."""
         if abs(known) >= HUGE:
             return None
         possible, step = known, 1

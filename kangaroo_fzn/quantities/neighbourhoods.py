@@ -67,11 +67,11 @@ class Neighbourhoods:
         return bool(kind.size >= self._is_counted.sum() and not has_far_amounts)
 
     def box(self, kind: Kind, point: Array, frame: Box) -> Box:
-        """What a neighbourhood of a solution leaves open."""
+        """Returns what a neighbourhood of a solution leaves open."""
         return frame.fixing(self._fixed(kind, point) | self._hopeless(point), point)
 
     def _fixed(self, kind: Kind, point: Array) -> Array:
-        """A mask of the decisions that keep their values."""
+        """Returns a mask of the decisions that keep their values."""
         program, count = self._program, int(kind.size + 0.5)
         is_free = is_near = np.ones(program.width, bool)
         if kind.aversion is not None:
@@ -83,7 +83,7 @@ class Neighbourhoods:
         return (self._is_counted & ~is_free & ~is_rival) | (program.is_amount & ~is_near & kind.is_local)
 
     def _hopeless(self, point: Array) -> Array:
-        """A mask of the switches whose reduced costs say that no better solution has them the other way."""
+        """Returns a mask of the switches whose reduced costs say that no better solution has them the other way."""
         program, root = self._program, self._relaxation.point
         if root is None or program.objective == NOTHING:
             return np.zeros(program.width, bool)

@@ -19,7 +19,7 @@ class Newton:
         self.work = 0
 
     def solve(self, start: Array, box: Box) -> Array | None:
-        """A point of the box on all the curves, and within the rows that apply at the start."""
+        """Returns a point of the box on all the curves, and within the rows that apply at the start."""
         program, point = self._program, box.nearest(start)
         is_known = ~program.rows.touching(np.isnan(start))
         rows = program.rows.only(program.guards_hold(start) & is_known & program.rows.touching(box.is_open))
@@ -69,7 +69,7 @@ class Newton:
 
 
 def _least_step(slopes: Array, errors: Array, room: Box) -> Array:
-    """The shortest step that best cancels the errors. A column at a bound stays there, if it would pass it."""
+    """Returns the shortest step that best cancels the errors. A column at a bound stays there, if it would pass it."""
     is_free = np.ones(slopes.shape[1], bool)
     while True:
         step = np.linalg.lstsq(slopes * is_free, -errors)[0] * is_free

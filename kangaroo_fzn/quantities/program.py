@@ -55,13 +55,13 @@ class Program:
 
     @cached_property
     def is_wide(self) -> Array:
-        """A mask of the integers that may first be relaxed. It is empty unless some of them are decisions."""
+        """Returns a mask of the integers that may first be relaxed. It is empty unless some of them are decisions."""
         is_wide = self.is_integer & (self.box.upper - self.box.lower > WIDE)
         return is_wide & (is_wide & self.is_amount).any()
 
     @cached_property
     def is_discrete(self) -> Array:
-        """A mask of the decisions that need branching: the switches, and the amounts that have few values."""
+        """Returns a mask of the decisions that need branching: the switches, and the amounts that have few values."""
         return self.is_switch | (self.is_amount & self.is_integer & ~self.is_wide)
 
     @cached_property
@@ -73,7 +73,7 @@ class Program:
         return 0.0 if self.objective == NOTHING else float(self.sense * point[self.objective])
 
     def costing_at_most(self, box: Box, cost: float) -> Box:
-        """A part of the box. It keeps its cheapest end, if even that costs more."""
+        """Returns a part of the box. It keeps its cheapest end, if even that costs more."""
         lower, upper = box.lower.copy(), box.upper.copy()
         end = np.clip(self.sense * cost, lower[self.objective], upper[self.objective])
         (upper if self.sense > 0 else lower)[self.objective] = end
@@ -83,7 +83,7 @@ class Program:
         return np.where(self.guards >= 0, point[self.guards] == 1, point[~self.guards] == 0)
 
     def held_at(self, point: Array, side: int) -> tuple[Array, Rows]:
-        """The columns to fix at a point, so that all the rest is linear, and the rows that this adds."""
+        """Returns the columns to fix at a point, so that all the rest is linear, and the rows that this adds."""
         is_held = self.is_frozen.copy()
         is_held[np.maximum(self.guards, ~self.guards)[~self.is_relaxed]] = True
         by_variable = point[self.homes]
@@ -165,7 +165,7 @@ def _with_big_m(rows: Rows, guards: Array, box: Box) -> tuple[Array, Rows]:
 
 
 def _totals(rows: Rows, box: Box) -> Array:
-    """A mask of the columns that span about as much as all the rest of a long equation, and so are its sum."""
+    """Returns a mask of the columns that span about as much as all the rest of a long equation, and so are its sum."""
     least, most = rows.ends(box)
     spans = np.minimum(most - least, LARGEST_SUM)
     is_long = (rows.low == rows.high) & (rows.lengths > LEAST_TOTAL)

@@ -51,7 +51,7 @@ def _awkward_terms(graph: Graph) -> int:
 
 
 def _edges_of(graph: Graph, terms: Array) -> tuple[Array, Array]:
-    """Each edge of some terms, after its term."""
+    """Returns each edge of some terms, after its term."""
     first = graph.terms["first"][terms]
     counts = graph.terms["end"][terms] - first
     return np.repeat(terms, counts), np.repeat(first - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())

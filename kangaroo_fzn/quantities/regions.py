@@ -35,7 +35,7 @@ def new_region(rows: Rows, is_counted: Array) -> Region:
 
 
 def nearest(region: Region, lengths: Array, seeds: Array, together: int, count: int) -> Array:
-    """A mask of the columns that are reached until so many were counted. The first seeds start together."""
+    """Returns a mask of the columns that are reached until so many were counted. The first seeds start together."""
     region.lengths, region.seeds = lengths, seeds
     region.is_reached[:] = region.is_crossed[:] = region.size = 0
     _spread(region, together, count)

@@ -41,14 +41,17 @@ class Relaxation:
             self._tilt(self._simplex, work)
 
     def at_root(self) -> Simplex:
-        """Its solver, ready for a dive."""
+        """Returns its solver, ready for a dive."""
         assert self._simplex
         self._simplex.set_box(self._program.box)
         self._simplex.resume_from(self._basis)
         return self._simplex
 
     def least_cost(self, propagator: Propagator, known: float = inf) -> float:
-        """A safe bound. The cost of a known solution helps to bound the columns that the model leaves unbounded."""
+        """Returns a safe bound.
+
+        The cost of a known solution helps to bound the columns that the model leaves unbounded.
+        """
         program, box = self._program, self._program.costing_at_most(self._program.box, known)
         if not self._duals or (tight := narrowed(propagator, box)) is None:
             return -inf

@@ -36,7 +36,7 @@ class Box(NamedTuple):
         return np.clip(np.nan_to_num(point), self.lower, self.upper)
 
     def sample(self, random: np.random.Generator) -> Array:
-        """A random point. Each order of magnitude is about as likely, so a generous bound does little harm."""
+        """Returns a random point. Each order of magnitude is about as likely, so a generous bound does little harm."""
         low, high = (np.asinh(np.clip(side, -FARTHEST_SAMPLE, FARTHEST_SAMPLE)) for side in self)
         return self.nearest(np.sinh(random.uniform(low, high)))
 
@@ -64,7 +64,7 @@ class Rows:
         return np.concatenate([[0], np.cumsum(self.lengths)])
 
     def by_column(self, width: int) -> tuple[Array, Array]:
-        """Where each column's rows start in a list of them, and that list."""
+        """Returns where each column's rows start in a list of them, and that list."""
         starts = np.concatenate([[0], np.cumsum(np.bincount(self.columns, minlength=width))])
         return starts, self.rows[np.argsort(self.columns, kind="stable")]
 
@@ -76,16 +76,16 @@ class Rows:
         return self.totals(self.factors * point[self.columns])
 
     def ends(self, box: Box) -> tuple[Array, Array]:
-        """The least and the most that each entry can be."""
+        """Returns the least and the most that each entry can be."""
         ends = self.factors * box.lower[self.columns], self.factors * box.upper[self.columns]
         return np.minimum(*ends), np.maximum(*ends)
 
     def touching(self, columns: Array) -> Array:
-        """A mask of the rows that name some column of a mask."""
+        """Returns a mask of the rows that name some column of a mask."""
         return self.totals(columns[self.columns]) > 0
 
     def columns_of(self, rows: Array, width: int) -> Array:
-        """A mask of the columns that some row of a mask names."""
+        """Returns a mask of the columns that some row of a mask names."""
         return np.bincount(self.columns[rows[self.rows]], minlength=width) > 0
 
     def only(self, rows: Array) -> "Rows":
@@ -107,17 +107,17 @@ class Rows:
         return replace(rest, low=self.low - shift, high=self.high - shift)
 
     def can_break(self, box: Box) -> Array:
-        """A mask of the rows that have entries, and that some point of the box does not satisfy."""
+        """Returns a mask of the rows that have entries, and that some point of the box does not satisfy."""
         least, most = map(self.totals, self.ends(box))
         return (self.lengths > 0) & ((least < self.low) | (most > self.high))
 
     def within(self, box: Box) -> "Rows":
-        """What is left of the rows within a box."""
+        """Returns what is left of the rows within a box."""
         rest = self.without_fixed(box)
         return rest.only(rest.can_break(box))
 
     def merged(self, width: int) -> "Rows":
-        """The same rows, in which each column occurs once at most."""
+        """Returns the same rows, in which each column occurs once at most."""
         keys, places = np.unique(self.rows * width + self.columns, return_inverse=True)
         factors = np.bincount(places, self.factors, len(keys)).astype(float)
         return replace(self, rows=keys // width, columns=keys % width, factors=factors)._with_entries(factors != 0)

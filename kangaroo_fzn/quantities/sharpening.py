@@ -22,7 +22,7 @@ def tidied(point: Array, box: Box) -> Array:
 
 
 def sharpened(rows: Rows, box: Box, point: Array) -> Array:
-    """The nearest point that was found. Only the open columns move, which must be floats."""
+    """Returns the nearest point that was found. Only the open columns move, which must be floats."""
     rows = rows.only((rows.kinds >= SHARP) & rows.touching(box.is_open))
     limits = np.where(rows.kinds == STRICT, np.nextafter(rows.high, -np.inf), rows.high)
     errors, random = EPSILON * rows.totals(np.abs(rows.factors * point[rows.columns])), np.random.default_rng(0)

@@ -49,7 +49,7 @@ class Subproblems:
         return self._branch(frame, box, self._program.is_integer & ~is_relaxed, work, start)
 
     def settled(self, frame: Frame, point: Array, work: float) -> tuple[Array, Box] | None:
-        """The best amounts for a point's narrow integers, and the box in which its floats may still move."""
+        """Returns the best amounts for a point's narrow integers, and the box in which its floats may still move."""
         program = self._program
         point = np.where(program.is_integer & ~(program.is_wide & is_fractional(point)), np.rint(point), point)
         if (program.is_integer & is_fractional(point)).any():

@@ -10,7 +10,10 @@ from kangaroo_fzn.model import Model, Variable
 
 
 def counterparts(other: Model, model: Model) -> dict[Variable, Variable] | None:
-    """The model's variable for each of the other's that has one. Returns None if the two are not the same model."""
+    """Returns the model's variable for each of the other's that has one.
+
+    Returns None if the two are not the same model.
+    """
     if len(other.constraints) == len(model.constraints) and _declared(other) == _declared(model):
         return dict(zip(other.variables, model.variables, strict=True))
     their_scopes, our_scopes = list(_scopes(other)), list(_scopes(model))

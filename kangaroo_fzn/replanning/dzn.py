@@ -75,7 +75,7 @@ class _Parser:
         return Written([cell for _, cell in items], [labels if len(labels) == len(items) else len(items)])
 
     def _plain_numbers(self) -> list[Any] | None:
-        """A fast path for long lists."""
+        """Takes a fast path for long lists."""
         if not (found := _NUMBERS.match(self._text, self._end)):
             return None
         try:

@@ -12,7 +12,7 @@ _GAP = re.compile(r"(?:[\s,]+|%.*)*+")
 
 
 def read_json(text: str) -> Entries:
-    """The last solution, or nothing if there is none."""
+    """Returns the last solution, or nothing if there is none."""
     solutions = [each for each in _objects(text) if not _is_message(each) or each["type"] == "solution"]
     last: Any = solutions[-1] if solutions else {}
     if _is_message(last):

@@ -93,7 +93,7 @@ def siblings(start: Start, variables: set[Variable]) -> set[Variable]:
 
 
 def _left_out(entries: Entries, model: Model, names: dict[str, Named], given: dict[Variable, Value]) -> list[str]:
-    """The printed names that the file lacks, unless they follow from others."""
+    """Returns the printed names that the file lacks, unless they follow from others."""
     printed = {id(x) for _, value, _ in model.outputs for x in (value if isinstance(value, list) else [value])}
     lacking = [name for name in names if name not in entries]
     defined = {constraint.defines for constraint in model.constraints} if lacking else set()
@@ -132,7 +132,10 @@ def _match_entry(name: str, written: Written, named: Named, start: Start) -> Ite
 
 
 def _labelled_axes(written: Written, named: Named) -> list[Sequence[Label]] | None:
-    """The index of each written cell, in the model's labels. Returns None if the two shapes cannot be reconciled."""
+    """Returns the index of each written cell, in the model's labels.
+
+    Returns None if the two shapes cannot be reconciled.
+    """
     count = len(written.cells)
     if len(written.axes) != len(named.axes):  # as when MiniZinc shows a table as one list
         return list(named.axes) if count == len(named.cells) and 1 in (len(written.axes), len(named.axes)) else None

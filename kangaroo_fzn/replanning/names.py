@@ -59,7 +59,7 @@ class Source(Protocol):
         """Returns False if nothing suggests that MiniZinc runs us."""
 
     def decisions(self) -> list[str]:
-        """The names of the variables that MiniZinc would print in dzn."""
+        """Returns the names of the variables that MiniZinc would print in dzn."""
 
     def enums(self) -> dict[str, Enums]: ...
     def flattened(self, prints_all: bool) -> Flattening: ...
@@ -85,7 +85,7 @@ def names_of(model: Model, source: Source, wanted: Collection[str] | None = None
 
 
 def shape_of(model: Model) -> str:
-    """A digest that two models share if their variables are likely to correspond one to one."""
+    """Returns a digest that two models share if their variables are likely to correspond one to one."""
     text = " ".join(f"{variable.name}:{variable.type}" for variable in model.variables)
     return blake2b(text.encode(errors="replace"), digest_size=8).hexdigest()
 

@@ -41,7 +41,7 @@ class Layout(NamedTuple):
 
 
 def layouts_of(model: Model) -> dict[str, Layout]:
-    """What the FlatZinc itself names."""
+    """Returns what the FlatZinc itself names."""
     found = {variable.name: Layout([variable]) for variable in model.variables}
     for name, value, dimensions in model.outputs:
         found[name] = Layout(value, dimensions or [(1, len(value))]) if isinstance(value, list) else Layout([value])

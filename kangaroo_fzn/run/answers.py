@@ -55,7 +55,7 @@ class Answers:
 
     @property
     def several_goals(self) -> tuple[int | float | None, ...]:
-        """Their values so far. Returns nothing unless the model has more than one."""
+        """Returns their values so far. Returns nothing unless the model has more than one."""
         return (self.goals or (None,) * len(self.model.goals)) if self.model.later_goals else ()
 
     @property

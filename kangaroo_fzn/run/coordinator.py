@@ -97,7 +97,7 @@ class Coordinator:
         return self.answers.check_seconds or self._throttle.check_work / WORK_PER_SECOND
 
     def status(self) -> str:
-        """The line that follows the solutions, if any does."""
+        """Returns the line that follows the solutions, if any does."""
         return LAST_LINES[self.outcome()]
 
     def outcome(self) -> str:
@@ -109,7 +109,7 @@ class Coordinator:
         return "complete" if self.is_proven and complete and not answers.failures else "solved"
 
     def bound(self) -> int | float | None:
-        """A value that no solution's objective can beat."""
+        """Returns a value that no solution's objective can beat."""
         return self.answers.objective if self.outcome() == "complete" else self.answers.bound
 
     def totals(self) -> dict[str, int]:
@@ -119,7 +119,7 @@ class Coordinator:
         return dict(totals)
 
     def diagnose(self) -> Diagnosis | None:
-        """What stood in the way of the walk that came closest, if there is neither a solution nor a proof."""
+        """Returns what stood in the way of the walk that came closest, if there is neither a solution nor a proof."""
         if self._found or self.is_proven or not self._reports:
             return None
         closest = min(list(self._reports.values()), key=lambda report: report.violation)

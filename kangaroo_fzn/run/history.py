@@ -20,6 +20,6 @@ class History:
             self._values.append(value)
 
     def before_last(self, share: float) -> float | None:
-        """The value before that share of the work, if there was one yet."""
+        """Returns the value before that share of the work, if there was one yet."""
         count = bisect_right(self._works, (1 - share) * self._work)
         return self._values[count - 1] if count else None

@@ -17,7 +17,7 @@ class Ancestor(NamedTuple):
 
 
 def ancestors() -> Iterator[Ancestor]:
-    """The parent first, and as far as they can be read."""
+    """Returns the parent first, and as far as they can be read."""
     is_listed = sys.platform != "win32" and (PROCESSES / "self" / "cmdline").exists()
     return _listed() if is_listed else _from_psutil()
 

@@ -65,7 +65,7 @@ class NetworkIndex:
         return low if low == high else self._fixed.get(variable)
 
     def row(self, relation: Relation) -> LinearRow:
-        """What a linear relation says if it holds."""
+        """Returns what a linear relation says if it holds."""
         factors, low, high, _ = relation.data
         unfixed = {}
         for variable, factor in zip(relation.operands, factors, strict=True):
@@ -82,7 +82,7 @@ class NetworkIndex:
         return (self.row(x) for x in self.network.relations if len(x.operands) <= most_operands and self.is_row(x))
 
     def rows_of(self, variable: int, most_operands: int = INFINITE) -> Iterator[LinearRow]:
-        """Each with a positive factor for the variable."""
+        """Yields each with a positive factor for the variable."""
         for relation in () if variable in self._fixed else self.uses.get(variable, ()):
             if len(relation.operands) <= most_operands and self.is_row(relation):
                 yield self.row(relation).with_positive(variable)

@@ -96,7 +96,7 @@ def begin_move(remainder: Remainder) -> None:
 
 @inline
 def _variable_value(graph: Graph, view: View, value: int, present: int) -> int:
-    """What the variable behind a view must take for the view to show `value`."""
+    """Returns what the variable behind a view must take for the view to show `value`."""
     if not view.is_match:
         return nearest_value(graph, view.term, (value - view.offset) // view.scale)
     if value != view.offset:
@@ -135,7 +135,7 @@ def _cost_rise(remainder: Remainder) -> float:
 
 @kernel
 def simulate_move(remainder: Remainder, rise: float) -> float:
-    """The move's full price, given its quick one."""
+    """Returns the move's full price, given its quick one."""
     penalties = remainder.weight_scale * propagate(remainder.graph, remainder.state)
     return penalties + (rise if remainder.cost == NONE else _cost_rise(remainder))
 

@@ -51,7 +51,7 @@ class Structure(ABC):
 
     @abstractmethod
     def describe(self) -> str:
-        """What was recognised, in a few words."""
+        """Returns what was recognised, in a few words."""
 
     @abstractmethod
     def new_search(self, remainder: Remainder) -> StructureSearch: ...

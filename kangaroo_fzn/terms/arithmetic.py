@@ -84,7 +84,7 @@ def evaluate(graph: Graph, state: State, term: Term) -> int:
 
 @inline
 def _factors(low: int, high: int, other: int) -> tuple[int, int]:
-    """The numbers that give a product in low..high with `other`, which is not 0."""
+    """Returns the numbers that give a product in low..high with `other`, which is not 0."""
     if other > 0:
         return ceil_divide(low, other), high // other
     return ceil_divide(-high, -other), -low // -other

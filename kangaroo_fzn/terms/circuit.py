@@ -75,7 +75,7 @@ def _fixed_successor(graph: Graph, ranges: Ranges, term: Term, node: int) -> int
 
 @kernel
 def _follow(graph: Graph, ranges: Ranges, term: Term, start: int) -> tuple[int, int]:
-    """The last node and the length of the fixed path from `start`. Marks its nodes as FOLLOWED."""
+    """Returns the last node and the length of the fixed path from `start`. Marks its nodes as FOLLOWED."""
     end, length, following = start, 1, _fixed_successor(graph, ranges, term, start)
     ranges.scratch[start] = FOLLOWED
     while following != NONE and following != start and length <= arity(term):

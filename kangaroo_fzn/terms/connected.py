@@ -62,7 +62,7 @@ def _flood(graph: Graph, state: State, term: Term, start: int) -> int:
 
 @kernel
 def _survey(graph: Graph, state: State, term: Term) -> tuple[int, int]:
-    """The mark of the nodes that are reached, or NONE; and the number of chosen nodes that are not."""
+    """Returns the mark of the nodes that are reached, or NONE; and the number of chosen nodes that are not."""
     scratch, chosen, main, reached = state.scratch, 0, NONE, 0
     state.work += term.low >> 1
     for node in range(term.low):
@@ -94,7 +94,7 @@ def _can_be_chosen(graph: Graph, state: State, param: int) -> bool:
 
 @kernel
 def _first_missing(graph: Graph, state: State, term: Term, lost: int, main: int) -> int:
-    """The first node or link to choose on a shortest way from the reached nodes to a lost one's component."""
+    """Returns the first node or link to choose on a shortest way from the reached nodes to a lost one's component."""
     scratch, island, done, count = state.scratch, state.scratch[lost], 0, 0
     for node in range(term.low):
         if node == lost or (island >= 0 and scratch[node] == island):

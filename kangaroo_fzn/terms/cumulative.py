@@ -76,7 +76,7 @@ def anew(graph: Graph, state: State, term: Term) -> int:
 
 @kernel
 def blame(graph: Graph, state: State, term: Term, slot: int) -> int:
-    """The overload that would go with the slot's task."""
+    """Returns the overload that would go with the slot's task."""
     if slot == CAPACITY * term.constant:
         return anew(graph, state, term)
     task = slot % term.constant
@@ -100,7 +100,7 @@ def redo(graph: Graph, state: State, term: Term, slot: int, total: int) -> int:
 
 @kernel
 def overloaded_time(state: State, term: Term) -> tuple[int, int]:
-    """A random moment of overload, and the load then."""
+    """Returns a random moment of overload, and the load then."""
     count = _gather(state, term, -HORIZON, HORIZON, NONE)
     load, found, time, peak = 0, 0, 0, 0
     for event in range(count - 1):
@@ -114,7 +114,7 @@ def overloaded_time(state: State, term: Term) -> tuple[int, int]:
 
 @inline
 def end_if_running(state: State, term: Term, task: int, time: int) -> int:
-    """The end of a task that uses the resource at `time`, or else HORIZON."""
+    """Returns the end of a task that uses the resource at `time`, or else HORIZON."""
     start = _seen(state, term, START, task)
     end = start + _seen(state, term, DURATION, task)
     return end if start <= time < end and _seen(state, term, DEMAND, task) > 0 else HORIZON
@@ -122,7 +122,7 @@ def end_if_running(state: State, term: Term, task: int, time: int) -> int:
 
 @kernel
 def first_ends_after(state: State, term: Term, time: int) -> tuple[int, int]:
-    """The two earliest ends of the tasks that run at `time`."""
+    """Returns the two earliest ends of the tasks that run at `time`."""
     first, second = HORIZON, HORIZON
     state.work += term.constant
     for task in range(term.constant):
@@ -133,7 +133,7 @@ def first_ends_after(state: State, term: Term, time: int) -> tuple[int, int]:
 
 @kernel
 def _running_task(graph: Graph, state: State, term: Term, time: int, role: int, skipped: int) -> int:
-    """A task that runs at `time`, and whose parameter in `role`, if one is given, may change."""
+    """Returns a task that runs at `time`, and whose parameter in `role`, if one is given, may change."""
     task = 0
     for attempt in range(term.constant + PROBES):
         task = probe(state, term.constant, attempt, task)
@@ -172,7 +172,7 @@ def invert(graph: Graph, state: State, index: int) -> int:
 
 @inline
 def _own_part(term: Term, task: int) -> int:
-    """Where the scratch table keeps the start, end and load that a task put into the profile."""
+    """Returns where the scratch table keeps the start, end and load that a task put into the profile."""
     return 4 * term.constant + 3 * task
 
 

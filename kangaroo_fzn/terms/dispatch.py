@@ -40,7 +40,7 @@ def _by_kind(default: Function) -> Function:
 
 @inline
 def _evaluate(graph: Graph, state: State, term: Term) -> int:
-    """The value of a stateless term."""
+    """Returns the value of a stateless term."""
     return 0
 
 
@@ -52,7 +52,7 @@ def _anew(graph: Graph, state: State, term: Term) -> int:
 
 @inline
 def _undo(graph: Graph, state: State, term: Term, slot: int, total: int) -> int:
-    """An incremental term's total without the old value of a parameter, which it has still `seen`."""
+    """Returns an incremental term's total without the old value of a parameter, which it has still `seen`."""
     return total
 
 
@@ -64,7 +64,7 @@ def _redo(graph: Graph, state: State, term: Term, slot: int, total: int) -> int:
 
 @inline
 def _blame(graph: Graph, state: State, term: Term, index: int, slot: int) -> int:
-    """A parameter's share of a violation."""
+    """Returns a parameter's share of a violation."""
     return value_of(state, index)
 
 

@@ -29,7 +29,7 @@ MAX_CELLS_SCANNED = 4096  # A wider index is not narrowed, since each call scans
 
 
 def reachable(pool: Pool, index: int, count: int) -> tuple[int, int]:
-    """The slice of `count` cells that an index can choose from."""
+    """Returns the slice of `count` cells that an index can choose from."""
     return clamp(pool.lower[index], 1, count) - 1, clamp(pool.upper[index], 1, count)
 
 
@@ -48,7 +48,7 @@ def shared_element(pool: Pool, index: int, cells: int) -> int:
 
 
 def open_element(pool: Pool, index: int, lower: int, upper: int) -> int:
-    """An element whose cells may depend on it. `close_element` supplies them."""
+    """Makes an element whose cells may depend on it. `close_element` supplies them."""
     draft = Draft(ELEMENT, (index,), OPEN, low=lower, high=upper, memory=array.READER_MEMORY)
     return pool.add_unshared(draft, lower, upper)
 
@@ -194,7 +194,7 @@ def _copy_range(graph: Graph, ranges: Ranges, source: int, target: int) -> bool:
 
 @inline
 def _cell_range(graph: Graph, ranges: Ranges, index: int, place: int) -> tuple[int, int]:
-    """The values that a cell could give the element; empty if there are none."""
+    """Returns the values that a cell could give the element; empty if there are none."""
     term, known = graph.terms[index], ranges.of[index]
     if term.kind == LOOKUP:
         low = high = look_up(graph, term, place)

@@ -45,7 +45,7 @@ def grid(pool: Pool, index: int, per_unit: float, low: float = -math.inf, high: 
 
 
 def table(pool: Pool, index: int, first: int, count: int) -> int:
-    """A cell of the constants whose bits are stored from `first` on. The index is counted from 1."""
+    """Makes a cell of the constants whose bits are stored from `first` on. The index is counted from 1."""
     return pool.add_float(Draft(FLOAT, (index,), TABLE, constant=count, data=first))
 
 
@@ -56,7 +56,7 @@ def clamped(pool: Pool, param: int, low: float, high: float) -> int:
 
 
 def weighted_sum(pool: Pool, shape: int, coefficients: list[float], params: Ints, constant: float) -> int:
-    """A SUM plus the constant, or the violation of comparing the sum with the constant."""
+    """Makes a SUM plus the constant, or the violation of comparing the sum with the constant."""
     draft = Draft(FLOAT, params, shape, _bits(*coefficients), constant=as_bits(float(constant)))
     return pool.add_float(draft) if shape == SUM else pool.add(draft, 0, 1 if shape == UNEQUAL else MAX_VIOLATION)
 
@@ -73,7 +73,7 @@ def _argument(graph: Graph, state: State, term: Term, slot: int) -> float:
 
 @kernel
 def sum_and_size(graph: Graph, state: State, term: Term) -> tuple[float, float]:
-    """The sum, and the size of its largest summand."""
+    """Returns the sum, and the size of its largest summand."""
     total, largest = 0.0, 0.0
     state.work += arity(term)
     for slot in range(arity(term)):

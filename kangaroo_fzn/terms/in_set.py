@@ -29,13 +29,13 @@ def _span(graph: Graph, term: Term, place: int) -> tuple[int, int]:
 
 @inline
 def _next_span(graph: Graph, term: Term, value: int) -> int:
-    """The first range that does not end before `value`, or else the last."""
+    """Returns the first range that does not end before `value`, or else the last."""
     return first_at_least(graph.data, term.data, term.data + term.constant - 1, value) - term.data
 
 
 @inline
 def next_range(graph: Graph, term: Term, value: int) -> tuple[int, int]:
-    """The ends of the range that `_next_span` finds."""
+    """Returns the ends of the range that `_next_span` finds."""
     return _span(graph, term, _next_span(graph, term, value))
 
 

@@ -42,7 +42,7 @@ def across(graph: Graph, term: Term, link: int, node: int) -> int:
 
 @inline
 def list_start(graph: Graph, term: Term, node: int) -> int:
-    """The place of the node's links in Graph.data."""
+    """Returns the place of the node's links in Graph.data."""
     return term.data + graph.data[term.data + 2 * term.high + node]
 
 
@@ -54,5 +54,5 @@ def leaves(graph: Graph, term: Term, link: int, node: int) -> bool:
 
 @inline
 def cell(term: Term, row: int, node: int) -> int:
-    """A place in the scratch table, which is used as rows of one number for each node."""
+    """Returns a place in the scratch table, which is used as rows of one number for each node."""
     return row * term.low + node

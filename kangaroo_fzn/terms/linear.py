@@ -50,7 +50,7 @@ def total_bounds(pool: Pool, summands: Summands, constant: int) -> tuple[int, in
 
 
 def _edges(summands: Summands, matching: list[Any]) -> tuple[Ints, Ints, Ints]:
-    """The parameters, with those that match last; their coefficients; and the values to match."""
+    """Returns the parameters, with those that match last; their coefficients; and the values to match."""
     params: list[Any] = sorted(summands.keys() - matching) if len(matching) < len(summands) else []
     matching.sort()
     counted, values = zip(*matching, strict=True)
@@ -130,7 +130,7 @@ def anew(graph: Graph, state: State, term: Term) -> int:
 
 @inline
 def _totals_within(term: Term, low: int, high: int) -> tuple[int, int]:
-    """A range outside which no sum gives a value in low..high."""
+    """Returns a range outside which no sum gives a value in low..high."""
     if term.shape == CLAMP:
         return (low if low > term.low else -FAR), (high if high < term.high else FAR)
     if term.shape == DISTANCE:
@@ -163,7 +163,7 @@ def _room(graph: Graph, state: State, term: Term, place: int, upwards: bool) -> 
 
 @kernel
 def blame(graph: Graph, state: State, index: int, slot: int) -> int:
-    """All of the violation, if the parameter can move the sum the right way."""
+    """Returns all of the violation, if the parameter can move the sum the right way."""
     term, total = graph.terms[index], total_of(state, index)
     upwards, downwards = total < term.low or term.shape == INSIDE, total >= term.low
     helps = upwards and _room(graph, state, term, term.first + slot, True) > 0
@@ -173,7 +173,7 @@ def blame(graph: Graph, state: State, index: int, slot: int) -> int:
 
 @kernel
 def _pick_edge(graph: Graph, state: State, term: Term, upwards: bool, need: int) -> int:
-    """A parameter that can move the sum, with a leaning to those that can cover the need."""
+    """Returns a parameter that can move the sum, with a leaning to those that can cover the need."""
     best, best_room, slot, rivals = NONE, 0, 0, 1 + 2 * one_in(state, 2)
     for attempt in range(arity(term) + PROBES):
         slot = probe(state, arity(term), attempt, slot)
@@ -238,7 +238,7 @@ def _narrow_params(graph: Graph, ranges: Ranges, term: Term, rise: int, fall: in
 
 @kernel
 def _last_free_edge(graph: Graph, ranges: Ranges, term: Term) -> int:
-    """The only plain edge whose parameter is not fixed, if there is just one open edge."""
+    """Returns the only plain edge whose parameter is not fixed, if there is just one open edge."""
     found = NONE
     for place in range(term.first, term.end):
         if not is_fixed(ranges, graph.edges[place].param):

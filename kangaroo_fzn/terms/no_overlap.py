@@ -67,7 +67,7 @@ def blame(graph: Graph, state: State, term: Term, slot: int) -> int:
 
 @kernel
 def _crowding(state: State, term: Term, axis: int) -> float:
-    """How many boxes a point of the axis meets, on average."""
+    """Returns how many boxes a point of the axis meets, on average."""
     least, most, sizes = LIMIT, -LIMIT, 0.0
     for box in range(term.constant):
         start, end = _extent(state, term, axis, box)
@@ -77,7 +77,7 @@ def _crowding(state: State, term: Term, axis: int) -> float:
 
 @kernel
 def anew(graph: Graph, state: State, term: Term) -> int:
-    """A sweep along the less crowded axis, so that it takes far less than all pairs if few boxes overlap."""
+    """Makes a sweep along the less crowded axis, so that it takes far less than all pairs if few boxes overlap."""
     axis = 1 if term.high > 1 and _crowding(state, term, 1) < _crowding(state, term, 0) else 0
     boxes, count, total = state.scratch, term.constant, 0
     for box in range(count):

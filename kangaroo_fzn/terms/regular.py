@@ -47,7 +47,7 @@ def regular(
 
 
 def _arcs(following: np.ndarray) -> list[int]:
-    """Where each state's arcs start, then the arcs: next state, word, and that word's mask of symbols."""
+    """Returns where each state's arcs start, then the arcs: next state, word, and that word's mask of symbols."""
     starts, arcs = [], list[int]()
     for row in following.tolist():
         starts.append(len(following) + 1 + len(arcs))
@@ -65,7 +65,7 @@ def _leads_on(graph: Graph, term: Term, place: int, current: int) -> int:
 
 @inline
 def step(graph: Graph, term: Term, place: int, current: int, symbol: int) -> int:
-    """The next state, or 0 if the word could not be accepted from there."""
+    """Returns the next state, or 0 if the word could not be accepted from there."""
     if symbol < 1 or symbol > term.high:
         return 0
     following = graph.data[term.data + current * term.high + symbol - 1]
@@ -148,13 +148,13 @@ def _first_arc(graph: Graph, term: Term, current: int) -> int:
 
 @inline
 def _allowed(term: Term, place: int) -> int:
-    """Where the scratch table has the masks of a position's symbols; those that have support follow."""
+    """Returns where the scratch table has the masks of a position's symbols; those that have support follow."""
     return (term.constant + 1) * (arity(term) + 1) + 2 * _words(term) * place
 
 
 @inline
 def _layer_start(term: Term, place: int) -> int:
-    """Where the scratch table says at which of its places a position's list of states starts."""
+    """Returns where the scratch table says at which of its places a position's list of states starts."""
     return _allowed(term, arity(term)) + place
 
 

@@ -81,7 +81,7 @@ def _fewest(state: State, term: Term) -> int:
 
 @kernel
 def look_up(graph: Graph, state: State, term: Term) -> int:
-    """The violation of a DENSE table."""
+    """Returns the violation of a DENSE table."""
     lows, place = _column(term, SORTED_ROWS + 1, 0), 0
     for slot in range(arity(term)):
         low, high, value = graph.data[lows + slot], graph.data[lows + arity(term) + slot], seen(state, term, slot)
@@ -130,7 +130,7 @@ def redo(graph: Graph, state: State, term: Term, slot: int) -> int:
 
 @kernel
 def _rows_holding(graph: Graph, term: Term, slot: int, value: int) -> tuple[int, int]:
-    """Where they start and end in the slot's sorted column."""
+    """Returns where they start and end in the slot's sorted column."""
     column = _column(term, SORTED_VALUES, slot)
     begin = first_at_least(graph.data, column, column + term.constant, value)
     return begin - column, first_at_least(graph.data, begin, column + term.constant, value + 1) - column
@@ -138,7 +138,7 @@ def _rows_holding(graph: Graph, term: Term, slot: int, value: int) -> tuple[int,
 
 @kernel
 def _near_row(graph: Graph, state: State, term: Term) -> int:
-    """A close row, among some that agree with one parameter. What the move has changed counts most."""
+    """Returns a close row, among some that agree with one parameter. What the move has changed counts most."""
     key = below(state, arity(term))
     for slot in range(arity(term)):
         key = slot if has_changed(state, param_at(graph, term, slot)) else key

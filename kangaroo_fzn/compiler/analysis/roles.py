@@ -43,7 +43,7 @@ def find_roles(graph: Graph, guide: Guide, relaxable: np.ndarray) -> None:
 
 
 def _keepable(graph: Graph) -> list[int]:
-    """The constraints that moves might keep: circuits, then the longest all_different constraints."""
+    """Returns the constraints that moves might keep: circuits, then the longest all_different constraints."""
     constraints = graph.constraints[:]
     rows = graph.terms[constraints]
     is_distinct = (rows["kind"] == ALL_DIFFERENT) & (rows["constant"] == 0)

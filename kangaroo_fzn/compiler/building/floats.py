@@ -26,7 +26,7 @@ RENAMED = {"div": "DIVIDE", "pow": "POWER", "min": "MINIMUM", "max": "MAXIMUM"}
 
 
 def searched(scope: Scope, low: float, high: float, reach: float, step: float | None) -> int:
-    """A float on a decimal grid that includes both bounds. `reach` stands in for a missing one."""
+    """Makes a float on a decimal grid that includes both bounds. `reach` stands in for a missing one."""
     if low == high:
         return scope.pool.float_constant(low)
     centre = min(max(0.0, low), high)

@@ -92,7 +92,7 @@ def _position(scope: Scope, relation: Relation) -> Sum:
 
 
 def _best_place(sign: int, scope: Scope, relation: Relation) -> Sum:
-    """The least of: each place, pushed past the end unless its value is the best."""
+    """Returns the least of: each place, pushed past the end unless its value is the best."""
     pool, values = scope.pool, list(map(scope.sum, relation.operands))
     best, count = as_view(pool, _extremum(sign, scope, relation)), len(values)
     places = [equals(scope, value, best).scaled(place - count, count) for place, value in enumerate(values, 1)]

@@ -73,11 +73,11 @@ class GraphBuilder:
 
     @cached_property
     def _reach(self) -> int:
-        """How far a variable without bounds may have to go, judging by the model's numbers."""
+        """Returns how far a variable without bounds may have to go, judging by the model's numbers."""
         return 100 * largest_constant(self.network)
 
     def _window(self, domain: IntSet, radius: int) -> IntSet:
-        """The part of a domain within `radius` of its value nearest to zero."""
+        """Returns the part of a domain within `radius` of its value nearest to zero."""
         if domain.upper - domain.lower <= radius:
             return domain
         centre = min((min(max(0, low), high) for low, high in domain.ranges), key=abs)
@@ -196,7 +196,7 @@ class GraphBuilder:
         self._require_in(variable, value, domain)
 
     def _post_disequality(self, relation: Relation) -> bool:
-        """A short cut for x != y + c, of which a colouring has hundreds of thousands."""
+        """Takes a short cut for x != y + c, of which a colouring has hundreds of thousands."""
         scope, (factors, low, high, inside) = self.scope, relation.data
         if inside or low != high or factors != (1, -1) or not self.network.must_hold(relation):
             return False

@@ -31,7 +31,7 @@ MIRRORED = {guide.LOWEST: guide.HIGHEST, guide.HIGHEST: guide.LOWEST}
 
 
 def printed_variables(model: Model) -> Iterable[Variable]:
-    """The variables that tell two solutions apart."""
+    """Yields the variables that tell two solutions apart."""
     for output in model.outputs:
         operands = output.value if isinstance(output.value, list) else [output.value]
         yield from (operand for operand in operands if isinstance(operand, Variable))
@@ -52,11 +52,11 @@ class Hints:
         self.warm_start = dict(pair for variable, value in model.warm_start for pair in self._start(variable, value))
 
     def terms(self) -> list[int]:
-        """Those that a dive may decide."""
+        """Returns those that a dive may decide."""
         return [*self.outputs, *(term for term, *_ in self.branches), *self.warm_start]
 
     def _terms(self, variables: Iterable[Variable]) -> Iterable[tuple[int, bool]]:
-        """The integer term behind each variable, and whether the two run in opposite directions."""
+        """Yields the integer term behind each variable, and whether the two run in opposite directions."""
         for variable in variables:
             for atom, scale in view_of(self._scope, self._scope.network.of_model[variable.index]).summands.items():
                 if isinstance(atom, tuple):

@@ -51,7 +51,7 @@ def build_objective(scope: Scope) -> Objective:
 
 
 def declared_bound(domain: IntSet | None, sense: int) -> int | None:
-    """The best value in an integer objective's domain, if there is a best."""
+    """Returns the best value in an integer objective's domain, if there is a best."""
     if domain is None:
         return None
     end = domain.lower if sense > 0 else domain.upper

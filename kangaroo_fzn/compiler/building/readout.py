@@ -22,7 +22,7 @@ Row = tuple[int, int, int, int, bool]
 
 
 def view_of(scope: Scope, variable: int) -> Sum:
-    """The variable's value with one summand at most, from a term that exists already if possible."""
+    """Returns the variable's value with one summand at most, from a term that exists already if possible."""
     if variable in scope.floats:
         return Sum({scope.floats[variable]: 1})
     if scope.values[variable] is None:
@@ -50,7 +50,10 @@ def views_of(scope: Scope, variables: Iterable[int]) -> np.ndarray:
 
 
 def _way(scope: Scope, variable: int, value: Sum | None) -> int:
-    """How to read a variable out. A view might need a term of its own, as one that a dive may decide has anyway."""
+    """Returns how to read a variable out.
+
+    A view might need a term of its own, as one that a dive may decide has anyway.
+    """
     if variable in scope.network.annotated:
         return VIEWED
     if value is not None:
@@ -117,7 +120,7 @@ class Readout:
             totals.terms = index[totals.terms]
 
     def numbers(self, term_values: np.ndarray) -> np.ndarray:
-        """One for each variable; a float is given as its bits."""
+        """Returns one for each variable; a float is given as its bits."""
         numbers, views = term_values[self.terms], self._views
         read = np.where(views["is_match"], numbers[self._viewed] == views["match"], numbers[self._viewed])
         numbers[self._viewed] = views["offset"] + views["scale"] * read
@@ -127,7 +130,7 @@ class Readout:
         return np.asarray(numbers)
 
     def term_values(self, numbers: np.ndarray) -> dict[int, int]:
-        """What the numbers tell of the terms that they are read from."""
+        """Returns what the numbers tell of the terms that they are read from."""
         values, tells, views = numbers.copy(), self.terms != NONE, self._views
         shifted = numbers[self._viewed] - views["offset"]
         tells[self._viewed] &= (views["is_match"] == 0) | (shifted != 0)

@@ -42,7 +42,7 @@ class Deterministic(NamedTuple):
 
 
 def _determinised(automaton: Automaton, length: int) -> Deterministic | None:
-    """The subset construction, unless it grows too large."""
+    """Makes the subset construction, unless it grows too large."""
     read = [arc.symbol for arcs in automaton.arcs.values() for arc in arcs]
     first, end = min(read, default=1), max(read, default=1) + 1
     most = min(MAX_CELLS // (end - first + length), len(automaton.arcs) + MAX_NEW_STATES)
@@ -66,7 +66,7 @@ def _determinised(automaton: Automaton, length: int) -> Deterministic | None:
 
 
 def _defined_sum(network: Network, summands: Iterable[tuple[int, int]], constant: int, size: int) -> int:
-    """A new variable in 1..size."""
+    """Makes a new variable in 1..size."""
     network.hint = result = network.variable(IntSet.span(1, size))
     network.add_linear(TRUE, (*summands, (-1, result)), -constant, -constant)
     return result

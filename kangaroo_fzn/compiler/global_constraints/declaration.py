@@ -42,12 +42,12 @@ def _lower_relation(operator: str, types: tuple[Type, ...], network: Network, of
 
 
 def arrays_of(relation: Relation) -> Iterator[Ints]:
-    """The operands of a global with a condition, argument by argument."""
+    """Returns the operands of a global with a condition, argument by argument."""
     return (relation.operands[start:end] for start, end in pairwise(accumulate(relation.data[0], initial=0)))
 
 
 def aggregate(operator: str) -> Callable[..., None]:
-    """The rule for a function of an array and perhaps one constant, whose result comes last."""
+    """Returns the rule for a function of an array and perhaps one constant, whose result comes last."""
 
     def lower(network: Network, of: Operands, xs: Any, *arguments: Any) -> None:
         network.add(operator, of.one(arguments[-1]), of.all(xs), *arguments[:-1])

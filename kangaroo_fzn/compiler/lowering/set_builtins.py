@@ -147,7 +147,7 @@ class SetRewriter:
         return index
 
     def _aligned(self, *sets: Set, within: IntSet | None = None) -> list[tuple[Bit, ...]]:
-        """The sets' Booleans for each value, in order. One value stands for a stretch in which none can change.
+        """Returns the sets' Booleans for each value, in order. One value stands for a stretch in which none can change.
 
         Outside `within`, the Booleans of the first two sets do not matter, and may be left out.
         """
@@ -199,7 +199,7 @@ def _edges(members: IntSet) -> Iterable[int]:
 
 
 def _folded(gate: str, a: Bit, b: Bit) -> Bit | None:
-    """The gate's output, if constants among its inputs make it a constant or the other input."""
+    """Returns the gate's output, if constants among its inputs make it a constant or the other input."""
     if isinstance(a, Variable) and isinstance(b, Variable):
         return None
     low, high = (_GATES[gate](*(x if isinstance(x, bool) else value for x in (a, b))) for value in (False, True))

@@ -21,7 +21,7 @@ _WITHIN: dict[str, dict[int, tuple[int, ...]]] = {
 
 
 def find_universes(model: Model) -> dict[Variable, IntSet]:
-    """The declared universes. Where one is missing or too large, the constraints may give a better one."""
+    """Returns the declared universes. Where one is missing or too large, the constraints may give a better one."""
     sets = [variable for variable in model.variables if variable.type == "set"]
     universes = {variable: variable.domain for variable in sets if isinstance(variable.domain, IntSet)}
     loose = {variable for variable in sets if variable not in universes or universes[variable].size > MOST_MEMBERS}
@@ -44,7 +44,7 @@ def find_universes(model: Model) -> dict[Variable, IntSet]:
 
 
 def constant_hull(operation: str, a: Any, b: Any) -> IntSet | None:
-    """A constant operand that holds all of the result, whose size then bounds the operation's cost."""
+    """Returns a constant operand that holds all of the result, whose size then bounds the operation's cost."""
     operands = {"set_intersect": (a, b), "set_diff": (a,)}.get(operation, ())
     return next((operand for operand in operands if isinstance(operand, IntSet)), None)
 

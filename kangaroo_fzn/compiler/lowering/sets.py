@@ -14,7 +14,7 @@ _SET_BUILTINS = frozenset(name for name in SIGNATURES if name.startswith("set_")
 
 
 def without_sets(model: Model) -> tuple[Model, Callable[[list[Any]], list[Any]]]:
-    """An equivalent model, and a function from its assignments to those of the original.
+    """Returns an equivalent model, and a function from its assignments to those of the original.
 
     The set variables keep their places in the list, but nothing else in the new model mentions them.
     Only `set_in` and `set_in_reif` remain of the set builtins, with constant sets.
@@ -72,7 +72,7 @@ def _restore(assignment: list[Any], count: int, members: Members) -> list[Any]:
 
 
 def _spread(operands: Iterable[Any], members: Members, descending: bool = False) -> list[Any]:
-    """The operands, with each set variable replaced by its Booleans."""
+    """Returns the operands, with each set variable replaced by its Booleans."""
     spread: list[Any] = []
     for operand in operands:
         if operand in members:

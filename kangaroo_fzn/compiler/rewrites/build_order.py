@@ -44,7 +44,10 @@ class BuildOrder:
             del definitions[variable]
 
     def _settle(self, variable: int, depth: int) -> bool:
-        """A quick `_visit`, which gives up at an array or in the depths. Most models define near where they use."""
+        """Makes a quick `_visit`, which gives up at an array or in the depths.
+
+        Most models define near where they use.
+        """
         relation, waits = self.network.relations[self.definitions[variable]], self._waits
         if relation.operator == "array" or variable in self.cyclic:
             return False

@@ -47,7 +47,7 @@ def _split_inverse(network: Network, relation: Relation, in_circuit: set[int]) -
 
 
 def permutations_of(network: Network) -> dict[tuple[int, ...], int]:
-    """The arrays that hold each value of a range just once, each with the first of these values."""
+    """Returns the arrays that hold each value of a range just once, each with the first of these values."""
     found = {}
     for relation in network.required("all_different", "circuit", "subcircuit"):
         domains = [network.domains[variable] for variable in relation.operands]

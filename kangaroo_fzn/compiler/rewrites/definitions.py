@@ -26,7 +26,7 @@ class Definitions(dict[int, int]):
         self[variable], self.doubts[variable] = place, doubt
 
     def unused(self, network: Network) -> list[int]:
-        """The places of the relations that define nothing."""
+        """Returns the places of the relations that define nothing."""
         is_unused = np.ones(len(network.relations), bool)
         is_unused[np.fromiter(self.values(), np.int64, len(self))] = False
         return list(np.flatnonzero(is_unused).tolist())
@@ -76,7 +76,7 @@ def _yields(network: Network, relation: Relation, variable: int) -> bool:
 def _unknown_of(
     network: Network, definitions: Definitions, relation: Relation, kept: set[int], uses: Counter[int]
 ) -> int:
-    """The variable to solve an equation for: one wide enough to absorb the others' moves."""
+    """Returns the variable to solve an equation for: one wide enough to absorb the others' moves."""
     is_float = relation.operator == "float_linear"
     factors = relation.data[1] if is_float else relation.data.coefficients
     free = [
@@ -155,7 +155,7 @@ def _sum_literals(network: Network, definitions: Definitions, unused: list[int],
 
 
 def _one_hot_size(network: Network, definitions: Definitions, relation: Relation) -> int:
-    """How many ways there are to satisfy "exactly one" or "at most one" over free Booleans, else 0."""
+    """Returns how many ways there are to satisfy "exactly one" or "at most one" over free Booleans, else 0."""
     if relation.operator != "linear" or not network.must_hold(relation) or len(relation.operands) < 2:
         return 0
     factors, low, high, inside = relation.data

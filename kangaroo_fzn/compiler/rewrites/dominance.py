@@ -63,7 +63,8 @@ def _limits(network: Network, senses: Senses) -> Iterator[Limit]:
 
 
 def _senses(network: Network, definitions: Definitions, mentions: list[int]) -> Senses:
-    """The free variables along routes, and those that sums add up to the cost, whose mentions there are taken off.
+    """Returns the free variables along routes, and those that sums add up to the cost, whose mentions there are taken
+    off.
 
     A variable that is pulled both ways gets endless mentions, so it is neither expanded nor defined.
     """

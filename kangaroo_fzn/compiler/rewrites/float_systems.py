@@ -45,7 +45,7 @@ def _row(network: Network, relation: Relation) -> Row:
 
 
 def _folded(network: Network, summands: list[tuple[int, float]]) -> Row:
-    """A row without repeated or fixed variables."""
+    """Returns a row without repeated or fixed variables."""
     row = Row()
     for variable, factor in summands:
         if variable == NOTHING or network.is_open(variable):
@@ -62,7 +62,7 @@ def _add(row: Row, variable: int, factor: float) -> None:
 
 
 def _coupled(rows: dict[int, Row], solved_by: dict[int, int]) -> list[int]:
-    """What is left after taking away, again and again, an equation that defines what no other one mentions."""
+    """Returns what is left after taking away, again and again, an equation that defines what no other one mentions."""
     mentioned_in = defaultdict(set)
     for place, row in rows.items():
         for variable in row:
@@ -80,7 +80,7 @@ def _coupled(rows: dict[int, Row], solved_by: dict[int, int]) -> list[int]:
 
 
 def _eliminate(rows: list[Row], unknowns: set[int], preferred: set[int]) -> dict[int, Row] | None:
-    """Rows by their pivots, none of which mentions an earlier pivot. Returns None if that takes too long."""
+    """Returns rows by their pivots, none of which mentions an earlier pivot. Returns None if that takes too long."""
     pivots: dict[int, Row] = {}
     turns: dict[int, tuple[int, int]] = {}
     steps = 0

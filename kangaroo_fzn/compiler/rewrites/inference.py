@@ -99,7 +99,7 @@ def _bound_float(network: Network, relation: Relation) -> None:
 
 
 def largest_constant(network: Network) -> int:
-    """The scale of the model's numbers, from which the range of an unbounded variable is guessed."""
+    """Returns the scale of the model's numbers, from which the range of an unbounded variable is guessed."""
     numbers = [abs(end) for domain in network.domains for end in (domain.lower, domain.upper)]
     for relation in network.relations:
         if relation.operator == "linear":

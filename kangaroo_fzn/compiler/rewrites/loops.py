@@ -97,7 +97,7 @@ def _merged(found: list[tuple[Source, Span]]) -> Gains:
 
 
 def _inputs(network: Network, relation: Relation, variable: int) -> Iterator[tuple[int, Span]]:
-    """Each variable that a definition reads, and by how much the defined one exceeds it when it is read."""
+    """Yields each variable that a definition reads, and by how much the defined one exceeds it when it is read."""
     if relation.operator == "linear" and variable != relation.result:
         yield from _inputs_of_sum(network, relation, variable)
     elif relation.operator == "element":
@@ -135,7 +135,7 @@ def _steps_within(network: Network, gains: dict[int, Gains], group: set[int]) ->
 
 
 def _level_steps(steps: list[Step]) -> list[Step]:
-    """Those that a loop may take. Its gains sum to zero, so if none goes one way, none may go the other."""
+    """Returns those that a loop may take. Its gains sum to zero, so if none goes one way, none may go the other."""
     if all(step.gain[0] >= 0 for step in steps):
         return [step for step in steps if step.gain[0] == 0]
     if all(step.gain[1] <= 0 for step in steps):

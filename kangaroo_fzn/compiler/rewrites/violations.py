@@ -52,7 +52,7 @@ def _defining_places(network: Network) -> dict[int, int]:
 
 
 def _unaffordable(network: Network, costs: set[int]) -> set[int]:
-    """The violations that their domain, or a sum over them, keeps at 0."""
+    """Returns the violations that their domain, or a sum over them, keeps at 0."""
     found = {cost for cost in costs if network.domains[cost].upper <= 0}
     for row in network.required("linear"):
         factors, low, high, inside = row.data
@@ -95,7 +95,7 @@ class _Measures:
         self._defining = {variable: network.relations[place] for variable, place in defining.items()}
 
     def of(self, boolean: int, wanted: bool) -> int:
-        """0 if the Boolean is as wanted, and otherwise how far it is from that."""
+        """Returns 0 if the Boolean is as wanted, and otherwise how far it is from that."""
         key = boolean, wanted
         if key not in self._known:
             self._known[key] = self._flag(boolean, wanted)  # which is what a cycle of definitions finds
@@ -174,7 +174,10 @@ class _Measures:
         return self._add("element", (relation.operands[0], self._network.array(cells)))
 
     def _float_linear(self, relation: Relation, wanted: bool) -> int | None:
-        """The distance, rounded up. Says whether there is any is for the Boolean to say, which knows the tolerance."""
+        """Returns the distance, rounded up.
+
+        Says whether there is any is for the Boolean to say, which knows the tolerance.
+        """
         network, (kind, factors, bound) = self._network, relation.data
         if kind == ("ne" if wanted else "eq") or not math.isfinite(bound):
             return None
@@ -198,11 +201,11 @@ class _Measures:
         return self._least([self._to_range([(1, value), (-1, wanted)], 0, 0) for value in values])
 
     def _first(self, booleans: list[int]) -> int:
-        """The place of the first that holds, or the place after the last."""
+        """Returns the place of the first that holds, or the place after the last."""
         return self._add("arg_max", (*booleans, TRUE), domain=IntSet.span(1, len(booleans) + 1))
 
     def _lex_less(self, relation: Relation) -> int:
-        """The excess at the first place where the two differ."""
+        """Returns the excess at the first place where the two differ."""
         left, right = arrays_of(relation)
         gaps = [[(1, x), (-1, y)] for x, y in zip(left, right, strict=False)]
         if_alike = FALSE if len(left) < len(right) + (not relation.data[1]) else TRUE

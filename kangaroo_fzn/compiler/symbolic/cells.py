@@ -15,13 +15,13 @@ class Cells:
 
     @cached_property
     def constants(self) -> list[int] | None:
-        """Their values, if all are known."""
+        """Returns their values, if all are known."""
         lower, upper = self._pool.lower, self._pool.upper
         return [lower[term] for term in self.terms] if all(lower[term] == upper[term] for term in self.terms) else None
 
     @cached_property
     def float_table(self) -> tuple[int, np.ndarray] | None:
-        """Where their bits are stored, and their values, if they are many constant floats."""
+        """Returns where their bits are stored, and their values, if they are many constant floats."""
         drafts = [self._pool.drafts[term] for term in self.terms]
         if len(drafts) < element.MIN_SHARED_CELLS or not all(x.kind == CONSTANT and x.is_float for x in drafts):
             return None

@@ -136,7 +136,7 @@ class Logic:
         return Junction(is_and, joined) if len(joined) > 1 else joined[0] if joined else ALWAYS if is_and else NEVER
 
     def value(self, condition: Condition) -> Sum:
-        """1 if the condition holds, else 0."""
+        """Returns 1 if the condition holds, else 0."""
         if isinstance(condition, Within) and condition.most - condition.least > 1:
             inside = self._test(condition, INSIDE)
             return inside if condition.inside else inside.scaled(-1, 1)
@@ -146,7 +146,7 @@ class Logic:
         return violation.scaled(-1, 1) if bounds(self.pool, violation)[1] <= 1 else matches(self.pool, violation, 0)
 
     def violation(self, condition: Condition) -> Sum:
-        """0 if the condition holds, else how far it is from holding."""
+        """Returns 0 if the condition holds, else how far it is from holding."""
         if condition.violation is None:
             if isinstance(condition, Within):
                 condition.violation = self._distance(condition)
@@ -175,7 +175,7 @@ class Logic:
         return bounds(self.pool, self.violation(condition))[1] <= 1
 
     def _all_hold(self, literals: list[Condition]) -> Sum:
-        """1 if they do, else 0. The violation of the opposite clause is the same term."""
+        """Returns 1 if they do, else 0. The violation of the opposite clause is the same term."""
         return self.violation(self.within(total(map(self.violation, literals)), 1))
 
     def _lack(self, conjunction: Junction) -> Sum:

@@ -147,7 +147,7 @@ class Scope:
 
 
 def equals(scope: Scope, left: Sum, right: Sum) -> Sum:
-    """1 if they are equal, else 0."""
+    """Returns 1 if they are equal, else 0."""
     if not right.summands:
         return matches(scope.pool, left, right.constant)
     return scope.logic.value(scope.logic.within(minus(left, right), 0, 0, False))

@@ -41,7 +41,7 @@ def combine(parts: Iterable[tuple[int, Sum]], constant: int = 0) -> Sum:
 
 
 def only_term(value: Sum) -> int:
-    """The term that a sum consists of, or NONE if there is more to it."""
+    """Returns the term that a sum consists of, or NONE if there is more to it."""
     summands, constant = value
     if len(summands) == 1 and not constant:
         ((atom, coefficient),) = summands.items()
@@ -74,12 +74,12 @@ def to_term(pool: Pool, value: Sum) -> int:
 
 
 def as_view(pool: Pool, value: Sum) -> Sum:
-    """The same value with at most one summand, for an expression that is read many times."""
+    """Returns the same value with at most one summand, for an expression that is read many times."""
     return value if len(value.summands) <= 1 else of_term(pool, to_term(pool, value))
 
 
 def matches(pool: Pool, value: Sum, wanted: int) -> Sum:
-    """1 if the value is `wanted`, else 0."""
+    """Returns 1 if the value is `wanted`, else 0."""
     summands, constant = value if len(value.summands) == 1 else as_view(pool, value)
     if not summands:
         return ONE if constant == wanted else ZERO

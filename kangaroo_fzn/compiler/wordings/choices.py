@@ -77,7 +77,7 @@ def define_booleans(writer: Writer, choice: Choice) -> None:
 
 
 def collapsed(table: np.ndarray, allowed: np.ndarray) -> np.ndarray | None:
-    """One row, if all agree wherever they are allowed."""
+    """Returns one row, if all agree wherever they are allowed."""
     row = table[allowed.argmax(axis=0), np.arange(table.shape[1])]
     return row if ((table == row) | ~allowed).all() else None
 

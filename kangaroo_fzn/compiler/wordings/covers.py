@@ -21,7 +21,7 @@ def restate_covers(reader: Reader, writer: Writer) -> bool:
 
 
 def _under_lines(reader: Reader) -> list[tuple[int, Members]]:
-    """The covers whose Booleans all lie in one row of at most one."""
+    """Returns the covers whose Booleans all lie in one row of at most one."""
     lines = [line for line in reader.lines if not line.is_exact]
     if len(lines) < MIN_ROWS:
         return []

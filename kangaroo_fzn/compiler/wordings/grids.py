@@ -16,7 +16,9 @@ def holders_of(sets: Iterable[Collection[int]]) -> dict[int, list[int]]:
 
 
 def two_sided(sets: Sequence[Collection[int]], opposites: Iterable[tuple[int, int]] = ()) -> Iterator[Sides]:
-    """The connected groups of sets in which two that share a member, or are opposites, are on different sides."""
+    """Yields the connected groups of sets in which two that share a member, or are opposites, are on
+    different sides.
+    """
     neighbours = defaultdict[int, set[int]](set)
     crowded: set[int] = set()
     for holders in holders_of(sets).values():

@@ -26,7 +26,7 @@ class Row(NamedTuple):
         return Row(self.place, {x: -factor for x, factor in self.factors.items()}, -self.high, -self.low)
 
     def upper_limits(self) -> "Iterator[Row]":
-        """The row as one or two of the form sum <= high."""
+        """Yields the row as one or two of the form sum <= high."""
         if is_finite(self.high):
             yield self._replace(low=-INFINITE)
         if is_finite(self.low):
@@ -72,7 +72,7 @@ class Reader:
 
     @cached_property
     def long_sums(self) -> list[int]:
-        """The places of the required sums that could be lines."""
+        """Returns the places of the required sums that could be lines."""
         relations, fixed = self.network.relations, self.network.fixed
         return [
             place
@@ -82,7 +82,7 @@ class Reader:
 
     @cached_property
     def unit_sums(self) -> list[int]:
-        """Those of them whose factors are all 1 or all -1."""
+        """Returns those of them whose factors are all 1 or all -1."""
         relations = self.network.relations
         return [
             place
@@ -93,7 +93,7 @@ class Reader:
 
     @cached_property
     def permutations(self) -> dict[tuple[int, ...], int]:
-        """The arrays that hold each value of a range once, each with the first of these values."""
+        """Returns the arrays that hold each value of a range once, each with the first of these values."""
         return {x: first for x, first in permutations_of(self.network).items() if len(set(x)) == len(x)}
 
     @cached_property
@@ -108,7 +108,10 @@ class Reader:
 
     @cached_property
     def grids(self) -> list[tuple[list[Line], list[Line]]]:
-        """The rows and the columns of each matrix in which they cross. Lines that must be met are tried alone first."""
+        """Returns the rows and the columns of each matrix in which they cross.
+
+        Lines that must be met are tried alone first.
+        """
         exact = [line for line in self.lines if line.is_exact]
         found: list[tuple[list[Line], list[Line]]] = []
         for lines in (exact, self.lines)[: 1 + (len(exact) < len(self.lines))] if len(exact) >= MIN_LINE else ():
@@ -119,7 +122,7 @@ class Reader:
 
     @cached_property
     def results(self) -> set[int]:
-        """The variables that are functions of others."""
+        """Returns the variables that are functions of others."""
         return {relation.result for relation in self.network.relations}
 
     @cached_property
@@ -142,7 +145,7 @@ class Reader:
         return (is_linear or relation.operator == "clause") and self.network.must_hold(relation)
 
     def row(self, place: int) -> Row:
-        """What a linear relation or a clause says if it holds, without its constants."""
+        """Returns what a linear relation or a clause says if it holds, without its constants."""
         relation, fixed = self.network.relations[place], self.network.fixed
         operands = relation.operands
         if relation.operator == "clause":
@@ -161,7 +164,7 @@ class Reader:
         return Row(place, unfixed, low, high)
 
     def rows_over(self, variables: Set[int]) -> Iterator[Row]:
-        """The required ones that mention any of the variables."""
+        """Returns the required ones that mention any of the variables."""
         return (self.row(place) for place in self.places_over(variables) if self.is_row(place))
 
     def places_over(self, variables: Set[int]) -> list[int]:

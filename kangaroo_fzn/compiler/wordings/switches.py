@@ -28,7 +28,7 @@ class Switches:
 
     @cached_property
     def tests(self) -> dict[int, int]:
-        """The place of the relation whose truth each Boolean tells."""
+        """Returns the place of the relation whose truth each Boolean tells."""
         fixed, placed = self._network.fixed, self._network.placed("linear", "and", "clause")
         return {relation.result: place for place, relation in placed if relation.result not in fixed}
 
@@ -61,7 +61,7 @@ class Switches:
                     yield found
 
     def consequences(self, literal: Literal) -> list[Row] | None:
-        """The rows that together say the same as the literal, if there are such."""
+        """Returns the rows that together say the same as the literal, if there are such."""
         boolean, truth = literal
         if (place := self.tests.get(boolean)) is None:
             return None
@@ -74,7 +74,7 @@ class Switches:
         return None if None in parts else [row for part in parts for row in part or ()]
 
     def comparison(self, place: int, truth: bool) -> Row | None:
-        """What a linear relation says if its result has this truth, unless that is no single range."""
+        """Returns what a linear relation says if its result has this truth, unless that is no single range."""
         row = self._reader.row(place)
         if truth == self._network.relations[place].data.inside:
             return row

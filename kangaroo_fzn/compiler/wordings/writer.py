@@ -72,7 +72,7 @@ class Writer:
         return self._made[key]
 
     def named(self, total: Total) -> int:
-        """A variable that equals the total."""
+        """Returns a variable that equals the total."""
         if not total.factors:
             return self.network.constant(total.constant)
         if not total.constant and list(total.factors.values()) == [1]:
@@ -97,7 +97,7 @@ class Writer:
         return self.define(self.network.variable(domain), "element", (index, array))
 
     def position(self, array: int, value: int) -> int:
-        """Where a permutation of 1..n has the value."""
+        """Returns where a permutation of 1..n has the value."""
         if (key := ("position", array, value)) not in self._made:
             result = self.network.variable(IntSet.span(1, len(self.network.arrays[array])))
             self._made[key] = self.define(result, "position", (array,), (value, 1))

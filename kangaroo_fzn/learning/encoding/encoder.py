@@ -175,7 +175,7 @@ def negated(known: int) -> int:
 
 @kernel
 def conjunction(encoder: Encoder, first: int, known: int) -> int:
-    """The literal that says that all those pushed since `first` hold. It is `known`, unless that is UNKNOWN."""
+    """Returns the literal that says that all those pushed since `first` hold. It is `known`, unless that is UNKNOWN."""
     literals, end = encoder.literals, first
     for place in range(first, encoder.literal_count):
         if is_false(encoder.solver, literals[place]):
@@ -264,7 +264,7 @@ def exclude(encoder: Encoder, condition: int, number: int, least: int, most: int
 
 @kernel
 def as_number(encoder: Encoder, literal: int) -> int:
-    """1 if the literal is true, else 0."""
+    """Returns 1 if the literal is true, else 0."""
     solver = encoder.solver
     if is_true(solver, literal) or is_false(solver, literal):
         return plus(ZERO, int(is_true(solver, literal)))

@@ -147,7 +147,7 @@ def open_element_number(encoder: Encoder, index: int) -> int:
 
 @inline
 def entries_of(graph: Graph, term: Term) -> Term:
-    """The term whose parameters a position looks through."""
+    """Returns the term whose parameters a position looks through."""
     return graph.terms[param_at(graph, term, 0)] if arity(term) < term.high else term
 
 

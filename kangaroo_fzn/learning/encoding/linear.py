@@ -79,7 +79,7 @@ def _total_range(graph: Graph, term: Term, trusts_only_fixed: bool) -> tuple[int
 
 @inline
 def _tested_range(term: Term) -> tuple[int, int]:
-    """The totals for which the term is at most 0; or, if its shape is INSIDE, those for which it is not."""
+    """Returns the totals for which the term is at most 0; or, if its shape is INSIDE, those for which it is not."""
     if term.shape != CLAMP:
         return term.low, term.high
     return -FAR, -FAR if term.low > 0 else FAR if term.high <= 0 else 0

@@ -31,7 +31,7 @@ def set_cell(encoder: Encoder, width: int, row: int, column: int, value: int) ->
 
 @kernel
 def keep_row(encoder: Encoder, width: int, row: int) -> int:
-    """1 if the row that was just written is possible, else 0."""
+    """Returns 1 if the row that was just written is possible, else 0."""
     for column in range(width):
         if not may_equal(encoder, encoder.columns[column].number, encoder.cells[row * width + column]):
             return 0

@@ -46,7 +46,7 @@ def _summand(encoder: Encoder, place: int, sign: int) -> tuple[int, int]:
 
 @kernel
 def extent(encoder: Encoder, sign: int) -> tuple[int, int]:
-    """The bounds of sign * sum."""
+    """Returns the bounds of sign * sum."""
     least = most = sign * encoder.constant
     for place in range(encoder.summand_count):
         number, weight = _summand(encoder, place, sign)
@@ -105,7 +105,7 @@ def limit_sum(encoder: Encoder, enabler: int, sign: int, limit: int) -> None:
 
 @kernel
 def sum_at_most(encoder: Encoder, sign: int, limit: int, known: int) -> int:
-    """The literal which says that sign * sum is at most the limit."""
+    """Returns the literal which says that sign * sum is at most the limit."""
     least, most = extent(encoder, sign)
     if known == UNKNOWN and (most <= limit or least > limit):
         return TRUE if most <= limit else FALSE

@@ -22,7 +22,7 @@ def is_suspect(solver: Solver) -> bool:
 
 @kernel
 def _link(solver: Solver, moment: int) -> int:
-    """The earlier event that an event's row followed, or NONE. The rest of the row is added to the reason."""
+    """Returns the earlier event that an event's row followed, or NONE. The rest of the row is added to the reason."""
     event = solver.trail[moment]
     if event.cause != BY_ROW or event.detail == NONE:
         return NONE

@@ -20,7 +20,7 @@ def _node(solver: Solver, reach: Propagator, term: Term, node: int) -> int:
 
 @kernel
 def _source(solver: Solver, reach: Propagator, term: Term) -> int:
-    """The node from which all must be reached, or NONE if that is open. Why is added to the reason."""
+    """Returns the node from which all must be reached, or NONE if that is open. Why is added to the reason."""
     if term.shape == DIRECTED:
         root = operand(solver, reach, term.high + term.low)
         because_of_bounds(solver, root)

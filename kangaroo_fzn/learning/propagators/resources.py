@@ -84,7 +84,7 @@ def _load_of_others(solver: Solver, index: int, step: int) -> int:
 
 @kernel
 def _step_at(solver: Solver, count: int, time: int) -> int:
-    """The last step that begins by this time, or else the first."""
+    """Returns the last step that begins by this time, or else the first."""
     step = 0
     while count > 1:
         half = count >> 1

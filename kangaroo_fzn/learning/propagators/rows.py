@@ -32,7 +32,7 @@ def propagate_row(solver: Solver, row: Propagator, index: int) -> bool:
 
 @kernel
 def propagate_at_most_one(solver: Solver, row: Propagator) -> bool:
-    """A row over Booleans that always holds. The one that is true explains all the others."""
+    """Adds a row over Booleans that always holds. The one that is true explains all the others."""
     chosen = row.first
     while chosen < row.end and low(solver, solver.operands[chosen].number) == 0:
         chosen += 1

@@ -46,7 +46,7 @@ def _because_of_path(solver: Solver, tour: Propagator, start: int, end: int) -> 
 
 @kernel
 def _visited_outside(solver: Solver, tour: Propagator, start: int) -> int:
-    """A true literal which says that some node off the path is visited, or else 0."""
+    """Returns a true literal which says that some node off the path is visited, or else 0."""
     found = 0
     for node in range(tour.end - tour.first):
         solver.work += 1

@@ -138,7 +138,7 @@ def _bearing(graph: Graph, term: Term, edge: int) -> int:
 
 @inline
 def _carried(ways: int, bearing: int) -> int:
-    """The ways in which one end of an edge goes, given those of the other."""
+    """Returns the ways in which one end of an edge goes, given those of the other."""
     opposite = RISES * (ways & FALLS != 0) + FALLS * (ways & RISES != 0)
     return ((ways & EITHER_WAY) if bearing & ALONG else 0) | (opposite if bearing & AGAINST else 0)
 
@@ -204,7 +204,10 @@ def _mark_rivals(graph: Graph, usages: Usages, term: Term, way: int) -> None:
 
 @kernel
 def _ways_of_total(term: Term, pulls: int) -> int:
-    """The ways in which a linear term's sum may have to go. A test that may be wanted true or false tells nothing."""
+    """Returns the ways in which a linear term's sum may have to go.
+
+    A test that may be wanted true or false tells nothing.
+    """
     if term.shape == linear.CLAMP or pulls == 0:
         return pulls
     if pulls == EITHER_WAY:

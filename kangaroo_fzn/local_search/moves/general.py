@@ -58,7 +58,7 @@ def _sibling(searcher: Searcher, variable: int) -> int:
 
 @kernel
 def _partner(searcher: Searcher, variable: int, value: int) -> int:
-    """A variable to exchange values with, if possible one that has `value`."""
+    """Returns a variable to exchange values with, if possible one that has `value`."""
     graph, state, found = searcher.graph, searcher.state, NONE
     own, is_related = value_of(state, variable), not one_in(state, 3)
     for _ in range(PARTNER_TRIES):

@@ -13,7 +13,7 @@ PARTNER_TRIES = 8  # before a move gives up, which is cheaper than listing the p
 
 @inline
 def source_of(place: int, start: int, end: int, carried: int) -> int:
-    """Where a place gets its content from, when a run that stops at `end` is carried to `start`.
+    """Returns where a place gets its content from, when a run that stops at `end` is carried to `start`.
 
     A run of length 0 stands for reversing the whole stretch.
     """

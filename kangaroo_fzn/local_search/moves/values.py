@@ -23,7 +23,7 @@ def other_value(searcher: Searcher, variable: int) -> int:
 
 @kernel
 def wished_value(searcher: Searcher, variable: int) -> int:
-    """A value that meets the state's wish: often the nearest, sometimes one further on."""
+    """Returns a value that meets the state's wish: often the nearest, sometimes one further on."""
     graph, state, value = searcher.graph, searcher.state, value_of(searcher.state, variable)
     if state.wish_any:
         return other_value(searcher, variable)

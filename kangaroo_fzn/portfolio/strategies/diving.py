@@ -56,7 +56,7 @@ STYLES = (  # Runs take these in turn.
 
 
 def new_verifier(context: Context) -> State:
-    """A state that keeps every constraint and the cost up to date."""
+    """Returns a state that keeps every constraint and the cost up to date."""
     graph = context.problem.graph
     state = new_state(graph, context.seed())
     state.cells["value"][: len(graph.domains)] = graph.domains["lower"]
@@ -233,7 +233,7 @@ class LargeNeighbourhoodSearch(DivingStrategy):
         return context.uses("dives") and context.can_move and not context.enumerates
 
     def _fixing_priors(self) -> list[float]:
-        """How promising each way of fixing part of a solution is for this model."""
+        """Returns how promising each way of fixing part of a solution is for this model."""
         graph, guide = self.context.problem.graph, self.context.problem.guide
         roles, kinds = guide.roles[guide.movable[:]], graph.terms["kind"][graph.constraints[:]]
         has_times = bool((graph.domains["size"][guide.movable[:]] > MIN_TIME_SPAN).any())
@@ -262,7 +262,7 @@ class LargeNeighbourhoodSearch(DivingStrategy):
         return self.context.problem.graph.domains["lower"] if values is None else values
 
     def _construct(self) -> np.ndarray:
-        """A start for the local search: a short dive, completed without regard to failures."""
+        """Returns a start for the local search: a short dive, completed without regard to failures."""
         diver, random = self.diver, self.context.random
         diver.variable_rule, diver.value_rule, _, _ = random.choice(STYLES)
         diver.noise, diver.follows_phase, diver.most_cost = CONSTRUCTION_NOISE, 0, LIMIT

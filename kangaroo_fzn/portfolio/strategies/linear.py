@@ -56,7 +56,7 @@ def program_of(problem: Problem) -> "Program | None":
 
 
 def solution_from(context: Context, verdict: "Verdict | None") -> Solution | None:
-    """One that beats the incumbent. An assignment that is no solution may still be the closest to one."""
+    """Returns one that beats the incumbent. An assignment that is no solution may still be the closest to one."""
     if verdict is None or (context.incumbent and verdict.cost >= context.incumbent.cost):
         return None
     if verdict.violations:

@@ -83,7 +83,7 @@ def _by_lookup(network: Network, relation: Relation, index: int, values: Array) 
 
 
 def _by_linear(network: Network, relation: Relation, known: int, values: Array) -> tuple[int, Array]:
-    """A test of the known variable, or an equation that gives the other."""
+    """Returns a test of the known variable, or an equation that gives the other."""
     factors, low, high, inside = relation.data
     place = relation.operands.index(known)
     part = float(factors[place]) * values

@@ -13,7 +13,7 @@ FARTHEST = 1e8  # stands for a missing bound
 
 
 def grouped(groups: Array, count: int) -> tuple[Array, Array, Array]:
-    """The places in the order of their groups, and where each group begins and ends among them."""
+    """Returns the places in the order of their groups, and where each group begins and ends among them."""
     order = np.argsort(groups, kind="stable")
     starts = np.searchsorted(groups[order], np.arange(count + 1))
     return order, starts[:-1], starts[1:]

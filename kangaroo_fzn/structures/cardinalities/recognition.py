@@ -58,7 +58,7 @@ def find_cardinality(counters: Counters) -> Cardinality | None:
 
 
 def _exact_counts(counters: Counters) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The counters of one value that allow one count; that value; and that count."""
+    """Returns the counters of one value that allow one count; that value; and that count."""
     first, held = run_starts(counters.target), counters.value[counters.literal]
     counts, is_allowed = counters.target[first], counters.violation == 0
     is_exact = (np.add.reduceat(is_allowed, counters.first[:-1]) == 1) & (counters.depth == 1)

@@ -38,7 +38,7 @@ class Lineup(Record):
 
 @inline
 def origin_of(sequence: Lineup, place: int) -> int:
-    """Where the value stands that the move brings to this place."""
+    """Returns where the value stands that the move brings to this place."""
     if place < sequence.first or place >= sequence.end:
         return place
     if sequence.is_reversal:
@@ -101,7 +101,7 @@ def _seams_price(sequence: Lineup, is_moved: bool, most: float) -> float:
 
 @kernel
 def rise_within(sequence: Lineup, allowance: float) -> float:
-    """The move's rise in price, or anything above the allowance."""
+    """Returns the move's rise in price, or anything above the allowance."""
     crossing = sequence.crossing
     most = crossing[sequence.first] + crossing[sequence.end]
     most += (crossing[sequence.left] + crossing[sequence.right]) * (1 - sequence.is_reversal)

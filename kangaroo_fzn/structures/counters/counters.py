@@ -96,12 +96,12 @@ class Counters:
 
     @property
     def searched(self) -> np.ndarray:
-        """The variables that have a choice and are no followers."""
+        """Returns the variables that have a choice and are no followers."""
         return np.flatnonzero(self.sets[: self.variable_count] != NONE)
 
     @cached_property
     def depth(self) -> np.ndarray:
-        """0 for a variable, and for a counter that is not used."""
+        """Returns 0 for a variable, and for a counter that is not used."""
         return self.greatest_below(np.zeros(self.count, int), 1)
 
     def greatest_below(self, numbers: np.ndarray, step: int = 0) -> np.ndarray:

@@ -39,7 +39,10 @@ def _pushing_inputs(counters: Counters, sense: int) -> np.ndarray:
 
 
 def _one_for_each_counter(counters: Counters, rivals: np.ndarray) -> np.ndarray:
-    """The input whose variable is read least, unless that is a tie and so a real choice. None follows another."""
+    """Returns the input whose variable is read least, unless that is a tie and so a real choice.
+
+    None follows another.
+    """
     inputs, count = counters.inputs, counters.count
     uses, fewest = np.bincount(inputs.source, minlength=count)[inputs.source[rivals]], np.full(count, count)
     np.minimum.at(fewest, inputs.counter[rivals], uses)

@@ -136,7 +136,7 @@ def _common_divisor(forms: Forms) -> int:
 
 @kernel
 def _measure(forms: Forms, first: int, end: int) -> tuple[int, int, int]:
-    """The least and greatest sum of these parts, and the greatest depth of their sources."""
+    """Returns the least and greatest sum of these parts, and the greatest depth of their sources."""
     least = most = low = high = depth = 0
     for place in range(first, end):
         part = forms.parts[place]
@@ -160,7 +160,7 @@ def _sums_parts(forms: Forms, source: FormSource, first: int, end: int) -> bool:
 
 @kernel
 def _counter_of(forms: Forms, first: int, end: int, max_size: int) -> int:
-    """The counter that sums these parts: an old one if there is one."""
+    """Returns the counter that sums these parts: an old one if there is one."""
     code = 0
     for place in range(first, end):
         code = ((code ^ forms.parts[place].literal) * MIXER + forms.parts[place].amount) * MIXER
@@ -181,7 +181,7 @@ def _counter_of(forms: Forms, first: int, end: int, max_size: int) -> int:
 
 @kernel
 def to_source(forms: Forms, max_size: int) -> int:
-    """The one source on which the sealed sum, which is not constant, depends; or NONE. Starts a new sum."""
+    """Returns the one source on which the sealed sum, which is not constant, depends; or NONE. Starts a new sum."""
     source, forms.step, forms.low = forms.owners[key_at(forms.pairs, 0)], 0, forms.constant
     if source != forms.owners[key_at(forms.pairs, forms.count - 1)]:
         forms.step = _common_divisor(forms)

@@ -135,7 +135,7 @@ def _radix(graph: Graph, param: int) -> int:
 
 @kernel
 def _add_combination(graph: Graph, forms: Forms, term: Term) -> bool:
-    """One number whose digits are the values of the parameters."""
+    """Adds one number whose digits are the values of the parameters."""
     stride = 1
     for slot in range(arity(term)):
         param = param_at(graph, term, slot)

@@ -69,7 +69,7 @@ def variables_of(counters: Counters) -> list[int]:
 
 
 def literal_tables(counters: Counters) -> tuple[np.ndarray, np.ndarray]:
-    """Rows of `Literal`, and of `Addition`."""
+    """Returns rows of `Literal`, and of `Addition`."""
     literals, additions = zeros(len(counters.cost) + 1, Literal), zeros(len(counters.literal), Addition)
     literals["first"] = starts_of(counters.literal, len(counters.cost))
     literals["cost"][:-1], literals["violation"][:-1] = counters.cost, counters.violation

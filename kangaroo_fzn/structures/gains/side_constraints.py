@@ -29,7 +29,7 @@ def is_vetoed(remainder: Remainder, rise: float) -> bool:
 
 @kernel
 def suggest_mending(remainder: Remainder, variables: Table[I64], values: Table[I64]) -> tuple[int, int]:
-    """A slot, or NONE, and the index of a value for it. Both tables are sorted."""
+    """Returns a slot, or NONE, and the index of a value for it. Both tables are sorted."""
     graph, state = remainder.graph, remainder.state
     begin_move(remainder)
     constraint = state.violated[below(state, state.violated_count)]

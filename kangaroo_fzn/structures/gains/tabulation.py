@@ -99,7 +99,7 @@ def find_supports(tabulator: Tabulator) -> None:
 
 @kernel
 def _list_tree(tabulator: Tabulator, root: int) -> int:
-    """The terms to compute, each before its parameters. Returns their number."""
+    """Returns the terms to compute, each before its parameters. Returns their number."""
     graph, tree, place = tabulator.graph, tabulator.tree, 0
     tree[0], count = root, int(graph.terms[root].kind != VARIABLE)
     while place < count:

@@ -77,7 +77,7 @@ def _merge_and_find_lowest(skyline: Skyline) -> int:
 
 @inline
 def _fit(skyline: Skyline, gap: int, shape: Shape, ceiling: int) -> int:
-    """How many of the gap's sides the shape matches, its width counting double; NONE if it does not go in."""
+    """Returns how many of the gap's sides the shape matches, its width counting double; NONE if it does not go in."""
     ledges = skyline.ledges
     left, right, top = ledges[gap].left, ledges[gap + 1].left, ledges[gap].level + shape.height
     if shape.width > right - left or top > min(ceiling, shape.top) or ledges[gap].level < shape.bottom:
@@ -90,7 +90,7 @@ def _fit(skyline: Skyline, gap: int, shape: Shape, ceiling: int) -> int:
 
 @kernel
 def _best_box(skyline: Skyline, gap: int, count: int, ceiling: int) -> tuple[int, int]:
-    """Its place among those that wait, or NONE, and its option."""
+    """Returns its place among those that wait, or NONE, and its option."""
     best, best_option, best_fit = NONE, 0, NONE
     for place in range(count):
         box = skyline.boxes[skyline.waiting[place]]

@@ -93,7 +93,7 @@ def _take_step(draft: AutomatonDraft, cell: RosterCell, literal: int, before: in
 
 @kernel
 def _step_of(draft: AutomatonDraft, cell: RosterCell, literal: int) -> int:
-    """The number of the step that was just taken, or NONE if there is no room for it."""
+    """Returns the number of the step that was just taken, or NONE if there is no room for it."""
     steps = draft.automata.steps
     for number in range(cell.first_step, cell.end_step):
         if steps[number].literal == literal and steps[number].cost == draft.cost and steps[number].added == draft.added:
@@ -107,7 +107,10 @@ def _step_of(draft: AutomatonDraft, cell: RosterCell, literal: int) -> int:
 
 @kernel
 def _state_of(draft: AutomatonDraft, cell: RosterCell, state: int, first: int, end: int) -> int:
-    """Its number among first..end, or `end` if it is new. Equal hashes are trusted: a mistake costs only time."""
+    """Returns its number among first..end, or `end` if it is new.
+
+    Equal hashes are trusted: a mistake costs only time.
+    """
     code = 0
     for place in range(state, state + cell.end_rule - cell.first_rule):
         code = (code ^ (code >> 29) ^ draft.states[place]) * MIXER

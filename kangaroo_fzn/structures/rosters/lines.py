@@ -26,7 +26,7 @@ class Scopes(NamedTuple):
 
 
 def scopes_of(counters: Counters) -> Scopes | None:
-    """The variables on which each counter depends."""
+    """Returns the variables on which each counter depends."""
     inputs, count = counters.inputs, counters.count
     scope, variable = np.arange(counters.variable_count), np.arange(counters.variable_count)
     for depth in range(1, counters.depth.max() + 1):

@@ -37,7 +37,10 @@ def true_price(prices: Prices, literal: int) -> float:
 
 @inline
 def cheapest(prices: Prices, source: int, literal: int, multiplier: float, stiffness: float) -> tuple[int, float]:
-    """The literal z of the formula above, and the price with it. It is found by descent, as if costs were convex."""
+    """Returns the literal z of the formula above, and the price with it.
+
+    It is found by descent, as if costs were convex.
+    """
     first, end = prices.tally.first[source], prices.tally.first[source + 1]
     best, least = literal, true_price(prices, literal)
     for step in range(-1, 2, 2):
@@ -83,7 +86,7 @@ def price_cell(prices: Prices, variable: int) -> None:
 
 @kernel
 def surcharge(prices: Prices) -> float:
-    """What the settled move costs at these prices, beyond its rise in cost."""
+    """Returns what the settled move costs at these prices, beyond its rise in cost."""
     tally = prices.tally
     price = prices.penalty_weight * tally.violation_rise
     for place in range(tally.change_count):

@@ -71,7 +71,7 @@ def _count_ties(counters: Counters, rows: np.ndarray, words: list[Word]) -> tupl
 
 
 def _meetings(counters: Counters, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A key for each input's counter and row; and these without repeats."""
+    """Returns a key for each input's counter and row; and these without repeats."""
     keys = counters.inputs.counter * counters.variable_count + np.maximum(row[counters.inputs.source], 0)
     return keys, distinct(keys)
 

@@ -56,7 +56,10 @@ def _fits_further(profile: Profile, step: int, mode: int) -> bool:
 
 @inline
 def first_fit(profile: Profile, step: int, earliest: int, mode: int) -> tuple[int, int]:
-    """The earliest start with room for a mode, and the step that holds it. `step` begins no later than `earliest`."""
+    """Returns the earliest start with room for a mode, and the step that holds it.
+
+    `step` begins no later than `earliest`.
+    """
     project, steps, visits = profile.project, profile.steps, 0
     words, duration = len(project.guards), project.modes[mode].duration
     demand, guards = project.demands[mode * words], project.guards[0]

@@ -92,6 +92,7 @@ class Project(Record):
     seats: Table[Seat]
     queues: I64
     needs_profile: I64  # whether some resource has no queue
+    shares_resources: I64  # whether some resource serves several tasks at once
     longest: I64  # the greatest duration in the profile
 
     pieces: Table[CurvePiece]
@@ -119,7 +120,7 @@ def setup_time(project: Project, first: Mode, second: Mode) -> int:
 
 @inline
 def links_before(task: Task, direction: int) -> tuple[int, int]:
-    """The links to the tasks that come first in this direction."""
+    """Returns the links to the tasks that come first in this direction."""
     if direction == FORWARD:
         return task.first_predecessor, task.first_successor
     return task.first_successor, task.first_loose_predecessor

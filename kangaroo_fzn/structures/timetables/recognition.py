@@ -68,7 +68,7 @@ def _allows_one(counters: Counters) -> np.ndarray:
 
 
 def _pairs_in_cliques(counters: Counters, allows_one: np.ndarray) -> np.ndarray:
-    """The variables that such counters keep from sharing any of their values."""
+    """Returns the variables that such counters keep from sharing any of their values."""
     is_member = (allows_one & (counters.depth == 1))[counters.target]
     literals, targets, count = counters.literal[is_member], counters.target[is_member], counters.variable_count
     starts = starts_of(targets, counters.count)
@@ -86,14 +86,14 @@ def _pairs_in_cliques(counters: Counters, allows_one: np.ndarray) -> np.ndarray:
 
 
 def _binary_inputs(counters: Counters) -> np.ndarray:
-    """The first input of each counter that reads just two variables."""
+    """Returns the first input of each counter that reads just two variables."""
     inputs = counters.inputs
     first = run_starts(inputs.counter)
     return first[(np.diff(first, append=len(inputs.counter)) == 2) & (counters.depth[inputs.counter[first]] == 1)]
 
 
 def _unequal_pairs(counters: Counters) -> np.ndarray:
-    """Those whose difference is a counter that is violated at 0."""
+    """Returns those whose difference is a counter that is violated at 0."""
     inputs, one = counters.inputs, _binary_inputs(counters)
     lowest, slope = counters.value[counters.first[:-1]], counters.slopes
     one = one[(slope[one] != 0) & (slope[one] == -slope[one + 1])]
@@ -126,7 +126,7 @@ def _with_rooms(counters: Counters, allows_one: np.ndarray, periods: np.ndarray)
 
 
 def _kept_by_places(counters: Counters, allows_one: np.ndarray, is_place: np.ndarray) -> np.ndarray:
-    """The counters that need not be kept up, since no move puts two events in one place."""
+    """Returns the counters that need not be kept up, since no move puts two events in one place."""
     inputs = counters.inputs
     reads_others = np.bincount(inputs.counter, ~is_place[inputs.source], counters.count) > 0
     return np.asarray(allows_one & ~reads_others & ~counters.is_soft)

@@ -39,7 +39,7 @@ def add_quantity(tour: Tour, quantity: Quantity) -> None:
 
 
 def _cell(writer: Writer, copies: list[int], sign: int) -> int:
-    """One variable for all the fleets' copies."""
+    """Makes one variable for all the fleets' copies."""
     network, first = writer.network, copies[0]
     if first in network.fixed:
         return network.constant(sign * network.fixed[first])
@@ -64,7 +64,7 @@ def _ends_below(writer: Writer, limit: int, count: int, lowest: int, is_exact: b
 
 
 def _steps(tour: Tour, quantity: Quantity, sign: int) -> tuple[np.ndarray, bool]:
-    """The least and the greatest step by fleet, tail and head; and whether most are the same."""
+    """Returns the least and the greatest step by fleet, tail and head; and whether most are the same."""
     nodes = tour.roads.customers + 1
     steps = np.empty((2, len(tour.roads.sizes), nodes, nodes), np.int64)
     steps[0], steps[1] = -FAR, FAR

@@ -52,7 +52,7 @@ class Flows:
         return [Passage(one, other) for one, other in sides] if len(sides) >= MIN_NODES - 1 else []
 
     def along(self, roads: Roads) -> Flow | None:
-        """The flow, if there is one on every arc between customers and it is balanced once at each."""
+        """Returns the flow, if there is one on every arc between customers and it is balanced once at each."""
         gains, places, carried = {}, [], {x: each for x, each in self._carried.items() if each.arc in roads.arcs}
         by_node = defaultdict[int, dict[int, int]](dict)
         for variable, each in carried.items():

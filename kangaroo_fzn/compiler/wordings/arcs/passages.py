@@ -67,7 +67,7 @@ def _may_balance(data: Linear) -> bool:
 
 
 def _by_sign(factors: Factors) -> list[frozenset[int]]:
-    """The shorter side first."""
+    """Puts the shorter side first."""
     return sorted((frozenset(x for x in factors if factors[x] == sign) for sign in (1, -1)), key=len)
 
 

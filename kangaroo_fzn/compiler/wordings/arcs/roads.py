@@ -32,7 +32,7 @@ class Roads:
         return Roads(arcs, self.customers, self.sizes, self.places, self.loops)
 
     def at_depot(self, fleet: int) -> tuple[list[int], list[int]]:
-        """The arcs from the depot to a customer, and those back."""
+        """Returns the arcs from the depot to a customer, and those back."""
         own = [(x, arc) for x, arc in self.arcs.items() if arc.fleet == fleet and (arc.tail < 0) != (arc.head < 0)]
         return [x for x, arc in own if arc.tail == DEPOT], [x for x, arc in own if arc.head == DEPOT]
 
@@ -47,7 +47,7 @@ class _Stops:
         self.opposites = [(2 * stop, 2 * stop + 1) for stop in range(len(passages))]
 
     def _sides_of(self, line: Line) -> list[int]:
-        """Those that make up the line, if any do."""
+        """Returns those that make up the line, if any do."""
         counts = Counter(side for arc in line.members for side in self.holders.get(arc, ()))
         whole = [side for side, count in counts.items() if count == len(self.sides[side])]
         return whole if sum(map(counts.__getitem__, whole)) == sum(arc in self.holders for arc in line.members) else []

@@ -47,7 +47,7 @@ class Tour:
         return range(self._firsts[fleet] + self.vehicles, self._firsts[fleet + 1] + self.vehicles)
 
     def restate(self, factors: Factors) -> Total:
-        """A sum over arcs, by the nodes that they leave, or by those that they enter if that is simpler."""
+        """Returns a sum over arcs, by the nodes that they leave, or by those that they enter if that is simpler."""
         factors, arcs = self._without_returns(factors), self.roads.arcs
         by_tail, by_head = defaultdict[int, Factors](dict), defaultdict[int, Factors](dict)
         for boolean, factor in factors.items():
@@ -119,7 +119,9 @@ class Tour:
 
 
 def _intricacy(tables: Tables) -> int:
-    """One for each table that depends on the fleet, two for each that depends on the other node, and three for both."""
+    """Returns one for each table that depends on the fleet, two for each that depends on the other node, and three for
+    both.
+    """
     return sum(
         (collapsed(table, choice.allowed) is None or np.ptp(table[choice.allowed]) > 0)
         + 2 * (collapsed(table.T, choice.allowed.T) is None)

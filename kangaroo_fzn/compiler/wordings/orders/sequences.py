@@ -42,7 +42,7 @@ class Sequence:
     links: list[Link] = field(default_factory=list)
 
     def columns(self) -> dict[Cells, list[int]]:
-        """The arrays that are read at every position, each with the variables that read it."""
+        """Returns the arrays that are read at every position, each with the variables that read it."""
         by_cells = defaultdict[Cells, dict[int, int]](dict)
         for variable, reading in self.readings.items():
             by_cells[reading.cells][reading.position] = variable

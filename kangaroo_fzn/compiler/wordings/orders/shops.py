@@ -80,7 +80,7 @@ def restate_sequences(reader: Reader, writer: Writer) -> bool:
 
 
 def _machines(reader: Reader, sequence: Sequence) -> dict[Cells, np.ndarray]:
-    """The starts and the durations of each array of tasks that follow each other at every position."""
+    """Returns the starts and the durations of each array of tasks that follow each other at every position."""
     links, machines = defaultdict(list), {}
     for link in sequence.links:
         links[link.earlier, link.later, link.gaps.tobytes()].append(link)

@@ -68,7 +68,7 @@ def alternative_waits(reader: Reader, switches: Switches) -> Iterator[Wait]:
 
 
 def shared_tests(reader: Reader) -> dict[int, list[int]]:
-    """The Booleans that several comparisons must all agree with, each with their places."""
+    """Returns the Booleans that several comparisons must all agree with, each with their places."""
     network, places = reader.network, defaultdict[int, list[int]](list)
     for place, relation in network.placed("linear"):
         if relation.result not in network.fixed and len(relation.operands) == 2:

@@ -116,7 +116,7 @@ def set_clocks(limits: list[Limit]) -> bool:
 
 
 def running_at(lane: Lane, time: int) -> tuple[int, int]:
-    """The first and the last start at which the task is running."""
+    """Returns the first and the last start at which the task is running."""
     return max(0, time - lane.offset - lane.duration + 1), min(lane.length - 1, time - lane.offset)
 
 

@@ -8,7 +8,9 @@ MAX_PINNED = 8  # The lowest classes may have to stay, since presolve has fixed 
 
 
 def relabellings(held: np.ndarray, classes: np.ndarray, sizes: np.ndarray) -> Iterator[np.ndarray]:
-    """The same partition with the lowest of these classes: by first member, by falling load, and by falling size."""
+    """Yields the same partition with the lowest of these classes: by first member, by falling load, and by falling
+    size.
+    """
     used, firsts, numbers, counts = np.unique(held, return_index=True, return_inverse=True, return_counts=True)
     by_first = [np.where(np.arange(len(used)) < pinned, -1, firsts) for pinned in range(MAX_PINNED + 1)]
     for keys in (*by_first, *(-np.bincount(numbers, column) for column in sizes.T), -counts):

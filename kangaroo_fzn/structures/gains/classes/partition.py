@@ -132,7 +132,7 @@ def try_moves(partition: Partition, item: int, index: int, other: int) -> None:
 
 @kernel
 def _least_harmful_class(partition: Partition, item: int) -> int:
-    """The first open one that has room, if there is one. Returns NONE if the item may take none."""
+    """Returns the first open one that has room, if there is one. Returns NONE if the item may take none."""
     classes, best, least = partition.classes, NONE, 1e300
     for index in range(partition.open):
         harm = float(partition.clashes[item * classes.width + index])

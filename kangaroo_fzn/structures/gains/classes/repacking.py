@@ -52,7 +52,9 @@ def new_repacking(partition: Partition) -> Repacking:
 
 @inline
 def _harm(search: Repacking, index: int, sign: int, other: int) -> float:
-    """The weighted overload of a class that gains (1) or loses (-1) what is leaving, in exchange for `other`."""
+    """Returns the weighted overload of a class that gains (1) or loses (-1) what is leaving, in
+    exchange for `other`.
+    """
     partition, classes, overload = search.partition, search.partition.classes, 0.0
     for resource in range(classes.resources):
         back = 0 if other == NONE else classes.sizes[other * classes.resources + resource]

@@ -47,7 +47,7 @@ def _probe(
 
 
 def _assignment(items: Options, used: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """A random one that takes all these classes and no others, as far as the domains allow."""
+    """Returns a random one that takes all these classes and no others, as far as the domains allow."""
     order, wanted = np.lexsort((random.random(items.count), -items.highest)), np.zeros(items.count, int)
     wanted[order] = np.concatenate([used[::-1], random.choice(used, items.count)])[: items.count]
     may_take = items.allowed & np.isin(np.arange(items.width), used)
@@ -66,7 +66,7 @@ def _avoid_conflicts(classes: Classes, items: Options, held: np.ndarray) -> None
 
 
 def _fit(numbers: list[int], prices: list[float]) -> tuple[float, float, float]:
-    """The greatest error of a line through the first and last points, its slope, and its constant."""
+    """Returns the greatest error of a line through the first and last points, its slope, and its constant."""
     slope = (prices[0] - prices[-1]) / (numbers[0] - numbers[-1]) if numbers[0] != numbers[-1] else 0.0
     constant = prices[0] - slope * numbers[0]
     return (

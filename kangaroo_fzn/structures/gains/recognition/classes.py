@@ -104,7 +104,7 @@ def _capacities(options: Options, rows: RowSet, classes: np.ndarray) -> Capaciti
 
 
 def _conflicts(form: GainForm, rows: RowSet) -> np.ndarray:
-    """Each pair of slots that cannot share a class, from both sides, as slot * count + other."""
+    """Returns each pair of slots that cannot share a class, from both sides, as slot * count + other."""
     count, width = form.options.count, form.options.width
     pairs, repeats = np.unique(_pairs(rows.entries.owner, rows.entries.option // width, count), return_counts=True)
     shared = np.minimum(*(form.options.sizes[side] for side in np.divmod(pairs, count)))

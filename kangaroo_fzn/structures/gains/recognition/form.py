@@ -127,7 +127,7 @@ class GainForm:
         return Refusal(f"{what} would leave too much over: {', '.join(rest)}")
 
     def claims(self, covered: np.ndarray, prices_objective: bool, options: Options | None = None) -> dict[str, Any]:
-        """The fields that every structure has."""
+        """Returns the fields that every structure has."""
         origins = self.problem.origins
         left = {origins.get(term) for term in np.setdiff1d(self.constraints, covered).tolist()}
         return {

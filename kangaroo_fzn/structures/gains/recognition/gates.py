@@ -37,7 +37,7 @@ def open_gates(options: Options, rows: RowSet, may_be_gate: np.ndarray) -> Gated
 
 
 def find_gates(form: GainForm) -> Gates:
-    """Those that limit nothing once they are open."""
+    """Returns those that limit nothing once they are open."""
     closers, terms = element_gates(form)
     rows, closed = open_gates(form.options, form.rows, form.options.sizes == 2)
     is_gate = (closed != NONE) & (rows.total(rows.entries.amount) <= rows.high)

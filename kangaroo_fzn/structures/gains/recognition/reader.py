@@ -89,7 +89,7 @@ class Reader:
         return Atoms(owners, edges["param"], edges["coefficient"].astype(float), is_match, edges["match"])
 
     def opened(self, atoms: Atoms, count: int) -> tuple[Atoms, np.ndarray]:
-        """The same `count` sums with no sum or constant among their atoms, and the constant of each."""
+        """Returns the same `count` sums with no sum or constant among their atoms, and the constant of each."""
         constants, found, size = np.zeros(count), [], 0
         for _ in range(MAX_NESTING):
             opens = self._opens[atoms.term] & ~atoms.is_match
@@ -110,7 +110,9 @@ class Reader:
         return atoms.only(self.first[atoms.term] != NONE), constants
 
     def tables(self, atoms: Atoms, dimensions: int) -> tuple[np.ndarray, np.ndarray]:
-        """The distinct tables of atoms over so many variables, before their weights; and which one each atom has."""
+        """Returns the distinct tables of atoms over so many variables, before their weights; and which one each atom
+        has.
+        """
         keys = self.supports["signature"][atoms.term] + atoms.is_match * (2 * atoms.match + 1) * MIXER
         _, firsts, numbers = np.unique(keys, return_index=True, return_inverse=True)
         samples, shape = atoms.only(firsts), (self.options.width,) * dimensions

@@ -57,7 +57,7 @@ def joined(first: RowSet, second: RowSet) -> RowSet:
 
 
 def read_rows(reader: Reader, terms: np.ndarray, are_constraints: bool) -> RowSet:
-    """Those of the terms that are linear in functions of single variables."""
+    """Returns those of the terms that are linear in functions of single variables."""
     terms, found, atoms = (_split_maxima if are_constraints else _with_any_as_sum)(reader, terms)
     atoms, constants = reader.opened(atoms, len(terms))
     is_row = np.bincount(atoms.owner, ~reader.is_simple[atoms.term], len(terms)) == 0
@@ -107,7 +107,7 @@ def _split_maxima(reader: Reader, terms: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 def _as_limits(shape: np.ndarray, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The range in which a constraint holds, unless that has a gap."""
+    """Returns the range in which a constraint holds, unless that has a gap."""
     cases = [shape == CLAMP, (shape == INSIDE) & (high == np.inf), (shape == INSIDE) & (low == -np.inf)]
     is_range = np.any(cases, axis=0) | (shape == OUTSIDE)
     limits = np.select(cases, [-np.inf, -np.inf, high + 1], low), np.select(cases, [0, low - 1, np.inf], high)
@@ -115,7 +115,10 @@ def _as_limits(shape: np.ndarray, low: np.ndarray, high: np.ndarray) -> tuple[np
 
 
 def _canonical(entries: Entries, options: Options, count: int) -> tuple[Entries, np.ndarray]:
-    """One entry for each option, and one positive entry for a variable with two values. Also what each row lost."""
+    """Returns one entry for each option, and one positive entry for a variable with two values.
+
+    Also what each row lost.
+    """
     slots, width, cells = entries.option // options.width, options.width, options.allowed.size
     lowest, highest = (np.arange(options.count) * width + ends for ends in (options.lowest, options.highest))
     is_binary = options.sizes == 2

@@ -102,7 +102,7 @@ def _exchange(search: Exchange, opening: int, closing: int) -> None:
 
 @kernel
 def _price_opening(search: Exchange, opening: int) -> float:
-    """The rise if this site, or NONE, opens. `losses` gets the further rise for closing each open one."""
+    """Returns the rise if this site, or NONE, opens. `losses` gets the further rise for closing each open one."""
     sites, count, rise = search.sites, len(search.clients), 0.0 if opening == NONE else search.sites.costs[opening]
     search.remainder.state.work += 10 + (count >> 2) + (search.count >> 1)
     for place in range(search.count):
@@ -117,7 +117,7 @@ def _price_opening(search: Exchange, opening: int) -> float:
 
 @kernel
 def _site_to_close(search: Exchange) -> int:
-    """The cheapest, but for noise of the temperature's size. Side constraints may need any."""
+    """Returns the cheapest, but for noise of the temperature's size. Side constraints may need any."""
     state, best, least = search.remainder.state, NONE, 1e300
     if search.remainder.is_active and one_in(state, 2):
         return search.order[below(state, search.count)]

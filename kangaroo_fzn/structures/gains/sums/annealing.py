@@ -64,7 +64,7 @@ def _try(annealer: SumsAnnealer, slot: int, index: int, other: int, other_index:
 
 @inline
 def _other_index(annealer: SumsAnnealer, slot: int, is_wide: bool) -> int:
-    """A value of the core, or any if `is_wide`. It is the present one only for lack of a choice."""
+    """Returns a value of the core, or any if `is_wide`. It is the present one only for lack of a choice."""
     first, size = slot * annealer.gains.sums.width, annealer.sizes[slot] if is_wide else annealer.core_sizes[slot]
     index = annealer.ranking[first + (below(annealer.remainder.state, size - 1) if size > 2 else 0)]
     return annealer.ranking[first + size - 1] if index == annealer.gains.held[slot] else index

@@ -93,7 +93,7 @@ def table_rise(gains: Gains, slot: int, index: int) -> float:
 
 @inline
 def _first_coupling(sums: Sums, slot: int, other: int) -> int:
-    """The first of the slot's couplings that goes to `other` or beyond."""
+    """Returns the first of the slot's couplings that goes to `other` or beyond."""
     if len(sums.pair_starts) > 0:
         return sums.pair_starts[slot * len(sums.groups) + other]
     first, end = sums.coupling_starts[slot], sums.coupling_starts[slot + 1]
@@ -108,7 +108,7 @@ def _first_coupling(sums: Sums, slot: int, other: int) -> int:
 
 @inline
 def interaction(gains: Gains, slot: int, index: int, other: int, other_index: int) -> float:
-    """What two changes together add to the sum of their separate rises."""
+    """Returns what two changes together add to the sum of their separate rises."""
     sums, rise = gains.sums, 0.0
     place, old, other_old = _first_coupling(sums, slot, other), gains.held[slot], gains.held[other]
     while place < sums.coupling_starts[slot + 1] and sums.couplings[place].other == other:

@@ -19,12 +19,12 @@ class Climate(NamedTuple):
 USUAL = Climate(0.2, 0.02, 1.0)
 # With nothing but orders on machines to change, a makespan freezes early.
 EARLY_FROST = Climate(0.2, 0.04, 1.0)
-# In a profile most moves upset all the costs that follow, so the typical rise is far above the rises that matter.
+# On a shared resource most moves upset all the costs that follow, so the typical rise is far above those that matter.
 TURBULENT = Climate(0.06, 0.005, 0.1)
 
 
 def climate_of(project: Project) -> Climate:
     is_makespan = len(project.costly) == 1 and not project.has_prices
     if project.needs_profile:
-        return USUAL if is_makespan or project.waiting_pays else TURBULENT
+        return USUAL if is_makespan or project.waiting_pays or not project.shares_resources else TURBULENT
     return EARLY_FROST if is_makespan and not len(project.flexible) else USUAL

@@ -129,7 +129,7 @@ class Choices:
         return known.values if known else (self.reading.fixed[variable],) * self.counts[choice]
 
     def _survey(self, variables: Sequence[int], choice: int = NOTHING) -> tuple[int, list[int]]:
-        """The one choice behind the known variables, else NOTHING; and the unknown ones."""
+        """Returns the one choice behind the known variables, else NOTHING; and the unknown ones."""
         unknown = []
         for variable in variables:
             if known := self.varying.get(variable):

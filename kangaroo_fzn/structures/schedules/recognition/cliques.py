@@ -76,7 +76,7 @@ def _descendants(clock: int, successors: dict[int, list[int]]) -> list[int]:
 
 
 def _cliques(neighbours: dict[Node, dict[Node, Values]]) -> Iterator[list[Node]]:
-    """A greedy cover of the edges, which prefers those that are not covered yet."""
+    """Yields a greedy cover of the edges, which prefers those that are not covered yet."""
     uncovered = {node: dict.fromkeys(others) for node, others in neighbours.items()}
     effort_left = 20 * sum(map(len, uncovered.values()))  # Any graph but a union of cliques could take far longer.
     for node, fresh in uncovered.items():

@@ -178,7 +178,7 @@ class Clocks:
         return self.choice_of.setdefault(clock, choice) == choice
 
     def by_option(self, clock: int, variable: int) -> Values | None:
-        """A variable's values, if they depend on nothing but the clock's choice."""
+        """Returns a variable's values, if they depend on nothing but the clock's choice."""
         if variable in self.reading.fixed:
             return (self.reading.fixed[variable],)
         known = self.choices.varying.get(variable)

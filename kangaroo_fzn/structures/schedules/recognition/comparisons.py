@@ -112,7 +112,7 @@ class Comparisons:
         return [case for case in cases if all(case.values())]
 
     def _without_guards(self, literals: list[Literal]) -> tuple[list[Literal], list[Guard]]:
-        """The other literals of a clause, and the cases in which one of them must hold."""
+        """Returns the other literals of a clause, and the cases in which one of them must hold."""
         others, cases = [], ALWAYS
         for variable, truth in literals:
             if (when := self._cases_of(variable, not truth)) is not None:
@@ -124,7 +124,7 @@ class Comparisons:
         return others, cases
 
     def _stated_by(self, variable: int, truth: bool, depth: int = 0) -> list[Inequality]:
-        """The inequalities that a literal is defined as."""
+        """Returns the inequalities that a literal is defined as."""
         found: list[Inequality] = []
         for place in self.reading.results.get(variable, ()):
             relation = self.reading.relations[place]

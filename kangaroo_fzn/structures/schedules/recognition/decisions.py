@@ -198,7 +198,7 @@ class ChoiceFinder:
         return found
 
     def _sizes(self) -> Iterator[int]:
-        """All that global constraints read but starts: lanes, durations, demands and capacities."""
+        """Yields all that global constraints read but starts: lanes, durations, demands and capacities."""
         for _, relation in self.reading.all_required("diffn", "cumulative", "disjunctive"):
             arrays = arrays_of(relation)
             if relation.operator == "diffn":
@@ -214,7 +214,7 @@ class ChoiceFinder:
                 yield from test.operands
 
     def _presences(self) -> Iterator[int]:
-        """The Booleans in clauses beside two comparisons."""
+        """Yields the Booleans in clauses beside two comparisons."""
         for _, clause in self.reading.all_required("clause"):
             if len(clause.operands) > 2:
                 guards = [x for x in clause.operands if self._is_free_boolean(x)]

@@ -40,7 +40,7 @@ class Reading:
         return ((place, self.relations[place]) for operator in operators for place in self.required[operator])
 
     def definition(self, variable: int) -> Relation | None:
-        """The first relation of which it is the result."""
+        """Returns the first relation of which it is the result."""
         return self.relations[self.results[variable][0]] if variable in self.results else None
 
     def forget_definition(self, place: int) -> None:
@@ -56,7 +56,7 @@ class Reading:
         return domain.lower >= 0 and domain.upper <= 1
 
     def clauses(self) -> Iterator[tuple[int, list[Literal]]]:
-        """Those that must hold. `if b then p else q` is two."""
+        """Yields those that must hold. `if b then p else q` is two."""
         for place, clause in self.all_required("clause"):
             yield place, literals_of(clause)
         for place, element in self.all_required("element"):
@@ -79,7 +79,7 @@ def summands_of(relation: Relation, sign: int = 1) -> Summands:
 
 
 def inequalities(relation: Relation, truth: bool = True) -> list[Inequality]:
-    """Those that together say that a linear relation has this truth. None do, if it is a disequality."""
+    """Returns those that together say that a linear relation has this truth. None do, if it is a disequality."""
     _, low, high, inside = relation.data
     has_low, has_high = low > -INFINITE // 2, high < INFINITE // 2
     if inside != truth:

@@ -48,6 +48,7 @@ def add_resources(tables: Tables, resources: list[Resource]) -> list[Usage]:
     are_all_queues = all(usage.is_machine and not usage.resource.gaps for usage in packed) and not len(project.pinned)
     _add_queues(project, sequenced, packed if are_all_queues else [])
     project.needs_profile = not are_all_queues
+    project.shares_resources = not all(usage.is_machine for usage in packed)
     project.longest = modes["duration"][modes["has_demand"] == 1].max(initial=0)
     for usage in sequenced + [usage for usage in packed if not usage.resource.gaps]:
         used.update(usage.resource.places)

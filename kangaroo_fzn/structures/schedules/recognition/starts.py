@@ -13,7 +13,7 @@ LONGEST_COMPARISON = 8  # operands in one between two times: durations, setups a
 
 
 def lanes_and_times(reading: Reading, boxes: Relation) -> tuple[tuple[int, ...], ...] | None:
-    """The machines, starts and durations of a `diffn` whose boxes are one unit thick along an axis."""
+    """Returns the machines, starts and durations of a `diffn` whose boxes are one unit thick along an axis."""
     xs, ys, widths, heights = arrays_of(boxes)
     if all(reading.fixed.get(height) == 1 for height in heights):
         return ys, xs, widths
@@ -35,7 +35,7 @@ def is_big(reading: Reading, factor: int, inequality: Inequality) -> bool:
 
 
 def find_starts(reading: Reading) -> set[int]:
-    """The starts in global constraints, and the later sides of the comparisons that may or may not hold."""
+    """Returns the starts in global constraints, and the later sides of the comparisons that may or may not hold."""
     starts: set[int] = set()
     for _, resource in reading.all_required("cumulative", "disjunctive"):
         starts.update(arrays_of(resource)[0])
@@ -56,7 +56,7 @@ def find_starts(reading: Reading) -> set[int]:
 
 
 def find_times(reading: Reading, starts: set[int]) -> set[int]:
-    """The starts, and the later sides of all other reified comparisons."""
+    """Returns the starts, and the later sides of all other reified comparisons."""
     times = set(starts)
     for places in reading.results.values():
         comparison = reading.relations[places[0]]

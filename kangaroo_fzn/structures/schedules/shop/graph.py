@@ -54,7 +54,7 @@ class Shop(Record):
 
 
 def overlap_in_shop(project: Project) -> int | None:
-    """The most by which a task may overlap its successor, or None if the project is not a shop."""
+    """Returns the most by which a task may overlap its successor, or None if the project is not a shop."""
     tasks, modes, links, sink = project.tasks, project.modes, project.links, project.costly[0]
     owners = np.repeat(np.arange(len(tasks)), tasks["options"])
     is_flexible = tasks["options"][owners] > 1
@@ -114,7 +114,7 @@ def end_of(operation: Operation) -> int:
 
 @inline
 def need_of(operation: Operation) -> int:
-    """The time from its start to the makespan."""
+    """Returns the time from its start to the makespan."""
     return operation.duration + operation.tail
 
 
@@ -146,7 +146,7 @@ def may_precede(shop: Shop, task: int, after: int) -> bool:
 
 @kernel
 def last_delivery(shop: Shop) -> tuple[int, int]:
-    """The length of the longest path, and the task at its end."""
+    """Returns the length of the longest path, and the task at its end."""
     length, last = -2 * FAR, shop.sink
     for place in range(shop.urgent_count):
         operation = shop.operations[shop.urgent[place]]

@@ -22,11 +22,11 @@ class Arcs:
         self._restrict()
 
     def line(self, matrix: np.ndarray, slot: int) -> np.ndarray:
-        """The row or column, of a matrix by tail and head, that a slot chooses from."""
+        """Returns the row or column, of a matrix by tail and head, that a slot chooses from."""
         return matrix[slot] if slot < self.count else matrix[:, slot - self.count]
 
     def fixed(self) -> dict[int, int]:
-        """The heads of the tails that have only one."""
+        """Returns the heads of the tails that have only one."""
         tails = np.flatnonzero(self.allowed.sum(axis=1) == 1)
         return dict(zip(tails.tolist(), self.allowed[tails].argmax(axis=1).tolist(), strict=True))
 

@@ -45,7 +45,7 @@ def draft_by_successor(index: NetworkIndex, permutation: Permutation) -> RoutesD
 
 
 def _may_accumulate(index: NetworkIndex, permutation: Permutation) -> bool:
-    """A quick test that spares most permutations the tables of their arcs."""
+    """Makes a quick test that spares most permutations the tables of their arcs."""
     network, count = index.network, permutation.length
     elements = sum(each.operator == "element" and len(network.cells_of(each)) >= count for each in network.relations)
     tests = sum(x.operator == "linear" and len(x.operands) == 1 for x in index.uses[permutation.image.variables[1]])

@@ -38,7 +38,7 @@ class Chains:
         return source in self.follow(node, target) or self._network.fixed.keys() >= {target, source}
 
     def follow(self, node: int, root: int) -> Chain:
-        """The variables that follow from the first."""
+        """Returns the variables that follow from the first."""
         accumulation, source = self._accumulation, self._accumulation.sources.get(node)
         chain, reached = {root: Value()}, [root]
         for variable in reached:

@@ -86,7 +86,7 @@ class RoutesDraft:
         self.visit_costs[visit] += costs
 
     def arcs_of(self, matrix: np.ndarray) -> np.ndarray:
-        """The entries for the arcs that a route may use."""
+        """Returns the entries for the arcs that a route may use."""
         usable = self.allowed.copy()
         usable[self.ends], usable[:, self.starts] = False, False
         np.fill_diagonal(usable, False)

@@ -57,7 +57,7 @@ class Goals:
         self.is_priced &= len(counts) == 1 and len(by_position[0]) <= max(counts)
 
     def _term(self, variable: int, factor: float) -> CostTerm | None:
-        """A weight, a time, or a weight times a time."""
+        """Reads a weight, a time, or a weight times a time."""
         position_of, of = self._template.position_of, self._order.tables.of
         if variable in of and self._times.is_weight(variable):
             return CostTerm(variable, of[variable].slots[-1], factor)
@@ -75,7 +75,7 @@ class Goals:
         return CostTerm(variable, position_of[variable], factor) if position_of.get(variable, -1) >= 0 else None
 
     def _role(self, rule: Rule) -> int:
-        """A role whose own value it is, if there is one."""
+        """Returns a role whose own value it is, if there is one."""
         (source, weight), *others = self._template.without_idle_floor(rule).items()
         is_role = not others and source.lag == 0 and source.role != ORIGIN and not weight.any()
         return source.role if is_role else self._template.add_role(rule)

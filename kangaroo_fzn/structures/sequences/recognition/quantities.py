@@ -71,7 +71,7 @@ def _fill_stop(network: Network, quantity: Quantity, node: int, chain: Chain, so
 
 
 def _narrowed(draft: RoutesDraft, weights: np.ndarray) -> np.ndarray:
-    """A column or a row, if only the tail or only the head matters."""
+    """Returns a column or a row, if only the tail or only the head matters."""
     for narrow in weights[:, -1:], weights[draft.visits, None]:
         if np.array_equal(draft.arcs_of(narrow), draft.arcs_of(weights)):
             return narrow.copy()

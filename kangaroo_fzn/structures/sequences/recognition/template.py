@@ -99,7 +99,7 @@ class Template:
         return values
 
     def _through(self, node: Node, position: int, weight: np.ndarray | float, visited: Counter[str]) -> Rule:
-        """The rule of a node plus a weight, from the arcs into it."""
+        """Returns the rule of a node plus a weight, from the arcs into it."""
         if isinstance(node, Processing):
             weight = weight + self._times.durations[node.duration][None, :]
         rule: Rule = {}

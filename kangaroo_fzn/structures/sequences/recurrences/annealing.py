@@ -64,7 +64,7 @@ def _note_if_best(annealer: OrderAnnealer) -> None:
 
 @kernel
 def _draw_place(annealer: OrderAnnealer, item: int, temperature: float) -> int:
-    """Each with its Boltzmann weight. Leaves the prices in `peaks`."""
+    """Returns each with its Boltzmann weight. Leaves the prices in `peaks`."""
     sequence, least, drawn, weights = annealer.sequence, FAR, 0, 0.0
     update_heads(sequence)
     update_tails(sequence)

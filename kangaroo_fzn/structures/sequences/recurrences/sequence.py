@@ -102,7 +102,7 @@ def update_tails(sequence: ItemOrder) -> None:
 
 @inline
 def peak_with(sequence: ItemOrder, item: int, position: int) -> int:
-    """The last value of the first goal, if the item went in at a position. Heads and tails must be up to date.
+    """Returns the last value of the first goal, if the item went in at a position. Heads and tails must be up to date.
 
     It leaves out paths that begin after the item, such as at a release date, so it may be too low.
     """
@@ -151,7 +151,7 @@ def put_in(sequence: ItemOrder, item: int, position: int) -> None:
 
 @kernel
 def evaluate(sequence: ItemOrder) -> tuple[float, float]:
-    """The objective, and by how much the limits are exceeded."""
+    """Returns the objective, and by how much the limits are exceeded."""
     recurrence, first = sequence.recurrence, max(0, sequence.known_totals)
     update_heads(sequence)
     peak, total, excess = -1e300, recurrence.base_cost, 0.0

@@ -84,7 +84,7 @@ def _peak_and_mean(plan: RoutePlan, dimension: int) -> tuple[int, int]:
 
 @entry
 def own_price(plan: RoutePlan) -> float:
-    """The objective as far as the routes know it, or NO_PRICE if they break a bound."""
+    """Returns the objective as far as the routes know it, or NO_PRICE if they break a bound."""
     routing = plan.routing
     price = routing.base_cost + (0.0 if routing.is_guide else _cost(plan))
     plan.state.work += 2 + ((routing.vehicles * routing.priced) >> 2)

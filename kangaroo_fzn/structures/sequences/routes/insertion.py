@@ -50,7 +50,7 @@ def travel_rise(plan: RoutePlan, visit: int, tail: int) -> float:
 
 @inline
 def insertion_price(plan: RoutePlan, visit: int, tail: int, most: float) -> float:
-    """The rise in cost and penalty. Once that is sure to reach `most`, any such number will do."""
+    """Returns the rise in cost and penalty. Once that is sure to reach `most`, any such number will do."""
     routing, head, vehicle = plan.routing, plan.nodes[tail].next, plan.nodes[tail].route
     rise = travel_rise(plan, visit, tail) - plan.routes[vehicle].penalty
     if rise >= most or routing.priced == 0:

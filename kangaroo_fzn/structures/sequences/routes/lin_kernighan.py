@@ -120,7 +120,7 @@ def _was_added(tour: Tour, depth: int, one: int, other: int) -> bool:
 
 @kernel
 def _next_alternative(tour: Tour, depth: int, anchor: int, step: int) -> int:
-    """The neighbour whose joining gains most, of those not tried yet; or NONE."""
+    """Returns the neighbour whose joining gains most, of those not tried yet; or NONE."""
     link, best, best_merit = tour.chain[depth], NONE, -1e300
     for rank in range(tour.neighbour_count):
         joined = tour.neighbours[link.loose * tour.neighbour_count + rank]

@@ -17,7 +17,7 @@ def nearest(distances: np.ndarray, most: int) -> np.ndarray:
 
 
 def misfit(stops: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """How badly the windows of a tail and a head fit together."""
+    """Returns how badly the windows of a tail and a head fit together."""
     lead = stops["service"][:, None] + weights
     wait = stops["earliest"][None, :] - lead - stops["latest"][:, None]
     lateness = stops["earliest"][:, None] + lead - stops["latest"][None, :]

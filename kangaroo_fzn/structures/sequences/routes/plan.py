@@ -92,7 +92,7 @@ def whole_route(plan: RoutePlan, vehicle: int, dimension: int) -> Summary:
 
 @inline
 def price_route(plan: RoutePlan, vehicle: int, dimension: int, route: Summary) -> tuple[float, float]:
-    """The cost and the penalty of a route with this summary."""
+    """Returns the cost and the penalty of a route with this summary."""
     routing = plan.routing
     shift, row = routing.shifts[dimension * routing.vehicles + vehicle], routing.dimensions[dimension]
     duration, _, start, _ = route

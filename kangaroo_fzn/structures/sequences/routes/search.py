@@ -103,7 +103,7 @@ class RouteSearch(StructureSearch):
         adopt_links(self.annealer, completes)
 
     def _routes_in(self, values: np.ndarray) -> list[list[int]]:
-        """The visits that follow each start, as far as the values say."""
+        """Returns the visits that follow each start, as far as the values say."""
         routing, count = self._routing, len(self._routing.visits)
         unvisited = {name: visit for visit, name in enumerate(routing.names[:count].tolist())}
         if routing.first_placed != NONE:

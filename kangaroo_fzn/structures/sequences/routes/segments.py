@@ -50,6 +50,6 @@ def join(first: Summary, weight: int, second: Summary, waits: int) -> Summary:
 
 @inline
 def excess(route: Summary, longest: int) -> int:
-    """How far a whole route is from its bounds. Without waiting, it shows as a window that no start fits."""
+    """Returns how far a whole route is from its bounds. Without waiting, it shows as a window that no start fits."""
     duration, lateness, earliest, latest = route
     return lateness + max(0, earliest - latest) + max(0, duration - longest)

@@ -30,7 +30,7 @@ def find_implicit_sites(form: GainForm) -> Implicit | None:
 
 
 def _served_by_themselves(form: GainForm) -> Implicit | None:
-    """Rows [x = j] <= [y = j], with one variable y for each value, and a count of those."""
+    """Returns rows [x = j] <= [y = j], with one variable y for each value, and a count of those."""
     rows, width = form.rows, form.options.width
     amounts, indices = rows.entries.amount, rows.entries.option % width
     is_gate = (rows.shape == DISTANCE) & (rows.high == 0) & (rows.total(amounts < 0) == 1) & (rows.total(amounts) <= 0)
@@ -62,7 +62,7 @@ def _values_in_use(form: GainForm) -> Implicit | None:
 
 
 def prices_of_use(form: GainForm) -> Implicit:
-    """What the cost charges for each value that some variable takes."""
+    """Returns what the cost charges for each value that some variable takes."""
     width, rest = form.options.width, form.cost.rest
     tested, signs = _tested_values(form, rest)
     is_test = (tested != NONE) & (rest.weight * signs > 0)
