@@ -29,6 +29,21 @@ def test_flatzinc_with_every_native_predicate(compiled):
     assert rest in ("", COMPLETE) and done.stderr == ""
 
 
+def test_flatzinc_with_the_native_predicates_of_the_second_release(compiled):
+    """Its only solution is the path 1-2-3, and the dearer of the two words."""
+    done = kangaroo("-a", FIRST_RELEASE.with_name("0.2.0") / "natives.fzn")
+    solution, _, rest = done.stdout.partition(SEPARATOR)
+    assert sorted(solution.splitlines()) == [
+        "excess = 3;",
+        "holds = array1d(1..3, [false, true, false]);",
+        "links = array1d(1..3, [true, true, false]);",
+        "nodes = array1d(1..3, [true, true, true]);",
+        "total = 5;",
+        "word = array1d(1..2, [2, 3]);",
+    ]
+    assert rest in ("", COMPLETE) and done.stderr == ""
+
+
 @pytest.fixture
 def registration(home):
     """As after an upgrade in place: the stored file, with this installation's paths for its stand-ins."""
