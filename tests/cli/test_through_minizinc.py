@@ -118,7 +118,7 @@ def test_python_gets_statistics_and_passes_flags():
 
 def test_python_gets_solutions_as_they_come():
     async def objectives():
-        flags = {"target": 900, "patience": 1, "without": "sequences"}  # or the first solution would meet the target
+        flags = {"target": 900, "patience": 1, "without": "structure"}  # or the first solution would meet the target
         results = routing_instance().solutions(intermediate_solutions=True, **flags)
         return [result.objective async for result in results if result.solution]
 

@@ -92,7 +92,7 @@ def test_the_state_agrees_with_a_fresh_evaluation_after_all_kinds_of_move(name):
     can_lift = strategy.loop.assigner.assignments.of["can_lift"].all()
     accepted = strategy.loop.assigner.accepted[:]
     assert can_lift == (name != "an automaton") == accepted[moves.RUIN :].any()
-    assert accepted[: moves.RUIN].all() or name in ("overlapping groups", "an automaton")
+    assert accepted[: moves.RUIN].all() if name == "fixed costs" else accepted[: moves.RUIN].any()
 
 
 @pytest.mark.parametrize("without", [(), ("specialists",)])

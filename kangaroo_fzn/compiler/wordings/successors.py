@@ -41,7 +41,7 @@ def _are_successors(reader: Reader, relation: Relation) -> bool:
     nexts, domains = relation.operands, reader.network.domains
     is_sized = MIN_CUSTOMERS <= len(set(nexts)) == len(nexts) <= MOST_CUSTOMERS
     is_over_itself = all(domains[x].lower == DEPOT < domains[x].upper <= len(nexts) for x in nexts)
-    is_whole = is_over_itself and max(domains[x].upper for x in nexts) == len(nexts)
+    is_whole = is_over_itself and any(domains[x].upper == len(nexts) for x in nexts)
     return is_sized and is_whole and relation.data[1] == IntSet.span(DEPOT, DEPOT) and reader.results.isdisjoint(nexts)
 
 
