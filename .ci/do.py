@@ -113,6 +113,8 @@ def test(*arguments: str) -> None:
     install_minizinc(with_gecode=True)
     install_package("[dev]")
     run(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps", CPMPY)
+    # Where Python writes no bytecode by itself, each of the many commands under test would compile the package again.
+    run(PYTHON, "-m", "compileall", "-q", "kangaroo_fzn")
     run(PYTHON, "-u", "-c", COMPILE_KERNELS, KANGAROO_CHECK_BOUNDS="1")
     run(PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", 8, *arguments, **install_newest_minizinc())
     if not arguments:
