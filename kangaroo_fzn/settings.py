@@ -11,6 +11,7 @@ STRUCTURES = (
     "trees",
     "rosters",
     "timetables",
+    "batches",
     "cardinalities",
     "gains",
 )  # each has a search of its own

@@ -31,7 +31,7 @@ LAYERS = """
     compiler.orderings
     structures.network_index structures.portions
     structures.counters structures.sequences structures.schedules structures.gains structures.trees
-    structures.rectangles structures.rosters structures.timetables structures.cardinalities
+    structures.rectangles structures.rosters structures.timetables structures.cardinalities structures.batches
     structures.registry
     compiler.pipeline quantities
     flatzinc checker portfolio

@@ -51,6 +51,7 @@ IN_NETWORK: dict[str, Recogniser[Network]] = {
 # These read a portion of the finished graph, and name its terms. They are rivals for the same variables, so the most
 # special one that fits has them.
 IN_GRAPH: list[tuple[str, Recogniser[Portion]]] = [
+    ("batches", _lazily("batches.recognition", "find_batches")),
     ("gains", _lazily("gains.recognition.finder", "find_gains")),
     ("cardinalities", _lazily("cardinalities.recognition", "find_cardinalities")),
     ("timetables", _lazily("timetables.recognition", "find_timetables")),
