@@ -90,6 +90,12 @@ def _push_summand(
     return find_push(graph, state, followers, param, target, depth + 1), abs(factor * (target - value))
 
 
+@inline
+def _cells_of(graph: Graph, index: int) -> int:
+    """Of two copies, the one in the longer array gives way, so that values flow along a list."""
+    return element.cell_count(graph.terms[index]) if graph.terms[index].kind == ELEMENT else 0
+
+
 @kernel
 def _push_sum(graph: Graph, state: State, followers: Followers, index: int, need: float, depth: int) -> Push:
     """Moves a sum by `need`."""
@@ -101,7 +107,7 @@ def _push_sum(graph: Graph, state: State, followers: Followers, index: int, need
             reach += covered if push[0] != NONE and push[2] else 0.0
             is_copied = push[0] != NONE and followers.roles.are_copies[push[0]] != 0
             if is_copied and best[0] != NONE and followers.roles.are_copies[best[0]]:
-                is_better = graph.terms[graph.edges[edge].param].kind == ELEMENT  # Values flow along the list.
+                is_better = _cells_of(graph, graph.edges[edge].param) > _cells_of(graph, via)
             else:
                 is_better = _is_better(state, followers, push, best)
             if is_better:

@@ -2,6 +2,7 @@
 
 The terms through which a follower was pushed are its supports. When a support changes, the follower drops to its floor,
 which changes the supports of those that it held up in turn. Then the violated constraints push until none can.
+A move that asks more of the followers, such as an insertion, pushes first. Few are then left to drop.
 """
 
 from kangaroo_fzn.core.graph import NONE, VARIABLE, Graph
@@ -12,6 +13,7 @@ from kangaroo_fzn.local_search.followers.pushing import MAX_DEPTH, find_push
 from kangaroo_fzn.local_search.followers.tables import (
     FALLS,
     HELD_TOTAL,
+    HELD_VALUE,
     HOLDER,
     Followers,
     Tally,
@@ -34,9 +36,9 @@ def _tally(followers: Followers, index: int) -> Tally:
 
 
 @kernel
-def _drop_unsupported(graph: Graph, state: State, followers: Followers) -> None:
-    """A support that has been touched but still holds is watched, since the next drop may change it."""
-    scanned, followers.waiting_count, has_dropped = 0, 0, True
+def _drop_unsupported(graph: Graph, state: State, followers: Followers) -> bool:
+    """Says whether any has dropped. A touched support that still holds is watched, as the next drop may change it."""
+    scanned, followers.waiting_count, has_dropped, rounds = 0, 0, True, 0
     while has_dropped:
         state.work += (state.touched_count - scanned + followers.waiting_count) >> 1
         for place in range(scanned, state.touched_count):
@@ -52,17 +54,36 @@ def _drop_unsupported(graph: Graph, state: State, followers: Followers) -> None:
                 has_dropped |= _drop_holder(graph, state, followers, support_of(followers, index))
         if has_dropped:
             propagate(graph, state)
+            rounds += 1
+    return rounds > 0
+
+
+@inline
+def _drop(graph: Graph, state: State, followers: Followers, variable: int, held: int) -> bool:
+    """A follower that has left the value at which it was held has another support by now."""
+    floor = read(state, followers.floors + variable)
+    if value_of(state, variable) != held or held == floor:
+        return False
+    assign(graph, state, variable, floor)
+    return True
 
 
 @inline
 def _drop_holder(graph: Graph, state: State, followers: Followers, support: int) -> bool:
     variable = read(state, support + HOLDER) - 1
-    floor = read(state, followers.floors + variable)
     write(state, support + HOLDER, 0)
-    if value_of(state, variable) == floor:
-        return False
-    assign(graph, state, variable, floor)
-    return True
+    return _drop(graph, state, followers, variable, read(state, support + HELD_VALUE))
+
+
+@kernel
+def _drop_orphans(graph: Graph, state: State, followers: Followers) -> bool:
+    has_dropped = False
+    for place in range(followers.orphan_count):
+        orphan = followers.orphans[place]
+        has_dropped |= _drop(graph, state, followers, orphan.variable, orphan.value)
+    if has_dropped:
+        propagate(graph, state)
+    return has_dropped
 
 
 @inline
@@ -97,8 +118,14 @@ def _note_supports(graph: Graph, state: State, followers: Followers, constraint:
     for _ in range(MAX_DEPTH):
         if index == NONE or graph.terms[index].kind == VARIABLE:
             break
-        write(state, support_of(followers, index) + HOLDER, variable + 1)
-        write(state, support_of(followers, index) + HELD_TOTAL, _signature(state, index))
+        support = support_of(followers, index)
+        former = read(state, support + HOLDER) - 1
+        if former != NONE and former != variable and followers.orphan_count < len(followers.orphans):
+            orphan, followers.orphan_count = followers.orphans[followers.orphan_count], followers.orphan_count + 1
+            orphan.variable, orphan.value = former, read(state, support + HELD_VALUE)
+        write(state, support + HOLDER, variable + 1)
+        write(state, support + HELD_TOTAL, _signature(state, index))
+        write(state, support + HELD_VALUE, value_of(state, variable))
         index = followers.path[index]
         state.work += 2
 
@@ -175,13 +202,10 @@ def release(graph: Graph, state: State, followers: Followers) -> None:
 
 @entry
 def settle(graph: Graph, state: State, followers: Followers, may_drop: bool, most: float) -> float:
-    """Settles a propagated move. Returns its weighted change, or NO_MOVE once that is bound to exceed `most`.
-
-    A move that only adds to what the followers must allow for saves time without `may_drop`.
-    """
+    """Settles a propagated move. Returns its weighted change, or NO_MOVE once that is bound to exceed `most`."""
     if not followers.is_active:
         return state.change
-    followers.settling += 1
+    followers.settling, followers.orphan_count = followers.settling + 1, 0
     if may_drop:
         _drop_unsupported(graph, state, followers)
     _gather_violated(state, followers)
@@ -193,3 +217,14 @@ def settle(graph: Graph, state: State, followers: Followers, may_drop: bool, mos
         place += 1
     _list_worsened(state)
     return state.change
+
+
+@kernel
+def settle_upwards(graph: Graph, state: State, followers: Followers, most: float) -> float:
+    """Settles a move that asks more of the followers. It gives up if the pushes alone come to more than `most`."""
+    change = settle(graph, state, followers, False, most)
+    if change == NO_MOVE or not followers.is_active:
+        return change
+    has_dropped = _drop_orphans(graph, state, followers)
+    has_dropped |= _drop_unsupported(graph, state, followers)
+    return settle(graph, state, followers, False, most) if has_dropped else change

@@ -6,7 +6,8 @@ from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 
 RISES, FALLS, READS_FOLLOWER = 1, 2, 4  # what pushing followers can do to a term; the last is set if any is below it
 EITHER_WAY = RISES | FALLS
-HOLDER, HELD_TOTAL, SUPPORT_SLOTS = range(3)  # a term's slots: the follower that it holds up plus 1, and its total then
+# A term's slots: the follower that it holds up plus 1, and the term's total and that follower's value after the push.
+HOLDER, HELD_TOTAL, HELD_VALUE, SUPPORT_SLOTS = range(4)
 WAITING_PER_TERM = 4
 
 
@@ -27,6 +28,13 @@ class Tally(Record):
     is_stuck: I32  # for a constraint that no push can mend
 
 
+class Orphan(Record):
+    """A follower whose support has been taken over by another, in the present settling."""
+
+    variable: I64
+    value: I64
+
+
 class Followers(Record):
     roles: Roles
     is_active: I64
@@ -37,6 +45,8 @@ class Followers(Record):
     path: Table[I32]  # by term: the parameter through which the last search for a push went
     waiting: Table[I32]  # violated constraints that a push may mend
     waiting_count: I64
+    orphans: Table[Orphan]
+    orphan_count: I64
     search_ends: I64  # the work at which the search for a push gives up
     cost: I64  # the cost term, or NONE
     least_change: F64  # that the move can still come to, if pushes mend all that waits
@@ -57,6 +67,7 @@ def new_followers(graph: Graph, roles: Roles, cost: int, memory: int) -> Followe
         tallies=terms,
         path=terms,
         waiting=WAITING_PER_TERM * terms,
+        orphans=terms,
         cost=cost,
     )
 
