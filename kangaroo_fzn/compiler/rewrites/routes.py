@@ -13,6 +13,7 @@ from kangaroo_fzn.compiler.rewrites.channels import permutations_of
 from kangaroo_fzn.model import IntSet
 
 MIN_NODES = 6
+MAX_STEPS, MAX_INPUTS = 5, 8  # of the formula that leads from one node's value to the next's
 Variables = tuple[int, ...]
 Inputs = dict[int, Variables]  # what each variable is computed from
 Family = dict[int, int]  # the place of the element that each slot of a permutation indexes
@@ -81,6 +82,16 @@ def _are_written(network: Network, cells: Variables, results: list[int], definit
     return seen.isdisjoint(cells)
 
 
+def _near_inputs(variables: set[int], cells: set[int], definitions: Inputs) -> set[int]:
+    """Returns these, and what they are computed from in a few short steps, as far back as the cells."""
+    found = set(variables)
+    for _ in range(MAX_STEPS):
+        steps = (definitions.get(variable, ()) for variable in variables - cells)
+        variables = {x for inputs in steps if len(inputs) <= MAX_INPUTS for x in inputs} - found
+        found |= variables
+    return found
+
+
 def _gather(network: Network, nodes: Variables, sources: list[int], results: dict[int, int]) -> None:
     """Each node's result is the source at the node before it."""
     successors, array = network.array(nodes), network.array(sources)
@@ -100,11 +111,15 @@ def _gather_values(
     definitions: Inputs,
 ) -> bool:
     results = {slot: network.relations[place].result for slot, place in family.items()}
-    others = [variable for slot, variable in enumerate(nodes) if slot not in family]
+    others, members = [variable for slot, variable in enumerate(nodes) if slot not in family], set(cells)
 
     def follows_from_own_cell(slot: int) -> bool:
         equations = [network.relations[place] for place in sums[results[slot]]]
-        return any(cells[slot] in each.operands and each.data.low == each.data.high for each in equations)
+        equations = [each for each in equations if each.data.low == each.data.high]
+        if any(cells[slot] in each.operands for each in equations):
+            return True
+        inputs = {x for each in equations if each.hint in (NOTHING, results[slot]) for x in each.operands}
+        return cells[slot] in _near_inputs(inputs | {results[slot]}, members, definitions)
 
     is_forward = 2 * sum(map(follows_from_own_cell, family)) >= len(family)
     is_forward = is_forward or (not others and _are_written(network, cells, [*results.values()], definitions))
