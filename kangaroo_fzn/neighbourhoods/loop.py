@@ -23,6 +23,7 @@ from kangaroo_fzn.neighbourhoods.lists.absences import raise_absences, set_absen
 from kangaroo_fzn.neighbourhoods.lists.loading import finish_building
 from kangaroo_fzn.neighbourhoods.lists.nearness import survey
 from kangaroo_fzn.neighbourhoods.lists.owning import item_behind
+from kangaroo_fzn.neighbourhoods.lists.rechoosing import rechoose
 from kangaroo_fzn.neighbourhoods.lists.recreating import build_next, recreate, recreate_blindly
 from kangaroo_fzn.neighbourhoods.lists.segments import move_segment
 from kangaroo_fzn.neighbourhoods.lists.tables import Lists, family_of
@@ -34,7 +35,7 @@ PERIOD = 128  # steps between adjustments of the penalties and the temperature
 MAX_WEIGHT, MAX_COST_WEIGHT = 1e30, 1e6  # Past the second, all weights are scaled down, to keep their precision,
 MIN_WEIGHT, MIN_COST_WEIGHT = 1e-3, 1e-3  # and this much is added, so that no constraint is forgotten.
 LATE = 0.9  # of a cooling
-ABSENT_PERIOD = 4  # ruins
+ABSENT_PERIOD, RECHOOSING_PERIOD = 4, 2  # ruins
 NOISE = 1e-7  # of the cost's weight: a smaller change is rounding
 
 
@@ -143,6 +144,8 @@ def _try_lists(loop: Loop, neighbourhood: int, constraint: int) -> bool:
     item = NONE if constraint == NONE else item_behind(lists, judge.searcher, constraint)
     if lists.absent_count > 0 and neighbourhood != SEGMENTS:
         return _make_room(lists, judge, item)
+    if neighbourhood == RUINS and len(loop.choices) > 0 and one_in(state, RECHOOSING_PERIOD):
+        return rechoose(lists, judge, loop.choices, constraint)
     if item == NONE:
         item = _any_item(lists)
     else:

@@ -7,11 +7,12 @@ Places are tried in that order, until the best one so far beats the next index.
 from kangaroo_fzn.core.chance import below, between, one_in, uniform
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import inline, kernel
-from kangaroo_fzn.neighbourhoods.lists.editing import set_mode
+from kangaroo_fzn.neighbourhoods.lists.editing import set_mode, sharer_of
 from kangaroo_fzn.neighbourhoods.lists.nearness import any_item, neighbour, reach
 from kangaroo_fzn.neighbourhoods.lists.odds import chance_of
 from kangaroo_fzn.neighbourhoods.lists.prices import arc_in_modes, price
 from kangaroo_fzn.neighbourhoods.lists.tables import (
+    AT_NODE,
     NEIGHBOURS,
     Candidate,
     Lists,
@@ -34,25 +35,56 @@ FAR = 1e100  # beyond any detour
 
 
 @inline
-def _add(lists: Lists, item: int, node: int, longest: float) -> None:
-    """The item takes the mode that is cheapest there, or now and then another."""
-    own = lists.links[node]
-    if own.stamp != lists.stamp and is_open(lists, node):
-        own.stamp, candidate, least = lists.stamp, lists.candidates[lists.candidate_count], FAR
-        for mode in range(node_of(lists, item).modes):
-            way = arc_in_modes(lists, node, mode_of(lists, node), item, mode).price
-            way += arc_in_modes(lists, item, mode, own.after, mode_of(lists, own.after)).price
-            if mode == 0 or (way < least) != one_in(lists.state, MODE_BLINK_PERIOD):
-                least, candidate.mode = way, mode
-            lists.state.work += 3
-        detour = least - price(lists, node, own.after)
-        candidate.node, candidate.detour, candidate.order = node, detour, detour
-        lists.candidate_count += detour <= longest
+def _way(lists: Lists, node: int, tail_mode: int, item: int, mode: int, head_mode: int) -> float:
+    """Returns the price of the arcs into and out of the item, if it follows the node."""
+    lists.state.work += 3
+    entering = arc_in_modes(lists, node, tail_mode, item, mode).price
+    return entering + arc_in_modes(lists, item, mode, after(lists, node), head_mode).price
 
 
 @inline
-def _copy(source: Candidate, target: Candidate) -> None:
+def _append(lists: Lists, node: int, mode: int, swaps: bool, way: float, longest: float) -> None:
+    candidate, detour = lists.candidates[lists.candidate_count], way - price(lists, node, after(lists, node))
+    candidate.node, candidate.mode, candidate.swaps, candidate.escort = node, mode, swaps, NONE
+    candidate.detour = candidate.order = detour
+    lists.candidate_count += detour <= longest
+
+
+@kernel
+def _add_splits(lists: Lists, item: int, node: int, longest: float) -> None:
+    """One half of the arc that is split keeps its mode, and the other may take any."""
+    head = after(lists, node)
+    sharer, tail_mode, head_mode = sharer_of(lists, node, head), mode_of(lists, node), mode_of(lists, head)
+    may_swap = sharer != NONE and node_of(lists, sharer).modes == node_of(lists, item).modes
+    for mode in range(node_of(lists, item).modes):
+        _append(lists, node, mode, False, _way(lists, node, tail_mode, item, mode, head_mode), longest)
+        if may_swap and mode != mode_of(lists, sharer):
+            new_tail_mode, new_head_mode = (mode, head_mode) if sharer == node else (tail_mode, mode)
+            way = _way(lists, node, new_tail_mode, item, mode_of(lists, sharer), new_head_mode)
+            _append(lists, node, mode, True, way, longest)
+
+
+@inline
+def _add(lists: Lists, item: int, node: int, longest: float) -> None:
+    """A mode at the node is the one that is cheapest there, or now and then another."""
+    own = lists.links[node]
+    if own.stamp == lists.stamp or not is_open(lists, node):
+        return
+    own.stamp, best, least = lists.stamp, 0, FAR
+    if lists.has_modes and family_of(lists, item).mode_side != AT_NODE:
+        _add_splits(lists, item, node, longest)
+        return
+    for mode in range(node_of(lists, item).modes):
+        way = _way(lists, node, mode_of(lists, node), item, mode, mode_of(lists, own.after))
+        if mode == 0 or (way < least) != one_in(lists.state, MODE_BLINK_PERIOD):
+            least, best = way, mode
+    _append(lists, node, best, False, least, longest)
+
+
+@inline
+def copy_place(source: Candidate, target: Candidate) -> None:
     target.node, target.mode, target.detour, target.order = source.node, source.mode, source.detour, source.order
+    target.swaps, target.escort, target.escorted = source.swaps, source.escort, source.escorted
 
 
 @kernel
@@ -101,7 +133,7 @@ def keep_empty_lists(lists: Lists) -> None:
     for place in range(lists.candidate_count):
         candidate = lists.candidates[place]
         if not is_item(lists, candidate.node) and not is_item(lists, after(lists, candidate.node)):
-            _copy(candidate, lists.candidates[count])
+            copy_place(candidate, lists.candidates[count])
             count += 1
     lists.candidate_count = count if count > 0 else lists.candidate_count
 
@@ -121,7 +153,7 @@ def take_candidate(lists: Lists, item: int, fee: float, longest: float) -> tuple
     """Removes the candidate of the least index. Returns its node and detour, or NONE if the index exceeds `longest`.
 
     The order of each is a lower bound on its index, which is brought up to date when it comes first.
-    The item is left in the candidate's mode.
+    The item is left in the candidate's mode, and the candidate in `lists.taken`.
     """
     while lists.candidate_count > 0:
         chosen, last = lists.candidates[_first_in_order(lists)], lists.candidates[lists.candidate_count - 1]
@@ -133,7 +165,8 @@ def take_candidate(lists: Lists, item: int, fee: float, longest: float) -> tuple
         if index > chosen.order + fee:
             chosen.order = index
             continue
-        _copy(last, chosen)
+        copy_place(chosen, lists.taken)
+        copy_place(last, chosen)
         lists.candidate_count -= 1
         if lists.candidate_count == 0 or below(lists.state, BLINK_PERIOD) > 0:
             return node, detour

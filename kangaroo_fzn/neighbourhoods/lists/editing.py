@@ -6,7 +6,10 @@ from kangaroo_fzn.engine.lazy_propagation import assign
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.neighbourhoods.lists.prices import arc_in_modes, price
 from kangaroo_fzn.neighbourhoods.lists.tables import (
+    AT_NODE,
+    ON_LEAVING,
     ROWS,
+    Candidate,
     Family,
     Lists,
     after,
@@ -68,6 +71,41 @@ def insert(lists: Lists, item: int, behind: int) -> None:
     link(lists, item, after(lists, behind))
     link(lists, behind, item)
     lists.links[item].opener = lists.links[behind].opener
+
+
+@inline
+def sharer_of(lists: Lists, tail: int, head: int) -> int:
+    """Returns the item whose mode is that of the arc, or NONE."""
+    side = family_of(lists, tail).mode_side
+    node = tail if side == ON_LEAVING else head
+    return node if side != AT_NODE and is_item(lists, node) else NONE
+
+
+@kernel
+def swap_modes(lists: Lists, item: int) -> None:
+    """Swaps them with the item whose arc this one has split."""
+    sharer, mode = sharer_of(lists, before(lists, item), after(lists, item)), lists.links[item].mode
+    set_mode(lists, item, lists.links[sharer].mode)
+    set_mode(lists, sharer, mode)
+
+
+@kernel
+def put_in(lists: Lists, item: int, place: Candidate) -> None:
+    set_mode(lists, item, place.mode)
+    insert(lists, item, place.node)
+    if place.swaps:
+        swap_modes(lists, item)
+    if place.escort != NONE:
+        insert(lists, place.escort, place.escorted)
+
+
+@kernel
+def take_out(lists: Lists, item: int, place: Candidate) -> None:
+    if place.escort != NONE:
+        bench(lists, place.escort)
+    if place.swaps:
+        swap_modes(lists, item)
+    bench(lists, item)
 
 
 @kernel

@@ -7,10 +7,22 @@ import numpy as np
 from kangaroo_fzn.core.graph import ELEMENT, LINEAR, LOOKUP, NONE, VARIABLE, Graph
 from kangaroo_fzn.core.guide import Guide
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.neighbourhoods.lists.riders import find_flags, find_modes
+from kangaroo_fzn.neighbourhoods.lists.riders import find_flags, modes_below, modes_by_label
 from kangaroo_fzn.neighbourhoods.lists.scopes import MANY, scopes_of
 from kangaroo_fzn.neighbourhoods.lists.slopes import summands_of_cost
-from kangaroo_fzn.neighbourhoods.lists.tables import LEAST_TALLIED, PLACE, ROWS, SUCCESSORS, Family, Layout, Node, Part
+from kangaroo_fzn.neighbourhoods.lists.tables import (
+    LEAST_TALLIED,
+    MOST_ITEM_MODES,
+    ON_ENTERING,
+    ON_LEAVING,
+    PLACE,
+    ROWS,
+    SUCCESSORS,
+    Family,
+    Layout,
+    Node,
+    Part,
+)
 from kangaroo_fzn.neighbourhoods.lists.wordings import (
     Placement,
     Rows,
@@ -22,7 +34,6 @@ from kangaroo_fzn.neighbourhoods.lists.wordings import (
 from kangaroo_fzn.terms import element, linear
 
 MOST_PARTNERS = 3  # An item that is tied to more is better placed alone.
-MOST_ITEM_MODES = 4
 LEAST_FLAGGED_LISTS = 20  # A row with flags has room for so many lists, or one for every two places.
 MOST_SUMMANDS = 4  # of a term that attaches a variable to a node
 
@@ -104,7 +115,7 @@ def _add_family(draft: Draft, wording: Successors | Rows) -> None:
         _lay_out_rows(draft, wording, family, nodes)
     else:
         _lay_out_successors(draft, wording, family, nodes)
-    _add_modes(draft, placement, nodes)
+    _add_modes(draft, placement, family, nodes)
     numbers = first + np.arange(len(nodes))
     family["first_label"] = draft.add("labelled", np.where(numbers < first + count, numbers, NONE))
     family["first_item"] = draft.add("items", numbers[nodes["is_anchor"] == 0])
@@ -128,18 +139,27 @@ def _count_lists(draft: Draft, wording: Rows) -> int:
     return wording.lists or len(wording.rows)
 
 
-def _add_modes(draft: Draft, placement: Placement, nodes: np.ndarray) -> None:
+def _add_modes(draft: Draft, placement: Placement, family: np.ndarray, nodes: np.ndarray) -> None:
     """An item's mode must be its own, and have few values, since each is tried at every place."""
     count, priced = len(placement.labels), nodes[nodes["first_part"] < nodes["end_part"]]
     parts = np.concatenate(draft.pieces["parts"])["term"]
     terms = parts[priced["first_part"][0] : priced["end_part"][0]] if len(priced) else parts[:0]
-    variables = find_modes(draft.graph, draft.guide, terms, placement.variables, count)
+    sources = modes_below(draft.graph, draft.guide, placement.variables)
+    of_heads, of_tails = modes_by_label(draft.graph, sources, terms, count), np.full(count, NONE)
+    if family["form"][0] == SUCCESSORS:
+        tails = np.repeat(np.arange(count), (nodes["end_part"] - nodes["first_part"])[:count])
+        np.maximum.at(of_tails, tails, sources[parts[nodes["first_part"][0] :][: len(tails)]])
+    variables = np.where(of_heads != NONE, of_heads, of_tails)
     sizes = np.where(variables != NONE, draft.graph.domains["size"][variables], 1)
     _, places, sharers = np.unique(variables, return_inverse=True, return_counts=True)
     is_mode = (nodes["is_anchor"][:count] != 0) | ((sharers[places] == 1) & (sizes <= MOST_ITEM_MODES))
     is_mode &= ~np.isin(variables, np.concatenate(draft.pieces.get("nodes", [nodes]))["mode_variable"])
     nodes["modes"] = 1
     nodes["mode_variable"][:count][is_mode], nodes["modes"][:count][is_mode] = variables[is_mode], sizes[is_mode]
+    is_own = is_mode & (variables != NONE) & (nodes["is_anchor"][:count] == 0)
+    enters, leaves = (of_heads[is_own] != NONE).any(), (of_tails[is_own] != NONE).any()
+    if family["form"][0] == SUCCESSORS and enters != leaves:
+        family["mode_side"] = ON_ENTERING if enters else ON_LEAVING
 
 
 def _lay_out_successors(draft: Draft, wording: Successors, family: np.ndarray, nodes: np.ndarray) -> None:

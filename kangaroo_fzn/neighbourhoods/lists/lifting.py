@@ -3,14 +3,25 @@
 from kangaroo_fzn.core.chance import below, between, one_in, shuffle, stride, uniform
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import inline, kernel
-from kangaroo_fzn.neighbourhoods.lists.editing import bench
+from kangaroo_fzn.neighbourhoods.lists.editing import bench, sharer_of, swap_modes
 from kangaroo_fzn.neighbourhoods.lists.nearness import is_neighbour, neighbour
-from kangaroo_fzn.neighbourhoods.lists.tables import NEIGHBOURS, Lists, after, before, is_benched, is_item, node_of
+from kangaroo_fzn.neighbourhoods.lists.prices import arc_in_modes, price
+from kangaroo_fzn.neighbourhoods.lists.tables import (
+    NEIGHBOURS,
+    Lists,
+    after,
+    before,
+    is_benched,
+    is_item,
+    mode_of,
+    node_of,
+)
 
 MOST_LIFTED, LONGEST_STRING = 16, 10
 MOST_SPARED = 6  # items in the middle of every other string, which stay
 EMPTYING_PERIOD, MOST_EMPTIED = 16, 40  # One ruin in so many begins with a whole list, if that is no longer.
 LONELY_PERIOD = 4  # One ruin in so many leaves the partners where they are.
+DROPPING_PERIOD = 8  # So seldom does the dearer mode of an arc leave with a lifted item.
 SAME_LIST_PERIOD = 4  # A list that has lost a string loses another this seldom, unless there are few lists.
 
 
@@ -39,11 +50,25 @@ def unmute(lists: Lists, item: int) -> float:
 
 
 @kernel
+def _pass_mode_on(lists: Lists, item: int) -> None:
+    """The arc that closes the gap takes the dearer mode of the two that it replaces, since that has a purpose."""
+    tail, head, mode = before(lists, item), after(lists, item), lists.links[item].mode
+    sharer = sharer_of(lists, tail, head)
+    if sharer != NONE and node_of(lists, sharer).modes == node_of(lists, item).modes:
+        tail_mode, head_mode = (mode, mode_of(lists, head)) if sharer == tail else (mode_of(lists, tail), mode)
+        is_dearer = arc_in_modes(lists, tail, tail_mode, head, head_mode).price > price(lists, tail, head)
+        if is_dearer and not one_in(lists.state, DROPPING_PERIOD):
+            swap_modes(lists, item)
+
+
+@kernel
 def lift(lists: Lists, item: int) -> None:
     if not lists.is_waiting[item]:
         lists.is_waiting[item], lists.waiting[lists.waiting_count] = 1, item
         lists.waiting_count += 1
         if not is_benched(lists, item):
+            if lists.has_modes:
+                _pass_mode_on(lists, item)
             bench(lists, item)
 
 
@@ -96,11 +121,11 @@ def ruin(lists: Lists, seed: int) -> None:
             lists.links[item].lead != 0 or (not is_lonely and (item == seed or _is_close(lists, item, partner)))
         ):
             lift(lists, partner)
-    _order_waiting(lists)
+    order_waiting(lists)
 
 
 @kernel
-def _order_waiting(lists: Lists) -> None:
+def order_waiting(lists: Lists) -> None:
     """Half of the time, those that were hard to place go first."""
     waiting = lists.waiting
     shuffle(lists.state, waiting, 0, lists.waiting_count)

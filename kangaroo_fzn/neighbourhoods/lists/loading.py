@@ -14,8 +14,10 @@ from kangaroo_fzn.neighbourhoods.lists.editing import insert, is_link_allowed, k
 from kangaroo_fzn.neighbourhoods.lists.lifting import lift, mute
 from kangaroo_fzn.neighbourhoods.lists.odds import APART
 from kangaroo_fzn.neighbourhoods.lists.tables import (
+    MOST_ITEM_MODES,
     NEIGHBOURS,
     ROWS,
+    Candidate,
     Family,
     Layout,
     Lists,
@@ -47,7 +49,10 @@ def new_lists(layout: Layout, graph: Graph, state: State) -> Lists:
         breaks=len(layout.families),
         neighbours=np.full(NEIGHBOURS * count, NONE),
         distances=np.full(NEIGHBOURS * count + 1, FAR),
-        **dict.fromkeys(("links", "edited", "waiting", "absent", "is_waiting", "candidates"), count),
+        **dict.fromkeys(("links", "edited", "waiting", "absent", "is_waiting"), count),
+        candidates=count * (2 * MOST_ITEM_MODES - 1),
+        taken=Candidate(),
+        chosen=Candidate(),
         **dict.fromkeys(("mutes", "muted_weights"), terms),
     )
 

@@ -24,6 +24,7 @@ from kangaroo_fzn.neighbourhoods.lists.tallies import add_shares
 from kangaroo_fzn.neighbourhoods.lists.trials import penalty_of, touch_rules
 
 LEAST_MERGED = 30  # items; with fewer, annealing soon forgets how it began
+LEAST_HOUSED = 0.6  # of the items. Chains that give lists to fewer would only be in the way of the others.
 MOST_HOMES = 24  # lists that are compared for an item or a chain
 MOST_REFUSALS = 6  # after which a chain counts as full
 MOST_ENDS = 600  # that are all paired with each other, once the neighbours have been
@@ -77,6 +78,8 @@ def merge_chains(lists: Lists, judge: Judge) -> Iterator[None]:
             beads = yield from _run(merger, _join)
         firsts = items[beads["preceding"][items] == NONE]
         firsts = firsts[np.argsort(-beads["length"][firsts], kind="stable")]
+        if beads["length"][firsts[: family["end_opener"] - family["first_opener"]]].sum() < LEAST_HOUSED * len(items):
+            continue
         yield from _run(Merger(lists=lists, judge=judge, beads=beads, pairs=_pairs(firsts, firsts)), _settle_in)
         waiting = lists.waiting[: lists.waiting_count]
         waiting = waiting[lists.is_waiting[:][waiting] != 0]
@@ -154,7 +157,7 @@ def _simulate_chain(merger: Merger, first: int, opener: int, owed: float) -> flo
         add_shares(lists, item, 1)
         touch_rules(lists, item)
         item = merger.beads[item].following
-    change = simulate_settled(judge.searcher, NO_MOVE) if write_edits(lists, False) else NO_MOVE
+    change = simulate_settled(judge.searcher, 0.5 * lists.first_weight - owed) if write_edits(lists, False) else NO_MOVE
     return NO_MOVE if penalty_of(judge, change, owed) > 0.0 else cost_rise(judge)
 
 

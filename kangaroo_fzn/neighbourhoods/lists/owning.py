@@ -20,6 +20,20 @@ def _node_about(lists: Lists, term: int) -> int:
 
 
 @kernel
+def _item_at(lists: Lists, node: int) -> int:
+    """An anchor stands for an item next to it."""
+    if not is_item(lists, node):
+        node = before(lists, node) if is_item(lists, before(lists, node)) else after(lists, node)
+    return node if is_item(lists, node) else NONE
+
+
+@kernel
+def item_about(lists: Lists, constraint: int) -> int:
+    node = _node_about(lists, constraint)
+    return NONE if node == NONE else _item_at(lists, node)
+
+
+@kernel
 def item_behind(lists: Lists, searcher: Searcher, constraint: int) -> int:
     """Returns NONE if the constraint leads to none."""
     state, node = lists.state, _node_about(lists, constraint)
@@ -32,6 +46,4 @@ def item_behind(lists: Lists, searcher: Searcher, constraint: int) -> int:
         return node_of(lists, node).partner
     for _ in range(below(state, MOST_STEPS) if one_in(state, 2) else 0):
         node = before(lists, node) if is_item(lists, before(lists, node)) else node
-    if not is_item(lists, node):
-        node = before(lists, node) if is_item(lists, before(lists, node)) else after(lists, node)
-    return node if is_item(lists, node) else NONE
+    return _item_at(lists, node)

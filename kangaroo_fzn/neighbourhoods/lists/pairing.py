@@ -36,7 +36,9 @@ def _place_behind(lists: Lists, leader: int, trailer: int, reach: int) -> tuple[
 
 
 @kernel
-def _try_place(lists: Lists, judge: Judge, leader: int, trailer: int, owed: float, longest: float) -> tuple[int, float]:
+def _try_place(
+    lists: Lists, judge: Judge, leader: int, trailer: int, owed: float, longest: float, most: float
+) -> tuple[int, float]:
     """Returns the node that the trailer may follow, or NONE, and the change. The leader is linked into its place."""
     reach = MOST_SCANNED
     for _ in range(1 + RETRIES):
@@ -44,7 +46,7 @@ def _try_place(lists: Lists, judge: Judge, leader: int, trailer: int, owed: floa
         if detour > longest:
             break
         insert(lists, trailer, behind)
-        change = simulate_inserted(lists, judge, leader, trailer, NO_MOVE)
+        change = simulate_inserted(lists, judge, leader, trailer, most)
         bench(lists, trailer)
         if penalty_of(judge, change, owed) == 0.0:
             return behind, change
@@ -61,13 +63,14 @@ def _insert_pair(lists: Lists, judge: Judge, leader: int, trailer: int, room: fl
     lists.idle = price(lists, leader, leader) + price(lists, trailer, trailer)
     longest, fee = longest_detour(lists, judge, leader, room), draw_fee(lists, leader, FEE)
     best, best_behind, mode, least = NONE, NONE, shown_mode(lists, leader), NO_MOVE
+    most = (0.5 * lists.first_weight if lists.is_building else room) - owed
     gather_candidates(lists, leader, is_new, longest)
     for _ in range(FIRST_PLACES if is_new else PLACES):
         node, detour = take_candidate(lists, leader, fee, longest)
         if node == NONE:
             break
         insert(lists, leader, node)
-        behind, change = _try_place(lists, judge, leader, trailer, owed, longest - detour)
+        behind, change = _try_place(lists, judge, leader, trailer, owed, longest - detour, min(least, most))
         bench(lists, leader)
         if behind != NONE or change == NO_MOVE:
             note_answer(lists, leader, node, behind != NONE)

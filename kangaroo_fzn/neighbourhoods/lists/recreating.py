@@ -1,9 +1,10 @@
 """Ruin and recreate, and the first solution. The graph chooses among the best places, so it sees every rule."""
 
-from kangaroo_fzn.core.chance import below, between, one_in
+from kangaroo_fzn.core.chance import one_in
 from kangaroo_fzn.core.cooling import observe
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.engine.execution import begin
+from kangaroo_fzn.engine.lazy_propagation import assign
 from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.native.kernels import inline, kernel
@@ -17,14 +18,21 @@ from kangaroo_fzn.neighbourhoods.judge import (
     open_move,
     take_back,
 )
+from kangaroo_fzn.neighbourhoods.judge import penalty as present_penalty
 from kangaroo_fzn.neighbourhoods.lists.absences import absence_of, change_of_absences, note_absences
-from kangaroo_fzn.neighbourhoods.lists.candidates import FAR, gather_candidates, keep_empty_lists, take_candidate
+from kangaroo_fzn.neighbourhoods.lists.candidates import (
+    FAR,
+    copy_place,
+    gather_candidates,
+    keep_empty_lists,
+    take_candidate,
+)
 from kangaroo_fzn.neighbourhoods.lists.editing import (
     are_edits_allowed,
-    bench,
-    insert,
     keep_edits,
+    put_in,
     set_mode,
+    take_out,
     undo_edits,
     write_edits,
 )
@@ -34,7 +42,8 @@ from kangaroo_fzn.neighbourhoods.lists.odds import note_answer
 from kangaroo_fzn.neighbourhoods.lists.offering import offer_edits
 from kangaroo_fzn.neighbourhoods.lists.pairing import place_with_partner
 from kangaroo_fzn.neighbourhoods.lists.prices import price
-from kangaroo_fzn.neighbourhoods.lists.tables import Lists, family_of, is_benched, is_open, node_of, shown_mode
+from kangaroo_fzn.neighbourhoods.lists.spares import add_spare, has_spares, try_escort, wants_escort
+from kangaroo_fzn.neighbourhoods.lists.tables import Lists, family_of, node_of, shown_mode
 from kangaroo_fzn.neighbourhoods.lists.tallies import update_tallies
 from kangaroo_fzn.neighbourhoods.lists.trials import (
     BLIND_FEE,
@@ -47,6 +56,7 @@ from kangaroo_fzn.neighbourhoods.lists.trials import (
 
 TRIES, FIRST_TRIES = 16, 120  # simulated places for one item: in a ruin, and in the first solution
 FEASIBLE_TRIES = 5  # of those, that break nothing
+PRECISION = 1e-14  # relative, of a sum of floats. While lists are built, what is owed dwarfs any cost.
 EXCESS_INERTIA = 0.99
 TROUBLE_INERTIA = 0.9
 WINDFALL_DECAY = 0.98
@@ -64,6 +74,13 @@ def _price_of_absence(lists: Lists, judge: Judge, item: int, owed: float) -> flo
     return absence_of(lists, judge, item) if lists.may_leave_out else NO_MOVE
 
 
+@inline
+def _awaits_partner(lists: Lists, item: int) -> bool:
+    """The partner may then mend what the item breaks."""
+    partner = node_of(lists, item).partner
+    return partner != NONE and lists.is_waiting[partner] != 0
+
+
 @kernel
 def _learn_from(lists: Lists, judge: Judge, item: int, node: int, detour: float, is_refused: bool) -> bool:
     """Says whether the simulated place suits the item. It does not if it costs far more than its detour."""
@@ -78,49 +95,59 @@ def _learn_from(lists: Lists, judge: Judge, item: int, node: int, detour: float,
 
 
 @kernel
-def _best_place(lists: Lists, judge: Judge, item: int, owed: float, tries: int, longest: float) -> tuple[int, float]:
-    """Returns the node to follow or NONE, and the penalty there. The item is left in that place, and simulated."""
-    weight, best, last, least_penalty = judge.cost_weight, NONE, NONE, _price_of_absence(lists, judge, item, owed)
+def _try_taken(lists: Lists, judge: Judge, item: int, owed: float, most: float) -> tuple[float, bool, bool]:
+    """Returns the change at the place that was taken, whether a rule objects, and whether it suits."""
+    place, detour = lists.taken, lists.taken.detour
+    put_in(lists, item, place)
+    change = simulate_inserted(lists, judge, item, NONE, most)
+    is_refused = penalty_of(judge, change, owed) > 0.0
+    take_out(lists, item, place)
+    return change, is_refused, _learn_from(lists, judge, item, place.node, detour, is_refused)
+
+
+@kernel
+def _best_place(lists: Lists, judge: Judge, item: int, owed: float, tries: int, room: float) -> float:
+    """Fills `lists.chosen`, and returns the penalty there. The item is left in that place, if any, and simulated."""
+    place, best, least_penalty = lists.taken, lists.chosen, _price_of_absence(lists, judge, item, owed)
     least, excess = least_penalty - owed if least_penalty < NO_MOVE else NO_MOVE, 0.0
-    fee = draw_fee(lists, item, FEE)
-    tried = suited = refused = 0
-    mode = shown_mode(lists, item)
-    while tried < tries and suited < FEASIBLE_TRIES:
-        node, detour = take_candidate(lists, item, fee, longest)
-        if node == NONE:
+    fee, longest = draw_fee(lists, item, FEE), longest_detour(lists, judge, item, room)
+    most = room - owed if room < FAR and not _awaits_partner(lists, item) else NO_MOVE
+    best.node, best.mode, suited, refused, is_simulated = NONE, shown_mode(lists, item), 0, 0, False
+    for _ in range(tries):
+        if suited == FEASIBLE_TRIES or take_candidate(lists, item, fee, longest)[0] == NONE:
             break
-        insert(lists, item, node)
-        change, last = simulate_inserted(lists, judge, item, NONE, least), node
-        penalty = penalty_of(judge, change, owed)
-        is_refused = penalty > 0.0
-        bench(lists, item)
-        suited += _learn_from(lists, judge, item, node, detour, is_refused)
-        tried, refused = tried + 1, refused + is_refused
+        change, is_refused, suits = _try_taken(lists, judge, item, owed, min(least, most))
+        suited, refused, is_simulated = suited + (suits and not lists.is_building), refused + is_refused, False
+        if is_refused and wants_escort(lists, item):
+            change = try_escort(lists, judge, item, owed, longest, min(least, most))
         if change < least:
-            best, least, least_penalty = node, change, penalty
-            longest = min(longest, longest_detour(lists, judge, item, least + owed - ROUNDING * (owed + weight)))
-            excess, mode = cost_rise(judge) - detour + lists.idle, lists.links[item].mode
-    set_mode(lists, item, mode)
+            least, least_penalty, is_simulated = change, penalty_of(judge, change, owed), True
+            worth = least + owed - PRECISION * owed - ROUNDING * judge.cost_weight
+            longest = min(longest, longest_detour(lists, judge, item, worth))
+            excess = cost_rise(judge) - place.detour + lists.idle
+            copy_place(place, best)
+    set_mode(lists, item, best.mode)
     lists.usual_excess += (1.0 - EXCESS_INERTIA) * (max(0.0, excess) - lists.usual_excess)
-    own = lists.links[item]
-    own.trouble = TROUBLE_INERTIA * own.trouble + refused
-    if best != NONE:
-        insert(lists, item, best)
-        if best != last:
-            simulate_inserted(lists, judge, item, NONE, NO_MOVE)
-    return best, least_penalty
+    lists.links[item].trouble = TROUBLE_INERTIA * lists.links[item].trouble + refused
+    if best.node != NONE:
+        put_in(lists, item, best)
+        if not is_simulated:
+            simulate_inserted(lists, judge, item, best.escort, NO_MOVE)
+    return least_penalty
 
 
 @kernel
 def _place(lists: Lists, judge: Judge, item: int, tries: int, manner: int, room: float) -> float:
     """Places a lifted item as a step of a compound move. Returns the penalty of that, or NO_MOVE if it fits nowhere."""
     owed, lists.idle = unmute(lists, item), price(lists, item, item)
-    longest = longest_detour(lists, judge, item, room)
-    gather_candidates(lists, item, manner != NEARBY, longest)
+    if node_of(lists, item).is_optional:  # It goes in only for what it earns, or for a violation that it mends.
+        is_known = manner == NEARBY and family_of(lists, item).prices_cost != 0
+        room = min(room, present_penalty(judge)) if is_known else NO_MOVE
+    gather_candidates(lists, item, manner != NEARBY, longest_detour(lists, judge, item, room))
     if manner == VENTURING:
         keep_empty_lists(lists)
-    best, penalty = _best_place(lists, judge, item, owed, 1 if manner == VENTURING else tries, longest)
-    if best != NONE:
+    penalty = _best_place(lists, judge, item, owed, 1 if manner == VENTURING else tries, room)
+    if lists.chosen.node != NONE:
         observe(judge.cooling, cost_rise(judge) + lists.idle * family_of(lists, item).has_flags)
         advance(judge)
         lists.links[item].is_untallied = 0
@@ -130,33 +157,20 @@ def _place(lists: Lists, judge: Judge, item: int, tries: int, manner: int, room:
 
 
 @kernel
-def show_lifted(lists: Lists, judge: Judge) -> bool:
-    """Executes the ruin as the first step of a compound move."""
+def show_lifted(lists: Lists, judge: Judge, variable: int, value: int) -> bool:
+    """Executes the ruin as the first step of a compound move, with a new value for a variable unless that is NONE."""
     open_move(judge)
     for place in range(lists.waiting_count):
         mute(lists, lists.waiting[place])
     begin(lists.graph, lists.state)
     if not write_edits(lists, True):
         return False
+    if variable != NONE:
+        assign(lists.graph, lists.state, variable, value)
     simulate_settled(judge.searcher, NO_MOVE)
     advance(judge)
     update_tallies(lists, 0, lists.waiting_count)
     return True
-
-
-@kernel
-def _add_spare(lists: Lists, seed: int) -> None:
-    """Puts a skipped item, such as a spare stop for unloading, into a gap of the ruin or at the start of a list."""
-    family, state = family_of(lists, seed), lists.state
-    spare = lists.layout.spares[between(state, family.first_spare, family.end_spare - 1)]
-    node = lists.layout.openers[between(state, family.first_opener, family.end_opener - 1)]
-    for _ in range(lists.edited_count):
-        gap = lists.edited[below(state, lists.edited_count)]
-        if is_open(lists, gap) and node_of(lists, gap).family == node_of(lists, seed).family:
-            node = node if one_in(state, SPARE_PERIOD) else gap
-            break
-    if is_benched(lists, spare) and not lists.is_waiting[spare]:
-        insert(lists, spare, node)
 
 
 @kernel
@@ -177,13 +191,9 @@ def _room(lists: Lists, judge: Judge, penalties: float) -> float:
 
 
 @kernel
-def recreate(lists: Lists, judge: Judge, seed: int, is_mending: bool) -> bool:
+def refill(lists: Lists, judge: Judge, seed: int, is_mending: bool, is_hopeful: bool) -> bool:
     """Gives up as soon as the placed items alone exceed the allowance, unless the others may yet earn something."""
-    ruin(lists, seed)
-    if family_of(lists, seed).first_spare < family_of(lists, seed).end_spare and one_in(lists.state, SPARE_PERIOD):
-        _add_spare(lists, seed)
     lifted = lists.waiting_count
-    is_hopeful = show_lifted(lists, judge)
     penalties = -judge.first_penalty - change_of_absences(lists, judge, lifted, True)
     manner = THOROUGH if one_in(lists.state, MENDING_PERIOD if is_mending else THOROUGH_PERIOD) else NEARBY
     is_venturing = one_in(lists.state, MENDING_PERIOD if is_mending else VENTURING_PERIOD)
@@ -192,11 +202,11 @@ def recreate(lists: Lists, judge: Judge, seed: int, is_mending: bool) -> bool:
         if not is_hopeful:
             continue
         is_first = is_venturing and (item == seed or item == node_of(lists, seed).partner)
-        room = NO_MOVE if node_of(lists, item).is_optional else _room(lists, judge, penalties)
+        room = _room(lists, judge, penalties)
         is_paired = not is_first and place_with_partner(lists, judge, item, room)
         penalty = 0.0 if is_paired else _place(lists, judge, item, TRIES, VENTURING if is_first else manner, room)
-        partner, is_venturing = node_of(lists, item).partner, is_venturing and not is_first
-        if penalty == NO_MOVE or partner == NONE or not lists.is_waiting[partner]:  # The partner may mend the rest.
+        is_venturing = is_venturing and not is_first
+        if penalty == NO_MOVE or not _awaits_partner(lists, item):
             penalties += penalty
         is_hopeful = penalties < NO_MOVE and (
             _room(lists, judge, penalties) >= 0.0 or node_of(lists, item).is_optional != 0
@@ -216,11 +226,19 @@ def recreate(lists: Lists, judge: Judge, seed: int, is_mending: bool) -> bool:
 
 
 @kernel
+def recreate(lists: Lists, judge: Judge, seed: int, is_mending: bool) -> bool:
+    ruin(lists, seed)
+    if has_spares(lists, seed) and one_in(lists.state, SPARE_PERIOD):
+        add_spare(lists, seed)
+    return refill(lists, judge, seed, is_mending, show_lifted(lists, judge, NONE, 0))
+
+
+@kernel
 def _place_blindly(lists: Lists, item: int) -> None:
     """Places an item by the quick prices alone."""
     gather_candidates(lists, item, False, FAR)
-    node, _ = take_candidate(lists, item, draw_fee(lists, item, BLIND_FEE), FAR)
-    insert(lists, item, node)
+    take_candidate(lists, item, draw_fee(lists, item, BLIND_FEE), FAR)
+    put_in(lists, item, lists.taken)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Finds the variables that ride with lists: a mode for each node, and the flags that break one row into lists.
 
-Both show in the terms that price the arcs. A mode, such as a direction or a depot, is read through a node's label.
-A flag belongs to one pair of neighbouring places.
+Both show in the terms that price the arcs. A mode, such as a direction or a depot, is read through a node's label, or
+beside its successor. A flag belongs to one pair of neighbouring places.
 """
 
 import numpy as np
@@ -18,17 +18,21 @@ MOST_MODES = 32
 MOST_TERMS = 200  # that are looked at below the price of an arc
 
 
-def find_modes(graph: Graph, guide: Guide, parts: np.ndarray, owned: np.ndarray, count: int) -> np.ndarray:
-    """Returns a variable or NONE for each of so many labels. `parts` are terms that price arcs."""
+def modes_below(graph: Graph, guide: Guide, owned: np.ndarray) -> np.ndarray:
+    """Returns, for each term, the only variable of a few values that it depends on, or NONE."""
+    is_owned, domains = np.isin(np.arange(len(graph.domains)), owned), graph.domains[:]
+    is_free = ~is_owned & (1 < domains["size"]) & (domains["size"] <= MOST_MODES) & (domains["first"] == NONE)
+    if is_free.any():
+        is_free &= find_followers(graph, guide, is_owned).senses[:] == 0
+    return _single_sources(graph, np.flatnonzero(is_free))
+
+
+def modes_by_label(graph: Graph, sources: np.ndarray, parts: np.ndarray, count: int) -> np.ndarray:
+    """Returns, for each of so many labels, the mode that these terms read through it, or NONE."""
     modes = np.full(count, NONE)
-    arrays = [cells[-count:] for cells in _arrays_below(graph, parts) if len(cells) in (count, count + 1)]
-    if arrays:
-        is_owned, domains = np.isin(np.arange(len(graph.domains)), owned), graph.domains[:]
-        is_free = ~is_owned & (find_followers(graph, guide, is_owned).senses[:] == 0)
-        is_free &= (1 < domains["size"]) & (domains["size"] <= MOST_MODES) & (domains["first"] == NONE)
-        sources = _single_sources(graph, np.flatnonzero(is_free))
-        for cells in arrays:
-            modes = np.maximum(modes, sources[cells])
+    for cells in _arrays_below(graph, parts):
+        if len(cells) in (count, count + 1):
+            modes = np.maximum(modes, sources[cells[-count:]])
     return modes
 
 

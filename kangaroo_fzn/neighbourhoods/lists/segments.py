@@ -9,6 +9,7 @@ from kangaroo_fzn.neighbourhoods.lists.nearness import near_item
 from kangaroo_fzn.neighbourhoods.lists.offering import is_promising, offer_edits
 from kangaroo_fzn.neighbourhoods.lists.prices import price
 from kangaroo_fzn.neighbourhoods.lists.tables import (
+    AT_NODE,
     Lists,
     after,
     before,
@@ -45,7 +46,8 @@ def _any_length(lists: Lists) -> int:
 def _put_between(lists: Lists, tail: int, first: int, last: int, head: int, is_reversed: bool) -> None:
     """Links a stretch, whose inner links are whole, between two nodes."""
     previous, node = head, first
-    turns = is_reversed and lists.has_modes != 0 and not one_in(lists.state, MODE_PERIOD)
+    has_directions = lists.has_modes != 0 and family_of(lists, first).mode_side == AT_NODE
+    turns = is_reversed and has_directions and not one_in(lists.state, MODE_PERIOD)
     while is_reversed and previous != last:
         following = after(lists, node)
         link(lists, node, previous)

@@ -10,6 +10,9 @@ from kangaroo_fzn.native.kernels import inline
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 
 SUCCESSORS, ROWS = range(2)  # Each node's variable names the next node; or each place's variable names its item.
+# A mode belongs to its node, as a direction does, or to the arc out of it or into it, as a detour to reload does.
+AT_NODE, ON_LEAVING, ON_ENTERING = range(3)
+MOST_ITEM_MODES = 4
 NEIGHBOURS = 24  # of each item
 LEAST_TALLIED = 5  # summands, for a sum to be about the items of a list rather than one of them
 
@@ -30,6 +33,7 @@ class Family(Record):
     is_circuit: I8  # All its lists lie on one ring.
     is_joined: I8  # All its lists lie in one row, parted by the padding or else by flags.
     has_flags: I8
+    mode_side: I8
     can_lift: I8  # The variables can show an item on the bench, so the graph can price an insertion.
     has_prices: I8
     prices_cost: I8  # Its quick prices are a part of the cost, and not just a measure of nearness.
@@ -127,6 +131,9 @@ class Candidate(Record):
     detour: F64
     node: I32  # that the item would follow
     mode: I32
+    swaps: I32  # The item then swaps modes with the node whose arc it has split.
+    escort: I32  # a spare that goes in with it, or NONE,
+    escorted: I32  # and the node which that follows
 
 
 class Lists(Record):
@@ -167,6 +174,9 @@ class Lists(Record):
     gathered: I64  # counts the gatherings of candidates
     candidates: Table[Candidate]
     candidate_count: I64
+    taken: Candidate  # the place that is being tried
+    chosen: Candidate  # the best so far
+    escorts_failed: F64  # their share, lately
 
 
 @inline

@@ -10,6 +10,8 @@ from kangaroo_fzn.core.cooling import Cooling
 from kangaroo_fzn.core.graph import UNLIMITED
 from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import post_constraints, recompute, request, set_requisite
+from kangaroo_fzn.local_search.followers.settling import release
+from kangaroo_fzn.local_search.starts import note_all_changed
 from kangaroo_fzn.local_search.tabu import weigh
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.lists.loading import empty_lists, load_lists
@@ -17,12 +19,13 @@ from kangaroo_fzn.neighbourhoods.lists.merging import merge_chains
 from kangaroo_fzn.neighbourhoods.lists.prices import find_breaks
 from kangaroo_fzn.portfolio.strategies.annealing import Annealing
 from kangaroo_fzn.portfolio.strategies.structured import SMALL_CLAIM, SMALL_MODEL
-from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution
+from kangaroo_fzn.portfolio.strategy import LONGEST_SLICE, Context, Effort, Priors, Solution
 
 BUILDING_WEIGHT = 1e9  # of a violation, so that no cost makes up for one
 CLAIM_GROWTH, CLAIM_DECAY = 2.0, 0.97  # for each better solution that it finds, and each slice while another's is best
 FAILED_CLAIM = 0.1  # while it cannot build lists that the domains allow, and waits for a solution to take up
 FIRST_CLAIM = 20.0  # of lists
+STUCK_RATIO = 3  # A specialist is stuck once the run has lasted so many times as long as up to its last gain.
 TRIAL_COOLINGS = 3  # for which it keeps its claim whatever it finds
 # A cooling of lists is the hotter the more work it has for each item: there must be time to undo the melting.
 WORK_PER_DEGREE, HOTTEST, MILDEST, COLDEST = 400_000, 2.5, 0.15, 0.06
@@ -48,6 +51,7 @@ class OwningAnnealing(Annealing):
         post_constraints(graph, self._verifier)
         self._claims, self._claim = claims, claims.first
         self._own_best: Solution | None = None
+        self._is_small = len(context.problem.guide.movable) < SMALL_MODEL
 
     @property
     def work(self) -> int:
@@ -57,8 +61,7 @@ class OwningAnnealing(Annealing):
     def claim(self) -> float:
         if self._outcome == loop.FAILED:
             return FAILED_CLAIM
-        is_small = len(self.context.problem.guide.movable) < SMALL_MODEL
-        return min(self._claim, SMALL_CLAIM) if is_small else self._claim
+        return min(self._claim, SMALL_CLAIM) if self._is_small else self._claim
 
     def run(self, work: int) -> Solution | None:
         solution = super().run(work)
@@ -102,7 +105,8 @@ class ListAnnealing(OwningAnnealing):
         claims = Claims(FIRST_CLAIM, 6.0 if problem.bindings else 1.0, 60.0)
         is_known = any(problem.is_covered_by(each) and each.structure.name == "sequences" for each in problem.bindings)
         super().__init__(context, Claims(1.0, 0.3, 60.0) if is_known else claims)
-        self._builds = 0
+        self._is_known, self._seen = is_known, context.incumbent
+        self._builds = self._changed_at = 0  # The second is its work when the incumbent was new.
         self._merging: Iterator[None] | None = None
         self._implied = self.loop.lists.layout.implied[:].tolist()
         self._trusts_implied = True
@@ -113,10 +117,21 @@ class ListAnnealing(OwningAnnealing):
 
     @property
     def claim(self) -> float:
-        """A specialist that knows the whole model leaves it little time, unless that finds no solution."""
-        is_needed = self.context.incumbent is None and self._coolings <= TRIAL_COOLINGS and self._outcome != loop.FAILED
-        is_small = len(self.context.problem.guide.movable) < SMALL_MODEL
-        return max(super().claim, SMALL_CLAIM if is_small else FIRST_CLAIM) if is_needed else super().claim
+        """A specialist that knows the whole model leaves it little time, unless that finds no solution or is stuck."""
+        if self.context.incumbent is None:
+            is_needed = self._coolings <= TRIAL_COOLINGS
+        else:
+            is_needed = self._is_known and self.work > STUCK_RATIO * (self._changed_at + LONGEST_SLICE.fixed)
+        if not is_needed or self._outcome == loop.FAILED:
+            return super().claim
+        return max(super().claim, SMALL_CLAIM if self._is_small else FIRST_CLAIM)
+
+    @property
+    def keeps_turn(self) -> bool:
+        """Its first lists are usually a solution, and take less time than the other strategies need to set up."""
+        return (
+            self._builds == 1 and bool(self.loop.lists.is_building) and not (self._is_small or self.context.incumbent)
+        )
 
     def _new_cooling(self) -> Cooling:
         return Cooling(2.0, coldest=COLDEST, length=self.first_length.on(self.context.problem))
@@ -125,6 +140,8 @@ class ListAnnealing(OwningAnnealing):
         return loop.Penalties(rises_per_violation=100, growth=1.3, leniency=1.03, severity=1.03, most_cost_weight=10)
 
     def run(self, work: int) -> Solution | None:
+        if self._seen is not self.context.incumbent:
+            self._seen, self._changed_at = self.context.incumbent, self.work
         if self._merging is None:
             self._reheat()
             self._outcome, self._coolings = loop.RUNNING, 1
@@ -187,6 +204,9 @@ class ListAnnealing(OwningAnnealing):
         largest_unit = self.searcher.units[self.searcher.guide.needed[:]].max(initial=1)
         self.loop.lists.first_weight = BUILDING_WEIGHT / largest_unit
         empty_lists(self.loop.lists, self.loop.judge, self._builds % 2 == 0)
+        if self.searcher.followers.is_active:  # The rules that held them up are muted now.
+            release(self.searcher.graph, self.state, self.searcher.followers)
+            note_all_changed(self.searcher)
         self._builds += 1
 
     def _reprice(self) -> None:
