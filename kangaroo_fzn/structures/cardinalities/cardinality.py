@@ -8,12 +8,14 @@ import numpy as np
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.structures.cardinalities.seams import Lineup
 from kangaroo_fzn.structures.cardinalities.search import Shuffler, anneal, read_sequence
+from kangaroo_fzn.structures.cardinalities.weights import new_weights
 from kangaroo_fzn.structures.counters.counters import Counters
 from kangaroo_fzn.structures.counters.tally import literals_for, load, new_tally
 from kangaroo_fzn.structures.counters.tempering import new_tempering
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.structure import Structure, StructureSearch
 
+COMPANION_DISCOUNT = 0.9  # They mostly move with their places.
 RELIEF = 2.0  # in typical rises of the cost
 
 
@@ -30,21 +32,28 @@ class Cardinality(Structure):
 
     counters: Counters  # without the counts and the windows
     places: np.ndarray  # the variables of the sequence
+    companions: np.ndarray  # by row and place: further variables of a place, such as a car's colour
     demands: np.ndarray  # by value, in rising order
-    rules: list[WindowRule]
+    rules: list[WindowRule]  # the narrowest first
+    cuts: np.ndarray  # the places, after the first, at which a segment begins
 
     def describe(self) -> str:
-        return f"sequence of {len(self.places)} with kept cardinalities and {len(self.rules)} window rules"
+        parts = f" in {len(self.cuts) + 1} segments" if len(self.cuts) else ""
+        return f"sequence of {len(self.places)}{parts} with kept cardinalities and {len(self.rules)} window rules"
 
     def new_search(self, remainder: Remainder) -> StructureSearch:
         return CardinalitySearch(self, remainder)
 
 
-def _new_sequence(length: int, rules: list[WindowRule]) -> Lineup:
+def _new_sequence(length: int, rules: list[WindowRule], cuts: np.ndarray) -> Lineup:
     widest, sizes = max(rule.width for rule in rules), np.array([len(rule.violations) for rule in rules])
-    sequence = Lineup(values=length, crossing=length + 1, windows=len(rules), widest=widest, near=2 * widest)
+    sequence = Lineup(values=length, near=length, windows=len(rules), widest=widest)
+    sequence.allocate(crossing=length + 1, moved_crossing=length, segments=length + 1)
+    firsts, ends = np.append(0, cuts), np.append(cuts, length)
+    sequence.segments["first"] = np.append(np.repeat(firsts, ends - firsts), length)
+    sequence.segments["end"] = np.append(np.repeat(ends, ends - firsts), length)
     sequence.amounts = np.concatenate([rule.amounts for rule in rules])
-    sequence.prices = np.concatenate([rule.violations for rule in rules])
+    sequence.violations = np.concatenate([rule.violations for rule in rules])
     sequence.windows["width"] = [rule.width for rule in rules]
     sequence.windows["first_amount"] = np.arange(len(rules)) * len(rules[0].amounts)
     sequence.windows["start"] = np.cumsum(sizes) - sizes + [rule.start for rule in rules]
@@ -55,15 +64,15 @@ class CardinalitySearch(StructureSearch):
     def __init__(self, structure: Cardinality, remainder: Remainder) -> None:
         self._structure, counters, places = structure, structure.counters, structure.places
         self.shuffler = shuffler = Shuffler(tally=new_tally(counters, remainder), variables=places)
-        shuffler.sequence = _new_sequence(len(places), structure.rules)
-        shuffler.allocate(
-            value_of=counters.first[counters.variable_count], scratch_values=len(places), scratch_prices=len(places)
-        )
+        shuffler.sequence = _new_sequence(len(places), structure.rules, structure.cuts)
+        shuffler.weights, shuffler.tempering = new_weights(counters, shuffler.tally), new_tempering(counters)
+        shuffler.allocate(value_of=counters.first[counters.variable_count])
         shuffler.value_count, shuffler.literals = counters.number_values(places, shuffler.value_of[:])
-        shuffler.others, shuffler.tempering = np.setdiff1d(counters.searched, places), new_tempering(counters)
-        shuffler.place_of = np.full(len(remainder.graph.domains), NONE)
-        is_plain = counters.sets[places] != NONE
-        shuffler.place_of[counters.sets[places][is_plain]] = np.flatnonzero(is_plain)
+        shuffler.others, shuffler.companions = np.setdiff1d(counters.searched, places), structure.companions.ravel()
+        others = len(shuffler.others) - COMPANION_DISCOUNT * len(shuffler.companions)
+        shuffler.others_share = others / (others + len(places))
+        shuffler.place_of = np.full(counters.count, NONE)
+        shuffler.place_of[places] = shuffler.place_of[structure.companions] = np.arange(len(places))
         remainder.weight_scale = counters.typical_rise()
         shuffler.relief = RELIEF * counters.typical_rise() * counters.is_soft.any()
 

@@ -15,7 +15,7 @@ from kangaroo_fzn.structures.portions import Portion
 from kangaroo_fzn.structures.structure import Refusal
 
 LEAST_LENGTH = 6
-LEAST_SHARE = 0.8  # of the variables, that must be in the sequence
+LEAST_SHARE = 0.5  # of the variables, that must be in the sequence or move with it
 
 
 def find_cardinalities(portion: Portion) -> Iterator[Cardinality]:
@@ -26,7 +26,10 @@ def find_cardinalities(portion: Portion) -> Iterator[Cardinality]:
 def find_cardinality(counters: Counters) -> Cardinality | None:
     counts, values, wanted = _exact_counts(counters)
     places = distinct(counters.inputs.source[np.isin(counters.inputs.counter, counts)])
-    if len(places) < max(LEAST_LENGTH, LEAST_SHARE * len(counters.searched)):
+    if len(places) < LEAST_LENGTH:
+        return None
+    companions = _companions(counters, places)
+    if len(places) + companions.size < LEAST_SHARE * len(counters.searched):
         return None
     ranks = np.zeros(counters.first[counters.variable_count], int)
     all_values = distinct(counters.value[counters.literals_of(places)])
@@ -39,7 +42,7 @@ def find_cardinality(counters: Counters) -> Cardinality | None:
         demands[demands == NONE] = len(places) - demands[demands != NONE].sum()
     if demands.min() < 0 or demands.sum() != len(places):
         return None
-    found = list(window_rules(counters, places, ranks, len(demands)))
+    found, cuts = window_rules(counters, places, ranks)
     if not found:
         raise Refusal(
             f"{len(places):,} variables take each value a fixed number of times, "
@@ -52,9 +55,29 @@ def find_cardinality(counters: Counters) -> Cardinality | None:
         prices_objective=counters.has_whole_cost,
         counters=counters.without(is_dropped),
         places=places,
+        companions=companions,
         demands=demands,
-        rules=[rule for rule, _ in found],
+        rules=sorted((rule for rule, _ in found), key=lambda rule: rule.width),
+        cuts=cuts,
     )
+
+
+def _companions(counters: Counters, places: np.ndarray) -> np.ndarray:
+    """Returns rows with a variable for each place, of which some counter reads that place and no other."""
+    inputs, numbers = counters.inputs, np.full(counters.count, NONE)
+    numbers[places] = np.arange(len(places))
+    last = counters.greatest_below(numbers)
+    first = len(places) - 1 - counters.greatest_below(np.where(numbers == NONE, NONE, len(places) - 1 - numbers))
+    is_tie = (first == last)[inputs.counter] & np.isin(inputs.source, np.setdiff1d(counters.searched, places))
+    variables, homes = np.divmod(
+        distinct(inputs.source[is_tie] * len(places) + last[inputs.counter[is_tie]]), len(places)
+    )
+    has_one_home = np.bincount(variables)[variables] == 1
+    variables, homes = variables[has_one_home], homes[has_one_home]
+    if np.ptp(np.bincount(homes, minlength=len(places))) > 0:
+        return np.zeros((0, len(places)), int)
+    rows = variables[np.argsort(homes, kind="stable")].reshape(len(places), -1).T
+    return np.asarray(rows[np.ptp(counters.sizes[rows], axis=1) == 0])
 
 
 def _exact_counts(counters: Counters) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

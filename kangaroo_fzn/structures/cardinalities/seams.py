@@ -5,7 +5,7 @@ moved or reversed, except at the block's ends. So a long move is priced as fast 
 """
 
 from kangaroo_fzn.native.kernels import inline, kernel
-from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
+from kangaroo_fzn.native.records import I32, I64, Record, Table
 
 SEAMS = 4
 
@@ -15,17 +15,27 @@ class WindowTable(Record):
 
     width: I64
     first_amount: I64  # by value
-    start: I64  # where `prices` has the price of a window to which nothing is added
+    start: I64  # where `violations` has that of a window to which nothing is added
+
+
+class Segment(Record):
+    """No window reaches beyond its segment, which may be a day, a line, or the stretch between two fixed places."""
+
+    first: I32
+    end: I32
 
 
 class Lineup(Record):
     values: Table[I32]  # by place, numbered from 0
-    windows: Table[WindowTable]
+    segments: Table[Segment]  # by place, and an empty one after the last
+    windows: Table[WindowTable]  # the narrowest first
     amounts: Table[I32]
-    prices: Table[F64]
+    violations: Table[I32]
     widest: I64
-    crossing: Table[F64]  # by place, and one more: the price of the windows that hold it and the place before
-    near: Table[I32]  # the values around one seam
+    crossing: Table[I64]  # by place, and one more: the price of the windows that hold it and the place before
+    near: Table[I32]  # by place: the values around one seam
+    moved_crossing: Table[I64]
+    excess: I64  # the violation of all windows
     work: I64
 
     # The move: the blocks first..left and right..end change places, or else first..end is reversed.
@@ -58,7 +68,7 @@ def origin_of(sequence: Lineup, place: int) -> int:
 
 
 @inline
-def seam_at(sequence: Lineup, number: int, is_moved: bool) -> int:
+def _seam_at(sequence: Lineup, number: int, is_moved: bool) -> int:
     """Returns one of the seams, which are numbered in rising order, before or after the move. Some may coincide."""
     if number == 0 or number == SEAMS - 1:
         return sequence.end if number else sequence.first
@@ -67,65 +77,121 @@ def seam_at(sequence: Lineup, number: int, is_moved: bool) -> int:
     return sequence.left if number == 1 else sequence.right
 
 
+@inline
+def _violation_along(sequence: Lineup, window: WindowTable, values: Table[I32], first: int, end: int) -> int:
+    """Returns a rule's violation in all its windows between two places."""
+    total, violation = window.start, 0
+    for place in range(first, min(end, first + window.width - 1)):
+        total += sequence.amounts[window.first_amount + values[place]]
+    for place in range(first + window.width - 1, end):
+        total += sequence.amounts[window.first_amount + values[place]]
+        violation += sequence.violations[total]
+        total -= sequence.amounts[window.first_amount + values[place - window.width + 1]]
+    sequence.work += 1 + (window.width >> 1)
+    return violation
+
+
 @kernel
-def seam_price(sequence: Lineup, seam: int, previous: int, is_moved: bool) -> float:
-    """Returns the price of the windows that cross a seam, but not the previous one."""
-    first, end = max(previous, seam - sequence.widest + 1), min(len(sequence.values), seam + sequence.widest - 1)
-    near, price = sequence.near, 0.0
-    for place in range(first, end):
-        near[place - first] = sequence.values[origin_of(sequence, place) if is_moved else place]
+def _moved_price(sequence: Lineup, seam: int, previous: int, most: int) -> int:
+    """Returns the price after the move of the windows that cross a seam but not the previous one, or more than `most`.
+
+    A narrow rule refuses most moves, so the values are fetched only as the rules need them.
+    """
+    segment, low, high, price = sequence.segments[seam], seam, seam, 0
     for number in range(len(sequence.windows)):
         window = sequence.windows[number]
-        low, high = max(first, seam - window.width + 1) - first, min(end, seam + window.width - 1) - first
-        total = window.start
-        for place in range(low, min(high, low + window.width - 1)):
-            total += sequence.amounts[window.first_amount + near[place]]
-        for place in range(low + window.width - 1, high):
-            total += sequence.amounts[window.first_amount + near[place]]
-            price += sequence.prices[total]
-            total -= sequence.amounts[window.first_amount + near[place - window.width + 1]]
-    sequence.work += 2 + len(sequence.windows) * sequence.widest // 3
+        first, end = max(previous, segment.first, seam - window.width + 1), min(segment.end, seam + window.width - 1)
+        for place in range(first, low):
+            sequence.near[place] = sequence.values[origin_of(sequence, place)]
+        for place in range(high, end):
+            sequence.near[place] = sequence.values[origin_of(sequence, place)]
+        low, high = first, end
+        price += _violation_along(sequence, window, sequence.near, first, end)
+        if price > most:
+            break
     return price
 
 
 @kernel
-def _seams_price(sequence: Lineup, is_moved: bool, most: float) -> float:
-    """Returns the price of all the seams, or anything above `most`."""
-    price, previous = 0.0, 0
+def _seam_price(sequence: Lineup, seam: int, previous: int) -> int:
+    """Returns the present price of the windows that cross a seam, but not the previous one."""
+    segment, price = sequence.segments[seam], 0
+    for number in range(len(sequence.windows) if seam > segment.first else 0):
+        window = sequence.windows[number]
+        first, end = max(previous, segment.first, seam - window.width + 1), min(segment.end, seam + window.width - 1)
+        price += _violation_along(sequence, window, sequence.values, first, end)
+    return price
+
+
+@kernel
+def _price_after(sequence: Lineup, most: int) -> int:
+    """Returns the price of all the seams after the move, or anything above `most`."""
+    price, previous = 0, 0
     for number in range(SEAMS):
-        seam = seam_at(sequence, number, is_moved)
-        if seam > previous and price <= most:
-            price, previous = price + seam_price(sequence, seam, previous, is_moved), seam
+        seam = _seam_at(sequence, number, True)
+        if seam > max(previous, sequence.segments[seam].first) and price <= most:
+            price, previous = price + _moved_price(sequence, seam, previous, most - price), seam
     return price
 
 
 @kernel
-def rise_within(sequence: Lineup, allowance: float) -> float:
+def _price_before(sequence: Lineup) -> int:
+    price, previous = 0, 0
+    for number in range(SEAMS):
+        seam = _seam_at(sequence, number, False)
+        if seam > previous and sequence.crossing[seam] > 0:
+            price += _seam_price(sequence, seam, previous)
+        previous = seam
+    return price
+
+
+@kernel
+def rise_within(sequence: Lineup, allowance: int) -> int:
     """Returns the move's rise in price, or anything above the allowance."""
     crossing = sequence.crossing
     most = crossing[sequence.first] + crossing[sequence.end]
     most += (crossing[sequence.left] + crossing[sequence.right]) * (1 - sequence.is_reversal)
-    price = _seams_price(sequence, True, most + allowance)
-    return price - (most if price > most + allowance or most == 0.0 else _seams_price(sequence, False, most))
+    price = _price_after(sequence, most + allowance)
+    return price - (most if price > most + allowance else _price_before(sequence))
 
 
 @kernel
-def measure_crossings(sequence: Lineup, first: int, end: int) -> None:
+def _measure_crossings(sequence: Lineup, first: int, end: int) -> None:
     for seam in range(max(first, 1), min(end, len(sequence.values))):
-        sequence.crossing[seam] = seam_price(sequence, seam, 0, False)
+        sequence.crossing[seam] = _seam_price(sequence, seam, 0)
 
 
 @kernel
-def rearrange(sequence: Lineup, values: Table[I32], crossing: Table[F64]) -> None:
-    """Execute the move. The tables are scratch."""
+def measure(sequence: Lineup) -> None:
+    """Prices the sequence from scratch."""
+    sequence.excess = 0
+    for seam in range(1, len(sequence.values)):
+        sequence.excess += _seam_price(sequence, seam, seam - 1)
+    _measure_crossings(sequence, 0, len(sequence.values))
+
+
+@inline
+def _is_crossed(sequence: Lineup, first: int, end: int) -> bool:
+    price = 0
+    for seam in range(first, end):
+        price |= sequence.crossing[seam]
+    return price != 0
+
+
+@kernel
+def rearrange(sequence: Lineup, rise: int) -> None:
+    """Executes the move."""
+    values, crossing = sequence.near, sequence.moved_crossing
     for place in range(sequence.first, sequence.end):
         origin = origin_of(sequence, place)
         values[place], crossing[place] = sequence.values[origin], sequence.crossing[origin + sequence.is_reversal]
     for place in range(sequence.first, sequence.end):
         sequence.values[place], sequence.crossing[place] = values[place], crossing[place]
-    sequence.crossing[0], measured = 0.0, 0
+    sequence.crossing[0], sequence.excess, measured = 0, sequence.excess + rise, 0
     sequence.work += (sequence.end - sequence.first) >> 1
     for number in range(SEAMS):
-        seam = seam_at(sequence, number, True)
-        measure_crossings(sequence, max(measured, seam - sequence.widest + 2), seam + sequence.widest - 1)
-        measured = seam + sequence.widest - 1
+        seam = _seam_at(sequence, number, True)
+        first, end = max(measured, seam - sequence.widest + 2), min(seam + sequence.widest - 1, len(sequence.values))
+        if _is_crossed(sequence, first, end) or _seam_price(sequence, seam, 0) > 0:
+            _measure_crossings(sequence, first, end)
+            measured = end

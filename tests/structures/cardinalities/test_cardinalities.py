@@ -5,7 +5,9 @@ from counted_models import (
     assert_options_work,
     assert_reaches_optimum,
     assert_starts_warm,
+    compiled,
     needs_minizinc,
+    optimum,
     recognised,
     search_alone,
 )
@@ -34,6 +36,7 @@ WORDINGS = {
     "0/1": LINE + ZERO_ONE + GOAL,
     "counts": LINE + COUNTS + GOAL,
     "side constraints": f"{PLAIN}constraint x[1] != 2 /\\ x[3] < x[9];",
+    "a fixed place": f"{PLAIN}constraint x[7] = 3;",
 }
 
 
@@ -59,20 +62,34 @@ def test_the_window_rules_are_found_although_every_place_lacks_a_value():
     assert any(strategy.run(100_000) for _ in range(50))
 
 
-def test_prices_at_the_seams_add_up_to_those_of_all_windows():
+def test_a_second_variable_of_each_place_moves_with_it():
+    text = f"""{PLAIN}array[S] of var 1..2: paint;
+    constraint forall(v in 1..4)(sum(s in S)(x[s] = v /\\ paint[s] = 1) = [3, 0, 2, 1][v]);
+    constraint sum(s in 2..12)(paint[s] != paint[s - 1]) <= 1;"""
+    assert optimum(text) > optimum(PLAIN)
+    assert compiled(text).bindings[0].structure.companions.shape == (1, 12)
+    assert_reaches_optimum(text, "cardinalities")
+
+
+@pytest.mark.parametrize("days", [[(0, 40)], [(0, 15), (15, 24), (24, 40)]])
+def test_prices_at_the_seams_add_up_to_those_of_all_windows(days):
     """The windows allow too few ones, so the excess never rests at 0."""
     text = """include "sliding_sum.mzn"; array[1..40] of var 1..3: x;
-    constraint count(x, 1) = 17 /\\ count(x, 2) = 12;
-    constraint sliding_sum(0, 1, 3, [x[s] = 1 | s in 1..40]) /\\ sliding_sum(1, 2, 7, [x[s] = 2 | s in 1..40]);
-    solve satisfy;"""
+    constraint count(x, 1) = 17 /\\ count(x, 2) = 12; solve satisfy;"""
+    for first, end in days:
+        ones, twos = (f"[x[s] = {value} | s in {first + 1}..{end}]" for value in (1, 2))
+        text += f"constraint sliding_sum(0, 1, 3, {ones}) /\\ sliding_sum(1, 2, 7, {twos});"
     assert recognised(text) == ["cardinalities"]
     strategy, _ = search_alone(text, slices=0)
     shuffler, seen = strategy.search.shuffler, set()
     for _ in range(200):
         strategy.run(3000)
         x = shuffler.sequence.values[:].tolist()
-        ones, twos = ([x[s : s + width].count(value) for s in range(41 - width)] for value, width in ((0, 3), (1, 7)))
-        assert shuffler.excess == sum(max(0, n - 1) for n in ones) + sum(max(0, n - 2, 1 - n) for n in twos)
+        ones, twos = (
+            [x[s : s + width].count(value) for first, end in days for s in range(first, end + 1 - width)]
+            for value, width in ((0, 3), (1, 7))
+        )
+        assert shuffler.sequence.excess == sum(max(0, n - 1) for n in ones) + sum(max(0, n - 2, 1 - n) for n in twos)
         assert (x.count(0), x.count(1)) == (17, 12)
         seen.add(tuple(x))
     assert len(seen) > 100
