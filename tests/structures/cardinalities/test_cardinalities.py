@@ -64,7 +64,7 @@ def test_the_window_rules_are_found_although_every_place_lacks_a_value():
 
 def test_a_second_variable_of_each_place_moves_with_it():
     text = f"""{PLAIN}array[S] of var 1..2: paint;
-    constraint forall(v in 1..4)(sum(s in S)(x[s] = v /\\ paint[s] = 1) = [3, 0, 2, 1][v]);
+    constraint forall(v in 1..4)(sum(s in S)(x[s] = v /\\ paint[s] = 1) = [3, 1, 1, 0][v]);
     constraint sum(s in 2..12)(paint[s] != paint[s - 1]) <= 1;"""
     assert optimum(text) > optimum(PLAIN)
     assert compiled(text).bindings[0].structure.companions.shape == (1, 12)
