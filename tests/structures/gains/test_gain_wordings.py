@@ -12,6 +12,7 @@ from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
 from kangaroo_fzn.portfolio.strategy import Context
 from kangaroo_fzn.settings import Settings
+from kangaroo_fzn.structures.gains.classes import search as classes
 from kangaroo_fzn.structures.gains.recognition import reader
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -81,6 +82,21 @@ def test_classes_are_renumbered_to_suit_symmetry_breaking(order):
     strategy, _ = reaches_the_optimum(f"{PLACES} {CYCLE} constraint {order}; solve minimize max(x);")
     assert "fewest classes" in structure_of(strategy).describe()
     assert not strategy.search.partition.heeds_remainder
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "forall(i in 1..n - 1)(abs(x[i] - x[i + 1]) >= 2) /\\ x[5] < x[2]",
+        "forall(k in N)(sum(i in N where x[i] = k)(w[i]) <= 11)",
+    ],
+)
+def test_a_colouring_prices_distances_and_capacities_itself(rule, monkeypatch):
+    monkeypatch.setattr(classes, "RIVALS_PER_CLASS", 0)
+    plain = f"{PLACES} {CYCLE} solve minimize max(x);"
+    strategy, price = reaches_the_optimum(f"{plain} constraint {rule};")
+    assert price > satisfiable(plain)[1]
+    assert "fewest classes" in structure_of(strategy).describe() and not strategy.remainder.is_active
 
 
 @pytest.mark.parametrize("name", ONE_OF_EACH)

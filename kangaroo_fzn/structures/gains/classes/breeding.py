@@ -32,7 +32,7 @@ class Breeding:
         if not is_solved(partition):
             partition.wanted[:] = held
             load(partition)
-        search.fewest, search.best[:] = partition.conflicts, partition.held[:]
+        search.fewest, search.best[:] = partition.conflicts + partition.overloads, partition.held[:]
         search.last_iteration = remainder.iterations + int(self._run * self._count)
         while remainder.iterations < search.last_iteration and not is_solved(partition):
             recolour(search)

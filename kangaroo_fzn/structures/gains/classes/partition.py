@@ -12,6 +12,13 @@ from kangaroo_fzn.structures.remainder import Remainder, begin_move, execute_mov
 VETO_TENURE = 20
 
 
+class Tie(Record):
+    """Any other rule on two items, such as a distance between their classes, as one of them sees it."""
+
+    other: I32
+    table: I32  # in `forbidden`: by this item's class and then the other's
+
+
 class Classes(Record):
     """The slots are the items, then the flags that say which classes are in use."""
 
@@ -21,6 +28,9 @@ class Classes(Record):
     allowed: Table[I8]  # by option
     rivals: Table[I32]  # of each item: those that cannot share its class
     rival_starts: Table[I32]
+    ties: Table[Tie]  # of each item
+    tie_starts: Table[I32]
+    forbidden: Table[I8]
     resources: I64
     sizes: Table[I64]  # by item and resource
     limits: Table[I64]  # by class and resource
@@ -39,7 +49,7 @@ class Partition(Record):
     held: Table[I32]  # by item: its class
     wanted: Table[I32]  # for `load`
     members: Table[I32]  # by class: how many it has
-    clashes: Table[I32]  # by option: the item's rivals in that class
+    clashes: Table[I32]  # by option: the item's rivals in that class, and the ties that it would break there
     conflicts: I64
     troubled: Table[I32]  # the items that are in a conflict
     troubled_places: Table[I32]
@@ -72,6 +82,17 @@ def _file_trouble(partition: Partition, item: int) -> None:
         partition.troubled_places[item] = NONE
 
 
+@kernel
+def _add_tie(partition: Partition, tie: Tie, index: int, step: int) -> None:
+    width = partition.classes.width
+    partition.remainder.state.work += width >> 3
+    for other_index in range(width):
+        is_forbidden = partition.classes.forbidden[(tie.table * width + index) * width + other_index]
+        partition.clashes[tie.other * width + other_index] += step * is_forbidden
+    if partition.held[tie.other] != NONE:
+        _file_trouble(partition, tie.other)
+
+
 @inline
 def _add_member(partition: Partition, item: int, index: int, step: int) -> None:
     classes = partition.classes
@@ -84,6 +105,8 @@ def _add_member(partition: Partition, item: int, index: int, step: int) -> None:
         partition.overloads += partition.rooms[cell] < 0
     for place in range(classes.rival_starts[item], classes.rival_starts[item + 1]):
         _add_clash(partition, classes.rivals[place], index, step)
+    for place in range(classes.tie_starts[item], classes.tie_starts[item + 1]):
+        _add_tie(partition, classes.ties[place], index, step)
 
 
 @kernel

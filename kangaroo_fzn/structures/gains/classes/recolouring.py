@@ -1,4 +1,6 @@
-"""Tabu search on conflicts alone, after Hertz and de Werra: only the items in a conflict move."""
+"""Tabu search on conflicts, after Hertz and de Werra. Only the items in a conflict or in an overloaded class move."""
+
+import math
 
 from kangaroo_fzn.core.chance import below, one_in
 from kangaroo_fzn.core.graph import NONE
@@ -13,8 +15,16 @@ TENURE, TENURE_PER_ITEM = 10, 0.6  # at most the first, plus the second for each
 class Recolouring(Record):
     partition: Partition
     last_iteration: I64  # of this run
-    fewest: I64  # conflicts in it
+    fewest: I64  # conflicts and overloads in it
     best: Table[I32]  # the classes that had them
+    option: I64  # the best move so far in this iteration
+    least: I64  # its rise
+    ties: I64
+
+
+@inline
+def _faults(partition: Partition) -> int:
+    return partition.conflicts + partition.overloads
 
 
 @inline
@@ -31,23 +41,47 @@ def _fewest_clashes(partition: Partition, item: int) -> int:
     return fewest
 
 
+@inline
+def _overload_rise(partition: Partition, item: int, index: int, sign: int) -> int:
+    """Returns the rise in a class's overload, in typical items and rounded up, if it gains (1) or loses (-1) one."""
+    classes, rise = partition.classes, 0
+    for resource in range(classes.resources):
+        room, scale = partition.rooms[index * classes.resources + resource], partition.scales[resource]
+        after = room - sign * classes.sizes[item * classes.resources + resource]
+        rise += math.ceil(max(-after, 0) * scale) - math.ceil(max(-room, 0) * scale)
+    return rise
+
+
+@inline
+def _consider(search: Recolouring, item: int) -> None:
+    partition, remainder, width = search.partition, search.partition.remainder, search.partition.classes.width
+    held = item * width + partition.held[item]
+    relief = partition.clashes[held] - _overload_rise(partition, item, partition.held[item], -1)
+    remainder.state.work += (16 + partition.open) >> 3
+    if _fewest_clashes(partition, item) - relief > search.least:
+        return
+    for option in range(item * width, item * width + partition.open):
+        rise = partition.clashes[option] - relief
+        if rise <= search.least and option != held and partition.classes.allowed[option]:
+            rise += _overload_rise(partition, item, option - item * width, 1)
+            is_free = partition.tabu_until[option] < remainder.iterations or _faults(partition) + rise < search.fewest
+            if is_free and rise <= search.least:
+                search.ties, search.least = search.ties + 1 if rise == search.least else 1, rise
+                if search.ties == 1 or one_in(remainder.state, search.ties):
+                    search.option = option
+
+
 @kernel
 def _best_option(search: Recolouring) -> int:
-    partition, remainder = search.partition, search.partition.remainder
-    best, least, ties, width = NONE, 1 << 30, 0, partition.classes.width
-    remainder.state.work += partition.troubled_count * (16 + partition.open) >> 3
+    partition, search.option, search.least = search.partition, NONE, 1 << 30
     for place in range(partition.troubled_count):
-        item = partition.troubled[place]
-        held = item * width + partition.held[item]
-        if _fewest_clashes(partition, item) - partition.clashes[held] > least:
-            continue
-        for option in range(item * width, item * width + partition.open):
-            rise = partition.clashes[option] - partition.clashes[held]
-            if rise <= least and option != held and partition.classes.allowed[option]:
-                if partition.tabu_until[option] < remainder.iterations or partition.conflicts + rise < search.fewest:
-                    ties, least = ties + 1 if rise == least else 1, rise
-                    best = option if ties == 1 or one_in(remainder.state, ties) else best
-    return best
+        _consider(search, partition.troubled[place])
+    if partition.overloads > 0:
+        partition.remainder.state.work += len(partition.held) >> 1
+        for item in range(len(partition.held)):
+            if partition.troubled_places[item] == NONE and _overload_rise(partition, item, partition.held[item], -1):
+                _consider(search, item)
+    return search.option
 
 
 @entry
@@ -66,7 +100,7 @@ def recolour(search: Recolouring) -> None:
             try_moves(partition, item, index, NONE)
             tenure = below(remainder.state, TENURE) + int(TENURE_PER_ITEM * partition.troubled_count)
             partition.tabu_until[left] = remainder.iterations + tenure
-        if partition.conflicts <= search.fewest:
-            search.fewest = partition.conflicts
+        if _faults(partition) <= search.fewest:
+            search.fewest = _faults(partition)
             for item in range(len(partition.held)):
                 search.best[item] = partition.held[item]

@@ -21,13 +21,15 @@ from kangaroo_fzn.structures.gains.classes.partition import (
 from kangaroo_fzn.structures.gains.classes.repacking import new_repacking, repack
 from kangaroo_fzn.structures.remainder import Remainder
 
+RIVALS_PER_CLASS = 2
+
 
 @dataclass(kw_only=True)
 class ClassesStructure(GainStructure):
     classes: Classes
 
     def describe(self) -> str:
-        conflicts, resources = len(self.classes.rivals) // 2, self.classes.resources
+        conflicts, resources = (len(self.classes.rivals) + len(self.classes.ties)) // 2, self.classes.resources
         name = "fewest classes" if self.classes.slope else "classes"
         return f"{name} ({self.options.count} items, {conflicts} conflicts, {resources} resources)"
 
@@ -116,13 +118,17 @@ class ClassesSearch(StagedSearch):
         has_room = (self._sizes.sum(axis=0) <= limits.sum(axis=0, dtype=float)).all()
         return bool(has_room and self._options.lowest.max() < end)
 
+    def _is_mostly_colouring(self) -> bool:
+        """Says whether an item has a rival in most classes, so that conflicts bind more than capacities."""
+        return bool(len(self._classes.rivals) > RIVALS_PER_CLASS * self._options.count * self.partition.open)
+
     def _repair(self) -> Iterator[None]:
         partition = self.partition
         while not is_solved(partition):
-            if self._classes.resources:
+            if self._classes.resources and not self._is_mostly_colouring():
                 repack(self._repacking)
                 yield
-            elif partition.heeds_remainder:
+            elif partition.heeds_remainder or len(self._classes.ties):  # Crossing would renumber the classes.
                 yield from self._breeding.improved(partition.held[:])
             else:
                 yield from self._breeding.breed()

@@ -1,5 +1,6 @@
 """Recognises items that are to fill the fewest classes, under conflicts and capacities."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from kangaroo_fzn.structures.gains.options import Options
 from kangaroo_fzn.structures.gains.recognition.class_costs import probe_count
 from kangaroo_fzn.structures.gains.recognition.form import GainForm
 from kangaroo_fzn.structures.gains.recognition.gates import element_gates, open_gates
-from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES, TooLarge
+from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES, Atoms, TooLarge
 from kangaroo_fzn.structures.gains.recognition.rows import RowSet
 from kangaroo_fzn.structures.reach import below_terms
 from kangaroo_fzn.structures.structure import Refusal
@@ -72,6 +73,7 @@ def find_classes(form: GainForm) -> ClassesStructure | None:
         flag_classes=classes[closed != NONE][places],
         closed_values=options.values[closers % width],
     )
+    covered = np.append(covered, _add_ties(form, found, np.where(is_item, number, NONE), covered))
     is_exact = probe_count(form.problem, found, own, options.variables[flags]) if form.problem.is_optimisation else True
     if is_exact is None:
         if form.is_mostly(covered, form.cost.rest.term):
@@ -82,6 +84,26 @@ def find_classes(form: GainForm) -> ClassesStructure | None:
     claims = form.claims(covered, is_exact, own)
     claims["variables"] += options.variables[flags].tolist()
     return ClassesStructure(**claims, classes=found)
+
+
+def _add_ties(form: GainForm, classes: Classes, items: np.ndarray, covered: np.ndarray) -> np.ndarray:
+    """Tabulates the other constraints on two items, and returns them. `items` has the item of each slot, or NONE."""
+    reader, terms = form.reader, np.setdiff1d(form.constraints, covered)
+    terms = terms[reader.second[terms] != NONE]
+    terms = terms[(items[reader.first[terms]] != NONE) & (items[reader.second[terms]] != NONE)]
+    tables, numbers = np.zeros((0, classes.width, classes.width)), terms[:0]
+    with suppress(TooLarge):
+        tables, numbers = reader.tables(Atoms.of(terms), 2) if len(terms) else (tables, numbers)
+    terms = terms[: len(numbers)]
+    first, second = items[reader.first[terms]], items[reader.second[terms]]
+    owners = np.append(first, second)
+    order = np.argsort(owners, kind="stable")
+    classes.allocate(ties=len(owners))
+    classes.ties["other"] = np.append(second, first)[order]
+    classes.ties["table"] = np.append(numbers, numbers + len(tables))[order]
+    classes.tie_starts = starts_of(owners, len(classes.variables))
+    classes.forbidden = np.concatenate([tables > 0, tables.transpose(0, 2, 1) > 0]).ravel()
+    return terms
 
 
 def _capacities(options: Options, rows: RowSet, classes: np.ndarray) -> Capacities:
