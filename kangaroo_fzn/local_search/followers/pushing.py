@@ -26,7 +26,7 @@ from kangaroo_fzn.core.graph import (
     param_at,
 )
 from kangaroo_fzn.core.state import State, argument, total_of, value_of
-from kangaroo_fzn.local_search.followers.tables import FALLS, RISES, Followers
+from kangaroo_fzn.local_search.followers.tables import FALLS, READS_FOLLOWER, RISES, Followers
 from kangaroo_fzn.native.kernels import as_float, inline, kernel
 from kangaroo_fzn.terms import arithmetic, cumulative, element, floats, in_set, linear
 
@@ -302,3 +302,22 @@ def find_push(graph: Graph, state: State, followers: Followers, index: int, to: 
     if kind == CUMULATIVE and to < value:
         return _push_overload(graph, state, followers, index, depth)
     return _push_float(graph, state, followers, index, to, depth) if kind == FLOAT else (NONE + 0, 0, False)
+
+
+@kernel
+def is_plain_step(graph: Graph, followers: Followers, index: int) -> bool:
+    """Says whether the last push through this term had no alternative, which a lower follower might have met."""
+    term, via = graph.terms[index], graph.terms[max(0, followers.path[index])]
+    if term.kind == ELEMENT:
+        return not followers.roles.responses[param_at(graph, term, element.INDEX_SLOT)] & READS_FOLLOWER
+    if term.kind == FLOAT:
+        return term.shape != floats.MINIMUM and term.shape != floats.MAXIMUM
+    is_two_sided = term.kind == LINEAR and term.shape != linear.CLAMP and term.low != -LIMIT and term.high != LIMIT
+    if (term.kind != LINEAR and term.kind != EXTREMUM) or (is_two_sided and term.shape != linear.DISTANCE):
+        return False
+    readers, is_number = 0, via.kind == VARIABLE or via.kind == ELEMENT
+    if term.kind == LINEAR and (is_number or (via.kind == LINEAR and via.shape == linear.CLAMP)):
+        return True
+    for slot in range(arity(term)):
+        readers += followers.roles.responses[param_at(graph, term, slot)] & READS_FOLLOWER != 0
+    return readers == 1

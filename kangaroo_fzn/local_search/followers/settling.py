@@ -2,14 +2,16 @@
 
 The terms through which a follower was pushed are its supports. When a support changes, the follower drops to its floor,
 which changes the supports of those that it held up in turn. Then the violated constraints push until none can.
-A move that asks more of the followers, such as an insertion, pushes first. Few are then left to drop.
+A *plain* push is by a bound that holds wherever the follower stood, and makes its earlier supports idle. A step over
+something forbidden is not plain. A move that asks more of the followers, such as an insertion, pushes first.
+Few are then left to drop.
 """
 
 from kangaroo_fzn.core.graph import NONE, VARIABLE, Graph
 from kangaroo_fzn.core.state import State, read, total_of, touch, value_of, write
 from kangaroo_fzn.engine.execution import begin, commit
 from kangaroo_fzn.engine.lazy_propagation import assign, propagate
-from kangaroo_fzn.local_search.followers.pushing import MAX_DEPTH, find_push
+from kangaroo_fzn.local_search.followers.pushing import MAX_DEPTH, find_push, is_plain_step
 from kangaroo_fzn.local_search.followers.tables import (
     FALLS,
     HELD_TOTAL,
@@ -60,10 +62,11 @@ def _drop_unsupported(graph: Graph, state: State, followers: Followers) -> bool:
 
 @inline
 def _drop(graph: Graph, state: State, followers: Followers, variable: int, held: int) -> bool:
-    """A follower that has left the value at which it was held has another support by now."""
-    floor = read(state, followers.floors + variable)
-    if value_of(state, variable) != held or held == floor:
+    """A support below the follower's last plain push no longer matters."""
+    floor, base = read(state, followers.floors + variable), support_of(followers, variable) + HELD_VALUE
+    if value_of(state, variable) == floor or followers.roles.senses[variable] * (held - read(state, base)) < 0:
         return False
+    write(state, base, floor)
     assign(graph, state, variable, floor)
     return True
 
@@ -114,10 +117,11 @@ def _gather_violated(state: State, followers: Followers) -> None:
 
 @kernel
 def _note_supports(graph: Graph, state: State, followers: Followers, constraint: int, variable: int) -> None:
-    index = constraint
+    index, is_plain = constraint, True
     for _ in range(MAX_DEPTH):
         if index == NONE or graph.terms[index].kind == VARIABLE:
             break
+        is_plain = is_plain and is_plain_step(graph, followers, index)
         support = support_of(followers, index)
         former = read(state, support + HOLDER) - 1
         if former != NONE and former != variable and followers.orphan_count < len(followers.orphans):
@@ -128,6 +132,8 @@ def _note_supports(graph: Graph, state: State, followers: Followers, constraint:
         write(state, support + HELD_VALUE, value_of(state, variable))
         index = followers.path[index]
         state.work += 2
+    if is_plain:
+        write(state, support_of(followers, variable) + HELD_VALUE, value_of(state, variable))
 
 
 @kernel
@@ -189,6 +195,7 @@ def release(graph: Graph, state: State, followers: Followers) -> None:
     for place in range(len(followers.roles.members)):
         variable = followers.roles.members[place]
         write(state, followers.floors + variable, lowest_floor(graph, followers, variable))
+        write(state, support_of(followers, variable) + HELD_VALUE, lowest_floor(graph, followers, variable))
         assign(graph, state, variable, lowest_floor(graph, followers, variable))
     propagate(graph, state)
     for place in range(state.violated_count):

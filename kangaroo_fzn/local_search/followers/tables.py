@@ -7,6 +7,7 @@ from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 RISES, FALLS, READS_FOLLOWER = 1, 2, 4  # what pushing followers can do to a term; the last is set if any is below it
 EITHER_WAY = RISES | FALLS
 # A term's slots: the follower that it holds up plus 1, and the term's total and that follower's value after the push.
+# The follower's own HELD_VALUE is that after its last plain push.
 HOLDER, HELD_TOTAL, HELD_VALUE, SUPPORT_SLOTS = range(4)
 WAITING_PER_TERM = 4
 
