@@ -141,11 +141,11 @@ def _any_item(lists: Lists) -> int:
 @kernel
 def _try_lists(loop: Loop, neighbourhood: int, constraint: int) -> bool:
     lists, judge, state, leeway = loop.lists, loop.judge, loop.judge.searcher.state, 0.0
+    if neighbourhood == RUINS and len(loop.choices) > 0 and one_in(state, RECHOOSING_PERIOD):
+        return rechoose(lists, judge, loop.choices, constraint)
     item = NONE if constraint == NONE else item_behind(lists, judge.searcher, constraint)
     if lists.absent_count > 0 and neighbourhood != SEGMENTS:
         return _make_room(lists, judge, item)
-    if neighbourhood == RUINS and len(loop.choices) > 0 and one_in(state, RECHOOSING_PERIOD):
-        return rechoose(lists, judge, loop.choices, constraint)
     if item == NONE:
         item = _any_item(lists)
     else:

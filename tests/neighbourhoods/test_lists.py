@@ -15,6 +15,7 @@ from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import compute_outputs, recompute
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.lists.loading import load_lists
+from kangaroo_fzn.neighbourhoods.lists.tables import ON_ENTERING, ON_LEAVING
 from kangaroo_fzn.portfolio.strategies.neighbourhoods import ListAnnealing
 from kangaroo_fzn.portfolio.strategy import Context
 from kangaroo_fzn.settings import Settings
@@ -214,3 +215,62 @@ def test_what_is_written_through_a_permutation_is_defined_and_not_searched():
     solve minimize sum (p in 2..n) (d[order[p - 1], order[p]]) + done[1];"""
     _, strategy = reach_optimum(text)
     assert "routes" in strategy.context.problem.lossy_rewrites and len(strategy.context.problem.guide.movable) == 6
+
+
+def test_a_start_whose_circuit_has_two_rings_is_refused():
+    """Moving a depot to the other ring would leave a ring without one, round which a walk never ends."""
+    _, text, cost, _ = WORDINGS["single depots"]
+    strategy = loop_for(flatten(f"{DATA}{text} solve minimize {cost};"))
+    strategy.run(SLICE)
+    for successors, is_whole in ([2, 3, 7, 5, 6, 8, 1, 4], False), ([2, 3, 7, 5, 6, 8, 4, 1], True):
+        strategy.values[strategy.loop.lists.layout.nodes["variable"][:]] = successors
+        recompute(strategy.searcher.graph, strategy.state)
+        assert load_lists(strategy.loop.lists) == is_whole
+
+
+@pytest.mark.parametrize(("flag", "side"), [("i", ON_LEAVING), ("next[i]", ON_ENTERING)])
+def test_a_flag_for_a_detour_to_reload_is_a_mode_of_the_arc(flag, side):
+    """Its optimum is that of the same trips in one row with separators."""
+    _, text, cost, side_constraint = WORDINGS["separators"]
+    optimum = optimum_by_gecode(f"{DATA}{text} constraint {side_constraint}; solve minimize {cost};")
+    text = f"""{DATA} set of int: N = 1..n + 1; array [N] of int: at = [i mod (n + 1) | i in N];
+    array [N] of var N: next; array [N] of var bool: via; array [N] of var 0..7: load;
+    array [N, N] of int: way = array2d(N, N, [d[at[i], at[j]] | i, j in N]);
+    array [N] of int: q = [weight[i] | i in at];
+    constraint circuit(next) /\\ forall (i in N) (
+      load[next[i]] = q[next[i]] + if via[{flag}] \\/ i > n then 0 else load[i] endif);
+    solve minimize sum (i in N) (if via[{flag}] then way[i, n + 1] + way[n + 1, next[i]] else way[i, next[i]] endif);"""
+    strategy = loop_for(model := flatten(text))
+    assert strategy.loop.lists.layout.families["mode_side"].tolist() == [side]
+    assert objectives(model, strategy, SLICES, optimum)[-1] == optimum
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "forall (c in 1..n) (sum (a in 1..3) (next[a, c] != c) = 1)",
+        "forall (a in 1..3, c in 1..n) ([3, 2, 1, 2][pattern[c]] = a <-> next[a, c] != c)",
+    ],
+)
+def test_a_visit_moves_to_another_circuit_as_a_twin_or_with_a_choice(rule):
+    """Each customer is cheap on one of the days, so the optimum pays 1 for each arc."""
+    text = f"""include "subcircuit.mzn"; int: n = 24; array [1..n] of var 1..4: pattern;
+    array [1..3, 0..n] of var 0..n: next; constraint {rule};
+    constraint forall (a in 1..3) (subcircuit(next[a, ..]) /\\ next[a, 0] != 0);
+    array [1..3, 0..n, 0..n] of int: d = array3d(1..3, 0..n, 0..n, [
+      (i != j) * (1 + 5 * (i > 0 /\\ i mod 3 + 1 != a)) | a in 1..3, i, j in 0..n]);
+    solve minimize sum (a in 1..3, i in 0..n) (d[a, i, next[a, i]]);"""
+    strategy = loop_for(model := flatten(text))
+    assert (strategy.loop.lists.layout.nodes["twin"] >= 0).any() == ("sum" in rule)
+    assert objectives(model, strategy, 100, 27)[-1] == 27
+
+
+def test_an_item_that_is_out_of_range_goes_in_with_a_stop_to_recharge():
+    """No two customers are within one charge, so a solution needs a stop before each."""
+    text = """include "subcircuit.mzn"; int: n = 12; set of int: N = 0..2 * n;
+    array [N] of var N: next; array [N] of var 0..3: used; constraint subcircuit(next);
+    constraint forall (i in 0..n) (next[i] != i) /\\ forall (i in N diff 1..n) (used[i] = 0);
+    constraint forall (i in N) (next[i] in 1..n -> used[next[i]] = used[i] + 2);
+    solve minimize sum (i in N) (abs(next[i] - i) mod 5);"""
+    strategy = loop_for(model := flatten(text))
+    assert objectives(model, strategy, 10) and 0 < strategy.loop.lists.escorts_failed < 0.9

@@ -23,6 +23,7 @@ from kangaroo_fzn.neighbourhoods.lists.tables import (
     Node,
     Part,
 )
+from kangaroo_fzn.neighbourhoods.lists.twins import link_twins
 from kangaroo_fzn.neighbourhoods.lists.wordings import (
     Placement,
     Rows,
@@ -72,6 +73,7 @@ def find_lists(graph: Graph, guide: Guide) -> Layout | None:
     layout = Layout(subjects=draft.subjects, **tables | {name: np.concatenate(x) for name, x in draft.pieces.items()})
     modes = layout.nodes["modes"]
     layout.nodes["first_guise"][:], layout.guises = np.cumsum(modes) - modes, int(modes.sum())
+    link_twins(layout)
     return layout
 
 
@@ -101,7 +103,7 @@ def _add_family(draft: Draft, wording: Successors | Rows) -> None:
     count = len(placement.labels)
     lists = _count_lists(draft, wording) if isinstance(wording, Rows) else len(wording.firsts)
     nodes = zeros(count + 2 * lists, Node)
-    nodes["variable"] = nodes["glued_to"] = nodes["partner"] = nodes["mode_variable"] = NONE
+    nodes["variable"] = nodes["glued_to"] = nodes["partner"] = nodes["twin"] = nodes["mode_variable"] = NONE
     nodes["family"], nodes["label"][:count], nodes["label"][count:] = (
         draft.length("families"),
         placement.labels,

@@ -126,8 +126,12 @@ def ruin(lists: Lists, seed: int) -> None:
 
 @kernel
 def order_waiting(lists: Lists) -> None:
-    """Half of the time, those that were hard to place go first."""
-    waiting = lists.waiting
+    """Their twins join them. Half of the time, those that were hard to place go first."""
+    waiting, place = lists.waiting, 0
+    while place < lists.waiting_count:
+        if node_of(lists, waiting[place]).twin != NONE:
+            lift(lists, node_of(lists, waiting[place]).twin)
+        place += 1
     shuffle(lists.state, waiting, 0, lists.waiting_count)
     for end in range(1, lists.waiting_count if uniform(lists.state) < 0.5 else 0):
         item, place = waiting[end], end
@@ -139,10 +143,10 @@ def order_waiting(lists: Lists) -> None:
 @kernel
 def take_waiting(lists: Lists) -> int:
     """Returns the next item to place. Its partner comes right after it, while there is room near by."""
-    lists.waiting_count -= 1
+    lists.waiting_count, lists.ranked_count = lists.waiting_count - 1, max(0, lists.ranked_count - 1)
     item, last = lists.waiting[lists.waiting_count], lists.waiting_count - 1
     partner, lists.is_waiting[item] = node_of(lists, item).partner, 0
-    for place in range(last if partner != NONE and lists.is_waiting[partner] else 0):
+    for place in range(last if partner != NONE and lists.is_waiting[partner] and lists.ranked_count == 0 else 0):
         if lists.waiting[place] == partner:
             lists.waiting[place], lists.waiting[last] = lists.waiting[last], partner
     return item

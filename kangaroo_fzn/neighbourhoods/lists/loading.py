@@ -3,15 +3,24 @@
 import numpy as np
 
 from kangaroo_fzn.core.chance import shuffle
-from kangaroo_fzn.core.graph import NONE, Graph
+from kangaroo_fzn.core.graph import NONE, Graph, in_domain
 from kangaroo_fzn.core.state import State, new_state
 from kangaroo_fzn.engine.execution import begin
 from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.proposals import simulate_settled
-from kangaroo_fzn.native.kernels import entry, kernel
+from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.neighbourhoods.judge import Judge, advance
-from kangaroo_fzn.neighbourhoods.lists.editing import insert, is_link_allowed, keep_edits, link, write_edits, write_link
+from kangaroo_fzn.neighbourhoods.lists.editing import (
+    bench,
+    insert,
+    is_link_allowed,
+    keep_edits,
+    link,
+    write_edits,
+    write_link,
+)
 from kangaroo_fzn.neighbourhoods.lists.lifting import lift, mute
+from kangaroo_fzn.neighbourhoods.lists.nearness import any_item
 from kangaroo_fzn.neighbourhoods.lists.odds import APART
 from kangaroo_fzn.neighbourhoods.lists.tables import (
     MOST_ITEM_MODES,
@@ -22,6 +31,7 @@ from kangaroo_fzn.neighbourhoods.lists.tables import (
     Layout,
     Lists,
     after,
+    before,
     family_of,
     is_benched,
     is_item,
@@ -59,7 +69,7 @@ def new_lists(layout: Layout, graph: Graph, state: State) -> Lists:
 
 @kernel
 def _unlink_all(lists: Lists) -> None:
-    lists.edited_count = lists.waiting_count = lists.absent_count = 0
+    lists.edited_count = lists.waiting_count = lists.ranked_count = lists.absent_count = 0
     for node in range(len(lists.links)):
         own = lists.links[node]
         own.mode = shown_mode(lists, node)
@@ -127,10 +137,35 @@ def empty_lists(lists: Lists, judge: Judge, is_one_ring: bool) -> None:
     lists.is_building = 1
 
 
+@inline
+def _may_link(lists: Lists, tail: int, head: int) -> bool:
+    variable = node_of(lists, tail).variable
+    return variable == NONE or in_domain(lists.graph, variable, node_of(lists, head).label)
+
+
+@kernel
+def _fill_list(lists: Lists, opener: int) -> None:
+    """Gives any item to an empty list, since the domain of its opener says that it must have one."""
+    family = family_of(lists, opener)
+    for _ in range(family.end_item - family.first_item):
+        item = any_item(lists, family)
+        is_free = is_benched(lists, item) or _may_link(lists, before(lists, item), after(lists, item))
+        fits = _may_link(lists, opener, item) and _may_link(lists, item, after(lists, opener))
+        if is_free and fits and not lists.links[item].is_absent:
+            bench(lists, item)
+            insert(lists, item, opener)
+            keep_edits(lists)
+            return
+
+
 @kernel
 def finish_building(lists: Lists, judge: Judge) -> bool:
     """Returns False if the variables cannot show what was built."""
     lists.is_building = 0
+    for place in range(len(lists.layout.openers)):
+        opener, head = lists.layout.openers[place], after(lists, lists.layout.openers[place])
+        if family_of(lists, opener).form != ROWS and not is_item(lists, head) and not _may_link(lists, opener, head):
+            _fill_list(lists, opener)
     is_whole = _show(lists, judge, False)
     for node in range(len(lists.links)):
         is_whole &= (is_item(lists, node) and family_of(lists, node).form == ROWS) or is_link_allowed(lists, node)
@@ -173,6 +208,18 @@ def _read_joined(lists: Lists, family: Family) -> None:
             node = item
 
 
+@kernel
+def _is_one_ring(lists: Lists, family: Family) -> bool:
+    """Moving an anchor from one ring to another could leave a ring of items alone, on which no walk would end."""
+    first, unseen = lists.layout.openers[family.first_opener], -1
+    for node in range(family.first, family.end):
+        unseen += not is_benched(lists, node)
+    node = after(lists, first)
+    while node != first:
+        node, unseen = after(lists, node), unseen - 1
+    return unseen == 0
+
+
 @entry
 def load_lists(lists: Lists) -> bool:
     """Reads the lists from the executed state. Returns False if that is no assignment that lists can stand for."""
@@ -187,6 +234,9 @@ def load_lists(lists: Lists) -> bool:
     for node in range(len(lists.links)):
         is_missing = is_benched(lists, node) and not node_of(lists, node).is_optional
         if is_missing or lists.links[after(lists, node)].before != node:
+            return False
+    for place in range(len(lists.layout.families)):
+        if lists.layout.families[place].is_circuit and not _is_one_ring(lists, lists.layout.families[place]):
             return False
     begin(lists.graph, lists.state)
     is_faithful = write_edits(lists, False) and lists.state.moved_count == 0

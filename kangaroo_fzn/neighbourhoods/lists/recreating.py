@@ -53,6 +53,7 @@ from kangaroo_fzn.neighbourhoods.lists.trials import (
     penalty_of,
     simulate_inserted,
 )
+from kangaroo_fzn.neighbourhoods.lists.twins import awaits_twin, owed_by, rank_twins
 
 TRIES, FIRST_TRIES = 16, 120  # simulated places for one item: in a ruin, and in the first solution
 FEASIBLE_TRIES = 5  # of those, that break nothing
@@ -76,9 +77,9 @@ def _price_of_absence(lists: Lists, judge: Judge, item: int, owed: float) -> flo
 
 @inline
 def _awaits_partner(lists: Lists, item: int) -> bool:
-    """The partner may then mend what the item breaks."""
+    """A partner or a twin may then mend what the item breaks, or leaves undone."""
     partner = node_of(lists, item).partner
-    return partner != NONE and lists.is_waiting[partner] != 0
+    return (partner != NONE and lists.is_waiting[partner] != 0) or awaits_twin(lists, item)
 
 
 @kernel
@@ -141,8 +142,11 @@ def _place(lists: Lists, judge: Judge, item: int, tries: int, manner: int, room:
     """Places a lifted item as a step of a compound move. Returns the penalty of that, or NO_MOVE if it fits nowhere."""
     owed, lists.idle = unmute(lists, item), price(lists, item, item)
     if node_of(lists, item).is_optional:  # It goes in only for what it earns, or for a violation that it mends.
+        owed = owed if node_of(lists, item).twin == NONE else owed_by(lists, item)
         is_known = manner == NEARBY and family_of(lists, item).prices_cost != 0
         room = min(room, present_penalty(judge)) if is_known else NO_MOVE
+        if longest_detour(lists, judge, item, room) < 0.0 or (room == 0.0 and node_of(lists, item).twin != NONE):
+            return owed
     gather_candidates(lists, item, manner != NEARBY, longest_detour(lists, judge, item, room))
     if manner == VENTURING:
         keep_empty_lists(lists)
@@ -198,6 +202,8 @@ def refill(lists: Lists, judge: Judge, seed: int, is_mending: bool, is_hopeful: 
     manner = THOROUGH if one_in(lists.state, MENDING_PERIOD if is_mending else THOROUGH_PERIOD) else NEARBY
     is_venturing = one_in(lists.state, MENDING_PERIOD if is_mending else VENTURING_PERIOD)
     while lists.waiting_count > 0:
+        if is_hopeful:
+            rank_twins(lists)
         item = take_waiting(lists)
         if not is_hopeful:
             continue
@@ -246,13 +252,16 @@ def recreate_blindly(lists: Lists, judge: Judge, seed: int, leeway: float) -> bo
     """Asks the graph only about the outcome, which pays where few rules bind."""
     ruin(lists, seed)
     while lists.waiting_count > 0:
-        _place_blindly(lists, take_waiting(lists))
+        item = take_waiting(lists)
+        if lists.links[item].opener != NONE or (item == seed and node_of(lists, item).twin == NONE):
+            _place_blindly(lists, item)  # Of the skipped items, no other has shown a reason to go in.
     return offer_edits(lists, judge, family_of(lists, seed), leeway)
 
 
 @kernel
 def build_next(lists: Lists, judge: Judge) -> None:
     """Places one item of the first solution. One that fits nowhere goes anywhere, and waits for a ruin."""
+    rank_twins(lists)
     waited, item = lists.waiting_count, take_waiting(lists)
     if not place_with_partner(lists, judge, item, NO_MOVE):
         if not family_of(lists, item).can_lift or _place(lists, judge, item, FIRST_TRIES, THOROUGH, NO_MOVE) == NO_MOVE:

@@ -56,6 +56,7 @@ class Node(Record):
     first_tag: I32  # its labels, such as its vehicle, by which sums count it
     end_tag: I32
     partner: I32  # an item that such a constraint ties it to, or NONE
+    twin: I32  # the next of its twins in other families, or NONE
     is_anchor: I8
     is_optional: I8
 
@@ -116,6 +117,7 @@ class Link(Record):
     is_muted: I8
     lead: I8  # 1 if it is known to go in before its partner, -1 if behind it, or else 0
     is_untallied: I8  # Its shares have been taken off the sums over its labels.
+    detour: F64  # by which it was last ranked among its twins
     trouble: F64  # how often places have lately been refused to it
 
 
@@ -159,6 +161,7 @@ class Lists(Record):
 
     waiting: Table[I32]  # lifted items, the last of which is placed first
     waiting_count: I64
+    ranked_count: I64  # twins at the front of those
     is_waiting: Table[I8]
     absent: Table[I32]  # the items that wait for room, until there is a first solution
     absent_count: I64

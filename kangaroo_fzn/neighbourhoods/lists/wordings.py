@@ -17,6 +17,7 @@ from kangaroo_fzn.terms import circuit, element, linear
 LEAST_ITEMS = 5  # Fewer are no trouble to the general moves.
 LEAST_LINKED = 0.6  # the share of the places in rows that some term must compare with the next
 MOST_WORDINGS = 8  # that are looked at, the largest first; each takes a pass over the graph
+MOST_PASSED = 2_000_000  # terms, in the passes for further circuits, as there may be one for each vehicle
 
 
 @dataclass
@@ -53,7 +54,8 @@ def find_wordings(graph: Graph, guide: Guide) -> Iterator[Successors | Rows]:
     is_taken = np.zeros(len(graph.domains), bool)
     placements = [*_distinct(graph, guide), *_counted(graph, guide)]
     placements.sort(key=lambda each: (not each.is_circuit, -len(each.variables)))
-    for placement in placements[:MOST_WORDINGS]:
+    circuits = sum(each.is_circuit for each in placements)
+    for placement in placements[: min(max(MOST_WORDINGS, circuits), MOST_WORDINGS + MOST_PASSED // graph.live)]:
         variables = placement.variables
         if len(placement.labels) >= LEAST_ITEMS and not is_taken[variables].any():
             if wording := (not placement.is_circuit and _as_rows(graph, placement)) or _as_successors(graph, placement):
@@ -218,7 +220,10 @@ def _anchors(graph: Graph, placement: Placement, arrays: list[np.ndarray]) -> np
         is_anchor = np.all(fixed_cells, axis=0)
         if (is_certain := is_anchor & ~np.asarray(placement.are_optional)).any():
             is_anchor = is_certain  # The others are stops that may be skipped, as for unloading.
-    if not is_anchor.any():
+    if not is_anchor.any() and np.all(placement.are_optional):  # The depot is the one that is treated differently.
+        uses = graph.terms["end_use"][variables] - graph.terms["first_use"][variables]
+        is_anchor[np.argmax(abs(uses - np.median(uses)))] = True
+    elif not is_anchor.any():
         is_anchor[np.argmin(np.broadcast_to(placement.are_optional, len(labels)))] = True
     return np.asarray(is_anchor)
 

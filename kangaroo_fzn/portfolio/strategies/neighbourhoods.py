@@ -30,6 +30,7 @@ TRIAL_COOLINGS = 3  # for which it keeps its claim whatever it finds
 # A cooling of lists is the hotter the more work it has for each item: there must be time to undo the melting.
 WORK_PER_DEGREE, HOTTEST, MILDEST, COLDEST = 400_000, 2.5, 0.15, 0.06
 BLIND_SHARE_PER_RATIO, LEAST_BLIND_SHARE, MOST_BLIND_SHARE = 0.5, 1.0, 12.0
+LEAST_BLIND_FACTOR = 0.2
 
 
 class Claims(NamedTuple):
@@ -182,6 +183,8 @@ class ListAnnealing(OwningAnnealing):
         if seeing["work"] and blind["work"]:
             ratio = (seeing["work"] / seeing["tries"]) / (blind["work"] / blind["tries"])
             share = min(max(BLIND_SHARE_PER_RATIO * ratio, LEAST_BLIND_SHARE), MOST_BLIND_SHARE)
+            layout = self.loop.lists.layout  # Quick prices cannot tell whether an optional item should be in.
+            share *= max(LEAST_BLIND_FACTOR, 1.0 - len(layout.spares) / len(layout.items))
             self.loop.shares.arms["prior"][loop.BLIND_RUINS] = share
 
     def _take_up(self, values: np.ndarray) -> bool:
