@@ -1,6 +1,6 @@
 """Checks answers, proofs and bounds on random models.
 
-Those that set off each rewrite of the compiler are compared with Gecode. The bounds from LPs and from loads are
+Those that set off each rewrite of the compiler are compared with Gecode. The bounds from LPs, cuts and loads are
 compared with brute force, on models that include badly scaled rows. The tests run the first few seeds. Each fault is
 printed with its model, and makes the exit status 1.
 """
@@ -14,6 +14,7 @@ from pathlib import Path
 from common import print_table
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "support"))
+import amount_models  # noqa: E402
 import linear_models  # noqa: E402
 from rewrite_trials import TRIALS, run_trial  # noqa: E402
 
@@ -30,11 +31,20 @@ def check_loads(family: Callable, seed: int) -> bool:
     return bool(linear_models.check_loads(linear_models.draw(family, seed)))
 
 
+def check_amounts(check: Callable, family: Callable, seed: int) -> bool:
+    return bool(check(amount_models.draw(family, seed), seed))
+
+
 # Each check raises at a fault, and says whether the solver made the claim that it is about.
 REWRITES = {name: partial(check_rewrite, name) for name in TRIALS}
 BOUNDS = {f"lp_{family.__name__}": partial(check_lp, family) for family in linear_models.FAMILIES} | {
     f"loads_{family.__name__}": partial(check_loads, family)
     for family in (linear_models.schedules, linear_models.globals_too, linear_models.badly_scaled)
+}
+BOUNDS |= {
+    "lp_flows": partial(check_amounts, amount_models.check_bound, amount_models.flows),
+    "lp_curves": partial(check_amounts, amount_models.check_bound, amount_models.curves),
+    "cuts": partial(check_amounts, amount_models.check_cuts, amount_models.flows),
 }
 
 

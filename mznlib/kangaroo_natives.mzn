@@ -119,6 +119,9 @@ predicate kangaroo_arg_min(array [int] of var int: x, var int: result);
 predicate kangaroo_if_then_else_int(array [int] of var bool: tests, array [int] of var int: x, var int: result);
 predicate kangaroo_if_then_else_bool(array [int] of var bool: tests, array [int] of var bool: x, var bool: result);
 predicate kangaroo_if_then_else_float(array [int] of var bool: tests, array [int] of var float: x, var float: result);
+predicate kangaroo_piecewise_linear(
+  var float: x, array [int] of float: places, array [int] of float: values, var float: result
+);
 predicate kangaroo_violation(var bool: holds, var int: result);
 predicate kangaroo_element_2d(
   var int: row, var int: column, int: first_row, int: rows, int: first_column, int: columns,

@@ -1,5 +1,6 @@
 """The native globals."""
 
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from itertools import accumulate, pairwise, repeat
@@ -122,6 +123,15 @@ def _element_2d(
     return 0 <= down < rows and 0 <= across < columns and cells[down * columns + across] == result
 
 
+def _piecewise_linear(x: float, places: list[float], values: list[float], result: float) -> bool:
+    if not places[0] <= x <= places[-1]:
+        return False
+    end = min(bisect_right(places, x), len(places) - 1)
+    share = (x - places[end - 1]) / (places[end] - places[end - 1])
+    expected = values[end - 1] + share * (values[end] - values[end - 1])
+    return min(values) <= result <= max(values) and close(expected, result, max(map(abs, values[:end])))
+
+
 DEFINITIONS: dict[str, Callable[..., bool]] = {
     "kangaroo_all_different": _distinct,
     "kangaroo_all_different_except": lambda values, exempt: _distinct([v for v in values if v not in exempt]),
@@ -150,5 +160,6 @@ DEFINITIONS: dict[str, Callable[..., bool]] = {
     "kangaroo_if_then_else_bool": lambda conditions, values, result: _chosen(conditions, values) == result,
     "kangaroo_if_then_else_float": lambda conditions, values, result: close(_chosen(conditions, values), result),
     "kangaroo_element_2d": _element_2d,
+    "kangaroo_piecewise_linear": _piecewise_linear,
     "kangaroo_violation": lambda holds, cost: cost == 0 if holds else cost > 0,  # No more is promised of the measure.
 }

@@ -13,6 +13,7 @@ from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.core.graph import FLOAT, LIMIT, NONE
 from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import compute_outputs, post_constraints, recompute
+from kangaroo_fzn.quantities.highs import Meter
 from kangaroo_fzn.quantities.program import Program
 from kangaroo_fzn.quantities.rows import Array, Box
 from kangaroo_fzn.quantities.sharpening import sharpened
@@ -39,13 +40,13 @@ class Bridge:
         self._pinned, self._pinned_columns = holders[is_bounded], program.of_model[self._floats[is_bounded]]
         if len(self._pinned):
             self._graph.terms = terms[:].copy()
-        self._state, self._calls = new_state(self._graph), 0
+        self._state, self._calls, self._meter = new_state(self._graph), 0, Meter()
         self._load(problem.graph.domains["lower"])
         post_constraints(self._graph, self._state)
 
     @property
     def work(self) -> int:
-        return self._state.work + self._calls * WORK_PER_VARIABLE * len(self._program.of_model)
+        return self._state.work + self._meter.work + self._calls * WORK_PER_VARIABLE * len(self._program.of_model)
 
     def point_of(self, values: Array, numbers: Array | None = None) -> Array:
         """The columns of the model's variables have their values, and the others "not a number"."""
@@ -65,12 +66,14 @@ class Bridge:
         if not len(self._floats):
             return self._verdict(point, fallback)
         rows = program.rows.only(program.guards_hold(point))
-        point = sharpened(rows, box, point)
+        point = sharpened(rows, box, point, self._meter)
         self._pin(point, ~program.is_loose)
         verdict = self._verdict(point, fallback)
         if verdict.violations and program.is_loose.any():
             point = np.where(program.is_loose, self.point_of(verdict.values, verdict.numbers), point)
-            self._pin(sharpened(rows, box.fixing(~box.is_open, point), np.nan_to_num(point)), ~np.isnan(point))
+            self._pin(
+                sharpened(rows, box.fixing(~box.is_open, point), np.nan_to_num(point), self._meter), ~np.isnan(point)
+            )
             verdict = self._verdict(np.nan_to_num(point), fallback)
         return verdict
 

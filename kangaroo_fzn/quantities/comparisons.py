@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import inf, isfinite
 from typing import NamedTuple
 
-from kangaroo_fzn.compiler.network import INFINITE, NOTHING, TRUE, Relation
+from kangaroo_fzn.compiler.network import INFINITE, TRUE, Relation
 from kangaroo_fzn.quantities.choices import Choices
 from kangaroo_fzn.quantities.draft import HUGE, Draft
 from kangaroo_fzn.quantities.rows import CLOSE, SHARP, STRICT, WHOLE
@@ -52,7 +52,7 @@ def float_linear(draft: Draft, choices: Choices, relation: Relation) -> bool:
         _either(draft, ~holds, operands, factors, [Limit(1, bound, STRICT), Limit(-1, -bound, STRICT)])
     else:
         own, opposite = (SHARP, STRICT) if comparison == "le" else (STRICT, SHARP)
-        draft.add(operands, factors, high=bound, kind=own, guard=relation.result)
+        draft.add(operands, factors, high=bound, kind=own, guard=relation.result, defines=relation.result)
         _either(draft, ~relation.result, operands, factors, [Limit(-1, -bound, opposite)])
     return True
 
@@ -104,13 +104,13 @@ def parity(draft: Draft, choices: Choices, relation: Relation) -> bool:
 def _any_of(draft: Draft, result: int, literals: list[int]) -> bool:
     draft.followers.add(max(result, ~result))
     if len(literals) == 1:
-        draft.equate(result, [(1, literals[0])])
+        draft.equate(result, [(1, literals[0])], defines=result)
         return True
     if not draft.is_false(result):
-        draft.at_most([result], literals)
+        draft.at_most([result], literals, defines=result)
     if not draft.is_false(~result):
         for literal in literals:
-            draft.at_most([literal], [result])
+            draft.at_most([literal], [result], defines=result)
     return True
 
 
@@ -134,7 +134,7 @@ def _cases(draft: Draft, guard: int, count: int) -> list[int]:
 def _either(draft: Draft, guard: int, columns: Sequence[int], factors: Sequence[float], limits: list[Limit]) -> None:
     if not draft.is_false(guard):
         for literal, (sign, high, kind) in zip(_cases(draft, guard, len(limits)), limits, strict=True):
-            draft.add(columns, [sign * factor for factor in factors], -inf, high, kind, literal)
+            draft.add(columns, [sign * factor for factor in factors], -inf, high, kind, literal, literal)
 
 
 def _reach(draft: Draft, columns: Sequence[int], factors: Sequence[int]) -> tuple[float, float]:
@@ -143,7 +143,8 @@ def _reach(draft: Draft, columns: Sequence[int], factors: Sequence[int]) -> tupl
 
 
 def _defined_by(draft: Draft, relation: Relation, holds: int, is_equation: bool) -> int:
+    """Returns the result of a comparison, or the variable that an equation gives."""
     if not (is_equation and draft.is_false(~holds) and relation.hint in relation.operands):
-        return NOTHING
+        return relation.result
     draft.followers.add(relation.hint)
     return relation.hint

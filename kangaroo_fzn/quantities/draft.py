@@ -4,6 +4,7 @@ A literal is a column in 0..1, or `~column` for its complement. It may stand in 
 need only hold if its literal is 1.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from math import inf
 from typing import NamedTuple
@@ -44,7 +45,13 @@ class Draft:
         self.integer_behind: dict[int, int] = {}  # of each float that only converts one; they share its column
         self.followers: set[int] = set()  # columns whose values follow from those of others
         self.frozen: set[int] = set()  # columns of relations that have no rows
+        self.curved: set[int] = set()  # operands of functions whose rows come later, or depend on a point
+        self.reaches: dict[int, tuple[float, float]] = {}  # the range of each function that has no equation yet
+        self.pieces: set[int] = set()  # the floats that are no variables of the network
+        self.has_bends = False  # Some rows only come close to their curves.
         self.tangents: list[TangentAt] = []
+        self._definitions = Counter(x for each in network.relations for x in {each.result, each.hint})
+        self._dropped: Array = []
         self._columns: list[int] = []
         self._factors: list[float] = []
         self._rows: list[tuple[int, float, float, int, int, int]] = []
@@ -54,6 +61,17 @@ class Draft:
         self.lower.append(low)
         self.upper.append(high)
         return len(self.lower) - 1
+
+    def new_piece(self, low: float = 0.0, high: float = 1.0) -> int:
+        """Adds a float that follows from the others."""
+        piece = self.new_column(low, high)
+        self.pieces.add(piece)
+        self.followers.add(piece)
+        return piece
+
+    def drop(self, rows: Array) -> None:
+        """The rows are numbered as `written` returns them."""
+        self._dropped = rows
 
     def is_fixed(self, column: int) -> bool:
         return self.lower[column] == self.upper[column]
@@ -77,24 +95,32 @@ class Draft:
         guard: int = TRUE,
         defines: int = NOTHING,
     ) -> None:
-        """A guarded row is kept as one or two that have only a `high`."""
+        """A guarded row is kept as one or two that have only a `high`.
+
+        A row that `defines` a literal or a column is a constraint all the same, if that is fixed or defined twice.
+        """
+        if defines != NOTHING:
+            defines = max(defines, ~defines)
+            defines = defines if self._definitions[defines] == 1 and not self.is_fixed(defines) else NOTHING
         if self.is_false(~guard):
             self._append(columns, factors, (len(columns), low, high, kind, TRUE, defines))
         elif not self.is_false(guard):
             factors = list(factors)
             if high < HUGE:
-                self._append(columns, factors, (len(columns), -inf, high, kind, guard, NOTHING))
+                self._append(columns, factors, (len(columns), -inf, high, kind, guard, defines))
             if low > -HUGE:
-                self._append(columns, [-each for each in factors], (len(columns), -inf, -low, kind, guard, NOTHING))
+                self._append(columns, [-each for each in factors], (len(columns), -inf, -low, kind, guard, defines))
 
-    def equate(self, result: int, summands: Iterable[tuple[float, int]], guard: int = TRUE) -> None:
+    def equate(
+        self, result: int, summands: Iterable[tuple[float, int]], guard: int = TRUE, defines: int = NOTHING
+    ) -> None:
         """The summands are pairs of a factor and a column."""
         factors, columns = zip((-1, result), *summands, strict=True)
-        self.add(columns, factors, 0, 0, self.kind_of(max(result, ~result)), guard)
+        self.add(columns, factors, 0, 0, self.kind_of(max(result, ~result)), guard, defines)
 
-    def at_most(self, parts: Sequence[int], wholes: Sequence[int]) -> None:
+    def at_most(self, parts: Sequence[int], wholes: Sequence[int], defines: int = NOTHING) -> None:
         """One sum of literals is at most another."""
-        self.add([*parts, *wholes], [1] * len(parts) + [-1] * len(wholes), high=0)
+        self.add([*parts, *wholes], [1] * len(parts) + [-1] * len(wholes), high=0, defines=defines)
 
     def _append(self, columns: Sequence[int], factors: Iterable[float], row: tuple) -> None:
         self._columns += columns
@@ -130,7 +156,13 @@ class Draft:
         low, high = _without_huge(low, high)
         entries = (each[factors != 0] for each in (rows, columns, np.where(is_negated, -factors, factors)))
         result = Rows(*entries, low - shift, high - shift, kinds.astype(np.int8))  # type: ignore[call-arg]
-        return result.only(~is_wild), guards[~is_wild].astype(int), defined[~is_wild].astype(int)
+        kept, defined = np.delete(np.flatnonzero(~is_wild), self._dropped), defined.astype(int)
+        is_kept = np.bincount(kept, minlength=len(low)) > 0
+        return (
+            result.only(is_kept),
+            guards[kept].astype(int),
+            np.where(defined < 0, NOTHING, self.homes()[defined])[kept],
+        )
 
 
 def _without_huge(low: Array, high: Array) -> tuple[Array, Array]:

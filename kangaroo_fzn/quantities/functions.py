@@ -39,6 +39,7 @@ class Functions:
             literals = self._choices.literals(index)
             return self._by_cases(result, [(draft.lower[cells[place - 1]], each) for place, each in literals.items()])
         if not is_tame or self._choices.root_of(index) in draft.frozen:
+            draft.curved.update((result, index, *cells))
             draft.tangents.append(partial(_chosen_cell, result, index, cells))
             return True
         chosen = [(cells[place - 1], literal) for place, literal in self._choices.literals(index).items()]
@@ -79,6 +80,7 @@ class Functions:
             for value, literal in self._cases_of(x):
                 draft.equate(result, [(value, y)], literal)
         elif x != y:
+            draft.curved.update((result, x, y))
             draft.tangents.append(partial(_one_factor, result, (x, y)))
         else:
             return False

@@ -23,7 +23,6 @@ ROW_WISE, MINIMISE, FEASIBLE = 2, 1, 2  # in HiGHS's enumerations
 FINE_TOLERANCE = 1e-9
 OPTIONS = {"output_flag": False, "threads": 1}
 TREE_OPTIONS = {
-    "mip_rel_gap": 1e-6,
     "mip_detect_symmetry": False,
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
@@ -109,6 +108,15 @@ class Simplex(Solver):
     def set_box(self, box: Box) -> None:
         self._highs.changeColsBounds(len(self._open), self._places(), box.lower[self._open], box.upper[self._open])
 
+    def add_rows(self, rows: Rows) -> None:
+        """They name only open columns, each once at most."""
+        places = (np.cumsum(self._box.is_open) - 1)[rows.columns].astype(np.int32)
+        starts = rows.starts[:-1].astype(np.int32)
+        self._highs.addRows(len(rows), rows.low, rows.high, len(places), starts, places, rows.factors)
+
+    def delete_rows(self, rows: Array) -> None:
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+
     def set_costs(self, costs: Array) -> None:
         self._highs.changeColsCost(len(self._open), self._places(), costs[self._open])
 
@@ -126,7 +134,7 @@ class Simplex(Solver):
 class Tree(Solver):
     """A mixed-integer program, for branch and bound."""
 
-    def solve(self, work: float, seed: int, start: Array | None = None) -> Outcome:
+    def solve(self, work: float, seed: int, start: Array | None, gap: float) -> Outcome:
         if not len(self._open):
             return Outcome(self._box.lower.copy(), True)
         highs, checks = self._highs, 0
@@ -138,7 +146,7 @@ class Tree(Solver):
             if checks * check_work > work:
                 event.interrupt()
 
-        for name, value in {**TREE_OPTIONS, "random_seed": seed % 2**31}.items():
+        for name, value in {**TREE_OPTIONS, "mip_rel_gap": gap, "random_seed": seed % 2**31}.items():
             highs.setOptionValue(name, value)
         if start is not None:
             highs.setSolution(len(self._open), np.arange(len(self._open), dtype=np.int32), start[self._open])

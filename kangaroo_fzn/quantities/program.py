@@ -1,6 +1,6 @@
 """The linear part of a model, as a mixed-integer program."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -27,9 +27,10 @@ class Program:
     is_relaxed: Array  # by row: whether it has a like in `relaxed`
     relaxed: Rows  # with a big M for each guard
     box: Box
-    is_integer: Array  # by column, like the next four
+    is_integer: Array  # by column, like the next five
     is_frozen: Array  # It takes part in something that is not linear.
-    is_loose: Array  # It depends on an extremum that has rows for one side only.
+    is_loose: Array  # An LP may leave it away from its true value.
+    is_piece: Array  # a float that is no variable of the model, but a part of a piecewise linear function
     is_switch: Array  # a decision with two values
     is_amount: Array  # any other decision
     tangents: list[TangentAt]
@@ -95,14 +96,15 @@ class Program:
         return is_held, tangents.merged(self.width).joined(self.rows.only(~self.is_relaxed & self.guards_hold(point)))
 
 
-def finish(draft: Draft, loose: list[int], tours: Tours | None) -> Program | None:
+def finish(draft: Draft, is_loose: Array, tours: Tours | None) -> Program | None:
     """Returns None if its rows contradict each other, or leave nothing to decide."""
     network, (rows, guards, _), homes = draft.network, draft.written(), draft.homes()
 
     def mask(columns: set[int] | list[int]) -> Array:
         return np.bincount(homes[list(columns)], minlength=len(homes)) > 0
 
-    is_integer = np.ones(len(homes), bool)
+    is_piece, is_loose = mask(draft.pieces), np.append(is_loose, np.zeros(len(homes) - len(is_loose), bool))
+    is_integer = ~is_piece
     is_integer[list(network.float_bounds)] = False
     propagator = new_propagator(rows.only(guards == TRUE), is_integer)
     if (tight := narrowed(propagator, draft.box())) is None:
@@ -115,8 +117,9 @@ def finish(draft: Draft, loose: list[int], tours: Tours | None) -> Program | Non
     is_decision &= ~_totals(rows, tight) & (np.arange(len(homes)) != objective)
     is_switch = is_decision & is_integer & (box.upper - box.lower == 1)
     is_linear = (is_decision | (box.is_open & ~is_frozen & ~is_integer)).any()
-    is_small = 0 < (box.is_open & ~is_integer).sum() <= MOST_CURVED_FLOATS and len(rows) <= MOST_CURVED_ROWS
-    curves = _curves(draft, homes) if is_small and (draft.tangents or is_frozen.any()) else []
+    is_small = 0 < (box.is_open & ~is_integer & ~is_piece).sum() <= MOST_CURVED_FLOATS
+    is_small &= (~rows.touching(is_piece)).sum() <= MOST_CURVED_ROWS
+    curves = _curves(draft, homes) if is_small and (draft.tangents or is_frozen.any() or draft.has_bends) else []
     if not curves and (not is_linear or (objective != NOTHING and is_frozen[objective])):
         return None
     return Program(
@@ -127,7 +130,8 @@ def finish(draft: Draft, loose: list[int], tours: Tours | None) -> Program | Non
         box=box,
         is_integer=is_integer,
         is_frozen=is_frozen,
-        is_loose=mask(loose),
+        is_loose=is_loose,
+        is_piece=is_piece,
         is_switch=is_switch,
         is_amount=is_decision & ~is_switch,
         tangents=draft.tangents,
@@ -154,14 +158,7 @@ def _with_big_m(rows: Rows, guards: Array, box: Box) -> tuple[Array, Rows]:
     excess += rows.kinds == STRICT  # so that its margin does not bite while the guard is off
     is_relaxed = ~is_guarded | ((excess <= LARGEST_M) & (size <= LARGEST_SUM))
     opened = np.flatnonzero(is_guarded & is_relaxed & (excess > 0))
-    literals, big, high = guards[opened], excess[opened], rows.high.copy()
-    high[opened] += big * (literals >= 0)
-    owners = np.concatenate([rows.rows, opened])
-    columns = np.concatenate([rows.columns, np.maximum(literals, ~literals)])
-    factors = np.concatenate([rows.factors, np.where(literals >= 0, big, -big)])
-    order = np.argsort(owners, kind="stable")
-    relaxed = replace(rows, rows=owners[order], columns=columns[order], factors=factors[order], high=high)
-    return is_relaxed, relaxed.only(is_relaxed)
+    return is_relaxed, rows.with_guards(opened, guards, excess).only(is_relaxed)
 
 
 def _totals(rows: Rows, box: Box) -> Array:

@@ -31,6 +31,7 @@ class Propagator(Record):
     trail: Table[I32]
     is_on_trail: Table[I8]
     trail_size: I64
+    changed: I64  # how long the trail was at the end of the last call
     queue: Table[I32]  # a ring
     is_queued: Table[I8]
     head: I64
@@ -66,6 +67,15 @@ def with_integers_of(propagator: Propagator, box: Box) -> Box:
     is_integer = propagator.is_integer[:] != 0
     lower, upper = propagator.lower[:], propagator.upper[:]
     return Box(np.where(is_integer, lower, box.lower), np.where(is_integer, upper, box.upper))
+
+
+def probed(propagator: Propagator, column: int, value: float) -> tuple[Array, Array]:
+    """Returns the columns that fixing one would narrow, and their upper bounds then. A conflict returns none."""
+    holds = restrict(propagator, column, value, value)
+    columns = propagator.trail[: propagator.changed * holds].astype(int)
+    ends = propagator.upper[columns]
+    propagator.lower[columns], propagator.upper[columns] = propagator.old_lower[columns], propagator.old_upper[columns]
+    return columns, ends
 
 
 @inline
@@ -147,7 +157,7 @@ def _settle(p: Propagator) -> bool:
         p.is_on_trail[column] = 0
         if not holds:
             p.lower[column], p.upper[column] = p.old_lower[column], p.old_upper[column]
-    p.trail_size = 0
+    p.changed, p.trail_size = p.trail_size, 0
     return holds
 
 

@@ -8,17 +8,23 @@ from collections.abc import Callable
 from functools import partial
 from math import floor
 
+import numpy as np
+
 from kangaroo_fzn.compiler.lowering.to_network import lower
-from kangaroo_fzn.compiler.network import FALSE, Network, Relation
+from kangaroo_fzn.compiler.network import FALSE, TRUE, Network, Relation
 from kangaroo_fzn.compiler.rewrites.registry import NORMALISATIONS, Rewriting
 from kangaroo_fzn.model import Model
 from kangaroo_fzn.quantities import comparisons
+from kangaroo_fzn.quantities.bends import BENDS, LEAST_RANGE, Bend, Bends
 from kangaroo_fzn.quantities.choices import Choices
 from kangaroo_fzn.quantities.draft import HUGE, Draft, TooLarge
-from kangaroo_fzn.quantities.extrema import SIGNS, Extremum, extremum_of, write_extrema
-from kangaroo_fzn.quantities.functions import Functions
+from kangaroo_fzn.quantities.extrema import SIGNS, Extremum, extremum_of
+from kangaroo_fzn.quantities.functions import MOST_COUNTED_VALUES, Functions
+from kangaroo_fzn.quantities.piecewise import Piecewise
+from kangaroo_fzn.quantities.polarity import Polarity
 from kangaroo_fzn.quantities.program import Program, finish
-from kangaroo_fzn.quantities.rows import TOLERANCE
+from kangaroo_fzn.quantities.propagation import narrowed, new_propagator
+from kangaroo_fzn.quantities.rows import TOLERANCE, Array
 from kangaroo_fzn.quantities.tours.arcs import find_tours
 
 COMPARISONS = {
@@ -47,6 +53,7 @@ FUNCTIONS = {  # Those that give literals to an integer come before those that c
     "mod": Functions.division,
     **dict.fromkeys(("float_floor", "float_ceil", "float_round"), Functions.rounding),
 }
+TESTS = ("linear", "float_linear")
 BESIDE_TOURS = {*COMPARISONS, *SIGNS, "int2float", "times", "float_times", "array"}  # They need no literals of a tour.
 
 
@@ -71,10 +78,21 @@ def read_program(model: Model, most_entries: int) -> Program | None:
         return None
 
 
+def _cap_operands(draft: Draft, operands: list[int]) -> None:
+    """Gives some floats the upper bounds that the rows imply, and a little room."""
+    if operands := [x for x in operands if x not in draft.integer_behind]:
+        rows, guards, _ = draft.written()
+        tight = narrowed(new_propagator(rows.only(guards == TRUE), np.zeros(len(draft.lower), bool)), draft.box())
+        for x in operands if tight else ():
+            least = draft.lower[x] + LEAST_RANGE * (draft.upper[x] - draft.lower[x])
+            draft.upper[x] = min(draft.upper[x], max(tight.upper[x], least))
+
+
 class Reader:
     def __init__(self, draft: Draft) -> None:
         self._draft, self._network, self._choices = draft, draft.network, Choices(draft)
-        self._extrema: list[Extremum] = []
+        self._bends = Bends(draft)
+        self._pending: list[Extremum | Piecewise | Bend] = []  # Their rows depend on what gains from their results.
         self._in_model = set(self._network.of_model)
         functions = Functions(draft, self._choices)
         self._rules: dict[str, Callable[[Relation], bool]] = {
@@ -82,7 +100,9 @@ class Reader:
             **{operator: partial(rule, functions) for operator, rule in FUNCTIONS.items()},
             **{operator: partial(rule, draft, self._choices) for operator, rule in COMPARISONS.items()},
             **dict.fromkeys(SIGNS, self._extremum),
+            "float_piecewise": self._piecewise,
         }
+        self._rules |= {operator: partial(self._bend_or, self._rules.get(operator)) for operator in BENDS}
 
     def read(self) -> Program | None:
         turns = {operator: turn for turn, operator in enumerate(self._rules)}
@@ -91,10 +111,29 @@ class Reader:
             rule = self._rules.get(relation.operator)
             if relation.operator != "array" and (not rule or self._is_settled(relation) or not rule(relation)):
                 self._freeze(relation.result, *self._inputs(relation))
-        is_rest_linear = not (self._draft.frozen or self._draft.tangents)
+        is_rest_linear = not (self._draft.frozen or self._draft.tangents or self._draft.has_bends)
         self._draft.frozen.update(tours.functions if tours else ())
         self._close_gaps()
-        return finish(self._draft, write_extrema(self._draft, self._extrema), tours if is_rest_linear else None)
+        return finish(self._draft, self._complete(may_drop=not tours), tours if is_rest_linear else None)
+
+    def _complete(self, may_drop: bool) -> Array:
+        """Writes the rows that depend on polarity, and drops needless ones. Returns a mask of the loose columns."""
+        draft = self._draft
+        for each in self._pending:
+            each.begin(draft)
+        polarity = Polarity(draft)
+        is_logic = np.array([may_drop and draft.is_binary(x) for x in range(len(draft.lower))])
+        needless = polarity.needless_rows(is_logic)
+        tests = [each.result for _, each in self._network.placed(*TESTS) if self._is_test(each)] if may_drop else []
+        draft.drop(needless)
+        draft.followers.update(polarity.echoes(tests))
+        _cap_operands(draft, [each.operand for each in self._pending if not isinstance(each, Extremum)])
+        loose = [each.result for each in self._pending if not each.complete(draft, polarity)]
+        return polarity.with_dependents(loose + polarity.defined_by(needless))
+
+    def _is_test(self, relation: Relation) -> bool:
+        """Says whether it is a switch that tells how some amounts compare."""
+        return not (self._draft.is_fixed(relation.result) or relation.result in self._draft.followers)
 
     def _inputs(self, relation: Relation) -> list[int]:
         return [cell for x in relation.operands for cell in self._network.arrays.get(x, (x,))]
@@ -131,7 +170,21 @@ class Reader:
         return True
 
     def _extremum(self, relation: Relation) -> bool:
-        self._extrema.append(extremum_of(relation))
+        self._pending.append(extremum_of(relation))
+        return True
+
+    def _piecewise(self, relation: Relation) -> bool:
+        self._pending.append(Piecewise(relation.result, relation.operands[0], *relation.data))
+        return True
+
+    def _bend_or(self, rule: Callable[[Relation], bool] | None, relation: Relation) -> bool:
+        """The square of a small integer is better written by its cases."""
+        whole = self._draft.integer_behind.get(relation.operands[0])
+        has_cases = rule and whole is not None and self._choices.size_of(whole) <= MOST_COUNTED_VALUES
+        if has_cases or not (bend := self._bends.of(relation)):
+            return rule is not None and rule(relation)
+        self._pending.append(bend)
+        self._draft.has_bends = True
         return True
 
     def _close_gaps(self) -> None:

@@ -11,6 +11,7 @@ from kangaroo_fzn.quantities.propagation import Propagator, narrowed
 from kangaroo_fzn.quantities.rows import Array, Box, Rows
 
 LEAST_OPTIONS = 2
+IDLE = 1e-4  # of the factors of a cut, as its slack
 TILT = 1e-6  # of the largest multiplier; well above HiGHS's tolerance on reduced costs
 
 
@@ -25,6 +26,8 @@ class Relaxation:
         self.is_pending = True
         self.point: Array | None = None  # once it is solved, if it has an optimum
         self.reduced = np.zeros(program.width)  # costs
+        self.cuts = self.rows.only(np.zeros(len(self.rows), bool))
+        self._valid = program.relaxed  # with the cuts: the rows that the multipliers are for
         self._duals: list[Array] = []
 
     def advance(self, work: float) -> None:
@@ -32,13 +35,22 @@ class Relaxation:
         if self._simplex is None:
             self._simplex = Simplex(self.rows, _without_implied(self.rows, program.box), program.costs, self._meter)
             self._simplex.presolve()
-        self.point, is_final = self._simplex.solve(work)
+        point, is_final = self._simplex.solve(work)
         self.is_pending = not is_final
-        if self.point is not None:
-            self._basis = self._simplex.basis()
+        if point is not None:
+            self.point = point
+            self._basis, self._valid, self._duals = self._simplex.basis(), program.relaxed.joined(self.cuts), []
             self._note_duals(self._simplex)
-            self.reduced = reduced_costs(program.relaxed, program.costs, self._duals[0])[0]
+            self.reduced = reduced_costs(self._valid, program.costs, self._duals[0])[0]
             self._tilt(self._simplex, work)
+
+    def add_cuts(self, cuts: Rows) -> None:
+        """They take the place of the earlier ones that have room to spare. Then it must be solved again."""
+        old, simplex = self.cuts, self.at_root()
+        is_idle = old.at(self.point) < old.high - IDLE * old.totals(np.abs(old.factors))
+        simplex.delete_rows(len(self.rows) + np.flatnonzero(is_idle))
+        simplex.add_rows(cuts)
+        self.cuts, self.is_pending, self._basis = old.only(~is_idle).joined(cuts), True, simplex.basis()
 
     def at_root(self) -> Simplex:
         """Returns its solver, ready for a dive."""
@@ -55,12 +67,12 @@ class Relaxation:
         program, box = self._program, self._program.costing_at_most(self._program.box, known)
         if not self._duals or (tight := narrowed(propagator, box)) is None:
             return -inf
-        least = min(known, max(least_cost(program.relaxed, tight, program.costs, each) for each in self._duals))
+        least = min(known, max(least_cost(self._valid, tight, program.costs, each) for each in self._duals))
         return ceil(least) if program.is_integer[program.objective] and least > -inf else least
 
     def _note_duals(self, simplex: Simplex) -> None:
-        self._duals.append(np.zeros(len(self._is_kept)))
-        self._duals[-1][self._is_kept] = simplex.duals()
+        self._duals.append(np.zeros(len(self._valid)))
+        self._duals[-1][np.append(self._is_kept, np.ones(len(self.cuts), bool))] = simplex.duals()
 
     def _tilt(self, simplex: Simplex, work: float) -> None:
         """A column that is unbounded on one side spoils the bound, unless its reduced cost clearly points away."""

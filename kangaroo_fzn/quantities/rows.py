@@ -89,7 +89,7 @@ class Rows:
         return np.bincount(self.columns[rows[self.rows]], minlength=width) > 0
 
     def only(self, rows: Array) -> "Rows":
-        kept, numbers = self._with_entries(rows[self.rows]), np.cumsum(rows) - 1
+        kept, numbers = self._only_entries(rows[self.rows]), np.cumsum(rows) - 1
         return Rows(numbers[kept.rows], kept.columns, kept.factors, self.low[rows], self.high[rows], self.kinds[rows])
 
     def joined(self, other: "Rows") -> "Rows":
@@ -98,12 +98,25 @@ class Rows:
         parts = zip(self._fields(), replace(other, rows=other.rows + len(self))._fields(), strict=True)
         return Rows(*map(np.concatenate, parts))
 
+    def with_guards(self, rows: Array, guards: Array, weights: Array) -> "Rows":
+        """Each of the numbered rows gets its guard as a summand, with its weight. Both are given by row."""
+        literals, weights, high = guards[rows], weights[rows], self.high.copy()
+        high[rows] += weights * (literals >= 0)
+        columns, factors = np.maximum(literals, ~literals), np.where(literals >= 0, weights, -weights)
+        return replace(self.with_entries(rows, columns, factors), high=high)
+
+    def with_entries(self, rows: Array, columns: Array, factors: Array) -> "Rows":
+        """Each goes to the end of its row."""
+        rows, columns, factors = map(np.append, self._fields(), (rows, columns, factors))
+        order = np.argsort(rows, kind="stable")
+        return replace(self, rows=rows[order], columns=columns[order], factors=factors[order])
+
     def with_margins(self) -> "Rows":
         return replace(self, high=self.high - STRICT_MARGIN * (self.kinds == STRICT))
 
     def without_fixed(self, box: Box) -> "Rows":
         is_open = box.is_open
-        shift, rest = self.at(np.where(is_open, 0.0, box.lower)), self._with_entries(is_open[self.columns])
+        shift, rest = self.at(np.where(is_open, 0.0, box.lower)), self._only_entries(is_open[self.columns])
         return replace(rest, low=self.low - shift, high=self.high - shift)
 
     def can_break(self, box: Box) -> Array:
@@ -120,9 +133,9 @@ class Rows:
         """Returns the same rows, in which each column occurs once at most."""
         keys, places = np.unique(self.rows * width + self.columns, return_inverse=True)
         factors = np.bincount(places, self.factors, len(keys)).astype(float)
-        return replace(self, rows=keys // width, columns=keys % width, factors=factors)._with_entries(factors != 0)
+        return replace(self, rows=keys // width, columns=keys % width, factors=factors)._only_entries(factors != 0)
 
-    def _with_entries(self, entries: Array) -> "Rows":
+    def _only_entries(self, entries: Array) -> "Rows":
         return replace(self, rows=self.rows[entries], columns=self.columns[entries], factors=self.factors[entries])
 
     def _fields(self) -> tuple[Array, ...]:

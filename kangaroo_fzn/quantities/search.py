@@ -8,11 +8,13 @@ import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.quantities.bridge import Bridge, Verdict
+from kangaroo_fzn.quantities.cuts.separation import Separator
 from kangaroo_fzn.quantities.diving import Dive, is_fractional
 from kangaroo_fzn.quantities.highs import Meter
 from kangaroo_fzn.quantities.neighbourhoods import Neighbourhoods
 from kangaroo_fzn.quantities.newton import Newton
 from kangaroo_fzn.quantities.program import Program
+from kangaroo_fzn.quantities.propagation import narrowed
 from kangaroo_fzn.quantities.relaxation import Relaxation
 from kangaroo_fzn.quantities.rows import Array, Box
 from kangaroo_fzn.quantities.subproblems import Frame, Subproblems
@@ -25,6 +27,8 @@ OVERRUN = 4  # A call is cut off after so many times its due.
 PACES = (1.0, 0.2, 0.04, 0.008)  # of the dives, in turn
 GOOD_DIVE = 0.25  # One that closes this share of the gap is followed by a slower one.
 BOLDEST, MOST_TIMID = 0, -7  # as powers of ten: the share of the cost that Newton's method is asked to save
+MOST_ROUNDS, CUTTING_WORK = 40, 400_000_000  # of cuts, which may also take as much work as all before them
+LEAST_RISE = 5e-4  # of the cost in a round of cuts, relative to it
 POLISHING_SHARE = 0.25
 NEGLIGIBLE = 1e-7  # relative, as a gain
 
@@ -73,10 +77,7 @@ class Search:
     def steps(self) -> Steps:
         """They end when nothing more is to be had."""
         program, relaxation = self._program, self._relaxation
-        while relaxation.is_pending:
-            relaxation.advance(max(STEP_WORK, self._meter.work / 4))
-            self._update_bound()
-            yield None
+        yield from self._relax()
         if relaxation.point is not None and program.is_whole:
             yield from self._open_with_dives()
         while not self._is_solution:
@@ -91,10 +92,37 @@ class Search:
             elif not (yield from self._improve()):
                 return
 
+    def _relax(self) -> Steps:
+        while self._relaxation.is_pending:
+            self._relaxation.advance(max(STEP_WORK, self._meter.work / 4))
+            self._update_bound()
+            yield None
+
+    def _cut(self) -> Steps:
+        """Tightens the relaxation, for as long as that raises its cost."""
+        program, relaxation, propagator = self._program, self._relaxation, self._subproblems.propagator
+        if not (program.is_amount & ~program.is_discrete).any() or not (tight := narrowed(propagator, program.box)):
+            return
+        separator, until = Separator(program, propagator, tight, self._random), 2 * self.work + CUTTING_WORK
+        costs = [program.cost_at(relaxation.point)]
+        while len(costs) <= MOST_ROUNDS and self.work < until:
+            cuts = separator.cuts_at(relaxation.point)
+            self._meter.work, separator.work = self._meter.work + separator.work, 0
+            if not len(cuts):
+                break
+            relaxation.add_cuts(cuts)
+            yield from self._relax()
+            costs.append(program.cost_at(relaxation.point))
+            if costs[-1] - costs[-2] <= LEAST_RISE * abs(costs[-1]):
+                break
+        self._subproblems.add_cuts(relaxation.cuts)
+
     def _open_with_dives(self) -> Steps:
         for pace in cycle(PACES):
             self._dives, gap = self._dives + 1, self._gap()
             yield from self._dive(pace)
+            if self._dives == 1 and self._problem.is_optimisation and not (self._is_solution and self._is_closed()):
+                yield from self._cut()
             if self._is_solution and (self._is_closed() or pace == PACES[-1]):
                 break
             if self._is_solution and self._dives > 1 and not self._gap() < (1 - GOOD_DIVE) * gap:
@@ -112,7 +140,9 @@ class Search:
     def _follow_curves(self) -> Verdict | None:
         """Starts at the best assignment or at random, and asks for a cost below that of any known solution."""
         program, random, start = self._program, self._random, self._base()
-        box = program.box.fixing(program.is_integer, program.box.nearest(start))
+        if program.is_piece.any():
+            start = self._bridge.point_of(self._values, self._numbers)
+        box = program.box.fixing(program.is_integer | program.is_piece, program.box.nearest(start))
         if self._is_solution:
             cost = program.cost_at(start)
             box = program.costing_at_most(box, cost - (abs(cost) or 1.0) * 10 ** random.uniform(MOST_TIMID, BOLDEST))
@@ -124,7 +154,7 @@ class Search:
     def _is_closed(self) -> bool:
         """Says whether the relaxation leaves no room for a better solution."""
         root = self._relaxation.point
-        if not self._problem.is_optimisation or root is None:
+        if not self._problem.is_optimisation or root is None or self._program.curves:
             return not self._problem.is_optimisation
         return not self._is_gain(self._program.cost_at(root))
 
@@ -193,11 +223,11 @@ class Search:
         step_work = self._step_work * (STEP_DECAY if gain else STEP_GROWTH if is_final else STEP_GROWTH**2)
         self._step_work = max(min(step_work, MOST_STEP_WORK, MOST_STEP_SHARE * self.work), self._least_step_work)
         yield verdict
-        return not (self.is_stalled and program.is_whole)
+        return not (self.is_stalled and program.is_whole and not program.curves)
 
     def _propose(self, frame: Frame, point: Array | None) -> Verdict | None:
         if point is None or not self._is_gain(self._program.cost_at(point)):
             return None
-        if (settled := self._subproblems.settled(frame, point, MOST_STEP_WORK)) is None:
+        if (settled := self._subproblems.settled(frame, point, OVERRUN * self._step_work)) is None:
             return None
         return self._bridge.verify(*settled, self._values)

@@ -12,6 +12,8 @@ from kangaroo_fzn.quantities.rows import Array, Box, Rows
 from kangaroo_fzn.quantities.sharpening import tidied
 
 WORK_PER_ENTRY = 12  # of numpy, for one subproblem
+MOST_WORK = 1_000_000_000  # of an LP that completes a point
+LEAST_GAP, ROUNDING_GAP = 1e-6, 2e-4  # relative, at which a neighbourhood is solved; and the rounding of its amounts
 MOST_LOSSES = 3  # by rounding the wide integers, after which they are no longer relaxed
 
 
@@ -29,15 +31,27 @@ class Subproblems:
         self.propagator = new_propagator(program.relaxed, program.is_integer)
         self._losses = 0
 
+    def add_cuts(self, cuts: Rows) -> None:
+        self._rows = self._rows.joined(cuts)
+
     def completed(self, point: Array) -> Array:
         """Gives values to the columns that are no variables of the model, unless the point breaks a row."""
         program, propagator, is_unknown = self._program, self.propagator, np.isnan(point)
+        if program.is_piece.any():
+            return self._with_pieces(point)
         if not is_unknown.any() or narrowed(propagator, program.box.fixing(~is_unknown, point)) is None:
             return point
         for column in np.flatnonzero(is_unknown & program.is_switch).tolist():
             if not restrict(propagator, column, program.box.upper[column], np.inf):
                 restrict(propagator, column, -np.inf, program.box.lower[column])
         return np.where(is_unknown & np.isfinite(propagator.lower[:]), propagator.lower[:], point)
+
+    def _with_pieces(self, point: Array) -> Array:
+        """The loose columns get the values that an LP would give them, so that its costs compare with this one."""
+        program = self._program
+        box = program.box.fixing(~program.is_loose | program.is_switch, point)
+        found = self._branch(self.frame(point), box, program.is_integer, MOST_WORK).point
+        return point if found is None else np.where(program.is_integer, np.rint(found), found)
 
     def frame(self, point: Array) -> Frame:
         is_held, tangents = self._program.held_at(point, int(self._random.integers(2)))
@@ -54,7 +68,7 @@ class Subproblems:
         point = np.where(program.is_integer & ~(program.is_wide & is_fractional(point)), np.rint(point), point)
         if (program.is_integer & is_fractional(point)).any():
             box = frame.box.fixing(program.is_integer & ~program.is_wide, point)
-            whole = self._branch(frame, box, program.is_integer, work).point
+            whole = self._branch(frame, box, program.is_integer, work, gap=ROUNDING_GAP).point
             self._losses = self._losses + 1 if whole is None else max(0, self._losses - 1)
             if whole is None:
                 return None
@@ -62,11 +76,13 @@ class Subproblems:
         box = frame.box.fixing(program.is_integer, point)
         if program.has_floats:
             rows = program.rows.only(program.guards_hold(point)).with_margins().joined(frame.tangents)
-            best = Simplex(rows.within(box), box, program.costs, self._meter, is_precise=True).solve(work).point
+            best = Simplex(rows.within(box), box, program.costs, self._meter, is_precise=True).solve(MOST_WORK).point
             point = point if best is None else best
         return tidied(point, box), box
 
-    def _branch(self, frame: Frame, box: Box, is_integer: Array, work: float, start: Array | None = None) -> Outcome:
+    def _branch(
+        self, frame: Frame, box: Box, is_integer: Array, work: float, start: Array | None = None, gap: float = LEAST_GAP
+    ) -> Outcome:
         self._meter.work += WORK_PER_ENTRY * len(self._rows.columns)
         if narrowed(self.propagator, box) is None:
             return Outcome(None, True)
@@ -75,4 +91,6 @@ class Subproblems:
         if not (is_integer & box.is_open & (costs == 0)).any():
             return Simplex(rows, box, costs, self._meter).solve(work)
         start = None if start is None or np.isnan(start).any() else start
-        return Tree(rows, box, costs, self._meter, is_integer).solve(work, int(self._random.integers(2**31)), start)
+        return Tree(rows, box, costs, self._meter, is_integer).solve(
+            work, int(self._random.integers(2**31)), start, gap
+        )

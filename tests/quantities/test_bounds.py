@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import product
 from random import Random
 
+import amount_models
 import numpy as np
 import pytest
 from linear_models import (
@@ -40,6 +41,15 @@ def test_no_solution_beats_the_bound(family):
 @pytest.mark.parametrize("family", [schedules, globals_too, badly_scaled])
 def test_no_solution_beats_the_bound_from_paths_and_loads(family):
     assert sum(check_loads(draw(family, seed)) for seed in range(MODELS)) > MODELS / 4
+
+
+@pytest.mark.parametrize("family", [amount_models.flows, amount_models.curves])
+def test_no_solution_beats_the_bound_of_cuts_and_curves(family):
+    assert sum(amount_models.check_bound(amount_models.draw(family, seed), seed) for seed in range(12)) > 6
+
+
+def test_cuts_keep_every_solution():
+    assert sum(amount_models.check_cuts(amount_models.draw(amount_models.flows, seed), seed) for seed in range(30)) > 10
 
 
 def test_any_multipliers_give_a_bound_in_exact_arithmetic():

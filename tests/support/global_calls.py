@@ -288,6 +288,8 @@ PLAIN_ONLY = """
 alternative(o, n, op, [1, 2])
 neural_net([0.5 * v], [1], [int2float(n)], [2], [0.0, 0.0], [1.5, 0.5], [1, 1], [1, 1], NT_RELU)
 piecewise_linear(0.5 * k, int2float(n), [0.0, 4.0], [0.0, 8.0])
+piecewise_linear(int2float(v), int2float(n), [-1.0, 0.0, 2.0], [3.0, 0.0, 2.0])
+piecewise_linear(int2float(v), int2float(n), [0.0, 1.0, 1.0, -1.0], [0.0, 1.0, 3.0, 1.0])
 seq_precede_chain(ss)
 strictly_increasing(os)
 table(op, [| 1, <> | 2, 2 |])

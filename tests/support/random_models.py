@@ -230,6 +230,10 @@ class RandomModel:
         loads = self.operands(len(bins), near=range(4))
         return self.operands(length, near=bins), self.constants(length, near=range(3)), bins.start, loads
 
+    def _piecewise_linear(self, length):
+        places = sorted(self.random.sample(FLOATS, max(length, 2)))
+        return [self.operand("float"), places, self.constants(len(places), "float"), self.operand("float")]
+
     def _element_2d(self, length):
         rows, columns = self._indices(min(length, 2)), self._indices(self.random.randint(1, 3))
         row, column, result = self.operand(near=rows), self.operand(near=columns), self.operand(near=range(3))

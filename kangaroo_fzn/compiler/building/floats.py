@@ -8,6 +8,7 @@ one is, the search for quantities sets the floats through their clamps, and need
 import math
 import sys
 from functools import reduce
+from itertools import pairwise
 
 from kangaroo_fzn.compiler.network import Relation
 from kangaroo_fzn.compiler.symbolic.logic import Condition
@@ -74,11 +75,23 @@ def value(scope: Scope, relation: Relation) -> int:
     pool, terms = scope.pool, scope.terms(relation.operands)
     if relation.operator == "int2float":
         return floats.grid(pool, terms[0], 1.0)
+    if relation.operator == "float_piecewise":
+        return _piecewise(scope, terms, *relation.data)
     name = relation.operator.removeprefix("float_")
     shape = getattr(floats, RENAMED.get(name, name.upper()))
     if shape >= floats.ABS:
         return floats.function(pool, shape, terms[0])
     return reduce(lambda left, right: floats.function(pool, shape, left, right), terms)
+
+
+def _piecewise(scope: Scope, x: tuple[int, ...], places: tuple[float, ...], values: tuple[float, ...]) -> int:
+    """Adds up each piece's slope times the distance that the operand has gone along it."""
+    pool, slopes, distances = scope.pool, [], []
+    for (start, first), (end, last) in pairwise(zip(places, values, strict=True)):
+        slopes.append((last - first) / (end - start))
+        distances.append(floats.clamped(pool, floats.weighted_sum(pool, floats.SUM, [1.0], x, -start), 0, end - start))
+    total = floats.weighted_sum(pool, floats.SUM, slopes, tuple(distances), values[0])
+    return floats.clamped(pool, total, min(values), max(values))
 
 
 def solved_for(scope: Scope, relation: Relation, variable: int) -> int:

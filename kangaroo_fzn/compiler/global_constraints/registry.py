@@ -7,10 +7,22 @@ from kangaroo_fzn.compiler.global_constraints import (
     extensional,
     orders,
     permutations,
+    piecewise,
     scheduling,
     selection,
     subgraphs,
 )
 
-FAMILIES = (automata, counting, distances, extensional, orders, permutations, scheduling, selection, subgraphs)
+FAMILIES = (
+    automata,
+    counting,
+    distances,
+    extensional,
+    orders,
+    permutations,
+    piecewise,
+    scheduling,
+    selection,
+    subgraphs,
+)
 GLOBALS = [each for family in FAMILIES for each in family.GLOBALS]
