@@ -30,7 +30,8 @@ class Tangent(NamedTuple):
     factors: tuple[float, float]
 
 
-TangentAt = Callable[[Array, int], Tangent | None]  # given a point, and 0 or 1 to choose between two operands
+TangentAt = Callable[[Array, int], Tangent | None]  # given a point, and which of two factors to hold
+NEITHER = 2  # instead of 0 or 1, to leave out the products of two floats
 
 
 class Draft:
@@ -50,6 +51,7 @@ class Draft:
         self.pieces: set[int] = set()  # the floats that are no variables of the network
         self.has_bends = False  # Some rows only come close to their curves.
         self.tangents: list[TangentAt] = []
+        self.products: list[tuple[int, int, int]] = []  # of two floats: each result, with its factors
         self._definitions = Counter(x for each in network.relations for x in {each.result, each.hint})
         self._dropped: Array = []
         self._columns: list[int] = []

@@ -7,7 +7,7 @@ from math import isnan
 
 from kangaroo_fzn.compiler.network import TRUE, Relation
 from kangaroo_fzn.quantities.choices import MOST_VALUES, Choices
-from kangaroo_fzn.quantities.draft import Draft, Tangent
+from kangaroo_fzn.quantities.draft import NEITHER, Draft, Tangent
 from kangaroo_fzn.quantities.rows import SHARP, STRICT, Array
 
 MOST_CASES = 64  # of a factor or of a variable cell, each of which gets guarded rows
@@ -81,7 +81,9 @@ class Functions:
                 draft.equate(result, [(value, y)], literal)
         elif x != y:
             draft.curved.update((result, x, y))
-            draft.tangents.append(partial(_one_factor, result, (x, y)))
+            are_floats = x in draft.network.float_bounds and y in draft.network.float_bounds
+            draft.products += [(result, x, y)] * are_floats
+            draft.tangents.append(partial(_one_factor, result, (x, y), are_floats))
         else:
             return False
         return True
@@ -205,6 +207,8 @@ def _chosen_cell(result: int, index: int, cells: Sequence[int], point: Array, si
     return Tangent(index, (result, cells[int(point[index]) - 1]), (1.0, -1.0)) if is_known else None
 
 
-def _one_factor(result: int, factors: tuple[int, int], point: Array, side: int) -> Tangent | None:
-    fixed, free = factors[side], factors[1 - side]
+def _one_factor(result: int, factors: tuple[int, int], are_floats: bool, point: Array, side: int) -> Tangent | None:
+    if side == NEITHER and are_floats:
+        return None
+    fixed, free = factors[side % 2], factors[1 - side % 2]
     return None if isnan(point[fixed]) else Tangent(fixed, (result, free), (1.0, -point[fixed]))

@@ -34,6 +34,7 @@ class Program:
     is_switch: Array  # a decision with two values
     is_amount: Array  # any other decision
     tangents: list[TangentAt]
+    products: Array  # of two floats: a row of their results, and one for each factor
     curves: list[Curve]  # all functions of floats, if some have no rows and the system is small
     tours: Tours | None  # if nothing else in the model lacks rows
     homes: Array  # the column that stands for each
@@ -135,6 +136,7 @@ def finish(draft: Draft, is_loose: Array, tours: Tours | None) -> Program | None
         is_switch=is_switch,
         is_amount=is_decision & ~is_switch,
         tangents=draft.tangents,
+        products=homes[np.array(draft.products, int).reshape(-1, 3).T],
         curves=curves,
         tours=tours if is_relaxed.all() else None,
         homes=homes,

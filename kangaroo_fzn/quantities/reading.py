@@ -83,7 +83,9 @@ def _cap_operands(draft: Draft, operands: list[int]) -> None:
     if operands := [x for x in operands if x not in draft.integer_behind]:
         rows, guards, _ = draft.written()
         tight = narrowed(new_propagator(rows.only(guards == TRUE), np.zeros(len(draft.lower), bool)), draft.box())
-        for x in operands if tight else ():
+        if tight is None:
+            return
+        for x in operands:
             least = draft.lower[x] + LEAST_RANGE * (draft.upper[x] - draft.lower[x])
             draft.upper[x] = min(draft.upper[x], max(tight.upper[x], least))
 

@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.quantities.blending import blended
 from kangaroo_fzn.quantities.bridge import Bridge, Verdict
 from kangaroo_fzn.quantities.cuts.separation import Separator
 from kangaroo_fzn.quantities.diving import Dive, is_fractional
@@ -29,7 +30,7 @@ GOOD_DIVE = 0.25  # One that closes this share of the gap is followed by a slowe
 BOLDEST, MOST_TIMID = 0, -7  # as powers of ten: the share of the cost that Newton's method is asked to save
 MOST_ROUNDS, CUTTING_WORK = 40, 400_000_000  # of cuts, which may also take as much work as all before them
 LEAST_RISE = 5e-4  # of the cost in a round of cuts, relative to it
-POLISHING_SHARE = 0.25
+POLISHING_SHARE, BLENDING_SHARE = 0.25, 0.4
 NEGLIGIBLE = 1e-7  # relative, as a gain
 
 Steps = Generator[Verdict | None, None, None]
@@ -51,6 +52,7 @@ class Search:
         self._is_solution = self._is_foreign = False
         self._least_step_work = STEP_WORK + STEP_WORK_PER_ENTRY * len(self._relaxation.rows.columns)
         self._step_work, self._polishing_work = float(self._least_step_work), 0
+        self._blending_work = 0
         self.least_cost = -inf  # a safe bound on the objective times its sense
         self._dives = 0
         self.is_stalled = False  # Only a change in what is not linear can lead further.
@@ -81,12 +83,17 @@ class Search:
         if relaxation.point is not None and program.is_whole:
             yield from self._open_with_dives()
         while not self._is_solution:
-            yield self._follow_curves() if self._is_newtons_turn() else self._repair()
+            if self._is_blendings_turn():
+                yield from self._blend()
+            else:
+                yield self._follow_curves() if self._is_newtons_turn() else self._repair()
         self._update_bound()
         has_amounts = (program.is_amount & ~program.is_discrete).any()
         while not self._is_closed():
             if self._is_foreign and has_amounts and self._polishing_work <= POLISHING_SHARE * self.work:
                 yield self._polish()
+            elif self._is_blendings_turn():
+                yield from self._blend()
             elif self._is_newtons_turn():
                 yield self._follow_curves()
             elif not (yield from self._improve()):
@@ -150,6 +157,21 @@ class Search:
             start = np.where(box.is_open, box.sample(random), start)
         point = self._newton.solve(start, box)
         return None if point is None else self._bridge.verify(point, box, self._values)
+
+    def _is_blendings_turn(self) -> bool:
+        return self._program.products.size > 0 and self._blending_work <= BLENDING_SHARE * self.work
+
+    def _blend(self) -> Steps:
+        """Holding one factor of each product then makes them all exact."""
+        program, subproblems, before = self._program, self._subproblems, self.work
+        point = yield from blended(program, subproblems, self._base(), self._random, self._step_work)
+        for side in 0, 1:
+            if point is None:
+                break
+            frame = subproblems.frame(point, side)
+            box = frame.box.fixing(program.is_discrete, np.rint(point))
+            yield self._propose(frame, subproblems.solve(frame, box, self._step_work).point)
+        self._blending_work += self.work - before
 
     def _is_closed(self) -> bool:
         """Says whether the relaxation leaves no room for a better solution."""

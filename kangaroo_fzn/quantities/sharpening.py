@@ -14,8 +14,7 @@ from kangaroo_fzn.quantities.rows import EPSILON, SHARP, STRICT, Array, Box, Row
 DECIMALS = 9
 NEAR = 1e-12  # relative; a float so near a short decimal is taken to be it
 NOISE = 1e-10  # and one so small, to be zero
-FIRST_ROUNDS, MOST_ROUNDS = 40, 300  # of nudges, before an LP is asked and after
-SLOW_ROUNDS = 16  # A step grows by a rounding error in so many.
+MOST_ROUNDS, SLOW_ROUNDS = 300, 16  # A step grows by a rounding error in so many.
 REACH, ROOM = 1e-8, 1e-4  # how far the LP may move a float, relative to its size; and the share of that to be spared
 MOST_WORK = 200_000_000
 
@@ -31,8 +30,11 @@ def sharpened(rows: Rows, box: Box, point: Array, meter: Meter) -> Array:
     """Returns the nearest point that was found. Only the open columns move, which must be floats."""
     rows = rows.only(rows.touching(box.is_open))
     sharp = rows.only(rows.kinds >= SHARP)
-    nudged, holds = _nudged(sharp, box, point, FIRST_ROUNDS)
-    return nudged if holds else _nudged(sharp, box, _inwards(rows, box, point, meter), MOST_ROUNDS)[0]
+    nudged, holds = _nudged(sharp, box, point)
+    if holds:
+        return nudged
+    moved, holds = _nudged(sharp, box, _inwards(rows, box, point, meter))
+    return moved if holds else nudged
 
 
 def _inwards(rows: Rows, box: Box, point: Array, meter: Meter) -> Array:
@@ -55,11 +57,11 @@ def _inwards(rows: Rows, box: Box, point: Array, meter: Meter) -> Array:
     return point if found is None else np.clip(point + units * found[: len(point)], box.lower, box.upper)
 
 
-def _nudged(rows: Rows, box: Box, point: Array, rounds: int) -> tuple[Array, bool]:
+def _nudged(rows: Rows, box: Box, point: Array) -> tuple[Array, bool]:
     """Eases each broken row by itself, again and again. Also returns whether all then hold."""
     limits = np.where(rows.kinds == STRICT, np.nextafter(rows.high, -np.inf), rows.high)
     errors, random = EPSILON * rows.totals(np.abs(rows.factors * point[rows.columns])), np.random.default_rng(0)
-    for turn in range(rounds):
+    for turn in range(MOST_ROUNDS):
         excess = rows.at(point) - limits
         if not (is_broken := excess > 0).any():
             return point, True

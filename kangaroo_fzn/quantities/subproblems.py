@@ -53,8 +53,9 @@ class Subproblems:
         found = self._branch(self.frame(point), box, program.is_integer, MOST_WORK).point
         return point if found is None else np.where(program.is_integer, np.rint(found), found)
 
-    def frame(self, point: Array) -> Frame:
-        is_held, tangents = self._program.held_at(point, int(self._random.integers(2)))
+    def frame(self, point: Array, side: int | None = None) -> Frame:
+        """The side says which factor of each product is held. Without one, it is chosen at random."""
+        is_held, tangents = self._program.held_at(point, int(self._random.integers(2)) if side is None else side)
         return Frame(self._program.box.fixing(is_held, point), tangents)
 
     def solve(self, frame: Frame, box: Box, work: float, start: Array | None = None) -> Outcome:

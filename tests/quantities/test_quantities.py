@@ -163,3 +163,14 @@ def test_piecewise_linear_costs(minizinc):
                      + piecewise_linear(b, [0.0, 40.0, 100.0], [0.0, 240.0, 420.0]);"""
     solution, _ = minizinc(model, "--target", 530.000001)
     assert (solution["a"], solution["b"]) == pytest.approx((100, 30))
+
+
+def test_the_qualities_of_pools_move_with_their_amounts(minizinc):
+    """Each of Haverly's pools earns 400 at best, and 100 at a local optimum. There are too many for Newton's method."""
+    model = """set of int: P = 1..30; array[P, 1..6] of var 0.0..200.0: x; array[P] of var 1.0..3.0: q;
+        constraint forall(p in P)(
+          x[p,1] + x[p,2] = x[p,3] + x[p,4] /\\ 3 * x[p,1] + x[p,2] = q[p] * x[p,3] + q[p] * x[p,4]
+          /\\ x[p,3] + x[p,5] <= 100 /\\ q[p] * x[p,3] + 2 * x[p,5] <= 2.5 * (x[p,3] + x[p,5])
+          /\\ x[p,4] + x[p,6] <= 200 /\\ q[p] * x[p,4] + 2 * x[p,6] <= 1.5 * (x[p,4] + x[p,6]));
+        solve maximize sum(p in P, k in 1..6)([-6, -16, 9, 15, -1, 5][k] * x[p,k]);"""
+    assert 11999 <= float(minizinc(model, "--target", 11999)[1]["objective"]) <= 12000.001
