@@ -92,6 +92,11 @@ array [1..4] of var 0..30: s; array [1..4] of var 1..2: m; array [1..4] of var 1
 array [1..4] of int: d = [3, 5, 2, 6]; var int: cost = max (t in 1..4) (s[t] + d[t]) + sum(m) + 2 * sum(w);
 """
 
+CREWS = """
+set of int: T = 1..4; set of int: W = 1..10; array [T] of int: d = [3, 2, 4, 3];
+array [T] of var 0..12: s; array [W, T] of var bool: on; var int: cost = max (t in T) (s[t] + d[t]);
+constraint s[1] + d[1] <= s[2] /\\ forall (w in W) (cumulative(s, d, on[w, ..], 1));
+"""
 STRIP = """
 int: n = 6; set of int: B = 1..n;
 array [B] of int: w = [3, 2, 4, 1, 2, 3];
@@ -162,6 +167,29 @@ WHOLE = {
     "flags in pairs": (
         FLAGS + f"constraint forall (i, j in T where i < j, k in M) (x[i, k] /\\ x[j, k] -> {A} \\/ {B});" + MAKESPAN,
         "3 machines, modes",
+    ),
+    "flags and one order": (
+        FLAGS
+        + "constraint forall (t in T) (d[t] = sum (k in M) (p[t, k] * x[t, k]));"
+        + MAKESPAN
+        + """constraint forall (i, j in T where i < j) (let { var 0..1: y } in forall (k in M) (
+          s[i] + p[i, k] <= s[j] + 99 * (3 - y - x[i, k] - x[j, k]) /\\
+          s[j] + p[j, k] <= s[i] + 99 * (2 + y - x[i, k] - x[j, k])));""",
+        "6 tasks with 3 machines, modes",
+    ),
+    "transport": (
+        LABELS
+        + "constraint diffn(s, m, d, [1 | t in T]);"
+        + MAKESPAN
+        + "constraint s[1] + d[1] + [|0, 4, 1|2, 0, 5|3, 1, 2|][m[1], m[2]] <= s[2];"
+        + "constraint s[3] + d[3] + 2 * abs(m[3] - m[4]) + (if m[3] = m[4] then 3 else 0 endif) <= s[4];",
+        "3 machines, modes",
+    ),
+    "downtime in modes": (
+        LABELS
+        + "constraint diffn(s ++ [2, 6, 1], m ++ [1, 1, 3], d ++ [2, 1, 3], [1 | t in 1..9]);"
+        + "var int: cost = sum (t in T) (max(0, s[t] + d[t] - t));",
+        "modes, forbidden starts",
     ),
     "flags in durations": (
         FLAGS + "constraint forall (k in M) (disjunctive(s, [x[t, k] * p[t, k] | t in T]));" + MAKESPAN,
@@ -258,6 +286,14 @@ WHOLE = {
         "constraint forall (k in 1..2) (apart(m, k) /\\ apart(w, k));",
         "4 tasks with 4 machines, modes",
     ),
+    "crews": (CREWS + "constraint forall (t in T) (sum(on[.., t]) = 3 + t mod 2);", "4 tasks with 10 machines, modes"),
+    "skills": (
+        CREWS
+        + """array [W, T, 1..2] of var bool: does;
+        constraint forall (w in W, t in T) (sum(does[w, t, ..]) <= on[w, t] /\\ (does[w, t, 2] -> w <= 3));
+        constraint forall (t in T) (sum(does[.., t, 1]) >= 2 /\\ sum(does[.., t, 2]) >= 1);""",
+        "4 tasks with 10 machines, modes",
+    ),
     "successors": (LABELS + QUEUES + BY_SUCCESSOR + MAKESPAN, "6 tasks with 3 machines, modes, setup times"),
     "predecessors": (LABELS + QUEUES + BY_PREDECESSOR + MAKESPAN, "6 tasks with 3 machines, modes, setup times"),
     "a circuit for each machine": (
@@ -301,6 +337,7 @@ WHOLE = {
 LANES = WHOLE["lanes"][0]
 PLAIN = {
     "alternative": LANES,
+    "crews": CREWS.split("forall")[0] + "cumulative(s, d, [3 + t mod 2 | t in T], 10);",
     "optional on a machine and a worker": WHOLE["a machine and a worker"][0],
     "copies of starts": LANES,
     "indexes of options": LANES + "constraint m[1] = 1;",

@@ -62,6 +62,7 @@ class Board(Record):
     bookings: Table[Booking]  # by seat, and then by queue
     standings: Table[Standing]
     sink: I64  # the one task whose start has a weight, such as a makespan, or else NONE
+    latest_sink: F64  # beyond which the present move will not be kept
     start_costs: F64
     broken: I64  # the part of the plan's lateness that is due to loose arcs
 

@@ -13,7 +13,7 @@ from kangaroo_fzn.structures.schedules.annealing.board import (
     rebuild_queues,
     take_back,
 )
-from kangaroo_fzn.structures.schedules.annealing.climate import Climate
+from kangaroo_fzn.structures.schedules.annealing.climate import Climate, only_orders_count
 from kangaroo_fzn.structures.schedules.annealing.focus import Focus, critical_task
 from kangaroo_fzn.structures.schedules.annealing.holds import change_a_hold, grant_a_wish
 from kangaroo_fzn.structures.schedules.annealing.keeping import keep
@@ -82,6 +82,8 @@ def new_annealing(plan: Plan, slots: Slots, climate: Climate) -> ScheduleAnneali
 
 def suitable_mix(board: Board, slots: Slots) -> Mix:
     project, is_active = board.project, slots.remainder.is_active
+    if only_orders_count(project) and not is_active:  # Moves off the critical path would only use up the slack.
+        return new_mix([(kind, True) for kind in [OVERTAKE, SLIDE] + [SWAP, RUN] * (len(project.setups) > 1)])
     kinds = [OVERTAKE, SLIDE, SWAP] + [RUN] * (project.queues > 0) + [REASSIGN, FIT] * (len(project.flexible) > 0)
     kinds += [NUDGE] * project.waiting_pays + [TO_IDEAL] * project.has_prices
     may_regenerate = project.has_loose_arcs or (
@@ -136,13 +138,17 @@ def _make_move(search: ScheduleAnnealing, kind: int, task: int) -> bool:
     return grant_a_wish(board, search.slots) if kind == WISH else change_a_hold(board, task)
 
 
+@inline
+def _latest_sink(board: Board, most_costs: float) -> float:
+    never = float(4 * FAR)
+    return never if board.sink == NONE else min(never, most_costs / board.project.tasks[board.sink].weight)
+
+
 @kernel
 def _retime_within(search: ScheduleAnnealing, most_costs: float) -> bool:
     """Time the move, unless it shows on the way that the starts would cost more than this."""
-    board, latest_sink = search.board, float(4 * FAR)
-    if board.sink != NONE:
-        latest_sink = min(latest_sink, most_costs / board.project.tasks[board.sink].weight)
-    if not retime(board, latest_sink, most_costs + search.patience * typical_rise(search.cooling)):
+    board = search.board
+    if not retime(board, _latest_sink(board, most_costs), most_costs + search.patience * typical_rise(search.cooling)):
         return False
     if board.project.waiting_pays:
         lift(board)
@@ -172,10 +178,13 @@ def _try_move(search: ScheduleAnnealing, kind: int, task: int) -> bool:
     board, plan, remainder, cooling = search.board, search.plan, search.slots.remainder, search.cooling
     price, violation, effort, penalty = _price(board), violation_of(plan), plan.effort, remainder.penalty
     is_measured = search.mix.moves % MEASURING_PERIOD == 0 or cooling.rises == 0
+    allowance = draw_allowance(cooling, plan.state)
+    room = allowance + leeway(remainder) + search.penalty * violation
+    board.latest_sink = _latest_sink(board, NO_LIMIT if is_measured else board.start_costs + room)
     begin_change(board)
     is_kept = _make_move(search, kind, task)
     if is_kept:
-        allowance = draw_allowance(cooling, plan.state) - search.thrift * (plan.effort - effort)
+        allowance -= search.thrift * (plan.effort - effort)
         room = allowance + leeway(remainder) + search.penalty * (violation - plan.excess) + price - _price(board)
         is_kept = _retime_within(search, NO_LIMIT if is_measured else board.start_costs + room)
         rise, allowance = _price(board) - price, allowance - search.penalty * (violation_of(plan) - violation)

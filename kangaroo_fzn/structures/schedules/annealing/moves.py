@@ -7,15 +7,15 @@ from kangaroo_fzn.structures.schedules.annealing.board import (
     Board,
     booking_from,
     rebuild_queues,
-    setup_between,
     touch,
 )
+from kangaroo_fzn.structures.schedules.annealing.paths import path_after_passing, path_through
 from kangaroo_fzn.structures.schedules.annealing.shifts import mend_budgets, place_at_time, relocate
 from kangaroo_fzn.structures.schedules.annealing.waiting import latest_start, pull
-from kangaroo_fzn.structures.schedules.curves import cheapest_start, next_allowed
+from kangaroo_fzn.structures.schedules.curves import cheapest_start
 from kangaroo_fzn.structures.schedules.generation import generate, justify
 from kangaroo_fzn.structures.schedules.options import other_option
-from kangaroo_fzn.structures.schedules.plan import lag_of, respect_arcs, sort_by_keys, sort_by_starts
+from kangaroo_fzn.structures.schedules.plan import respect_arcs, sort_by_keys, sort_by_starts
 from kangaroo_fzn.structures.schedules.project import FAR
 
 LONGEST_RUN = 5  # neighbours in a queue that move together
@@ -66,6 +66,17 @@ def _move(board: Board, task: int, option: int, target: int) -> None:
 
 
 @kernel
+def _pass(board: Board, task: int, target: int) -> bool:
+    """Moves a task in its present option, unless its queue shows that the makespan would grow too much."""
+    mode = board.project.modes[board.plan.timings[task].mode]
+    for seat in range(mode.first_seat, mode.end_seat if board.sink != NONE and board.broken == 0 else 0):
+        if path_after_passing(board, seat, target) > board.latest_sink:
+            return False
+    _move(board, task, board.plan.timings[task].option, target)
+    return True
+
+
+@kernel
 def overtake(board: Board, task: int) -> bool:
     """Let a task pass some of those that block it, or have one of these give way."""
     plan, blocker = board.plan, task
@@ -76,8 +87,7 @@ def overtake(board: Board, task: int) -> bool:
     if blocker == task:
         return False
     mover, passed = (task, blocker) if one_in(plan.state, 2) else (blocker, task)
-    _move(board, mover, plan.timings[mover].option, plan.places[passed])
-    return True
+    return _pass(board, mover, plan.places[passed])
 
 
 @kernel
@@ -90,9 +100,7 @@ def slide(board: Board, task: int) -> bool:
         other = NONE if one_in(plan.state, 3) else _neighbour(board, passed, is_later)
     if passed == task and not board.project.needs_profile:
         return False
-    target = plan.places[passed] if passed != task else _place_near(board, task)
-    _move(board, task, plan.timings[task].option, target)
-    return True
+    return _pass(board, task, plan.places[passed] if passed != task else _place_near(board, task))
 
 
 @kernel
@@ -104,29 +112,6 @@ def reassign(board: Board, task: int) -> bool:
 
 
 @kernel
-def _path_through(board: Board, task: int, option: int, place: int) -> float:
-    """Estimates when a task would end in this option and place, and with a makespan, when all would."""
-    plan, project, bounds = board.plan, board.project, board.project.tasks[task]
-    mode = project.modes[bounds.first_mode + option]
-    start, rest = mode.release, 0
-    for number in range(bounds.first_predecessor, bounds.first_successor):
-        start = max(start, plan.timings[project.links[number].other].end + lag_of(plan, task, project.links[number]))
-    for number in range(bounds.first_successor, bounds.first_loose_predecessor):
-        rest = max(rest, board.standings[project.links[number].other].tail + lag_of(plan, task, project.links[number]))
-    for seat in range(mode.first_seat, mode.end_seat):
-        booking, after = board.bookings[seat], booking_from(board, project.seats[seat].queue, place)
-        earlier, later = board.bookings[board.bookings[after].before], board.bookings[after]
-        earlier = board.bookings[earlier.before] if earlier.task == task else earlier
-        later = board.bookings[later.after] if later.task == task else later
-        if earlier.task != NONE:
-            start = max(start, plan.timings[earlier.task].end + setup_between(board, earlier, booking))
-        if later.task != NONE:
-            rest = max(rest, board.standings[later.task].tail + setup_between(board, booking, later))
-    plan.state.work += 4
-    return next_allowed(project, mode, start) + mode.duration + rest + EFFORT_WEIGHT * mode.effort
-
-
-@kernel
 def fit(board: Board, task: int) -> bool:
     """Give a task the best of a few other options, each at some place."""
     best, target, least = NONE, NONE, 1e300
@@ -134,7 +119,8 @@ def fit(board: Board, task: int) -> bool:
         return False
     for _ in range(COMPARED_OPTIONS):
         option, place = other_option(board.plan, task), _place_near(board, task)
-        length = _path_through(board, task, option, place + (place > board.plan.places[task]))
+        effort = board.project.modes[board.project.tasks[task].first_mode + option].effort
+        length = path_through(board, task, option, place + (place > board.plan.places[task])) + EFFORT_WEIGHT * effort
         if length < least:
             best, target, least = option, place, length
     _move(board, task, best, target)

@@ -16,9 +16,12 @@ from kangaroo_fzn.structures.schedules.recognition.reading import (
     summands_of,
 )
 from kangaroo_fzn.structures.schedules.recognition.starts import LONGEST_COMPARISON, is_big
+from kangaroo_fzn.structures.schedules.recognition.transfers import transfers_of
 
 MAX_CASES = 1000  # of one clause's guards
 ALWAYS: list[Guard] = [{}]
+
+CasesKey = tuple[frozenset[tuple[int, int]], ...]
 
 
 class Claim(NamedTuple):
@@ -48,7 +51,7 @@ class Comparisons:
         self._capacities = {choice for clock, choice in clocks.choice_of.items() if clock not in clocks.times}
         self.disjunctions: list[Disjunction] = []
         self.order_booleans: dict[int, tuple[int, int]] = {}  # true if the first clock is ahead of the second
-        self._implied: dict[Literal, Claim] = {}  # by a Boolean that is free
+        self._implied: dict[Literal, dict[CasesKey, Claim]] = {}  # by a Boolean that is free
         self._certain: list[Claim] = []
         self._pairs: list[tuple[list[Literal], list[Guard], list[int]]] = []
         for place, row in self.reading.all_required("linear"):
@@ -63,6 +66,8 @@ class Comparisons:
         found: list[Difference] = []
         for claim in (*self._certain, *self._extrema()):
             arcs = [difference_of(self.clocks, each, case) for each in claim.inequalities for case in claim.cases]
+            if arcs == [None] and claim.cases is ALWAYS:
+                arcs = transfers_of(self.clocks, claim.inequalities[0])
             wanted = [arc for arc in arcs if arc and is_wanted(arc)]
             found += wanted
             if len(wanted) == len(arcs):
@@ -176,17 +181,25 @@ class Comparisons:
         if claim.inequalities and not unless:
             self._certain.append(claim)
         elif claim.inequalities and len(unless) == 1:
-            self._implied[unless[0][0], not unless[0][1]] = claim
+            key = tuple(frozenset(case.items()) for case in claim.cases)
+            self._implied.setdefault((unless[0][0], not unless[0][1]), {})[key] = claim
 
-    def _claim_of(self, literal: Literal) -> Claim | None:
+    def _claims_of(self, literal: Literal) -> dict[CasesKey, Claim]:
         """Of a Boolean with two definitions, the stronger comparison: the other is a mere negation."""
         if literal in self._implied:
             return self._implied[literal]
         if not (stated := self._stated_by(*literal)):
             definition = self.reading.definition(literal[0])
             is_negation = definition and definition.operator == "clause" and len(definition.operands) == 1
-            return self._implied.get((definition.operands[0], not literal[1])) if definition and is_negation else None
-        return Claim([min(stated, key=lambda each: each.high)], ALWAYS, self.reading.results[literal[0]])
+            return self._implied.get((definition.operands[0], not literal[1]), {}) if definition and is_negation else {}
+        return {(): Claim([min(stated, key=lambda each: each.high)], ALWAYS, self.reading.results[literal[0]])}
+
+    def _opposite_claims(self, literals: list[Literal]) -> list[tuple[Claim, Claim]]:
+        """One Boolean may order two tasks on each of the machines that they could share."""
+        ones, others = map(self._claims_of, literals)
+        if len(ones) == len(others) == 1:
+            return list(zip(ones.values(), others.values(), strict=True))
+        return [(claim, others[key]) for key, claim in ones.items() if key in others]
 
     def _read_disjunctions(self) -> None:
         twice_defined = [x for x, places in self.reading.results.items() if len(places) > 1 and x not in self.varying]
@@ -194,13 +207,10 @@ class Comparisons:
             self._pairs.append(([(variable, True), (variable, False)], ALWAYS, []))
         claimed = []
         for literals, cases, places in self._pairs:
-            one, other = map(self._claim_of, literals)
-            if one and other and len(one.inequalities) == len(other.inequalities) == 1:
-                both = one.cases if one.cases == other.cases else _both(one.cases, other.cases or ALWAYS)
-                claim = Claim(
-                    one.inequalities + other.inequalities, _both(cases, both), places + one.places + other.places
-                )
-                claimed.append((literals, claim))
+            for one, other in self._opposite_claims(literals):
+                if len(stated := one.inequalities + other.inequalities) == 2:
+                    both = one.cases if one.cases == other.cases else _both(one.cases, other.cases or ALWAYS)
+                    claimed.append((literals, Claim(stated, _both(cases, both), places + one.places + other.places)))
         self._attach_guards([claim for _, claim in claimed if claim.cases is not ALWAYS])
         for literals, claim in claimed:
             for case in claim.cases:

@@ -5,8 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, product
 from math import prod
 
+import numpy as np
+
 from kangaroo_fzn.compiler.network import INFINITE, NOTHING, TRUE, Relation
 from kangaroo_fzn.structures.schedules.recognition.choices import Choices, Values, options_in
+from kangaroo_fzn.structures.schedules.recognition.crews import Crews, is_free
 from kangaroo_fzn.structures.schedules.recognition.differences import MAX_TIME
 from kangaroo_fzn.structures.schedules.recognition.reading import (
     MAX_OPTIONS,
@@ -17,6 +20,7 @@ from kangaroo_fzn.structures.schedules.recognition.reading import (
 from kangaroo_fzn.structures.schedules.recognition.starts import LONGEST_COMPARISON, lanes_and_times
 
 MOST_PAIRS = 10_000  # of values of two variables, among which the allowed ones are sought
+DRAWS = 2 * MAX_OPTIONS  # for a sample of options, since some fail and some repeat
 MAX_STEPS_BACK = 4  # through definitions, from a duration to the choice behind it
 IMPLICATION = "clause", TRUE, 1, 2  # its operator, its result, its positive literals and all its literals
 
@@ -25,10 +29,10 @@ def find_choices(reading: Reading, times: set[int], labels: list[int]) -> Choice
     """A task has one choice. If it seems to have several, such as a machine and a worker, they are read as one."""
     used, fixed = set(reading.used), dict(reading.fixed)
     choices = ChoiceFinder(reading, times).find(labels)
-    if not (groups := _choices_of_one_task(choices)):
+    if not (joint := _joint_choices(choices, _choices_of_one_task(choices))):
         return choices
     reading.used, reading.fixed = used, fixed
-    return ChoiceFinder(reading, times).find(labels, [_product_of(choices, group) for group in groups])
+    return ChoiceFinder(reading, times).find(labels, joint)
 
 
 def _choices_of_one_task(choices: Choices) -> list[frozenset[int]]:
@@ -44,16 +48,37 @@ def _choices_of_one_task(choices: Choices) -> list[frozenset[int]]:
             of_start[originals.get(start, start)].update(*(_choices_behind(choices, x, MAX_STEPS_BACK) for x in sizes))
     groups = {frozenset(group) for start, group in of_start.items() if start not in reading.fixed}
     uses = Counter(chain.from_iterable(groups))
-    return sorted(
-        (
-            group
-            for group in groups
-            if len(group) > 1
-            and all(uses[choice] == 1 for choice in group)
-            and prod(choices.allowed[choice].bit_count() for choice in group) in range(1, MAX_OPTIONS + 1)
-        ),
-        key=min,
-    )
+    return sorted((group for group in groups if len(group) > 1 and all(uses[choice] == 1 for choice in group)), key=min)
+
+
+def _joint_choices(choices: Choices, groups: list[frozenset[int]]) -> list[dict[int, Values]]:
+    """Lists the options of each group, or a sample if they are too many."""
+    members = [[x for x in _roots_of(choices, group) if is_free(choices.reading, x)] for group in groups]
+    crews, joint = Crews(choices.reading, members) if groups else None, []
+    for number, group in enumerate(groups):
+        count = prod(choices.allowed[choice].bit_count() for choice in group)
+        if crews and count and (count > MAX_OPTIONS or crews.helpers[number]):
+            joint.append(_sample_of(choices, group, crews.sample(number, DRAWS)))
+        elif count:
+            joint.append(_product_of(choices, group))
+    return list(filter(None, joint))
+
+
+def _roots_of(choices: Choices, group: frozenset[int]) -> list[int]:
+    return [variable for choice in sorted(group) for variable in choices.roots[choice]]
+
+
+def _sample_of(choices: Choices, group: frozenset[int], crews: dict[int, np.ndarray]) -> dict[int, Values]:
+    """Each crew gets random options of the task's other choices."""
+    columns, random = dict(crews), np.random.default_rng(min(group))
+    count = min(map(len, crews.values()), default=DRAWS)
+    for choice in sorted(group):
+        if not crews.keys() >= choices.roots[choice].keys():
+            options = random.choice(options_in(choices.allowed[choice]), count)
+            columns |= {x: np.array(values)[options] for x, values in choices.roots[choice].items()}
+    rows = zip(*(columns[x].tolist() for x in _roots_of(choices, group)), strict=True)
+    kept = [*{row: number for number, row in enumerate(rows)}.values()][:MAX_OPTIONS]
+    return {variable: tuple(values[kept].tolist()) for variable, values in columns.items()} if kept else {}
 
 
 def _choices_behind(choices: Choices, variable: int, steps: int) -> set[int]:

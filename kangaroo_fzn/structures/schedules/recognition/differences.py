@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import NOTHING
 from kangaroo_fzn.structures.schedules.project import FAR
-from kangaroo_fzn.structures.schedules.recognition.choices import Values
+from kangaroo_fzn.structures.schedules.recognition.choices import Values, Varying
 from kangaroo_fzn.structures.schedules.recognition.clocks import Clocks
 from kangaroo_fzn.structures.schedules.recognition.reading import Inequality
 
@@ -35,7 +35,10 @@ def simplest(values: Values) -> Values:
     return values[:1] if values.count(values[0]) == len(values) else values
 
 
-def difference_of(clocks: Clocks, inequality: Inequality, guard: Guard | None = None) -> Difference | None:
+def difference_of(
+    clocks: Clocks, inequality: Inequality, guard: Guard | None = None, given: dict[int, Varying] | None = None
+) -> Difference | None:
+    """`given` has the variables that follow from a choice only while the guard holds."""
     if len(inequality.summands) == 2 and not guard:  # the commonest case by far
         (later_factor, later), (earlier_factor, earlier) = sorted(inequality.summands)
         first, second = clocks.times.get(earlier), clocks.times.get(later)
@@ -43,16 +46,18 @@ def difference_of(clocks: Clocks, inequality: Inequality, guard: Guard | None = 
             lag = first.offsets[0] - second.offsets[0] - inequality.high
             is_arc = first.clock != second.clock and abs(lag) < MAX_TIME
             return Difference(first.clock, second.clock, (lag,), (0,)) if is_arc else None
-    return _varying_difference(clocks, inequality, guard or {})
+    return _varying_difference(clocks, inequality, guard or {}, given or {})
 
 
-def _varying_difference(clocks: Clocks, inequality: Inequality, guard: Guard) -> Difference | None:
+def _varying_difference(
+    clocks: Clocks, inequality: Inequality, guard: Guard, given: dict[int, Varying]
+) -> Difference | None:
     summands, constant = clocks.expand(inequality.summands)
     scales: dict[int, Values] = {}  # by clock
     offsets: dict[int, Values] = dict.fromkeys(guard, (0,))  # by choice
     constant -= inequality.high
     for factor, variable in summands:
-        if known := clocks.choices.varying.get(variable):
+        if known := clocks.choices.varying.get(variable) or given.get(variable):
             choice, values = known
         elif time := clocks.time_of(variable):
             choice, values = clocks.choice_of.get(time.clock, NOTHING), time.offsets

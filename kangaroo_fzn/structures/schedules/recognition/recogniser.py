@@ -9,6 +9,7 @@ from kangaroo_fzn.structures.schedules.recognition.comparisons import Comparison
 from kangaroo_fzn.structures.schedules.recognition.costs import read_budgets, read_objective
 from kangaroo_fzn.structures.schedules.recognition.curves import Curves
 from kangaroo_fzn.structures.schedules.recognition.decisions import find_choices
+from kangaroo_fzn.structures.schedules.recognition.downtime import forbid_downtime
 from kangaroo_fzn.structures.schedules.recognition.loads import Loads
 from kangaroo_fzn.structures.schedules.recognition.reading import RESOURCES, Reading
 from kangaroo_fzn.structures.schedules.recognition.resource_tables import Usage, add_resources
@@ -66,6 +67,7 @@ def find_schedules(network: Network) -> Iterator[Schedule]:
         raise Refusal("some task has no option or no start that its bounds allow")
     if not is_most_of_the_model(clocks, set(slots.variables()), tasks.working):
         raise Refusal(f"the model has more other decisions than its {tasks.working:,} tasks")
+    forbid_downtime(tasks, resources)
     tables = Tables(tasks, in_order(tasks))
     usages = add_resources(tables, resources)
     tables.add_budgets(budgets)

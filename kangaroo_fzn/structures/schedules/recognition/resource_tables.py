@@ -33,7 +33,7 @@ def add_resources(tables: Tables, resources: list[Resource]) -> list[Usage]:
     lengths = np.where(is_pinned, 1, modes["duration"])  # A pinned task may outlast the schedule.
     uses = Counter(mode for usage in usages for mode in usage.modes)
     is_shop = max(uses.values(), default=0) <= 1 and all(usage.is_machine for usage in usages)
-    is_shop = is_shop and not (project.has_loose_arcs or is_pinned.any())
+    is_shop = is_shop and not (project.has_loose_arcs or is_pinned[list(uses)].any())
     sequenced, others = [], []
     for usage in usages:
         if (is_shop or usage.resource.gaps) and (modes["machine"][usage.modes] == NONE).all():
