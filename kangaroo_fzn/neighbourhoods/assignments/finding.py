@@ -26,7 +26,7 @@ from kangaroo_fzn.core.guide import PERMUTATION, Guide
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table, zeros
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assignment, Assignments
-from kangaroo_fzn.terms import element
+from kangaroo_fzn.terms import element, linear
 
 LEAST_MEMBERS, LEAST_VALUES = 6, 3  # Fewer are no trouble to the general moves.
 MOST_VALUES = 20_000  # A wider range is one of times or amounts.
@@ -76,7 +76,23 @@ def find_assignments(graph: Graph, guide: Guide, is_taken: np.ndarray) -> Assign
     by_size = members[np.lexsort((surveys.of["size"][members], numbers[members]))]
     ranks[by_size] = np.arange(len(members))
     found = Assignments(of=rows, members=members, places=places, by_size=by_size, ranks=ranks, numbers=numbers)
+    found.first_clique, found.cliques = _cliques_by_member(graph, guide, places != NONE)
     return found if len(rows) else None
+
+
+def _cliques_by_member(graph: Graph, guide: Guide, is_member: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Returns where each variable's cliques start, and their terms. A disequality is a clique of two."""
+    terms = graph.terms[:][needed := guide.needed[:]]
+    sizes, factors = terms["end"] - terms["first"], graph.edges["coefficient"]
+    is_pair = (terms["kind"] == LINEAR) & (terms["shape"] == linear.INSIDE) & (sizes == 2)
+    is_pair &= (terms["split"] == terms["end"]) & (terms["low"] == terms["constant"]) & (terms["low"] == terms["high"])
+    is_pair[is_pair] = factors[terms["first"][is_pair]] == -factors[terms["first"][is_pair] + 1]
+    sizes *= is_pair | ((terms["kind"] == ALL_DIFFERENT) & (terms["constant"] == 0))
+    edges = np.arange(sizes.sum()) + np.repeat(terms["first"] - np.cumsum(sizes) + sizes, sizes)
+    params, cliques = graph.edges["param"][edges], np.repeat(needed, sizes)
+    is_kept = np.isin(params, np.flatnonzero(is_member))
+    order = np.argsort(params[is_kept], kind="stable")
+    return np.searchsorted(params[is_kept][order], np.arange(len(is_member) + 1)), cliques[is_kept][order]
 
 
 def assignments_in_words(assignments: Assignments) -> list[str]:

@@ -2,23 +2,31 @@
 
 import math
 
+import numpy as np
+
 from kangaroo_fzn.core.bandit import choose, credit, new_bandit
-from kangaroo_fzn.core.chance import below, one_in
+from kangaroo_fzn.core.chance import below, one_in, stride
 from kangaroo_fzn.core.graph import Graph, in_domain, value_at
 from kangaroo_fzn.core.state import State
 from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.moves.values import other_value, wished_value
+from kangaroo_fzn.local_search.proposals import simulate_settled
+from kangaroo_fzn.local_search.searcher import apply
 from kangaroo_fzn.native.kernels import kernel
-from kangaroo_fzn.neighbourhoods.assignments import exchanges, recreating
+from kangaroo_fzn.neighbourhoods.assignments import cliques, exchanges, recreating
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, Assignments, any_member, assignment_of
 from kangaroo_fzn.neighbourhoods.judge import Judge, cost_rise, observe_rise, offer
 
-SHIFT, SWAP, SWAP_ALIKE, CHAIN, STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(12)
+SHIFT, SWAP, SWAP_ALIKE, CHAIN, SHORT_KEMPE, LONG_KEMPE, ROW_CYCLE = range(7)
+STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(7, 15)
 PRIORS = {
     SHIFT: 1,
     SWAP: 1,
     SWAP_ALIKE: 1,
     CHAIN: 1,
+    SHORT_KEMPE: 2,
+    LONG_KEMPE: 1,
+    ROW_CYCLE: 1,
     STRETCH: 0.4,
     EXCHANGE: 0.1,
     REORDER: 0.05,
@@ -27,18 +35,23 @@ PRIORS = {
     CLOSE: 0.1,
     OPEN: 0.1,
 }
+MOST_IN_SHORT_CHAIN, MOST_IN_LONG_CHAIN = 3, 100  # members
 REVIEW_PERIOD, WORK_PER_TRY = 3000, 500  # in tries, of which a dear move counts as several
 
 
 def new_assigner(assignments: Assignments, graph: Graph, state: State, adapts: bool) -> Assigner:
+    priors = [PRIORS[move] for move in range(MOVES)]
+    if np.diff(assignments.first_clique[:]).max(initial=0) < 2:  # Where no cliques overlap, swaps keep them.
+        priors[SHORT_KEMPE] = priors[LONG_KEMPE] = priors[ROW_CYCLE] = 0
     return Assigner(
         assignments=assignments,
         graph=graph,
         state=state,
-        moves=new_bandit([PRIORS[move] for move in range(MOVES)], REVIEW_PERIOD, adapts),
+        moves=new_bandit(priors, REVIEW_PERIOD, adapts),
         accepted=MOVES,
         waiting=len(assignments.members),
         old_values=len(assignments.places),
+        staged_at=len(assignments.places),
     )
 
 
@@ -57,6 +70,18 @@ def _new_value(assigner: Assigner, judge: Judge, variable: int) -> int:
 
 
 @kernel
+def _simulate_in_cliques(assigner: Assigner, judge: Judge, move: int, variable: int, value: int) -> float:
+    searcher, most = judge.searcher, MOST_IN_SHORT_CHAIN
+    if move != SHORT_KEMPE:
+        most += stride(assigner.state, MOST_IN_LONG_CHAIN)
+    if move == ROW_CYCLE:
+        is_staged = cliques.stage_row_cycle(assigner, searcher, variable, value, most)
+    else:
+        is_staged = cliques.stage_kempe_chain(assigner, searcher, variable, value, most)
+    return simulate_settled(searcher, judge.allowance) if is_staged and apply(searcher, searcher.staged) else NO_MOVE
+
+
+@kernel
 def _simulate(assigner: Assigner, judge: Judge, move: int, variable: int, value: int) -> float:
     if move == SHIFT:
         return exchanges.shift(judge, variable, value)
@@ -66,6 +91,8 @@ def _simulate(assigner: Assigner, judge: Judge, move: int, variable: int, value:
         return exchanges.swap_alike(assigner, judge, variable)
     if move == CHAIN:
         return exchanges.chain(assigner, judge, variable, value)
+    if move <= ROW_CYCLE:
+        return _simulate_in_cliques(assigner, judge, move, variable, value)
     if move == STRETCH:
         return exchanges.exchange_stretch(assigner, judge, variable, value)
     if move == EXCHANGE:
@@ -89,7 +116,7 @@ def _try_compound(assigner: Assigner, judge: Judge, move: int, variable: int, va
 @kernel
 def _try_simple(assigner: Assigner, judge: Judge, move: int, variable: int, value: int, sets_scale: bool) -> bool:
     change = _simulate(assigner, judge, move, variable, value)
-    if sets_scale and move <= CHAIN and change != NO_MOVE:
+    if sets_scale and move <= LONG_KEMPE and change != NO_MOVE:
         observe_rise(judge, change, cost_rise(judge))
     return offer(judge, change)
 

@@ -27,6 +27,8 @@ class Assignments(Record):
     by_size: Table[I32]  # the members in the order of what they add to loads, within each assignment
     ranks: Table[I32]  # by variable: its place in that order
     numbers: Table[I32]  # by variable: its assignment, or NONE
+    first_clique: Table[I32]  # by variable, and one more: where its cliques start
+    cliques: Table[I32]  # constraints that their parameters all differ
 
 
 class Assigner(Record):
@@ -40,6 +42,8 @@ class Assigner(Record):
     waiting: Table[I32]  # lifted members, the last of which is placed first
     waiting_count: I64
     old_values: Table[I64]  # by variable: what it had before it was lifted
+    staged_at: Table[I64]  # by variable: `stamp` if it is in the move that is being staged
+    stamp: I64
 
 
 @inline

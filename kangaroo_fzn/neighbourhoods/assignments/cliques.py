@@ -1,0 +1,152 @@
+"""The moves that keep overlapping cliques, which are variables that must all differ.
+
+They follow the cliques alone, so one that fails or grows too long costs no simulation. In a round robin a clique has
+the games of a team, in a Latin square a row or a column, and in a timetable the lessons of a teacher or a class.
+"""
+
+from kangaroo_fzn.core.chance import between, one_in
+from kangaroo_fzn.core.graph import NONE, arity, in_domain
+from kangaroo_fzn.local_search.searcher import Move, Searcher, clear
+from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, are_fellows
+
+
+@inline
+def _cliques_of(assigner: Assigner, variable: int) -> tuple[int, int]:
+    return assigner.assignments.first_clique[variable] + 0, assigner.assignments.first_clique[variable + 1] + 0
+
+
+@inline
+def _begin(assigner: Assigner, move: Move) -> None:
+    clear(move)
+    assigner.stamp += 1
+
+
+@inline
+def _is_staged(assigner: Assigner, variable: int) -> bool:
+    return assigner.staged_at[variable] == assigner.stamp
+
+
+@kernel
+def _stage(assigner: Assigner, move: Move, variable: int, value: int) -> bool:
+    """Returns False if the term is no fellow of those in the move, or cannot have the value."""
+    if variable >= len(assigner.staged_at) or (move.count > 0 and not are_fellows(assigner, variable, move.variables[0])):
+        return False
+    assigner.staged_at[variable], move.variables[move.count], move.values[move.count] = assigner.stamp, variable, value
+    move.count += 1
+    return in_domain(assigner.graph, variable, value)
+
+
+@kernel
+def _displace(assigner: Assigner, move: Move, clique: int, value: int, other: int) -> bool:
+    """The clique's holders of the value take the other."""
+    graph, state, term = assigner.graph, assigner.state, assigner.graph.terms[clique]
+    state.work += 1 + (arity(term) >> 2)
+    for place in range(term.first, term.end):
+        rival = graph.edges[place].param
+        if state.cells[rival].value == value and not (rival < len(assigner.staged_at) and _is_staged(assigner, rival)):
+            if not _stage(assigner, move, rival, other):
+                return False
+    return True
+
+
+@kernel
+def stage_kempe_chain(assigner: Assigner, searcher: Searcher, variable: int, value: int, most: int) -> bool:
+    """Stages the member's move, and those of all that must then change sides between the two values."""
+    move, both, done = searcher.staged, assigner.state.cells[variable].value + value, 0
+    _begin(assigner, move)
+    if not _stage(assigner, move, variable, value):
+        return False
+    while done < move.count <= most:
+        first, end = _cliques_of(assigner, move.variables[done])
+        for place in range(first, end):
+            clique, taken = assigner.assignments.cliques[place], move.values[done]
+            if not _displace(assigner, move, clique, taken, both - taken):
+                return False
+        done += 1
+    return move.count <= most
+
+
+@kernel
+def _is_in(assigner: Assigner, variable: int, clique: int) -> bool:
+    if variable >= len(assigner.staged_at):
+        return False
+    first, end = _cliques_of(assigner, variable)
+    for place in range(first, end):
+        if assigner.assignments.cliques[place] == clique:
+            return True
+    return False
+
+
+@kernel
+def _any_clique(assigner: Assigner, variable: int, barred: int) -> int:
+    """Returns one of the member's cliques other than the barred one, or NONE."""
+    first, end = _cliques_of(assigner, variable)
+    if end - first < 2:
+        return NONE
+    place = between(assigner.state, first, end - 1)
+    if assigner.assignments.cliques[place] == barred:
+        place = first if place + 1 == end else place + 1
+    return assigner.assignments.cliques[place]
+
+
+@kernel
+def _holder_in(assigner: Assigner, clique: int, value: int) -> int:
+    """Returns a variable of the clique that has the value and is not in the move, or NONE."""
+    graph, term = assigner.graph, assigner.graph.terms[clique]
+    assigner.state.work += 1 + (arity(term) >> 3)
+    for place in range(term.first, term.end):
+        param = graph.edges[place].param
+        if assigner.state.cells[param].value == value and param < len(assigner.staged_at):
+            if not _is_staged(assigner, param):
+                return param
+    return NONE
+
+
+@kernel
+def _counterpart(assigner: Assigner, variable: int, rows: tuple[int, int], closing: int, by_order: bool) -> int:
+    """Returns the member of the second row that is in the same column as this one of the first, or NONE.
+
+    Two rows may have several members in a column, as two teams meet at home and away. It then picks the one in the same
+    order there, or else the one whose value is nearest to that which closes the cycle.
+    """
+    graph, column = assigner.graph, _any_clique(assigner, variable, rows[0])
+    if column == NONE or column == rows[1]:
+        return NONE
+    term, order, best, least = graph.terms[column], 0, NONE, 0
+    assigner.state.work += arity(term)
+    for place in range(term.first, term.end):
+        if graph.edges[place].param == variable:
+            break
+        order += _is_in(assigner, graph.edges[place].param, rows[0])
+    for place in range(term.first, term.end):
+        other = graph.edges[place].param
+        if _is_in(assigner, other, rows[1]):
+            distance, order = abs(order if by_order else assigner.state.cells[other].value - closing), order - 1
+            if other != variable and not _is_staged(assigner, other) and (best == NONE or distance < least):
+                best, least = other, distance
+    return best
+
+
+@kernel
+def stage_row_cycle(assigner: Assigner, searcher: Searcher, variable: int, value: int, most: int) -> bool:
+    """Two cliques, the rows, exchange their values in one column after another until neither has a value twice.
+
+    One row is the member's, and the other that of the value's holder in the member's column.
+    """
+    move, cells, row = searcher.staged, assigner.state.cells, _any_clique(assigner, variable, NONE)
+    _begin(assigner, move)
+    column = NONE if row == NONE else _any_clique(assigner, variable, row)
+    holder = NONE if column == NONE else _holder_in(assigner, column, value)
+    other_row = NONE if holder == NONE else _any_clique(assigner, holder, column)
+    if other_row == NONE or other_row == row:
+        return False
+    link, closing, by_order = variable, cells[variable].value, one_in(assigner.state, 2)
+    while link != NONE and move.count < most:
+        other = _counterpart(assigner, link, (row, other_row), closing, by_order)
+        if other == NONE or not _stage(assigner, move, link, cells[other].value):
+            return False
+        if not _stage(assigner, move, other, cells[link].value):
+            return False
+        link = _holder_in(assigner, row, cells[other].value)
+    return link == NONE
