@@ -88,7 +88,7 @@ def simulate_settled(searcher: Searcher, most: float) -> float:
 
 
 @kernel
-def _make_proposal(searcher: Searcher) -> None:
+def make_proposal(searcher: Searcher) -> None:
     state, move = searcher.state, searcher.proposal
     move.count, move.is_valid, searcher.is_simulated = 0, 1, 1
     for place in range(state.moved_count):
@@ -141,7 +141,7 @@ def repair(searcher: Searcher, first_change: float, repairs: int) -> float:
         change, searcher.is_simulated = simulate_settled(searcher, NO_MOVE), 0
         if change < least:
             least = change
-            _make_proposal(searcher)
+            make_proposal(searcher)
     return least
 
 
@@ -175,7 +175,7 @@ def _simulate(searcher: Searcher, variable: int, kind: int) -> float:
         value = wished_value(searcher, variable)
     has_moved = make_move(searcher, variable, value, shape)
     change = simulate_settled(searcher, searcher.enough if chain == ALONE else NO_MOVE)
-    _make_proposal(searcher)
+    make_proposal(searcher)
     if not has_moved or change == NO_MOVE or searcher.proposal.count == 0:
         return NO_MOVE
     if one_in(searcher.state, UNIT_SAMPLING):

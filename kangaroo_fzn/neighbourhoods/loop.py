@@ -48,6 +48,9 @@ class Penalties(Record):
     severity: F64  # and loses weight if some always were
     most_cost_weight: F64
     patience: F64  # the share of a cooling after which an excursion is given up; 0 for never
+    tolerance: F64
+    crowd: F64
+    floor: F64
     caution: F64  # by how much the cost then loses weight
 
 
@@ -79,19 +82,28 @@ def _retreat(loop: Loop) -> None:
 @kernel
 def _adjust_penalties(loop: Loop) -> None:
     judge, searcher, state = loop.judge, loop.judge.searcher, loop.judge.searcher.state
+    growth = loop.penalties.growth
+    if state.violated_count > loop.penalties.crowd > 0.0:
+        growth = growth ** (loop.penalties.crowd / state.violated_count)
+    tolerated = loop.penalties.tolerance * max(0.0, 1.0 - judge.cooling.progress / 0.7)
+    if tolerated > 0.0:
+        loop.feasible_at = state.work
     for place in range(state.violated_count):
         cell = state.cells[state.violated[place]]
-        cell.weight = adapted_weight(cell.weight, True, loop.penalties.growth, 1.0, 0.0, MAX_WEIGHT)
+        cell.weight = adapted_weight(cell.weight, True, growth, 1.0, 0.0, MAX_WEIGHT)
         searcher.blamed[state.violated[place]] += searcher.best_violations > 0
     state.work += state.violated_count
     if loop.lists.absent_count > 0:
         raise_absences(loop.lists)
-    elif state.violated_count == 0:
+    elif state.violated_count <= tolerated:
         judge.cost_weight = min(loop.penalties.most_cost_weight, judge.cost_weight * loop.penalties.leniency)
     elif judge.is_on_excursion and state.work - loop.feasible_at > loop.penalties.patience * judge.cooling.length:
         _retreat(loop)
     elif not loop.has_been_feasible:
         judge.cost_weight = max(MIN_COST_WEIGHT, judge.cost_weight / loop.penalties.severity)
+    if loop.penalties.floor > 0.0 and judge.cost_weight > 2.0:
+        weigh(searcher, loop.penalties.floor * judge.cooling.temperature, 1.0 / judge.cost_weight)
+        judge.cost_weight = 1.0
     if judge.cost_weight > MAX_COST_WEIGHT:
         weigh(searcher, MIN_WEIGHT, 1.0 / judge.cost_weight)
         judge.cost_weight = 1.0

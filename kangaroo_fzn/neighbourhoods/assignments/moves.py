@@ -14,6 +14,7 @@ from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.local_search.searcher import apply
 from kangaroo_fzn.native.kernels import kernel
 from kangaroo_fzn.neighbourhoods.assignments import cliques, exchanges, recreating
+from kangaroo_fzn.neighbourhoods.assignments.sketching import Sketch, has_chance, is_consulted, simulate_in_full
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, Assignments, any_member, assignment_of
 from kangaroo_fzn.neighbourhoods.judge import Judge, cost_rise, observe_rise, offer
 
@@ -47,6 +48,7 @@ def new_assigner(assignments: Assignments, graph: Graph, state: State, adapts: b
         assignments=assignments,
         graph=graph,
         state=state,
+        sketch=Sketch(),
         moves=new_bandit(priors, REVIEW_PERIOD, adapts),
         accepted=MOVES,
         waiting=len(assignments.members),
@@ -114,7 +116,19 @@ def _try_compound(assigner: Assigner, judge: Judge, move: int, variable: int, va
 
 
 @kernel
+def _try_sketched(assigner: Assigner, judge: Judge, move: int, variable: int, value: int) -> bool:
+    sketch = assigner.sketch
+    sketch.judge.allowance = judge.allowance
+    change = _simulate(assigner, sketch.judge, move, variable, value)
+    if change == NO_MOVE or not has_chance(sketch, judge, change):
+        return False
+    return offer(judge, simulate_in_full(sketch, judge, change))
+
+
+@kernel
 def _try_simple(assigner: Assigner, judge: Judge, move: int, variable: int, value: int, sets_scale: bool) -> bool:
+    if is_consulted(assigner.sketch, judge):
+        return _try_sketched(assigner, judge, move, variable, value)
     change = _simulate(assigner, judge, move, variable, value)
     if sets_scale and move <= LONG_KEMPE and change != NO_MOVE:
         observe_rise(judge, change, cost_rise(judge))

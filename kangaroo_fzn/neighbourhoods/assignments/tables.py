@@ -6,6 +6,7 @@ from kangaroo_fzn.core.graph import Graph
 from kangaroo_fzn.core.state import State
 from kangaroo_fzn.native.kernels import inline
 from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
+from kangaroo_fzn.neighbourhoods.assignments.sketching import Sketch
 
 MOST_SCANNED = 4000  # members, in search of the holders of a value
 
@@ -37,6 +38,7 @@ class Assigner(Record):
     assignments: Assignments
     graph: Graph
     state: State
+    sketch: Sketch
     moves: Bandit
     accepted: Table[I64]  # by move
     waiting: Table[I32]  # lifted members, the last of which is placed first

@@ -10,6 +10,7 @@ from kangaroo_fzn.engine.execution import set_requisite
 from kangaroo_fzn.local_search.tabu import tighten_bound
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.assignments.recreating import build, lift_all
+from kangaroo_fzn.neighbourhoods.assignments.sketching import draw_sketch
 from kangaroo_fzn.portfolio.strategies.annealing import FOCUSES
 from kangaroo_fzn.portfolio.strategies.neighbourhoods import Claims, OwningAnnealing
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution
@@ -86,6 +87,8 @@ class AssignmentAnnealing(OwningAnnealing):
         """
         problem, best, random = self.context.problem, self.context.incumbent, self.context.random
         self._adapt_coldest()
+        if problem.is_optimisation and not self._coolings and self.context.uses("laziness"):
+            draw_sketch(self.loop.assigner.sketch, self.loop.judge)
         self.loop.is_bounded = bool(best and len(problem.guide.goals) > 1 and self._coolings and random.random() < 0.5)
         ignores_cost = not problem.is_optimisation or bool(self._coolings % 2 and not best)
         self._set_climate(MENDING if ignores_cost or self.loop.is_bounded else self._climate)
