@@ -83,8 +83,6 @@ def _retreat(loop: Loop) -> None:
 def _adjust_penalties(loop: Loop) -> None:
     judge, searcher, state = loop.judge, loop.judge.searcher, loop.judge.searcher.state
     growth = loop.penalties.growth
-    if state.violated_count > loop.penalties.crowd > 0.0:
-        growth = growth ** (loop.penalties.crowd / state.violated_count)
     tolerated = loop.penalties.tolerance * max(0.0, 1.0 - judge.cooling.progress / 0.7)
     if tolerated > 0.0:
         loop.feasible_at = state.work

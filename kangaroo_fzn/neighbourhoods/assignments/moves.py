@@ -13,13 +13,13 @@ from kangaroo_fzn.local_search.moves.values import other_value, wished_value
 from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.local_search.searcher import apply
 from kangaroo_fzn.native.kernels import kernel
-from kangaroo_fzn.neighbourhoods.assignments import cliques, exchanges, recreating
+from kangaroo_fzn.neighbourhoods.assignments import cliques, exchanges, lines, recreating, shortlists
 from kangaroo_fzn.neighbourhoods.assignments.sketching import Sketch, has_chance, is_consulted, simulate_in_full
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, Assignments, any_member, assignment_of
 from kangaroo_fzn.neighbourhoods.judge import Judge, cost_rise, observe_rise, offer
 
 SHIFT, SWAP, SWAP_ALIKE, CHAIN, SHORT_KEMPE, LONG_KEMPE, ROW_CYCLE = range(7)
-STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(7, 15)
+SWAP_IN_LINE, SWAP_RUNS, FILL_RUN, STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(7, 18)
 PRIORS = {
     SHIFT: 1,
     SWAP: 1,
@@ -28,6 +28,9 @@ PRIORS = {
     SHORT_KEMPE: 2,
     LONG_KEMPE: 1,
     ROW_CYCLE: 1,
+    SWAP_IN_LINE: 1,
+    SWAP_RUNS: 1,
+    FILL_RUN: 0.3,
     STRETCH: 0.4,
     EXCHANGE: 0.1,
     REORDER: 0.05,
@@ -49,6 +52,7 @@ def new_assigner(assignments: Assignments, graph: Graph, state: State, adapts: b
         graph=graph,
         state=state,
         sketch=Sketch(),
+        shortlists=0,
         moves=new_bandit(priors, REVIEW_PERIOD, adapts),
         accepted=MOVES,
         waiting=len(assignments.members),
@@ -63,6 +67,10 @@ def _new_value(assigner: Assigner, judge: Judge, variable: int) -> int:
     graph, state = assigner.graph, assigner.state
     if not state.wish_any:
         return wished_value(judge.searcher, variable)
+    if shortlists.has_shortlist(assigner, variable) and one_in(state, 2):
+        value = shortlists.any_listed_value(assigner, variable)
+        if in_domain(graph, variable, value):
+            return value
     if one_in(state, 4):
         return other_value(judge.searcher, variable)
     value = state.cells[any_member(assigner, assignment_of(assigner, variable))].value
@@ -84,6 +92,15 @@ def _simulate_in_cliques(assigner: Assigner, judge: Judge, move: int, variable: 
 
 
 @kernel
+def _simulate_in_lines(assigner: Assigner, judge: Judge, move: int, variable: int, value: int) -> float:
+    if move == FILL_RUN:
+        has_moved = lines.fill_run(assigner, judge, variable, value)
+    else:
+        has_moved = lines.swap_in_line(assigner, judge, variable, value, move == SWAP_RUNS)
+    return simulate_settled(judge.searcher, judge.allowance) if has_moved else NO_MOVE
+
+
+@kernel
 def _simulate(assigner: Assigner, judge: Judge, move: int, variable: int, value: int) -> float:
     if move == SHIFT:
         return exchanges.shift(judge, variable, value)
@@ -95,6 +112,8 @@ def _simulate(assigner: Assigner, judge: Judge, move: int, variable: int, value:
         return exchanges.chain(assigner, judge, variable, value)
     if move <= ROW_CYCLE:
         return _simulate_in_cliques(assigner, judge, move, variable, value)
+    if move <= FILL_RUN:
+        return _simulate_in_lines(assigner, judge, move, variable, value)
     if move == STRETCH:
         return exchanges.exchange_stretch(assigner, judge, variable, value)
     if move == EXCHANGE:
@@ -130,6 +149,8 @@ def _try_simple(assigner: Assigner, judge: Judge, move: int, variable: int, valu
     if is_consulted(assigner.sketch, judge):
         return _try_sketched(assigner, judge, move, variable, value)
     change = _simulate(assigner, judge, move, variable, value)
+    if move == SHIFT and change != NO_MOVE and shortlists.has_shortlist(assigner, variable):
+        shortlists.note_rise(assigner, variable, value, cost_rise(judge))
     if sets_scale and move <= LONG_KEMPE and change != NO_MOVE:
         observe_rise(judge, change, cost_rise(judge))
     return offer(judge, change)

@@ -12,6 +12,7 @@ from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.local_search.searcher import Searcher, holder_of, kept_group
 from kangaroo_fzn.native.kernels import entry, inline, kernel
+from kangaroo_fzn.neighbourhoods.assignments import shortlists
 from kangaroo_fzn.neighbourhoods.assignments.tables import MOST_SCANNED, Assigner, any_member, assignment_of
 from kangaroo_fzn.neighbourhoods.judge import Judge, advance, conclude, open_move, take_back
 
@@ -76,6 +77,10 @@ def _sampled_value(assigner: Assigner, variable: int, attempt: int) -> int:
     graph, state, value = assigner.graph, assigner.state, assigner.old_values[variable]
     if attempt > 0 and attempt <= assigner.waiting_count and 2 * attempt < TRIES:
         value = assigner.old_values[assigner.waiting[assigner.waiting_count - attempt]]
+    elif attempt >= TRIES - shortlists.LENGTH and attempt < TRIES and shortlists.has_shortlist(assigner, variable):
+        value = shortlists.listed_value(assigner, variable, TRIES - 1 - attempt)
+        if in_domain(graph, variable, value):
+            return value
     elif attempt > 0:
         value = value_of(state, any_member(assigner, assignment_of(assigner, variable)))
     if (attempt & 1 and attempt > assigner.waiting_count) or not in_domain(graph, variable, value):

@@ -5,7 +5,7 @@ from kangaroo_fzn.core.chance import between
 from kangaroo_fzn.core.graph import Graph
 from kangaroo_fzn.core.state import State
 from kangaroo_fzn.native.kernels import inline
-from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
+from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 from kangaroo_fzn.neighbourhoods.assignments.sketching import Sketch
 
 MOST_SCANNED = 4000  # members, in search of the holders of a value
@@ -32,6 +32,11 @@ class Assignments(Record):
     cliques: Table[I32]  # constraints that their parameters all differ
 
 
+class Listed(Record):
+    value: I64
+    rise: F64  # of the cost, when the member last tried it
+
+
 class Assigner(Record):
     """What one walk needs to move the members."""
 
@@ -39,6 +44,7 @@ class Assigner(Record):
     graph: Graph
     state: State
     sketch: Sketch
+    shortlists: Table[Listed]  # by member; none if there is no cost
     moves: Bandit
     accepted: Table[I64]  # by move
     waiting: Table[I32]  # lifted members, the last of which is placed first
