@@ -5,6 +5,8 @@ has come to more than the allowance, its steps are taken back. So is an excursio
 state was last a solution. Changes are in weighted units, and lower is better.
 """
 
+import math
+
 from kangaroo_fzn.core.cooling import Cooling, observe
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.state import value_of, write
@@ -151,6 +153,13 @@ def offer(judge: Judge, change: float) -> bool:
     judge.kept_change = change
     execute_step(judge)
     return True
+
+
+@inline
+def merit(judge: Judge, is_kept: bool) -> float:
+    """Returns a bandit's reward for the last move. A root keeps a few great falls from outweighing all the others."""
+    has_fallen = is_kept and judge.kept_change < -judge.searcher.negligible
+    return math.sqrt(-judge.kept_change / judge.cost_weight) if has_fallen else 0.0
 
 
 @kernel

@@ -18,7 +18,7 @@ from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
 from kangaroo_fzn.neighbourhoods.assignments.moves import reassign
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner
 from kangaroo_fzn.neighbourhoods.choices import change_choice, settle_again
-from kangaroo_fzn.neighbourhoods.judge import Judge, forget, go_back
+from kangaroo_fzn.neighbourhoods.judge import Judge, forget, go_back, merit
 from kangaroo_fzn.neighbourhoods.lists.absences import raise_absences, set_absent_muted
 from kangaroo_fzn.neighbourhoods.lists.loading import finish_building
 from kangaroo_fzn.neighbourhoods.lists.nearness import survey
@@ -29,13 +29,14 @@ from kangaroo_fzn.neighbourhoods.lists.segments import move_segment
 from kangaroo_fzn.neighbourhoods.lists.tables import Lists, family_of
 
 CHOICES, ASSIGNMENTS, SEGMENTS, RUINS, BLIND_RUINS, NEIGHBOURHOODS = range(6)
+AT_RANDOM, FROM_COST, ORIGINS = range(3)
 RUNNING, COOLED, FAILED = range(3)  # how a call of `run_loop` ends
 
 PERIOD = 128  # steps between adjustments of the penalties and the temperature
 MAX_WEIGHT, MAX_COST_WEIGHT = 1e30, 1e6  # Past the second, all weights are scaled down, to keep their precision,
 MIN_WEIGHT, MIN_COST_WEIGHT = 1e-3, 1e-3  # and this much is added, so that no constraint is forgotten.
-LATE = 0.9  # of a cooling
 ABSENT_PERIOD, RECHOOSING_PERIOD = 4, 2  # ruins
+STRICT, LATE = 0.7, 0.9  # of a cooling: from where on no violation is tolerated, and where its end begins
 NOISE = 1e-7  # of the cost's weight: a smaller change is rounding
 
 
@@ -48,10 +49,8 @@ class Penalties(Record):
     severity: F64  # and loses weight if some always were
     most_cost_weight: F64
     patience: F64  # the share of a cooling after which an excursion is given up; 0 for never
-    tolerance: F64
-    crowd: F64
-    floor: F64
     caution: F64  # by how much the cost then loses weight
+    tolerance: F64  # violated constraints under which the cost gains weight all the same, as a cooling begins
 
 
 class Loop(Record):
@@ -65,6 +64,7 @@ class Loop(Record):
     is_bounded: I64  # The cost must beat the best solution, as a constraint on each of its parts.
     retreats: I64  # excursions that were given up
     focus: F64  # the share of the choices that come from a descent from the cost
+    origins: Bandit  # of the assignments' moves: a member at random, or such a descent
     has_been_feasible: I64  # in this period
     feasible_at: I64  # the work at which it last was
     late_climbs: I64  # uphill moves that were kept near the end of this cooling
@@ -82,13 +82,10 @@ def _retreat(loop: Loop) -> None:
 @kernel
 def _adjust_penalties(loop: Loop) -> None:
     judge, searcher, state = loop.judge, loop.judge.searcher, loop.judge.searcher.state
-    growth = loop.penalties.growth
-    tolerated = loop.penalties.tolerance * max(0.0, 1.0 - judge.cooling.progress / 0.7)
-    if tolerated > 0.0:
-        loop.feasible_at = state.work
+    tolerated = loop.penalties.tolerance * max(0.0, 1.0 - judge.cooling.progress / STRICT)
     for place in range(state.violated_count):
         cell = state.cells[state.violated[place]]
-        cell.weight = adapted_weight(cell.weight, True, growth, 1.0, 0.0, MAX_WEIGHT)
+        cell.weight = adapted_weight(cell.weight, True, loop.penalties.growth, 1.0, 0.0, MAX_WEIGHT)
         searcher.blamed[state.violated[place]] += searcher.best_violations > 0
     state.work += state.violated_count
     if loop.lists.absent_count > 0:
@@ -99,9 +96,6 @@ def _adjust_penalties(loop: Loop) -> None:
         _retreat(loop)
     elif not loop.has_been_feasible:
         judge.cost_weight = max(MIN_COST_WEIGHT, judge.cost_weight / loop.penalties.severity)
-    if loop.penalties.floor > 0.0 and judge.cost_weight > 2.0:
-        weigh(searcher, loop.penalties.floor * judge.cooling.temperature, 1.0 / judge.cost_weight)
-        judge.cost_weight = 1.0
     if judge.cost_weight > MAX_COST_WEIGHT:
         weigh(searcher, MIN_WEIGHT, 1.0 / judge.cost_weight)
         judge.cost_weight = 1.0
@@ -111,12 +105,12 @@ def _adjust_penalties(loop: Loop) -> None:
 
 
 @kernel
-def _draw_variable(loop: Loop, variables: Table[I32], constraint: int) -> int:
+def _draw_variable(loop: Loop, variables: Table[I32], constraint: int, is_focused: bool) -> int:
     """Returns one that the constraint or the cost leads to, with the state's wish for it; or any of these; or NONE."""
     searcher, state, cost = loop.judge.searcher, loop.judge.searcher.state, loop.judge.searcher.guide.cost
     if constraint != NONE:
         return find_variable(searcher, constraint, 0)
-    if cost != NONE and uniform(state) < loop.focus:
+    if cost != NONE and is_focused:
         return find_variable(searcher, cost, state.cells[cost].value - 1)
     begin(searcher.graph, state)
     state.wish_any = 1
@@ -124,14 +118,25 @@ def _draw_variable(loop: Loop, variables: Table[I32], constraint: int) -> int:
 
 
 @kernel
-def _try_variable(loop: Loop, neighbourhood: int, constraint: int) -> bool:
+def _try_variable(loop: Loop, neighbourhood: int, constraint: int, is_focused: bool) -> bool:
     assignments, sets_scale = loop.assigner.assignments, len(loop.lists.links) == 0
-    variable = _draw_variable(loop, loop.choices if neighbourhood == CHOICES else assignments.members, constraint)
+    variables = loop.choices if neighbourhood == CHOICES else assignments.members
+    variable = _draw_variable(loop, variables, constraint, is_focused)
     if variable == NONE or loop.judge.searcher.is_owned[variable]:
         return constraint != NONE and settle_again(loop.judge, constraint)
     if neighbourhood == ASSIGNMENTS and assignments.places[variable] != NONE:
         return reassign(loop.assigner, loop.judge, variable, sets_scale)
     return change_choice(loop.judge, variable, sets_scale)
+
+
+@kernel
+def _try_member(loop: Loop) -> bool:
+    """Descents from the cost find the right member in some models, and only take time in others."""
+    state = loop.judge.searcher.state
+    started, origin = state.work, choose(state, loop.origins)
+    is_kept = _try_variable(loop, ASSIGNMENTS, NONE, origin == FROM_COST)
+    credit(loop.origins, origin, merit(loop.judge, is_kept), state.work - started)
+    return is_kept
 
 
 @kernel
@@ -177,8 +182,10 @@ def _step(loop: Loop) -> None:
         loop.has_been_feasible, loop.feasible_at, judge.is_on_excursion = 1, state.work, loop.penalties.patience > 0.0
     if state.violated_count > 0 and one_in(state, 2):
         constraint = state.violated[below(state, state.violated_count)]
-    if neighbourhood <= ASSIGNMENTS:
-        is_kept = _try_variable(loop, neighbourhood, constraint)
+    if neighbourhood == ASSIGNMENTS and constraint == NONE:
+        is_kept = _try_member(loop)
+    elif neighbourhood <= ASSIGNMENTS:
+        is_kept = _try_variable(loop, neighbourhood, constraint, constraint == NONE and uniform(state) < loop.focus)
     else:
         is_kept = _try_lists(loop, neighbourhood, constraint)
     state.work += 10

@@ -30,7 +30,9 @@ def _is_staged(assigner: Assigner, variable: int) -> bool:
 @kernel
 def _stage(assigner: Assigner, move: Move, variable: int, value: int) -> bool:
     """Returns False if the term is no fellow of those in the move, or cannot have the value."""
-    if variable >= len(assigner.staged_at) or (move.count > 0 and not are_fellows(assigner, variable, move.variables[0])):
+    if variable >= len(assigner.staged_at) or (
+        move.count > 0 and not are_fellows(assigner, variable, move.variables[0])
+    ):
         return False
     assigner.staged_at[variable], move.variables[move.count], move.values[move.count] = assigner.stamp, variable, value
     move.count += 1

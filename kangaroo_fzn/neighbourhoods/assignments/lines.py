@@ -40,7 +40,9 @@ def _holder_in(assigner: Assigner, line: int, variable: int, value: int) -> int:
     for _ in range(min(term.end - term.split, MOST_SEARCHED)):
         edge = edge + 1 if edge + 1 < term.end else term.split
         state.work += edge & 1
-        if state.cells[graph.edges[edge].param].value == value and _is_fellow(assigner, variable, graph.edges[edge].param):
+        if state.cells[graph.edges[edge].param].value == value and _is_fellow(
+            assigner, variable, graph.edges[edge].param
+        ):
             return graph.edges[edge].param
     return NONE
 
@@ -70,7 +72,7 @@ def _run_from(assigner: Assigner, variable: int, barred: int) -> tuple[int, int]
 
 @kernel
 def swap_in_line(assigner: Assigner, judge: Judge, variable: int, value: int, takes_run: bool) -> bool:
-    """Swaps the member with a holder of the value in one of its lines, and perhaps their neighbours across that line."""
+    """Swaps the member with a holder of the value in one of its lines, and perhaps their neighbours across it."""
     line, _ = _any_line(assigner, variable, NONE)
     holder = NONE if line == NONE else _holder_in(assigner, line, variable, value)
     if holder == NONE or not _swap(assigner, judge, variable, holder):

@@ -1,7 +1,5 @@
 """Draws a move of an assignment. Each kind of move gets work by how often and how far it has lately led downhill."""
 
-import math
-
 import numpy as np
 
 from kangaroo_fzn.core.bandit import choose, credit, new_bandit
@@ -12,11 +10,11 @@ from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.moves.values import other_value, wished_value
 from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.local_search.searcher import apply
-from kangaroo_fzn.native.kernels import kernel
+from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.neighbourhoods.assignments import cliques, exchanges, lines, recreating, shortlists
 from kangaroo_fzn.neighbourhoods.assignments.sketching import Sketch, has_chance, is_consulted, simulate_in_full
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, Assignments, any_member, assignment_of
-from kangaroo_fzn.neighbourhoods.judge import Judge, cost_rise, observe_rise, offer
+from kangaroo_fzn.neighbourhoods.judge import Judge, cost_rise, merit, observe_rise, offer
 
 SHIFT, SWAP, SWAP_ALIKE, CHAIN, SHORT_KEMPE, LONG_KEMPE, ROW_CYCLE = range(7)
 SWAP_IN_LINE, SWAP_RUNS, FILL_RUN, STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(7, 18)
@@ -156,7 +154,7 @@ def _try_simple(assigner: Assigner, judge: Judge, move: int, variable: int, valu
     return offer(judge, change)
 
 
-@kernel
+@entry
 def reassign(assigner: Assigner, judge: Judge, variable: int, sets_scale: bool) -> bool:
     """Tries a move that begins with this member, and follows the state's wish for it."""
     state = assigner.state
@@ -167,8 +165,7 @@ def reassign(assigner: Assigner, judge: Judge, variable: int, sets_scale: bool) 
         is_kept = _try_simple(assigner, judge, move, variable, value, sets_scale)
     else:
         is_kept = _try_compound(assigner, judge, move, variable, value)
-    fall = -judge.kept_change if is_kept and judge.kept_change < -judge.searcher.negligible else 0.0
-    credit(assigner.moves, move, math.sqrt(fall / judge.cost_weight), state.work - started + 20)
+    credit(assigner.moves, move, merit(judge, is_kept), state.work - started + 20)
     assigner.moves.countdown -= (state.work - started) // WORK_PER_TRY
     assigner.accepted[move] += is_kept
     return is_kept

@@ -3,12 +3,22 @@
 Among hundreds of values few are worth a try. The lists learn which from the shifts that are simulated anyway.
 """
 
+import numpy as np
+
 from kangaroo_fzn.core.chance import below
+from kangaroo_fzn.core.graph import UNLIMITED
 from kangaroo_fzn.native.kernels import inline, kernel
-from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner
+from kangaroo_fzn.native.records import zeros
+from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, Listed
 
 LENGTH = 8
 LEAST_VALUES = 2 * LENGTH  # of a member that has a list
+
+
+def empty_shortlists(members: int) -> np.ndarray:
+    rows = zeros(LENGTH * members, Listed)
+    rows["value"], rows["rise"] = UNLIMITED, np.inf
+    return rows
 
 
 @inline
@@ -18,7 +28,7 @@ def has_shortlist(assigner: Assigner, variable: int) -> bool:
 
 @inline
 def listed_value(assigner: Assigner, variable: int, rank: int) -> int:
-    """A place that is still empty has a value that may be outside the domain."""
+    """A place that is still empty has a value that is in no domain."""
     return assigner.shortlists[LENGTH * assigner.assignments.places[variable] + rank].value
 
 

@@ -48,13 +48,17 @@ class Annealing(LocalStrategy):
             judge=new_judge(searcher, self.cooling),
             lists=new_lists(lists or Layout(nodes=0, items=0, tags=0, families=0), graph, self.state),
             assigner=new_assigner(
-                assignments or Assignments(members=0, places=0, first_clique=0), graph, self.state, context.uses("adaptation")
+                assignments or Assignments(members=0, places=0, first_clique=0),
+                graph,
+                self.state,
+                context.uses("adaptation"),
             ),
             choices=choices,
             shares=new_bandit(self._shares(), REVIEW_PERIOD, adapts=False),
             accepted=loop.NEIGHBOURHOODS,
             penalties=self._new_penalties(),
             focus=min(FOCUSES),
+            origins=new_bandit([1.0] * loop.ORIGINS, REVIEW_PERIOD, context.uses("adaptation")),
         )
         self._outcome, self._coolings = loop.COOLED, 0
 

@@ -10,6 +10,7 @@ from kangaroo_fzn.engine.execution import set_requisite
 from kangaroo_fzn.local_search.tabu import tighten_bound
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.assignments.recreating import build, lift_all
+from kangaroo_fzn.neighbourhoods.assignments.shortlists import empty_shortlists
 from kangaroo_fzn.neighbourhoods.assignments.sketching import draw_sketch
 from kangaroo_fzn.portfolio.strategies.annealing import FOCUSES
 from kangaroo_fzn.portfolio.strategies.neighbourhoods import Claims, OwningAnnealing
@@ -32,10 +33,16 @@ class Climate(NamedTuple):
     coldest: float
     violation: float
     growth: float  # of that weight
+    patience: float = 0.02  # as in `loop.Penalties`
+    tolerance: float = 0.0  # likewise, for each root of the number of constraints
 
 
 # Where violations are all that counts, they must be light enough to be climbed over.
 OPTIMISING, MENDING = Climate(0.3, 0.02, 3.0, 1.05), Climate(0.3, 0.07, 1.2, 1.002)
+# Where some members are too heavy to move at that heat, every other cooling is far hotter, and roams among violations.
+ROAMING = OPTIMISING._replace(hottest=3.0, patience=0.0, tolerance=0.2)
+MOST_UNMOVED = 0.05  # of the members, in a cooling that has melted the solution
+LOST = 0.5  # of a cooling: one that has met no solution for so long at its end has got lost
 
 
 class AssignmentAnnealing(OwningAnnealing):
@@ -47,6 +54,8 @@ class AssignmentAnnealing(OwningAnnealing):
         super().__init__(context, CLAIMS_BESIDE_SPECIALIST if context.problem.has_specialist else CLAIMS)
         self._has_gained = False  # in this cooling
         self._climate, self._is_mending = OPTIMISING, False
+        self._roams = self._is_tight = False  # A tight model is one in which roaming has got lost.
+        self._first_held = self._is_unmoved = np.zeros(0, bool)  # by member, in this cooling
         self._begin_building()
         lift_all(self.loop.assigner, self.loop.judge)
 
@@ -65,20 +74,29 @@ class AssignmentAnnealing(OwningAnnealing):
         return Cooling(2.0, mildness=3.0, length=self.first_length.on(self.context.problem))
 
     def _new_penalties(self) -> loop.Penalties:
-        return loop.Penalties(severity=1.0, most_cost_weight=math.inf, patience=0.02, caution=2.0)
+        return loop.Penalties(severity=1.0, most_cost_weight=math.inf, caution=2.0)
 
     def run(self, work: int) -> Solution | None:
         build(self.loop.assigner, self.loop.judge, self.state.work + work)
         return None if self.keeps_turn else super().run(work)
 
+    @property
+    def _members(self) -> np.ndarray:
+        return np.asarray(self.loop.assigner.assignments.members[:])
+
+    @property
+    def _has_had_fair_trial(self) -> bool:
+        return self.searcher.iterations > LEAST_TRIAL * len(self._members)
+
     def _merit(self, solution: Solution | None) -> float:
         """A cooling shows its worth only at its end."""
         self._has_gained |= solution is not None
+        self._is_unmoved &= self.values[self._members] == self._first_held
         if self._outcome != loop.COOLED:
             return 1.0
         has_gained, self._has_gained = self._has_gained, False
-        is_fair = self.searcher.iterations > LEAST_TRIAL * len(self.loop.assigner.assignments.members)
-        return GAINFUL if has_gained else IDLE if is_fair else 1.0
+        self._review_roaming(has_gained)
+        return GAINFUL if has_gained else IDLE if self._has_had_fair_trial else 1.0
 
     def _reheat(self) -> None:
         """Without a solution it goes on from where it stands. Every second cooling then ignores the cost.
@@ -87,19 +105,38 @@ class AssignmentAnnealing(OwningAnnealing):
         """
         problem, best, random = self.context.problem, self.context.incumbent, self.context.random
         self._adapt_coldest()
-        if problem.is_optimisation and not self._coolings and self.context.uses("laziness"):
-            draw_sketch(self.loop.assigner.sketch, self.loop.judge)
+        if problem.is_optimisation and not self._coolings:
+            self._equip()
         self.loop.is_bounded = bool(best and len(problem.guide.goals) > 1 and self._coolings and random.random() < 0.5)
         ignores_cost = not problem.is_optimisation or bool(self._coolings % 2 and not best)
-        self._set_climate(MENDING if ignores_cost or self.loop.is_bounded else self._climate)
+        self._set_climate(MENDING if ignores_cost or self.loop.is_bounded else self._next_climate())
         own = np.where(self.values > problem.graph.domains["upper"], problem.graph.domains["lower"], self.values)
         self._begin_at(best.values if best and self._coolings and problem.is_optimisation else own)
+        self._first_held, self._is_unmoved = self.values[self._members], np.ones(len(self._members), bool)
         if self.loop.is_bounded:
             self._bound_cost()
         elif problem.is_optimisation and ignores_cost:
             set_requisite(problem.graph, self.state, problem.guide.cost, 0)
         elif problem.is_optimisation and not best:
             self.loop.judge.cost_weight = self.state.cells["weight"][problem.guide.cost] = MENDING_COST_WEIGHT
+
+    def _equip(self) -> None:
+        """Gives the moves what helps only where there is a cost."""
+        self.loop.assigner.shortlists = empty_shortlists(len(self._members))
+        if self.context.uses("laziness"):
+            draw_sketch(self.loop.assigner.sketch, self.loop.judge)
+
+    def _next_climate(self) -> Climate:
+        roams = self._roams and not self.cooling.is_mild
+        return ROAMING._replace(coldest=self._climate.coldest) if roams else self._climate
+
+    def _review_roaming(self, has_gained: bool) -> None:
+        """Roaming follows a hot cooling that left members unmoved, and goes on while it gains."""
+        if self.loop.penalties.tolerance:
+            self._is_tight |= self.state.work - self.loop.feasible_at > LOST * self.cooling.length / self.cooling.growth
+            self._roams = has_gained and not self._is_tight
+        elif self.cooling.is_mild and self.context.incumbent and not (self._is_mending or self._is_tight):
+            self._roams = self._has_had_fair_trial and self._is_unmoved.mean() > MOST_UNMOVED
 
     def _bound_cost(self) -> None:
         for goal in self.searcher.guide.goals[:].tolist():
@@ -108,12 +145,14 @@ class AssignmentAnnealing(OwningAnnealing):
 
     def _set_climate(self, climate: Climate) -> None:
         cooling, penalties, self._is_mending = self.cooling, self.loop.penalties, climate is MENDING
-        cooling.hottest, cooling.coldest, penalties.rises_per_violation, penalties.growth = climate
+        cooling.hottest, cooling.coldest, penalties.rises_per_violation, penalties.growth, *_ = climate
+        penalties.patience = climate.patience
+        penalties.tolerance = climate.tolerance * math.sqrt(len(self.searcher.guide.needed))
         self.loop.focus, penalties.leniency = self.context.random.choice(FOCUSES), LENIENCY
 
     def _adapt_coldest(self) -> None:
         """A cooling should end as the state freezes, which the typical rise tells only roughly."""
-        climbs, self.loop.late_climbs = self.loop.late_climbs / len(self.loop.assigner.assignments.members), 0
+        climbs, self.loop.late_climbs = self.loop.late_climbs / len(self._members), 0
         if self._coolings and self.context.incumbent and not self._is_mending:
             factor = COLDER if climbs > MOST_LATE_CLIMBS else WARMER if climbs < LEAST_LATE_CLIMBS else 1.0
             coldest = min(max(self._climate.coldest * factor, COLDEST_END), WARMEST_END)
