@@ -9,7 +9,7 @@ from driving import SLICE, flatten, objectives, optimum_by_gecode
 
 from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.core.state import new_state
-from kangaroo_fzn.engine.execution import begin, compute_outputs, recompute
+from kangaroo_fzn.engine.execution import compute_outputs, recompute
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.assignments import moves
 from kangaroo_fzn.portfolio.strategies.assignments import AssignmentAnnealing
@@ -92,8 +92,11 @@ def test_the_state_agrees_with_a_fresh_evaluation_after_all_kinds_of_move(name):
     can_lift = strategy.loop.assigner.assignments.of["can_lift"].all()
     accepted = strategy.loop.assigner.accepted[:]
     assert can_lift == (name != "an automaton") == accepted[moves.RUIN :].any()
-    plain = np.delete(accepted[: moves.RUIN], [moves.SHORT_KEMPE, moves.LONG_KEMPE, moves.ROW_CYCLE])
-    assert plain.all() if name == "fixed costs" else plain.any()
+    assert accepted[: moves.RUIN].any()
+    if name == "fixed costs":
+        for move in {*range(moves.RUIN)} - {moves.ROW_CYCLE}:
+            try_moves(strategy, move, 100)
+            assert accepted[move]
 
 
 @pytest.mark.parametrize("without", [(), ("specialists",)])
@@ -140,6 +143,7 @@ def test_a_tour_an_assignment_and_other_choices_move_on_one_state():
 LATIN_SQUARE = """include "globals.mzn"; set of int: N = 1..7; array [N, N] of var N: x;
 constraint forall (i in N) (all_different(x[i, ..]) /\\ all_different(x[.., i]));
 solve minimize sum (i, j in N) ((i * j * j) mod 5 * x[i, j]);"""
+SPARE_VALUES = LATIN_SQUARE.replace("var N", "var 1..9")
 LEAGUE = """include "globals.mzn"; set of int: T = 1..6; set of int: R = 1..10; array [T, T] of var 0..10: x;
 constraint forall (h, a in T) ((x[h, a] = 0) = (h = a));
 constraint forall (t in T) (all_different([x[t, a] | a in T diff {t}] ++ [x[h, t] | h in T diff {t}]));
@@ -155,35 +159,46 @@ def solved(text):
     return strategy
 
 
-def try_move(strategy, random, move, allowance):
-    """Offers one move of this kind, and says whether it was kept."""
-    assigner, judge, graph = strategy.loop.assigner, strategy.loop.judge, strategy.searcher.graph
-    assigner.moves.arms["ceiling"][:], assigner.moves.countdown = np.arange(moves.MOVES) >= move, 9
-    judge.allowance, strategy.state.wish_any = allowance, 1
-    begin(graph, strategy.state)
-    return moves.reassign(assigner, judge, random.choice(assigner.assignments.members[:].tolist()), False)
+def try_moves(strategy, move, count=1, heat=1e12):
+    """Has the loop try so many moves of this kind alone."""
+    cooling, strategy.loop.penalties.patience = strategy.cooling, 0.0
+    cooling.hottest, cooling.coldest, cooling.length = heat, heat, 10**15
+    for bandit, arm in ((strategy.loop.shares, loop.ASSIGNMENTS), (strategy.loop.assigner.moves, move)):
+        bandit.arms["ceiling"][:], bandit.countdown = np.arange(len(bandit.arms)) >= arm, count
+    loop.run_loop(strategy.loop, 10**15, strategy.searcher.iterations + count)
 
 
-@pytest.mark.parametrize("text", [LATIN_SQUARE, LEAGUE], ids=["Latin square", "league"])
+@pytest.mark.parametrize("text", [LATIN_SQUARE, SPARE_VALUES, LEAGUE], ids=["Latin square", "spare values", "league"])
 @pytest.mark.parametrize("move", [moves.LONG_KEMPE, moves.ROW_CYCLE])
 def test_chains_and_cycles_keep_all_cliques_whatever_the_allowance(text, move):
-    strategy, random, seen = solved(text), Random(1), set()
+    strategy, seen = solved(text), set()
     strategy._begin_at(strategy.searcher.best_values[:].copy())
     for _ in range(100):
-        try_move(strategy, random, move, 1e20)
+        try_moves(strategy, move)
         assert strategy.context.problem.cost_if_solution(strategy.values.copy()) is not None
         seen.add(strategy.values.tobytes())
     assert len(seen) > 10
+
+
+def test_no_row_cycle_breaks_a_group_that_the_loop_does_not_evaluate():
+    strategy = solved("""include "globals.mzn"; set of int: N = 1..4; array [N, N] of var 1..9: x;
+    constraint forall (i in N) (all_different(x[i, ..]) /\\ all_different(x[.., i]));
+    constraint all_different([x[i, i] | i in N] ++ [x[i, 5 - i] | i in N]); solve minimize sum (x);""")
+    problem = strategy.context.problem
+    for _ in range(300):
+        try_moves(strategy, moves.ROW_CYCLE)
+        assert strategy.state.violated_count or problem.cost_if_solution(strategy.values.copy()) is not None
+    assert strategy.searcher.is_kept[:].any() and strategy.loop.assigner.accepted[moves.ROW_CYCLE] > 10
 
 
 def test_a_swap_of_runs_keeps_the_counts_of_the_days_or_of_the_people():
     strategy = solved("""include "globals.mzn"; array [1..5, 1..9] of var 1..3: x;
     solve minimize sum (d in 1..9, v in 1..3) (abs(count(x[.., d], v) - v))
       + sum (e in 1..5, v in 1..3) (abs(count(x[e, ..], v) - e));""")
-    random, longest = Random(1), 0
+    longest = 0
     for _ in range(100):
         before = strategy.values.reshape(5, 9).copy()
-        try_move(strategy, random, moves.SWAP_RUNS, 1e20)
+        try_moves(strategy, moves.SWAP_RUNS)
         after = strategy.values.reshape(5, 9)
         assert any(np.array_equal(np.sort(before, axis), np.sort(after, axis)) for axis in (0, 1))
         longest = max(longest, np.count_nonzero(before != after))
@@ -191,7 +206,7 @@ def test_a_swap_of_runs_keeps_the_counts_of_the_days_or_of_the_people():
 
 
 def test_a_sketch_leaves_out_the_dear_costs_and_no_trace_in_the_state():
-    strategy = solved(LEAGUE)
+    strategy = solved(LEAGUE.replace("1..6", "1..12").replace("..10", "..22"))
     sketch, problem = strategy.loop.assigner.sketch, strategy.context.problem
     assert sketch.is_drawn and len(sketch.judge.searcher.graph.uses) < len(problem.graph.uses) / 2
     fresh = new_state(problem.graph)
@@ -209,8 +224,6 @@ def test_the_shortlists_come_to_hold_the_cheapest_values():
     strategy = solved(f"""include "globals.mzn"; array [1..8] of var 1..60: x; constraint count(x, 1) <= 2;
     array [int, int] of int: price = array2d(1..8, 1..60, {prices.ravel().tolist()});
     solve minimize sum (j in 1..8) (price[j, x[j]]);""")
-    random = Random(1)
-    for _ in range(10_000):
-        try_move(strategy, random, moves.SHIFT, 0.0)
+    try_moves(strategy, moves.SHIFT, 10_000, heat=1e-9)
     listed = strategy.loop.assigner.shortlists["value"].reshape(8, -1) - 1
     assert np.take_along_axis(prices, listed, 1).mean() < 8

@@ -6,7 +6,7 @@ the games of a team, in a Latin square a row or a column, and in a timetable the
 
 from kangaroo_fzn.core.chance import between, one_in
 from kangaroo_fzn.core.graph import NONE, arity, in_domain
-from kangaroo_fzn.local_search.searcher import Move, Searcher, clear
+from kangaroo_fzn.local_search.searcher import Move, Searcher, apply, clear, holder_of, kept_group, member
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, are_fellows
 
@@ -131,6 +131,20 @@ def _counterpart(assigner: Assigner, variable: int, rows: tuple[int, int], closi
 
 
 @kernel
+def _exchange_along(assigner: Assigner, move: Move, first: int, rows: tuple[int, int], most: int) -> bool:
+    """From this member on, which may be NONE, swaps with the second row until the first has no value twice."""
+    cells, link, by_order = assigner.state.cells, first, one_in(assigner.state, 2)
+    while link != NONE and move.count < most:
+        other = _counterpart(assigner, link, rows, cells[first].value, by_order)
+        if other == NONE or not _stage(assigner, move, link, cells[other].value):
+            return False
+        if not _stage(assigner, move, other, cells[link].value):
+            return False
+        link = _holder_in(assigner, rows[0], cells[other].value)
+    return link == NONE
+
+
+@kernel
 def stage_row_cycle(assigner: Assigner, searcher: Searcher, variable: int, value: int, most: int) -> bool:
     """Two cliques, the rows, exchange their values in one column after another until neither has a value twice.
 
@@ -143,12 +157,25 @@ def stage_row_cycle(assigner: Assigner, searcher: Searcher, variable: int, value
     other_row = NONE if holder == NONE else _any_clique(assigner, holder, column)
     if other_row == NONE or other_row == row:
         return False
-    link, closing, by_order = variable, cells[variable].value, one_in(assigner.state, 2)
-    while link != NONE and move.count < most:
-        other = _counterpart(assigner, link, (row, other_row), closing, by_order)
-        if other == NONE or not _stage(assigner, move, link, cells[other].value):
+    if not _exchange_along(assigner, move, variable, (row, other_row), most):
+        return False
+    return _exchange_along(
+        assigner, move, _holder_in(assigner, other_row, cells[variable].value), (other_row, row), most
+    )
+
+
+@kernel
+def apply_within_groups(assigner: Assigner, searcher: Searcher) -> bool:
+    """Adds the staged move to the simulation. Returns False if it breaks a kept group, which no term would notice."""
+    move, guide = searcher.staged, searcher.guide
+    for place in range(move.count):
+        group = kept_group(searcher, move.variables[place])
+        slot = NONE if group == NONE else holder_of(searcher, guide.groups[group], move.values[place])
+        if slot != NONE and not _is_staged(assigner, member(searcher, guide.groups[group], slot)):
             return False
-        if not _stage(assigner, move, other, cells[link].value):
+    apply(searcher, move)
+    for place in range(move.count):
+        group, slot = kept_group(searcher, move.variables[place]), guide.roles[move.variables[place]].slot
+        if group != NONE and holder_of(searcher, guide.groups[group], move.values[place]) != slot:
             return False
-        link = _holder_in(assigner, row, cells[other].value)
-    return link == NONE
+    return True

@@ -9,8 +9,7 @@ from kangaroo_fzn.core.state import State
 from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.moves.values import other_value, wished_value
 from kangaroo_fzn.local_search.proposals import simulate_settled
-from kangaroo_fzn.local_search.searcher import apply
-from kangaroo_fzn.native.kernels import entry, kernel
+from kangaroo_fzn.native.kernels import kernel
 from kangaroo_fzn.neighbourhoods.assignments import cliques, exchanges, lines, recreating, shortlists
 from kangaroo_fzn.neighbourhoods.assignments.sketching import Sketch, has_chance, is_consulted, simulate_in_full
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, Assignments, any_member, assignment_of
@@ -86,7 +85,8 @@ def _simulate_in_cliques(assigner: Assigner, judge: Judge, move: int, variable: 
         is_staged = cliques.stage_row_cycle(assigner, searcher, variable, value, most)
     else:
         is_staged = cliques.stage_kempe_chain(assigner, searcher, variable, value, most)
-    return simulate_settled(searcher, judge.allowance) if is_staged and apply(searcher, searcher.staged) else NO_MOVE
+    has_moved = is_staged and cliques.apply_within_groups(assigner, searcher)
+    return simulate_settled(searcher, judge.allowance) if has_moved else NO_MOVE
 
 
 @kernel
@@ -154,7 +154,7 @@ def _try_simple(assigner: Assigner, judge: Judge, move: int, variable: int, valu
     return offer(judge, change)
 
 
-@entry
+@kernel
 def reassign(assigner: Assigner, judge: Judge, variable: int, sets_scale: bool) -> bool:
     """Tries a move that begins with this member, and follows the state's wish for it."""
     state = assigner.state
