@@ -191,18 +191,19 @@ def test_no_row_cycle_breaks_a_group_that_the_loop_does_not_evaluate():
     assert strategy.searcher.is_kept[:].any() and strategy.loop.assigner.accepted[moves.ROW_CYCLE] > 10
 
 
-def test_a_swap_of_runs_keeps_the_counts_of_the_days_or_of_the_people():
+def test_swaps_of_runs_let_two_people_exchange_several_days():
     strategy = solved("""include "globals.mzn"; array [1..5, 1..9] of var 1..3: x;
     solve minimize sum (d in 1..9, v in 1..3) (abs(count(x[.., d], v) - v))
       + sum (e in 1..5, v in 1..3) (abs(count(x[e, ..], v) - e));""")
-    longest = 0
+    exchanges = 0
     for _ in range(100):
         before = strategy.values.reshape(5, 9).copy()
         try_moves(strategy, moves.SWAP_RUNS)
         after = strategy.values.reshape(5, 9)
-        assert any(np.array_equal(np.sort(before, axis), np.sort(after, axis)) for axis in (0, 1))
-        longest = max(longest, np.count_nonzero(before != after))
-    assert longest > 4
+        assert np.array_equal(np.sort(before, None), np.sort(after, None))
+        keeps_days = np.array_equal(np.sort(before, 0), np.sort(after, 0))
+        exchanges += keeps_days and np.count_nonzero(before != after) >= 4
+    assert exchanges > 3
 
 
 def test_a_sketch_leaves_out_the_dear_costs_and_no_trace_in_the_state():
