@@ -44,6 +44,7 @@ class NetworkIndex:
         self.covered: set[int] = set()
         self.uses: dict[int, list[Relation]] = defaultdict(list)  # An array's cells do not count.
         self._fixed = dict(network.fixed)
+        self._solved: dict[tuple[int, int, bool], UnfoldedCost] = {}
         self._solvable: dict[tuple[int, bool], list[Relation]] = {}
         for relation in network.relations:
             if relation.operator == "lookup" and 1 <= network.fixed.get(relation.operands[0], 0) <= len(relation.data):
@@ -123,7 +124,9 @@ class NetworkIndex:
             return None
         solved_for[id(sums[0])] = variable
         self.cover(sums[0])
-        return self._solve(sums[0], variable, direction)
+        if (solution := (id(sums[0]), *key)) not in self._solved:
+            self._solved[solution] = self._solve(sums[0], variable, direction)
+        return self._solved[solution]
 
     def _can_solve(self, relation: Relation, variable: int, is_pressed_down: bool) -> bool:
         """Says whether the variable equals a sum, or the cost presses it against one."""

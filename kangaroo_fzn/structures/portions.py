@@ -38,6 +38,10 @@ class Portion:
             self._results[read] = read(self)
         return self._results[read]
 
+    def forget(self) -> None:
+        """Frees those results, which refer back to the portion and would wait for the garbage collector."""
+        self._results.clear()
+
     @cached_property
     def is_touched(self) -> np.ndarray:
         """Says, by term, whether it depends on the portion's variables. In a whole model, all terms count."""

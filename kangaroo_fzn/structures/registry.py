@@ -123,5 +123,7 @@ def _recognise_in(portion: Portion, recognisers: list[tuple[str, Recogniser[Port
         _ask(name, find, portion, findings)
         if findings.structures:
             problem.bindings += map(Binding.to_terms, findings.structures)
-            return
-    problem.refusals += findings.refusals
+            break
+    else:
+        problem.refusals += findings.refusals
+    portion.forget()

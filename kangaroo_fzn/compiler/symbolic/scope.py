@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import NOTHING, Network
 from kangaroo_fzn.compiler.symbolic.cells import Cells
-from kangaroo_fzn.compiler.symbolic.logic import ALWAYS, Condition, Junction, Logic
+from kangaroo_fzn.compiler.symbolic.logic import ALWAYS, Condition, Junction, Logic, Within
 from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, matches, minus, new_sum, only_term, to_term
 from kangaroo_fzn.core.graph import NONE, is_leaf
 from kangaroo_fzn.core.pool import Ints, Pool
@@ -132,6 +132,9 @@ class Scope:
 
     def close(self) -> None:
         """Forget what only building needs, so that the layout can reuse its memory."""
+        for condition in self.conditions.values():  # Each and its negation would wait for the garbage collector.
+            if isinstance(condition, Within):
+                condition.negation = None
         for table in (
             self.values,
             self.conditions,

@@ -22,7 +22,7 @@ from kangaroo_fzn.portfolio.strategies.diving import (
 )
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution, Strategy
 
-MOST_ROOM, MOST_ROOM_BESIDE_STRUCTURE = 1 << 20, 1 << 16  # variables of the encoding; caps its memory
+MOST_ROOM, MOST_ROOM_BESIDE_LOOP, MOST_ROOM_BESIDE_STRUCTURE = 1 << 20, 1 << 17, 1 << 16  # variables of the encoding
 ADOPTION_WORK = Effort(1_000_000, 50)
 MOST_STRESSED = 20  # constraints
 RESTART_UNITS = (30, 50, 80)  # conflicts; drawing one for each run also sets walks apart
@@ -57,11 +57,18 @@ OPTIMISING_STYLES = (
 )
 
 
+def _most_room(context: Context) -> int:
+    """A large encoding does not repay its memory where another search suits the model and has a solution."""
+    lists, assignments, _ = context.problem.ownership
+    if context.problem.bindings:
+        return MOST_ROOM_BESIDE_STRUCTURE
+    return MOST_ROOM_BESIDE_LOOP if context.incumbent and (lists or assignments) else MOST_ROOM
+
+
 def new_learner(context: Context) -> Learner | None:
     problem = context.problem
     graph, guide, count = problem.graph, problem.guide, len(problem.graph.domains)
-    most_room = MOST_ROOM_BESIDE_STRUCTURE if problem.bindings else MOST_ROOM
-    if (solver := new_solver(graph, guide, new_verifier(context), most_room)) is None:
+    if (solver := new_solver(graph, guide, new_verifier(context), _most_room(context))) is None:
         return None
     variables = zeros(count, Branch)
     variables["term"], variables["section"] = np.arange(count), NONE

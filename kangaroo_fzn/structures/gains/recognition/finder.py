@@ -45,7 +45,7 @@ def _findings(find: Callable[[GainForm], Structure | None], form: GainForm) -> l
     try:
         return [found] if (found := find(form)) else []
     except Refusal as refusal:
-        return [refusal]
+        return [Refusal(str(refusal))]  # without its traceback, which holds on to the tables
 
 
 def _sums_of(portion: Portion) -> list[Finding]:

@@ -6,9 +6,11 @@ import numpy as np
 
 from kangaroo_fzn.core.graph import EXTREMUM, LIMIT, LINEAR
 from kangaroo_fzn.structures.gains.options import Options
-from kangaroo_fzn.structures.gains.recognition.reader import Atoms, Entries, Reader
+from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES, Atoms, Entries, Reader, TooLarge
 from kangaroo_fzn.terms.extremum import MAXIMUM
 from kangaroo_fzn.terms.linear import CLAMP, DISTANCE, INSIDE, OUTSIDE
+
+LARGE, BATCHES = 200_000, 12  # edges and options; reading a row takes several times the memory that it keeps
 
 
 class RowSet(NamedTuple):
@@ -50,14 +52,26 @@ class RowSet(NamedTuple):
         return np.asarray((self.shape == DISTANCE) & (self.low <= 0) & self.every(self.entries.amount > 0))
 
 
-def joined(first: RowSet, second: RowSet) -> RowSet:
-    later = second.entries._replace(owner=second.entries.owner + first.size)
-    term, shape, low, high, shift = map(np.concatenate, zip(first[:-1], second[:-1], strict=True))
-    return RowSet(term, shape, low, high, shift, Entries(*map(np.concatenate, zip(first.entries, later, strict=True))))
+def joined(*parts: RowSet) -> RowSet:
+    term, shape, low, high, shift = map(np.concatenate, zip(*(part[:-1] for part in parts), strict=True))
+    entries = Entries(*map(np.concatenate, zip(*(part.entries for part in parts), strict=True)))
+    sizes = np.array([part.size for part in parts])
+    entries.owner[:] += np.repeat(np.cumsum(sizes) - sizes, [len(part.entries.owner) for part in parts])
+    return RowSet(term, shape, low, high, shift, entries)
 
 
 def read_rows(reader: Reader, terms: np.ndarray, are_constraints: bool) -> RowSet:
     """Returns those of the terms that are linear in functions of single variables."""
+    is_large = len(reader.graph.edges) + reader.options.allowed.size > LARGE and len(terms) > 1
+    parts: list[RowSet] = []
+    for batch in np.array_split(terms, min(BATCHES, len(terms)) if is_large else 1):
+        parts.append(_read_batch(reader, batch, are_constraints))
+        if sum(len(part.entries.owner) for part in parts) > MAX_ENTRIES:
+            raise TooLarge
+    return joined(*parts)
+
+
+def _read_batch(reader: Reader, terms: np.ndarray, are_constraints: bool) -> RowSet:
     terms, found, atoms = (_split_maxima if are_constraints else _with_any_as_sum)(reader, terms)
     atoms, constants = reader.opened(atoms, len(terms))
     is_row = np.bincount(atoms.owner, ~reader.is_simple[atoms.term], len(terms)) == 0

@@ -35,7 +35,7 @@ def with_implicit_sites(form: GainForm) -> Layout | None:
 def with_followers(form: GainForm) -> Layout | None:
     """Presolve may have defined some sites' flags from their clients. Those sites come last, and have no slot."""
     options, width = form.options, form.options.width
-    if width < 3 or not form.cost.unary.any():
+    if width < 3 or not form.cost.unary.any() or not (options.sizes == 2).any():
         return None
     gates = find_gates(form)
     closers = np.where(options.allowed, gates.closers, NEVER_OPEN)
