@@ -1,15 +1,18 @@
 """The terms that stand for the network's variables while the graph is being built."""
 
+import gc
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import NOTHING, Network
 from kangaroo_fzn.compiler.symbolic.cells import Cells
-from kangaroo_fzn.compiler.symbolic.logic import ALWAYS, Condition, Junction, Logic, Within
+from kangaroo_fzn.compiler.symbolic.logic import ALWAYS, Condition, Junction, Logic
 from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, matches, minus, new_sum, only_term, to_term
 from kangaroo_fzn.core.graph import NONE, is_leaf
 from kangaroo_fzn.core.pool import Ints, Pool
 from kangaroo_fzn.terms.linear import DISTANCE, Summands, linear
+
+MANY_CONDITIONS = 50_000
 
 
 class Labels(NamedTuple):
@@ -132,9 +135,7 @@ class Scope:
 
     def close(self) -> None:
         """Forget what only building needs, so that the layout can reuse its memory."""
-        for condition in self.conditions.values():  # Each and its negation would wait for the garbage collector.
-            if isinstance(condition, Within):
-                condition.negation = None
+        has_much_garbage = len(self.conditions) > MANY_CONDITIONS
         for table in (
             self.values,
             self.conditions,
@@ -146,6 +147,8 @@ class Scope:
         ):
             table.clear()
         del self.network
+        if has_much_garbage:  # A condition and its negation refer to each other, and the collector is paused.
+            gc.collect()
         self.pool.close()
 
 
