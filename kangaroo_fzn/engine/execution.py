@@ -150,7 +150,8 @@ def recompute(graph: Graph, state: State) -> None:
     for variable in range(len(graph.domains)):
         touch(state, variable)  # it may itself be a constraint
     for edge in range(len(graph.edges)):
-        state.memory[edge].value = UNLISTED
+        if state.memory[edge].value != UNLISTED:  # A page that is never written takes no memory.
+            state.memory[edge].value = UNLISTED
     for index in range(len(graph.domains), graph.live):
         term, cell = graph.terms[index], touch(state, index)
         cell.trial_status, cell.trial_pending = FRESH, END_OF_LIST
