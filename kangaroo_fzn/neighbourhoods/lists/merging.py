@@ -15,11 +15,11 @@ from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table, zeros
 from kangaroo_fzn.neighbourhoods.judge import Judge, advance, cost_rise
-from kangaroo_fzn.neighbourhoods.lists.editing import insert, keep_edits, undo_edits, write_edits
+from kangaroo_fzn.neighbourhoods.lists.editing import insert, keep_edits, set_mode, undo_edits, write_edits
 from kangaroo_fzn.neighbourhoods.lists.lifting import mute, unmute
 from kangaroo_fzn.neighbourhoods.lists.nearness import survey
-from kangaroo_fzn.neighbourhoods.lists.prices import distance, price
-from kangaroo_fzn.neighbourhoods.lists.tables import NEIGHBOURS, Lists, after, family_of, is_item, node_of
+from kangaroo_fzn.neighbourhoods.lists.prices import arc_in_modes, distance, price
+from kangaroo_fzn.neighbourhoods.lists.tables import NEIGHBOURS, Lists, after, family_of, is_item, mode_of, node_of
 from kangaroo_fzn.neighbourhoods.lists.tallies import add_shares
 from kangaroo_fzn.neighbourhoods.lists.trials import penalty_of, touch_rules
 
@@ -64,7 +64,7 @@ def merge_chains(lists: Lists, judge: Judge) -> Iterator[None]:
     for family in layout.families[:]:
         items = layout.items[family["first_item"] : family["end_item"]]
         items = items[(layout.nodes["is_optional"][items] == 0) & (lists.is_waiting[:][items] != 0)]
-        if len(items) < LEAST_MERGED or not family["has_prices"] or (layout.nodes["modes"][items] > 1).any():
+        if len(items) < LEAST_MERGED or not family["has_prices"]:
             continue
         items = np.delete(items, np.linspace(0, len(items) - 1, INSERTED).astype(int))
         while not survey(lists, lists.state.work + CHUNK):
@@ -131,11 +131,34 @@ def _home_of(lists: Lists, first: int, last: int) -> int:
 
 
 @kernel
+def _least_price(lists: Lists, tail: int, tail_mode: int, head: int) -> float:
+    """An item at the head may take any mode."""
+    if not is_item(lists, head):
+        return arc_in_modes(lists, tail, tail_mode, head, mode_of(lists, head)).price
+    least = NO_MOVE
+    for mode in range(node_of(lists, head).modes):
+        least = min(least, arc_in_modes(lists, tail, tail_mode, head, mode).price)
+    return least
+
+
+@kernel
+def _best_mode(lists: Lists, tail: int, item: int, head: int) -> int:
+    best, least = 0, NO_MOVE
+    for mode in range(node_of(lists, item).modes):
+        way = arc_in_modes(lists, tail, mode_of(lists, tail), item, mode).price + _least_price(lists, item, mode, head)
+        best, least = (mode, way) if way < least else (best, least)
+    return best
+
+
+@kernel
 def _insert_chain(merger: Merger, first: int, opener: int) -> None:
-    item, behind = first, opener
+    lists, item, behind, closer = merger.lists, first, opener, after(merger.lists, opener)
     while item != NONE:
-        insert(merger.lists, item, behind)
-        item, behind = merger.beads[item].following, item
+        following = merger.beads[item].following
+        if node_of(lists, item).modes > 1:
+            set_mode(lists, item, _best_mode(lists, behind, item, closer if following == NONE else following))
+        insert(lists, item, behind)
+        item, behind = following, item
 
 
 @kernel
@@ -256,7 +279,7 @@ def _join(merger: Merger, until: int) -> None:
         lists.state.work += 2
         if tail != head and one.far_end != head and _is_loose_end(one) and _is_loose_end(other):
             is_turned = one.following != NONE or other.preceding != NONE
-            if not is_turned or price(lists, tail, head) == price(lists, head, tail):
+            if not is_turned or distance(lists, tail, head) == distance(lists, head, tail):
                 _join_pair(merger, tail, head)
 
 
