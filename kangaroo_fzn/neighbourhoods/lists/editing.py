@@ -17,6 +17,7 @@ from kangaroo_fzn.neighbourhoods.lists.tables import (
     family_of,
     is_benched,
     is_item,
+    labelled,
     mode_of,
     node_of,
 )
@@ -123,6 +124,16 @@ def _renumber(lists: Lists, node: int) -> None:
 
 
 @kernel
+def _note_starts(lists: Lists, family: Family) -> None:
+    place = node_of(lists, lists.layout.openers[family.first_opener]).variable + 0
+    for number in range(family.first_opener, family.end_opener):
+        opener = lists.layout.openers[number]
+        lists.links[opener].start = place
+        place += lists.links[before(lists, opener + 1)].rank
+    lists.state.work += family.end_opener - family.first_opener
+
+
+@kernel
 def keep_edits(lists: Lists) -> None:
     lists.stamp += 1
     for place in range(lists.edited_count):
@@ -132,6 +143,9 @@ def keep_edits(lists: Lists) -> None:
             lists.links[node].opener = NONE
         elif lists.links[node].stamp != lists.stamp:
             _renumber(lists, node)
+    for place in range(len(lists.layout.families)):
+        if lists.layout.families[place].has_flags:
+            _note_starts(lists, lists.layout.families[place])
     lists.edited_count, lists.rise = 0, 0.0
 
 
@@ -177,27 +191,65 @@ def _put_item(lists: Lists, place: int, item: int, is_first: bool, is_forced: bo
 
 
 @kernel
-def _write_joined(lists: Lists, family: Family, is_forced: bool) -> bool:
-    """The lists lie one after another. The row ends with padding, or if it has flags with the items on the bench."""
+def _write_separated(lists: Lists, family: Family, is_forced: bool) -> bool:
+    """The lists lie one after another, each followed by the padding, which also fills the rest of the row."""
     layout, row = lists.layout, node_of(lists, lists.layout.openers[family.first_opener])
     place, end, is_whole = row.variable + 0, row.variable + row.room, True
     lists.state.work += 2 * row.room
     for number in range(family.first_opener, family.end_opener):
         node = after(lists, layout.openers[number])
         while is_item(lists, node):
-            is_whole &= _put_item(lists, place, node, not is_item(lists, before(lists, node)), is_forced)
+            is_whole &= _put(lists, layout.places[place], node_of(lists, node).label, is_forced)
             node, place = after(lists, node), place + 1
-        if not family.has_flags and place < end:
+        if place < end:
             is_whole &= _put(lists, layout.places[place], family.padding, is_forced)
             place += 1
-    for number in range(family.first_item, family.end_item):
-        if is_benched(lists, layout.items[number]) and place < end:
-            if family.has_flags:
-                is_whole &= _put_item(lists, place, layout.items[number], True, is_forced)
-            else:
-                is_whole &= _put(lists, layout.places[place], family.padding, is_forced)
-            place += 1
+    for rest in range(place, end):
+        is_whole &= _put(lists, layout.places[rest], family.padding, is_forced)
     return is_whole
+
+
+@kernel
+def _write_bench(lists: Lists, family: Family, count: int, is_forced: bool) -> bool:
+    """Each item on the bench is a list of its own in one of the vacancies, if possible the one that it has."""
+    layout, is_whole, number = lists.layout, True, family.first_item
+    for is_staying in (True, False):
+        for vacancy in range(count):
+            place = lists.vacancies[vacancy]
+            if place == NONE:
+                continue
+            item = labelled(layout, family, lists.state.cells[layout.places[place]].value)
+            while not (is_staying or _is_unwritten(lists, item)):
+                item, number = layout.items[number], number + 1
+            if _is_unwritten(lists, item):
+                lists.links[item].stamp, lists.vacancies[vacancy] = lists.stamp, NONE
+                is_whole &= _put_item(lists, place, item, True, is_forced)
+    return is_whole
+
+
+@inline
+def _is_unwritten(lists: Lists, item: int) -> bool:
+    return item != NONE and is_benched(lists, item) and lists.links[item].stamp != lists.stamp
+
+
+@kernel
+def _write_flagged(lists: Lists, family: Family, is_forced: bool) -> bool:
+    """Each list begins as near as it can to where it did, so an insertion shifts others only as far as a vacancy."""
+    layout, row = lists.layout, node_of(lists, lists.layout.openers[family.first_opener])
+    place, benched, count, is_whole = row.variable + 0, 0, 0, True
+    lists.state.work += 2 * row.room
+    for number in range(family.first_item, family.end_item):
+        benched += is_benched(lists, layout.items[number])
+    for number in range(family.first_opener, family.end_opener):
+        node = after(lists, layout.openers[number])
+        while is_item(lists, node) and count < benched and place < lists.links[layout.openers[number]].start:
+            lists.vacancies[count], count, place = place, count + 1, place + 1
+        while is_item(lists, node):
+            is_whole &= _put_item(lists, place, node, not is_item(lists, before(lists, node)), is_forced)
+            node, place = after(lists, node), place + 1
+    for vacancy in range(count, benched):
+        lists.vacancies[vacancy] = place + vacancy - count
+    return _write_bench(lists, family, benched, is_forced) and is_whole
 
 
 @kernel
@@ -213,7 +265,9 @@ def write_link(lists: Lists, node: int, is_forced: bool) -> bool:
     if opener == NONE or lists.links[opener].stamp == lists.stamp or node_of(lists, opener).variable == NONE:
         return True
     lists.links[opener].stamp = lists.stamp
-    return _write_joined(lists, family, is_forced) if family.is_joined else _write_row(lists, opener, is_forced)
+    if family.has_flags:
+        return _write_flagged(lists, family, is_forced)
+    return _write_separated(lists, family, is_forced) if family.is_joined else _write_row(lists, opener, is_forced)
 
 
 @kernel

@@ -59,7 +59,7 @@ def new_lists(layout: Layout, graph: Graph, state: State) -> Lists:
         breaks=len(layout.families),
         neighbours=np.full(NEIGHBOURS * count, NONE),
         distances=np.full(NEIGHBOURS * count + 1, FAR),
-        **dict.fromkeys(("links", "edited", "waiting", "absent", "is_waiting"), count),
+        **dict.fromkeys(("links", "edited", "vacancies", "waiting", "absent", "is_waiting"), count),
         candidates=count * (2 * MOST_ITEM_MODES - 1),
         taken=Candidate(),
         chosen=Candidate(),

@@ -101,6 +101,7 @@ class Link(Record):
     before: I32
     opener: I32  # of its list, or NONE on the bench
     rank: I32  # in that list
+    start: I32  # For an opener in a row with flags: the place at which its list began before the present move.
     old_after: I32  # when the present move began, or NONE if that has not changed it
     old_opener: I32
     mode: I32  # of an item, counted from 0
@@ -146,6 +147,7 @@ class Lists(Record):
     links: Table[Link]
     edited: Table[I32]
     edited_count: I64
+    vacancies: Table[I32]  # the places between the lists of a row with flags, while that is written
     rise: F64  # of the quick price, by the present move
     relief: F64  # how far the cost has lately stayed below the quick price in one move
     windfall: F64  # and in one insertion
