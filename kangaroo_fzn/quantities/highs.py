@@ -17,6 +17,7 @@ CALL_WORK, WORK_PER_ENTRY = 100_000, 150  # to load and presolve
 ITERATION_WORK, ITERATION_WORK_PER_ROW, ITERATION_WORK_PER_ENTRY = 2000, 1.0, 0.2
 DENSE_ITERATION_WORK = 8000  # Beyond it, the work grows with the root of the size.
 TREE_WORK, TREE_WORK_PER_ENTRY, CHECK_WORK = 400_000, 300, 30_000
+CUT_ITERATION_FACTOR = 3  # Cuts make the basis denser.
 TREE_ITERATION_FACTOR = 5  # An iteration in a tree also stands for cuts and propagation.
 
 ROW_WISE, MINIMISE, FEASIBLE = 2, 1, 2  # in HiGHS's enumerations
@@ -72,6 +73,7 @@ class Simplex(Solver):
     def __init__(self, rows: Rows, box: Box, costs: Array, meter: Meter, is_precise: bool = False) -> None:
         super().__init__(rows, box, costs, meter)
         self._presolved: Any = None
+        self._dearness = 1  # of an iteration
         if is_precise:
             self._highs.setOptionValue("primal_feasibility_tolerance", FINE_TOLERANCE)
 
@@ -113,6 +115,7 @@ class Simplex(Solver):
         places = (np.cumsum(self._box.is_open) - 1)[rows.columns].astype(np.int32)
         starts = rows.starts[:-1].astype(np.int32)
         self._highs.addRows(len(rows), rows.low, rows.high, len(places), starts, places, rows.factors)
+        self._dearness = CUT_ITERATION_FACTOR
 
     def delete_rows(self, rows: Array) -> None:
         self._highs.deleteRows(len(rows), rows.astype(np.int32))
@@ -124,10 +127,11 @@ class Simplex(Solver):
         return np.arange(len(self._open), dtype=np.int32)
 
     def _run(self, highs: Any, work: float) -> str:
-        highs.setOptionValue("simplex_iteration_limit", int(min(work / _iteration_work(highs) + 1, 2**30)))
+        iteration_work = self._dearness * _iteration_work(highs)
+        highs.setOptionValue("simplex_iteration_limit", int(min(work / iteration_work + 1, 2**30)))
         highs.run()
         iterations = max(0, highs.getInfo().simplex_iteration_count)
-        self._meter.work += int(CALL_WORK + WORK_PER_ENTRY * self._entries / 8 + iterations * _iteration_work(highs))
+        self._meter.work += int(CALL_WORK + WORK_PER_ENTRY * self._entries / 8 + iterations * iteration_work)
         return _status(highs)
 
 

@@ -67,6 +67,11 @@ class Program:
         return self.is_switch | (self.is_amount & self.is_integer & ~self.is_wide)
 
     @cached_property
+    def has_wide_amounts(self) -> bool:
+        """Says whether some decisions need no branching."""
+        return bool((self.is_amount & ~self.is_discrete).any())
+
+    @cached_property
     def is_whole(self) -> bool:
         """Says whether `relaxed` says all that the model does."""
         return not (self.is_frozen.any() or self.tangents) and bool(self.is_relaxed.all())

@@ -1,4 +1,4 @@
-"""The search over a program: its relaxation, dives for a start, and then one neighbourhood after another."""
+"""The search over a program: its relaxation, cuts and dives for a start, and then one neighbourhood after another."""
 
 from collections.abc import Generator
 from itertools import cycle
@@ -28,9 +28,10 @@ OVERRUN = 4  # A call is cut off after so many times its due.
 PACES = (1.0, 0.2, 0.04, 0.008)  # of the dives, in turn
 GOOD_DIVE = 0.25  # One that closes this share of the gap is followed by a slower one.
 BOLDEST, MOST_TIMID = 0, -7  # as powers of ten: the share of the cost that Newton's method is asked to save
-MOST_ROUNDS, CUTTING_WORK = 40, 400_000_000  # of cuts, which may also take as much work as all before them
+OPENING_WORK, OPENING_FACTOR = 300_000_000, 2.5  # Neighbourhoods wait for this work, and so many times that of a start.
+MOST_ROUNDS = 40  # of cuts
 LEAST_RISE = 5e-4  # of the cost in a round of cuts, relative to it
-POLISHING_SHARE, BLENDING_SHARE = 0.25, 0.4
+POLISHING_SHARE, BLENDING_SHARE, TIGHTENING_SHARE = 0.25, 0.4, 0.05
 NEGLIGIBLE = 1e-7  # relative, as a gain
 
 Steps = Generator[Verdict | None, None, None]
@@ -52,9 +53,10 @@ class Search:
         self._is_solution = self._is_foreign = False
         self._least_step_work = STEP_WORK + STEP_WORK_PER_ENTRY * len(self._relaxation.rows.columns)
         self._step_work, self._polishing_work = float(self._least_step_work), 0
-        self._blending_work = 0
+        self._blending_work = self._tightening_work = 0
         self.least_cost = -inf  # a safe bound on the objective times its sense
-        self._dives = 0
+        self._tightening: Steps | None = None  # the cuts and dives that are still to come
+        self._is_opening = False
         self.is_stalled = False  # Only a change in what is not linear can lead further.
 
     @property
@@ -69,7 +71,7 @@ class Search:
     @property
     def is_opening(self) -> bool:
         """Says whether it is still on its relaxation or its first dives."""
-        return self._relaxation.is_pending or 0 < self._dives <= len(PACES)
+        return self._is_opening or (self._relaxation.is_pending and self._relaxation.point is None)
 
     def tell(self, values: Array, numbers: Array | None, is_solution: bool, is_own: bool = False) -> None:
         if values is not self._values:
@@ -79,62 +81,79 @@ class Search:
     def steps(self) -> Steps:
         """They end when nothing more is to be had."""
         program, relaxation = self._program, self._relaxation
-        yield from self._relax()
+        while relaxation.is_pending:
+            yield self._relax(max(STEP_WORK, self._meter.work / 4))
         if relaxation.point is not None and program.is_whole:
-            yield from self._open_with_dives()
+            yield from self._open()
         while not self._is_solution:
             if self._is_blendings_turn():
                 yield from self._blend()
             else:
                 yield self._follow_curves() if self._is_newtons_turn() else self._repair()
         self._update_bound()
-        has_amounts = (program.is_amount & ~program.is_discrete).any()
         while not self._is_closed():
-            if self._is_foreign and has_amounts and self._polishing_work <= POLISHING_SHARE * self.work:
+            if self._is_foreign and program.has_wide_amounts and self._polishing_work <= POLISHING_SHARE * self.work:
                 yield self._polish()
+            elif self._tightening and self._tightening_work <= TIGHTENING_SHARE * self.work:
+                before = self.work
+                yield self._tighten()
+                self._tightening_work += self.work - before
             elif self._is_blendings_turn():
                 yield from self._blend()
             elif self._is_newtons_turn():
                 yield self._follow_curves()
             elif not (yield from self._improve()):
+                break
+        while self._tightening and not self._is_closed():
+            yield self._tighten()
+
+    def _relax(self, work: float) -> Verdict | None:
+        self._relaxation.advance(work)
+        self._update_bound()
+        return None
+
+    def _open(self) -> Steps:
+        """Begins with a quick dive. If cuts and slower dives take long, they go on between the neighbourhoods."""
+        self._is_opening = True
+        yield from self._dive(PACES[0])
+        self._tightening, until = self._cuts_and_dives(), OPENING_WORK + OPENING_FACTOR * self.work
+        while self._tightening and not (self._is_solution and (self.work > until or self._is_closed())):
+            yield self._tighten()
+        self._is_opening = False
+
+    def _tighten(self) -> Verdict | None:
+        assert self._tightening
+        try:
+            return next(self._tightening)
+        except StopIteration:
+            self._tightening = None
+            return None
+
+    def _cuts_and_dives(self) -> Steps:
+        if self._problem.is_optimisation and self._program.has_wide_amounts:
+            yield from self._cut()
+        for count, pace in enumerate(cycle((*PACES[1:], PACES[0])), 2):
+            gap, self._is_opening = self._gap(), self._is_opening and count <= len(PACES)
+            yield from self._dive(pace)
+            if self._is_solution and (pace == PACES[-1] or not self._gap() < (1 - GOOD_DIVE) * gap):
                 return
 
-    def _relax(self) -> Steps:
-        while self._relaxation.is_pending:
-            self._relaxation.advance(max(STEP_WORK, self._meter.work / 4))
-            self._update_bound()
-            yield None
-
     def _cut(self) -> Steps:
-        """Tightens the relaxation, for as long as that raises its cost."""
+        """Adds rounds of cuts to the relaxation, for as long as that raises its cost."""
         program, relaxation, propagator = self._program, self._relaxation, self._subproblems.propagator
-        if not (program.is_amount & ~program.is_discrete).any() or not (tight := narrowed(propagator, program.box)):
+        if (tight := narrowed(propagator, program.box)) is None:
             return
-        separator, until = Separator(program, propagator, tight, self._random), 2 * self.work + CUTTING_WORK
-        costs = [program.cost_at(relaxation.point)]
-        while len(costs) <= MOST_ROUNDS and self.work < until:
-            cuts = separator.cuts_at(relaxation.point)
-            self._meter.work, separator.work = self._meter.work + separator.work, 0
-            if not len(cuts):
+        separator = Separator(program, propagator, tight, self._random, self._meter)
+        for _ in range(MOST_ROUNDS):
+            cost = program.cost_at(relaxation.point)
+            if not len(cuts := separator.cuts_at(relaxation.point)):
                 break
             relaxation.add_cuts(cuts)
-            yield from self._relax()
-            costs.append(program.cost_at(relaxation.point))
-            if costs[-1] - costs[-2] <= LEAST_RISE * abs(costs[-1]):
+            while relaxation.is_pending:
+                yield self._relax(STEP_WORK)
+            if program.cost_at(relaxation.point) - cost <= LEAST_RISE * abs(cost):
                 break
         self._subproblems.add_cuts(relaxation.cuts)
-
-    def _open_with_dives(self) -> Steps:
-        for pace in cycle(PACES):
-            self._dives, gap = self._dives + 1, self._gap()
-            yield from self._dive(pace)
-            if self._dives == 1 and self._problem.is_optimisation and not (self._is_solution and self._is_closed()):
-                yield from self._cut()
-            if self._is_solution and (self._is_closed() or pace == PACES[-1]):
-                break
-            if self._is_solution and self._dives > 1 and not self._gap() < (1 - GOOD_DIVE) * gap:
-                break
-        self._dives = 0
 
     def _gap(self) -> float:
         """Returns the gap between the best solution and the relaxation."""

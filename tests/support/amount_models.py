@@ -10,6 +10,7 @@ from random_models import RandomModel, show
 
 from kangaroo_fzn.model import Constraint, FloatSet, IntSet, Model
 from kangaroo_fzn.quantities.cuts.separation import Separator
+from kangaroo_fzn.quantities.highs import Meter
 from kangaroo_fzn.quantities.propagation import narrowed, new_propagator
 from kangaroo_fzn.quantities.reading import read_program
 
@@ -124,7 +125,7 @@ def check_cuts(known, seed):
     if (program := read_program(known.model, 10**6)) is None:
         return False
     propagator = new_propagator(program.relaxed, program.is_integer)
-    separator = Separator(program, propagator, tight := narrowed(propagator, program.box), random)
+    separator = Separator(program, propagator, tight := narrowed(propagator, program.box), random, Meter())
     solutions = np.zeros((len(known.solutions), program.width))
     solutions[:, program.of_model[: SWITCHES + AMOUNTS]], solutions[:, program.objective] = (
         known.solutions,

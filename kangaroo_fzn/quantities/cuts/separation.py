@@ -11,6 +11,7 @@ import numpy as np
 
 from kangaroo_fzn.quantities.cuts.paths import MOST_ENTRIES, NONE, TINY, Paths, follow_paths
 from kangaroo_fzn.quantities.diving import is_fractional
+from kangaroo_fzn.quantities.highs import Meter
 from kangaroo_fzn.quantities.program import Program
 from kangaroo_fzn.quantities.propagation import Propagator, load, probed
 from kangaroo_fzn.quantities.rows import TOLERANCE, WHOLE, Array, Box, Rows
@@ -23,7 +24,9 @@ PROBE_WORK, WORK_PER_ENTRY = 5000, 30  # of numpy
 
 
 class Separator:
-    def __init__(self, program: Program, propagator: Propagator, tight: Box, random: np.random.Generator) -> None:
+    def __init__(
+        self, program: Program, propagator: Propagator, tight: Box, random: np.random.Generator, meter: Meter
+    ) -> None:
         """Every solution lies within the tight box."""
         self._program, self._propagator, self._tight, self._random = program, propagator, tight, random
         self._reach = np.maximum(-tight.lower, tight.upper)
@@ -41,15 +44,16 @@ class Separator:
         self._equations = replace(rows.with_entries(slacks, 3 * program.width + slacks, 0 * slacks + 1.0), high=sides)
         self._shut: dict[int, Array] = {}  # the columns of each switch that was probed
         self._leaks = np.zeros(len(self._forms))  # the most that each can be while it is shut
-        self.work = WORK_PER_ENTRY * len(program.relaxed.columns)
+        self._meter = meter
+        meter.work += WORK_PER_ENTRY * len(program.relaxed.columns)
 
     def cuts_at(self, point: Array) -> Rows:
-        self.work += WORK_PER_ENTRY * len(self._forms.columns)
+        self._meter.work += WORK_PER_ENTRY * len(self._forms.columns)
         values = np.maximum(self._forms.at(point) + self._forms.high, 0.0)
         is_on = is_fractional(point) | (point > self._tight.lower + TINY)
         paths = self._paths(values, *self._links(np.flatnonzero(self._program.is_discrete & is_on)))
         follow_paths(paths)
-        self.work += paths.work
+        self._meter.work += paths.work
         lengths, depths = np.diff(paths.cut_ends[:]), paths.depths[:]
         rows = np.repeat(np.arange(len(lengths)), lengths)
         found = _at_most(rows, paths.cut_columns[: len(rows)], paths.cut_factors[: len(rows)], 0 * depths)
@@ -72,7 +76,7 @@ class Separator:
         )
         shut = self._shut[switch] = columns[is_shut][:MOST_SHUT]
         self._leaks[shut] = np.maximum(self._leaks[shut], leaks[is_shut][:MOST_SHUT])
-        self.work += PROBE_WORK
+        self._meter.work += PROBE_WORK
         return shut
 
     def _paths(self, values: Array, shut: Array, switches: Array) -> Paths:
