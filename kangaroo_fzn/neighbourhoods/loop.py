@@ -36,6 +36,7 @@ PERIOD = 128  # steps between adjustments of the penalties and the temperature
 MAX_WEIGHT, MAX_COST_WEIGHT = 1e30, 1e6  # Past the second, all weights are scaled down, to keep their precision,
 MIN_WEIGHT, MIN_COST_WEIGHT = 1e-3, 1e-3  # and this much is added, so that no constraint is forgotten.
 ABSENT_PERIOD, RECHOOSING_PERIOD = 4, 2  # ruins
+FLOORED_COST_WEIGHT = 2.0  # The same happens much sooner if the weights have a floor.
 STRICT, LATE = 0.7, 0.9  # of a cooling: from where on no violation is tolerated, and where its end begins
 NOISE = 1e-7  # of the cost's weight: a smaller change is rounding
 
@@ -51,6 +52,7 @@ class Penalties(Record):
     patience: F64  # the share of a cooling after which an excursion is given up; 0 for never
     caution: F64  # by how much the cost then loses weight
     tolerance: F64  # violated constraints under which the cost gains weight all the same, as a cooling begins
+    floor: F64  # in temperatures: what a violation weighs at least, however much weight the cost gains; 0 for nothing
 
 
 class Loop(Record):
@@ -96,7 +98,10 @@ def _adjust_penalties(loop: Loop) -> None:
         _retreat(loop)
     elif not loop.has_been_feasible:
         judge.cost_weight = max(MIN_COST_WEIGHT, judge.cost_weight / loop.penalties.severity)
-    if judge.cost_weight > MAX_COST_WEIGHT:
+    if loop.penalties.floor > 0.0 and judge.cost_weight > FLOORED_COST_WEIGHT:
+        weigh(searcher, loop.penalties.floor * judge.cooling.temperature, 1.0 / judge.cost_weight)
+        judge.cost_weight = 1.0
+    elif judge.cost_weight > MAX_COST_WEIGHT:
         weigh(searcher, MIN_WEIGHT, 1.0 / judge.cost_weight)
         judge.cost_weight = 1.0
     if searcher.guide.cost != NONE:

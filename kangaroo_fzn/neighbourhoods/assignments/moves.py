@@ -137,6 +137,8 @@ def _try_sketched(assigner: Assigner, judge: Judge, move: int, variable: int, va
     sketch = assigner.sketch
     sketch.judge.allowance = judge.allowance
     change = _simulate(assigner, sketch.judge, move, variable, value)
+    if move == SHIFT and change != NO_MOVE:
+        shortlists.note_rise(assigner, variable, value, cost_rise(judge))
     if change == NO_MOVE or not has_chance(sketch, judge, change):
         return False
     return offer(judge, simulate_in_full(sketch, judge, change))
@@ -147,7 +149,7 @@ def _try_simple(assigner: Assigner, judge: Judge, move: int, variable: int, valu
     if is_consulted(assigner.sketch, judge):
         return _try_sketched(assigner, judge, move, variable, value)
     change = _simulate(assigner, judge, move, variable, value)
-    if move == SHIFT and change != NO_MOVE and shortlists.has_shortlist(assigner, variable):
+    if move == SHIFT and change != NO_MOVE:
         shortlists.note_rise(assigner, variable, value, cost_rise(judge))
     if sets_scale and move <= LONG_KEMPE and change != NO_MOVE:
         observe_rise(judge, change, cost_rise(judge))

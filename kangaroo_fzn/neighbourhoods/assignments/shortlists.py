@@ -40,6 +40,8 @@ def any_listed_value(assigner: Assigner, variable: int) -> int:
 @kernel
 def note_rise(assigner: Assigner, variable: int, value: int, rise: float) -> None:
     """Updates the value's entry, or lets it replace the dearest."""
+    if not has_shortlist(assigner, variable):
+        return
     first = dearest = LENGTH * assigner.assignments.places[variable]
     assigner.state.work += LENGTH >> 1
     for place in range(first, first + LENGTH):

@@ -22,7 +22,7 @@ LEAST_SAVING = 0.5  # of all the terms that moves touch
 MOST_EDGES = 2_000_000  # A larger graph is not worth its copy.
 FADING = 0.98  # of the relief and of the share that passes, with each move that tells of them
 MOST_PASSING = 0.5  # If more moves pass, the sketch is only consulted now and then.
-TRIAL_PERIOD = 64  # moves
+TRIAL_PERIOD = 128  # moves
 SHARED, WHOLE = -2, -3  # owners: several summands or a constraint; the cost, or a sum that is a part of it
 
 

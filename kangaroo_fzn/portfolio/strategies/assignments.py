@@ -35,13 +35,14 @@ class Climate(NamedTuple):
     growth: float  # of that weight
     patience: float = 0.02  # as in `loop.Penalties`
     tolerance: float = 0.0  # likewise, for each root of the number of constraints
+    floor: float = 1.0  # likewise, so that a constraint that has long held is not broken for nothing
 
 
 # Where violations are all that counts, they must be light enough to be climbed over.
 OPTIMISING, MENDING = Climate(0.3, 0.02, 3.0, 1.05), Climate(0.3, 0.07, 1.2, 1.002)
 # Where some members are too heavy to move at that heat, every other cooling is far hotter, and roams among violations.
-ROAMING = OPTIMISING._replace(hottest=3.0, patience=0.0, tolerance=0.2)
-MOST_UNMOVED = 0.05  # of the members, in a cooling that has melted the solution
+ROAMING = OPTIMISING._replace(hottest=3.0, patience=0.0, tolerance=0.2, floor=0.0)
+MOST_UNMOVED = 0.25  # of the members, in a cooling that has melted the solution
 LOST = 0.5  # of a cooling: one that has met no solution for so long at its end has got lost
 
 
@@ -53,6 +54,7 @@ class AssignmentAnnealing(OwningAnnealing):
     def __init__(self, context: Context) -> None:
         super().__init__(context, CLAIMS_BESIDE_SPECIALIST if context.problem.has_specialist else CLAIMS)
         self._has_gained = False  # in this cooling
+        self._violations = context.violations  # the fewest that any strategy had before this slice
         self._climate, self._is_mending = OPTIMISING, False
         self._roams = self._is_tight = False  # A tight model is one in which roaming has got lost.
         self._first_held = self._is_unmoved = np.zeros(0, bool)  # by member, in this cooling
@@ -78,6 +80,7 @@ class AssignmentAnnealing(OwningAnnealing):
 
     def run(self, work: int) -> Solution | None:
         build(self.loop.assigner, self.loop.judge, self.state.work + work)
+        self._violations = self.context.violations
         return None if self.keeps_turn else super().run(work)
 
     @property
@@ -89,8 +92,9 @@ class AssignmentAnnealing(OwningAnnealing):
         return self.searcher.iterations > LEAST_TRIAL * len(self._members)
 
     def _merit(self, solution: Solution | None) -> float:
-        """A cooling shows its worth only at its end."""
-        self._has_gained |= solution is not None
+        """A cooling shows its worth only at its end. Before the first solution, it gains by coming nearest to one."""
+        is_nearest = self.context.violations < self._violations and not self.context.incumbent
+        self._has_gained |= solution is not None or is_nearest
         self._is_unmoved &= self.values[self._members] == self._first_held
         if self._outcome != loop.COOLED:
             return 1.0
@@ -146,7 +150,7 @@ class AssignmentAnnealing(OwningAnnealing):
     def _set_climate(self, climate: Climate) -> None:
         cooling, penalties, self._is_mending = self.cooling, self.loop.penalties, climate is MENDING
         cooling.hottest, cooling.coldest, penalties.rises_per_violation, penalties.growth, *_ = climate
-        penalties.patience = climate.patience
+        penalties.patience, penalties.floor = climate.patience, climate.floor
         penalties.tolerance = climate.tolerance * math.sqrt(len(self.searcher.guide.needed))
         self.loop.focus, penalties.leniency = self.context.random.choice(FOCUSES), LENIENCY
 
