@@ -58,6 +58,9 @@ class AssignmentAnnealing(OwningAnnealing):
         self._climate, self._is_mending = OPTIMISING, False
         self._roams = self._is_tight = False  # A tight model is one in which roaming has got lost.
         self._first_held = self._is_unmoved = np.zeros(0, bool)  # by member, in this cooling
+        self._prepare_start()
+
+    def _prepare_start(self) -> None:
         self._begin_building()
         lift_all(self.loop.assigner, self.loop.judge)
 

@@ -9,6 +9,7 @@ from kangaroo_fzn.portfolio.strategies.linear import LateLinearSearch, LinearSea
 from kangaroo_fzn.portfolio.strategies.local import TabuSearch
 from kangaroo_fzn.portfolio.strategies.neighbourhoods import ListAnnealing
 from kangaroo_fzn.portfolio.strategies.paper import PaperStrategy
+from kangaroo_fzn.portfolio.strategies.repairing import RelaxAndRepair
 from kangaroo_fzn.portfolio.strategies.sorting import SortingSearch
 from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
 from kangaroo_fzn.portfolio.strategies.tours import ToursWithAmounts
@@ -24,6 +25,7 @@ STRATEGIES: list[type[Strategy]] = [
     LargeNeighbourhoodSearch,
     Annealing,
     LateAssignmentAnnealing,
+    RelaxAndRepair,
     LearningDives,
     LearningLns,
     LinearSearch,
