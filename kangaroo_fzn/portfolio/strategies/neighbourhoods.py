@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kangaroo_fzn.core.cooling import Cooling
+from kangaroo_fzn.core.cooling import Cooling, typical_rise
 from kangaroo_fzn.core.graph import UNLIMITED
 from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import post_constraints, recompute, request, set_requisite
@@ -29,6 +29,7 @@ STUCK_RATIO = 3  # A specialist is stuck once the run has lasted so many times a
 TRIAL_COOLINGS = 3  # for which it keeps its claim whatever it finds
 # A cooling of lists is the hotter the more work it has for each item: there must be time to undo the melting.
 WORK_PER_DEGREE, HOTTEST, MILDEST, COLDEST = 400_000, 2.5, 0.15, 0.06
+HEAT_PER_FALL, MOST_RUGGEDNESS = 3.0, 2.4  # The fall from the first cost is in typical rises for each item.
 BLIND_SHARE_PER_RATIO, LEAST_BLIND_SHARE, MOST_BLIND_SHARE = 0.5, 1.0, 12.0
 LEAST_BLIND_FACTOR = 0.2
 
@@ -108,6 +109,7 @@ class ListAnnealing(OwningAnnealing):
         super().__init__(context, Claims(1.0, 0.3, 60.0) if is_known else claims)
         self._is_known, self._seen = is_known, context.incumbent
         self._builds = self._changed_at = 0  # The second is its work when the incumbent was new.
+        self._first_cost: int | None = None
         self._merging: Iterator[None] | None = None
         self._implied = self.loop.lists.layout.implied[:].tolist()
         self._trusts_implied = True
@@ -148,7 +150,10 @@ class ListAnnealing(OwningAnnealing):
             self._outcome, self._coolings = loop.RUNNING, 1
             self._merging = merge_chains(self.loop.lists, self.loop.judge)
         until = self.state.work + work
-        return None if any(self.state.work >= until for _ in self._merging) else super().run(work)
+        solution = None if any(self.state.work >= until for _ in self._merging) else super().run(work)
+        if solution and self._first_cost is None:
+            self._first_cost = solution.cost
+        return solution
 
     def _cost_of(self, values: np.ndarray) -> int | None:
         """Constraints that were taken to be implied count again once a solution has broken one."""
@@ -170,12 +175,18 @@ class ListAnnealing(OwningAnnealing):
     def _reheat(self) -> None:
         """Without a solution it goes on from where it stands."""
         degrees = math.sqrt(self.cooling.length / len(self.loop.lists.layout.items) / WORK_PER_DEGREE)
-        self.cooling.hottest = min(max(degrees, MILDEST), HOTTEST)
+        self.cooling.hottest = min(max(degrees, MILDEST), HOTTEST) * self._ruggedness()
 
         self._share_ruins()
         best = self.context.incumbent if self._builds else None
         if not (self._take_up(best.values) if best else self._outcome == loop.COOLED and self._builds):
             self._build()
+
+    def _ruggedness(self) -> float:
+        """Returns a factor on the heat. Where greed ends far from the best, rules make barriers that take more."""
+        best, items = self.context.incumbent, len(self.loop.lists.layout.items)
+        fall = self._first_cost - best.cost if best and self._first_cost is not None else 0
+        return min(max(HEAT_PER_FALL * fall / items / typical_rise(self.cooling), 1.0), MOST_RUGGEDNESS)
 
     def _share_ruins(self) -> None:
         """The dearer the graph's answers are, the more ruins do without them."""
