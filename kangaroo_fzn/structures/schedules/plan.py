@@ -118,7 +118,7 @@ def lag_of(plan: Plan, task: int, link: Link) -> int:
     return lags[link.own_lags + timings[task].option] + lags[link.other_lags + timings[link.other].option]
 
 
-@kernel
+@entry
 def price_of(plan: Plan) -> float:
     project = plan.project
     price = project.fixed_price + plan.mode_costs

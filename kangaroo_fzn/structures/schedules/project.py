@@ -88,6 +88,7 @@ class Project(Record):
     lags: Table[I64]
     setups: Table[I64]
     machines: I64
+    main_machines: Table[I32]  # by mode: one of its machines, even if the profile minds that; or NONE
     has_loose_arcs: I64
     seats: Table[Seat]
     queues: I64

@@ -5,7 +5,6 @@ one machine, and evolution otherwise. If the specialist is blind to some rule or
 the time, and some coolings begin with its best schedule.
 """
 
-from copy import copy
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -21,6 +20,7 @@ from kangaroo_fzn.structures.schedules.ownership import Ownership
 from kangaroo_fzn.structures.schedules.plan import Plan, new_plan
 from kangaroo_fzn.structures.schedules.project import FAR, Project
 from kangaroo_fzn.structures.schedules.shop.graph import overlap_in_shop
+from kangaroo_fzn.structures.schedules.shop.relaxation import RelaxedShop, without_prices
 from kangaroo_fzn.structures.schedules.shop.tabu import ShopSearch, new_shop_search, search_shop
 from kangaroo_fzn.structures.schedules.slots import impose, offer
 from kangaroo_fzn.structures.structure import UNKNOWN, Structure, StructureSearch
@@ -43,15 +43,6 @@ class Schedule(Structure):
         return ScheduleSearch(self, remainder)
 
 
-def _without_curves(project: Project) -> Project:
-    """Returns a copy that knows no forbidden starts, and has a deadline where a task's cost begins to rise."""
-    relaxed, modes = copy(project), project.modes[:].copy()
-    modes["deadline"] = np.where(modes["first_piece"] < modes["end_piece"], modes["due"], modes["deadline"])
-    modes["end_piece"], modes["has_gaps"] = modes["first_piece"], 0
-    relaxed.modes, relaxed.has_prices = modes, 0
-    return relaxed
-
-
 class ScheduleSearch(StructureSearch):
     def __init__(self, schedule: Schedule, remainder: Remainder) -> None:
         project, slots = schedule.project, schedule.ownership.new_slots(remainder)
@@ -60,12 +51,14 @@ class ScheduleSearch(StructureSearch):
         self.annealing = new_annealing(new_plan(project, remainder.state), slots, self._climate)
         self.champion = new_champion(slots, len(project.tasks), is_exact=True)
         self.specialist = self._new_specialist() if schedule.has_specialists else None
+        self._relaxed = RelaxedShop.of(project, slots) if isinstance(self.specialist, Evolution) else None
         self._spare_plan = None if self.champion.is_exact else new_plan(project, remainder.state)
         is_shop = isinstance(self.specialist, ShopSearch)
         self._is_rivalled = bool(
             not self.champion.is_exact
             or len(project.pieces)
             or project.has_loose_arcs
+            or self._relaxed
             or not (is_shop or project.needs_profile)
         )
         self._does_annealing_lead = self._was_active = False
@@ -81,7 +74,7 @@ class ScheduleSearch(StructureSearch):
         if project.has_loose_arcs or (overlap := overlap_in_shop(project)) is None:
             return new_evolution(new_plan(project, state), self.champion)
         self.champion.is_exact = len(project.pieces) == 0
-        return new_shop_search(new_plan(_without_curves(project), state), self.champion, overlap)
+        return new_shop_search(new_plan(without_prices(project), state), self.champion, overlap)
 
     def start(self, values: np.ndarray | None) -> None:
         plan, slots = self.annealing.plan, self.annealing.slots
@@ -121,6 +114,18 @@ class ScheduleSearch(StructureSearch):
         remainder = self._remainder
         if remainder.has_new_best:
             return  # The start is worth having at once.
+        if self._relaxed and not remainder.is_active and self._relaxed.takes_turn():
+            self._run_relaxed(self._relaxed)
+        else:
+            self._run_own()
+
+    def _run_relaxed(self, relaxed: RelaxedShop) -> None:
+        if relaxed.run() and self.specialist:
+            hand_over(relaxed.champion, self.specialist.plan)
+            self.specialist.is_fresh = 1
+
+    def _run_own(self) -> None:
+        remainder = self._remainder
         self._slices += 1
         best, anneals = remainder.best_price, self._is_annealing_next()
         if anneals:

@@ -131,6 +131,7 @@ WHOLE = {
     ),
     "fixed lanes": (shop_with("constraint diffn(s, m, d, [1 | t in T]);"), "3 machines"),
     "redundant resource": (SHOP + MAKESPAN + "constraint cumulative(s, d, [1 | t in T], 3);", "with 3 machines"),
+    "operators": (SHOP + MAKESPAN + "constraint cumulative(s, d, [1 | t in T], 2);", "3 machines, 1 resource"),
     "setups": (shop_with(SETUPS), "3 machines, setup times"),
     "setups and disjunctive": (shop_with(SETUPS + MACHINES), "9 tasks with 3 machines, setup times"),
     "releases and deadlines": (SHOP + MAKESPAN + "constraint s[4] >= 3 /\\ s[9] + d[9] <= 13;", "3 machines"),

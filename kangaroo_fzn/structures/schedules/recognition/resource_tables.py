@@ -44,6 +44,7 @@ def add_resources(tables: Tables, resources: list[Resource]) -> list[Usage]:
         shares = [min(1.0, holder.demand / max(1, usage.resource.capacity)) for holder in usage.holders]
         np.add.at(modes["effort"], usage.modes, lengths[usage.modes] * shares / len(usages))
     packed = _add_profile(project, others)
+    _name_main_machines(project, others)
     _pin(tables, is_pinned)
     are_all_queues = all(usage.is_machine and not usage.resource.gaps for usage in packed) and not len(project.pinned)
     _add_queues(project, sequenced, packed if are_all_queues else [])
@@ -99,6 +100,13 @@ def _add_machine(project: Project, usage: Usage) -> None:
             row = [gaps.get((holder.need, other), (0,)) for other in range(count)]
             setups += [max(0, gap[holder.option % len(gap)] - holder.task.durations[holder.option]) for gap in row]
         project.setups = np.append(project.setups[:], setups)
+
+
+def _name_main_machines(project: Project, usages: list[Usage]) -> None:
+    project.main_machines = project.modes["machine"].copy()
+    for number, usage in enumerate((each for each in usages if each.is_machine), project.machines):
+        if (project.main_machines[usage.modes] == NONE).all():
+            project.main_machines[usage.modes] = number
 
 
 def _add_queues(project: Project, sequenced: list[Usage], plain: list[Usage]) -> None:
