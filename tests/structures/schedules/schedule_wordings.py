@@ -262,6 +262,10 @@ WHOLE = {
     "modes in sums": (MODES + f"constraint {AT_STARTS};" + MAKESPAN, "1 resource, modes"),
     "even starts": (SHOP + MAKESPAN + "constraint forall (t in {2, 5, 7, 9}) (s[t] mod 4 = 2);", "forbidden starts"),
     "earliness": (SHOP + "var int: cost = sum (t in LAST) (abs(s[t] + d[t] - 12 - t));", "costs of starts"),
+    "time in the shop": (
+        SHOP + "var int: cost = sum (t in LAST) (2 * max(0, s[t] + d[t] - 12) + s[t] - s[t - 2]);",
+        "costs of starts",
+    ),
     "tardy jobs": (SHOP + "var int: cost = sum (t in LAST) (t * (s[t] + d[t] > 13));", "costs of starts"),
     "no start at night": (CUMULATIVE + MAKESPAN + "constraint forall (t in T) (s[t] mod 5 < 3);", "forbidden starts"),
     "squares": (CUMULATIVE + "var int: cost = sum (t in T) (s[t] * s[t]);", "costs of starts"),

@@ -179,9 +179,8 @@ def test_tasks_that_start_together_in_either_order_do_not_hang_annealing():
         one, other, third = (model.variables[(first + step) % 32] for step in (0, 16, 21))
         for later, earlier, lag in ((one, other, 0), (other, one, 0), (third, one, 30)):
             model.post("int_lin_le", [1, -1], [later, earlier], lag)
-    strategy = strategy_for(model, without=frozenset({"specialists"}))
-    objectives(model, strategy, 30)
-    assert strategy.remainder.iterations > 1000
+    strategy = strategy_for(model, seed=1, without=frozenset({"specialists"}))
+    assert objectives(model, strategy, 30) and strategy.remainder.iterations > 1000
 
 
 @pytest.mark.parametrize("kind", ["shop", "project", "strip"])

@@ -63,6 +63,7 @@ class Board(Record):
     standings: Table[Standing]
     sink: I64  # the one task whose start has a weight, such as a makespan, or else NONE
     latest_sink: F64  # beyond which the present move will not be kept
+    has_two_passes: I64  # Each move times all tasks anew, as early and then as late as pays.
     start_costs: F64
     broken: I64  # the part of the plan's lateness that is due to loose arcs
 

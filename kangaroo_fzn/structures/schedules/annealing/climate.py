@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from kangaroo_fzn.structures.schedules.annealing.waiting import needs_two_passes
 from kangaroo_fzn.structures.schedules.project import Project
 
 
@@ -23,6 +24,9 @@ EARLY_FROST = Climate(0.2, 0.04, 1.0)
 FOCUSED = Climate(0.3, 0.07, 1.0)
 # On a shared resource most moves upset all the costs that follow, so the typical rise is far above those that matter.
 TURBULENT = Climate(0.06, 0.005, 0.1)
+# So they do where each move times all tasks anew.
+RETIMED = Climate(0.06, 0.005, 1.0)
+LEAST_RETIMED = 100  # tasks; fewer would freeze at once
 
 
 def only_orders_count(project: Project) -> bool:
@@ -37,4 +41,6 @@ def climate_of(project: Project) -> Climate:
     is_makespan = len(project.costly) == 1 and not project.has_prices
     if project.needs_profile:
         return USUAL if is_makespan or project.waiting_pays or not project.shares_resources else TURBULENT
+    if needs_two_passes(project) and len(project.tasks) >= LEAST_RETIMED:
+        return RETIMED
     return EARLY_FROST if is_makespan and not len(project.flexible) else USUAL

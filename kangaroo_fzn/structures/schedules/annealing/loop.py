@@ -30,7 +30,7 @@ from kangaroo_fzn.structures.schedules.annealing.moves import (
     swap,
 )
 from kangaroo_fzn.structures.schedules.annealing.retiming import NO_LIMIT, retime
-from kangaroo_fzn.structures.schedules.annealing.waiting import lift
+from kangaroo_fzn.structures.schedules.annealing.waiting import drop_all, lift, lift_all, needs_two_passes
 from kangaroo_fzn.structures.schedules.plan import Plan, sort_by_starts, violation_of
 from kangaroo_fzn.structures.schedules.project import FAR
 from kangaroo_fzn.structures.schedules.slots import Slots, offer, put_all, put_task
@@ -65,6 +65,7 @@ class ScheduleAnnealing(Record):
 
 def new_annealing(plan: Plan, slots: Slots, climate: Climate) -> ScheduleAnnealing:
     project, board, count = plan.project, new_board(plan), len(plan.order)
+    board.has_two_passes = needs_two_passes(project)
     weight = float(project.tasks["weight"].max())
     return ScheduleAnnealing(
         plan=plan,
@@ -85,17 +86,31 @@ def suitable_mix(board: Board, slots: Slots) -> Mix:
     if only_orders_count(project) and not is_active:  # Moves off the critical path would only use up the slack.
         return new_mix([(kind, True) for kind in [OVERTAKE, SLIDE] + [SWAP, RUN] * (len(project.setups) > 1)])
     kinds = [OVERTAKE, SLIDE, SWAP] + [RUN] * (project.queues > 0) + [REASSIGN, FIT] * (len(project.flexible) > 0)
-    kinds += [NUDGE] * project.waiting_pays + [TO_IDEAL] * project.has_prices
+    kinds += [] if board.has_two_passes else [NUDGE] * project.waiting_pays + [TO_IDEAL] * project.has_prices
     may_regenerate = project.has_loose_arcs or (
         project.needs_profile and len(project.costly) <= 1 and not project.has_prices
     )
     unfocused = kinds + [REGENERATE] * bool(may_regenerate) + [WISH, WISH, WISH, HOLD] * bool(is_active)
+    unfocused += [HOLD] * board.has_two_passes
     return new_mix([(kind, True) for kind in kinds] + [(kind, False) for kind in unfocused])
 
 
 @inline
 def _price(board: Board) -> float:
     return board.project.fixed_price + board.plan.mode_costs + board.start_costs
+
+
+@kernel
+def _retime(board: Board, latest_sink: float, most_costs: float) -> bool:
+    if board.has_two_passes:
+        drop_all(board)
+        retime(board, NO_LIMIT, NO_LIMIT)
+        lift_all(board)
+    elif not retime(board, latest_sink, most_costs):
+        return False
+    elif board.project.waiting_pays:
+        lift(board)
+    return True
 
 
 @entry
@@ -108,9 +123,7 @@ def take_up(board: Board) -> None:
     for task in range(len(plan.order)):
         board.standings[task].cost, board.standings[task].lateness, board.floors[task] = 0.0, 0, -FAR
     rebuild_queues(board)
-    retime(board, NO_LIMIT, NO_LIMIT)
-    if board.project.waiting_pays:
-        lift(board)
+    _retime(board, NO_LIMIT, NO_LIMIT)
     keep(board)
 
 
@@ -147,12 +160,8 @@ def _latest_sink(board: Board, most_costs: float) -> float:
 @kernel
 def _retime_within(search: ScheduleAnnealing, most_costs: float) -> bool:
     """Time the move, unless it shows on the way that the starts would cost more than this."""
-    board = search.board
-    if not retime(board, _latest_sink(board, most_costs), most_costs + search.patience * typical_rise(search.cooling)):
-        return False
-    if board.project.waiting_pays:
-        lift(board)
-    return True
+    patience = search.patience * typical_rise(search.cooling)
+    return _retime(search.board, _latest_sink(search.board, most_costs), most_costs + patience)
 
 
 @kernel

@@ -50,7 +50,7 @@ def _place_near(board: Board, task: int) -> int:
 @kernel
 def _settle(board: Board, task: int) -> None:
     """Where waiting pays, choose whether a task that has moved pushes its successors or pulls its predecessors."""
-    if board.project.waiting_pays:
+    if board.project.waiting_pays and not board.has_two_passes:
         state, standing = board.plan.state, board.standings[task]
         ideal = board.project.modes[board.plan.timings[task].mode].ideal
         standing.wish = ideal if one_in(state, 4) else -FAR

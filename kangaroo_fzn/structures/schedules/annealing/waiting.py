@@ -2,16 +2,18 @@
 
 There a task keeps its start until an earlier one is free and no dearer, or until it is pushed. So a move can pull a
 task and its predecessors forward, and afterwards the tasks that are early are lifted into the room that is left.
+Where tasks without a cost would block that, all are timed anew instead: as early as they can be, then as late as pays.
 """
 
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import inline, kernel
-from kangaroo_fzn.structures.schedules.annealing.board import Board, setup_between, touch
+from kangaroo_fzn.structures.arrays import ranges
+from kangaroo_fzn.structures.schedules.annealing.board import Board, setup_between, touch, widen
 from kangaroo_fzn.structures.schedules.annealing.marks import add_place, least_place, remove_place
 from kangaroo_fzn.structures.schedules.annealing.retiming import set_start
 from kangaroo_fzn.structures.schedules.curves import cheapest_start
 from kangaroo_fzn.structures.schedules.plan import lag_of
-from kangaroo_fzn.structures.schedules.project import FAR
+from kangaroo_fzn.structures.schedules.project import FAR, Project
 
 
 @inline
@@ -101,3 +103,41 @@ def lift(board: Board) -> None:
                 set_start(board, task, start)
                 _note_predecessors(board, task)
         task = _take_last(board)
+
+
+def needs_two_passes(project: Project) -> bool:
+    """Says whether a task that gains by waiting has a successor without a cost, which would stand in its way."""
+    tasks, firsts = project.tasks[:], project.tasks["first_mode"]
+    is_indifferent = (project.modes["first_piece"] == project.modes["end_piece"])[firsts] & (tasks["weight"] == 0)
+    waiting = tasks[project.modes["may_wait"][firsts] != 0]
+    links = ranges(waiting["first_successor"], waiting["first_loose_predecessor"] - waiting["first_successor"])
+    return (
+        bool(is_indifferent[project.links["other"][links]].any())
+        and not project.needs_profile
+        and not project.has_loose_arcs
+    )
+
+
+@kernel
+def drop_all(board: Board) -> None:
+    """Has the next retiming give every task its earliest start."""
+    for task in range(len(board.standings)):
+        touch(board, task)
+        board.standings[task].wish = -FAR
+    widen(board, 0)
+    widen(board, len(board.standings) - 1)
+
+
+@kernel
+def lift_all(board: Board) -> None:
+    """From the end of the list, delay each task to the last of its cheapest starts that pushes no other."""
+    plan, project = board.plan, board.project
+    for place in range(len(plan.order) - 1, -1, -1):
+        task, timing = plan.order[place], plan.timings[plan.order[place]]
+        mode, latest = project.modes[timing.mode], latest_start(board, task)
+        if project.tasks[task].weight == 0.0 and latest > timing.start:
+            start = cheapest_start(project, mode, timing.start, latest)
+            if mode.ideal <= start < mode.due and not mode.has_gaps and min(latest, mode.due) < FAR >> 1:
+                start = min(latest, mode.due)
+            set_start(board, task, start)
+    plan.state.work += 3 * len(plan.order)
