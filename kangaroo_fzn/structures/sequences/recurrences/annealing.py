@@ -19,6 +19,7 @@ from kangaroo_fzn.structures.remainder import (
     is_best,
     is_promising,
     note_best,
+    troubled_variable,
 )
 from kangaroo_fzn.structures.sequences.recurrences.outputs import OrderWriter, write
 from kangaroo_fzn.structures.sequences.recurrences.sequence import (
@@ -119,11 +120,28 @@ def _shift(sequence: ItemOrder, source: int, target: int, swaps: bool) -> None:
 
 
 @kernel
+def _troubled_place(annealer: OrderAnnealer, otherwise: int) -> int:
+    """Returns the position of an item that a violated constraint leads to."""
+    remainder, count = annealer.remainder, annealer.sequence.count
+    variable = troubled_variable(remainder)
+    remainder.state.work += count >> 2
+    for position in range(count):
+        item = annealer.sequence.order[position]
+        if variable == remainder.views[position].term or variable == remainder.views[count + item].term:
+            return position
+    return otherwise
+
+
+@kernel
 def _try_move(annealer: OrderAnnealer) -> None:
     sequence, state, remainder = annealer.sequence, annealer.sequence.state, annealer.remainder
     distance, swaps = stride(state, sequence.count - 1), one_in(state, 3)
     source = below(state, sequence.count - distance)
     source, target = (source, source + distance) if one_in(state, 2) else (source + distance, source)
+    if state.violated_count > 0 and one_in(state, 2):
+        source, target, swaps = _troubled_place(annealer, source), source, False
+    if source == target:
+        return
     _shift(sequence, source, target, swaps)
     cost, excess = evaluate(sequence)
     rise = cost - annealer.cost
