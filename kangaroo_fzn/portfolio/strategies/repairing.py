@@ -14,7 +14,7 @@ from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution
 from kangaroo_fzn.structures.binding import Binding
 from kangaroo_fzn.structures.remainder import NO_PRICE, collect_best
 
-CLAIMS = Claims(8.0, 0.2, 24.0)
+CLAIMS = Claims(8.0, 0.2, 10.0)
 
 
 def _relaxable(context: Context) -> list[Binding]:

@@ -1,7 +1,8 @@
 """The search for an order: an item is taken out and put in elsewhere, under annealing.
 
 Where the objective is one peak at the end, such as a makespan, all places are priced at once and one is drawn by its
-price (a heat bath). Otherwise, and under side constraints, one move at a time is evaluated in full.
+price (a heat bath). Under side constraints that draw is only a proposal, which the graph may refuse. Under any other
+objective, one move at a time is evaluated in full.
 """
 
 import math
@@ -133,6 +134,16 @@ def _troubled_place(annealer: OrderAnnealer, otherwise: int) -> int:
 
 
 @kernel
+def _cheap_place(annealer: OrderAnnealer, source: int) -> int:
+    """Draws a place for an item as the heat bath would, and leaves the order as it was."""
+    sequence = annealer.sequence
+    item, factor = take_out(sequence, source), sequence.recurrence.charges[0].factor
+    target = _draw_place(annealer, item, max(annealer.cooling.temperature / factor, 1e-3))
+    put_in(sequence, item, source)
+    return target
+
+
+@kernel
 def _try_move(annealer: OrderAnnealer) -> None:
     sequence, state, remainder = annealer.sequence, annealer.sequence.state, annealer.remainder
     distance, swaps = stride(state, sequence.count - 1), one_in(state, 3)
@@ -140,6 +151,8 @@ def _try_move(annealer: OrderAnnealer) -> None:
     source, target = (source, source + distance) if one_in(state, 2) else (source + distance, source)
     if state.violated_count > 0 and one_in(state, 2):
         source, target, swaps = _troubled_place(annealer, source), source, False
+    elif annealer.has_tails and not swaps:
+        target = _cheap_place(annealer, source)
     if source == target:
         return
     _shift(sequence, source, target, swaps)
