@@ -12,7 +12,7 @@ from kangaroo_fzn.core.graph import NONE, is_leaf
 from kangaroo_fzn.core.pool import Ints, Pool
 from kangaroo_fzn.terms.linear import DISTANCE, Summands, linear
 
-MANY_CONDITIONS = 50_000
+MANY_CONDITIONS = 100_000
 
 
 class Labels(NamedTuple):

@@ -55,7 +55,7 @@ def find_wordings(graph: Graph, guide: Guide) -> Iterator[Successors | Rows]:
     placements = [*_distinct(graph, guide), *_counted(graph, guide)]
     placements.sort(key=lambda each: (not each.is_circuit, -len(each.variables)))
     circuits = sum(each.is_circuit for each in placements)
-    for placement in placements[: min(max(MOST_WORDINGS, circuits), MOST_WORDINGS + MOST_PASSED // graph.live)]:
+    for placement in placements[: min(max(MOST_WORDINGS, circuits), MOST_WORDINGS + MOST_PASSED // max(1, graph.live))]:
         variables = placement.variables
         if len(placement.labels) >= LEAST_ITEMS and not is_taken[variables].any():
             if wording := (not placement.is_circuit and _as_rows(graph, placement)) or _as_successors(graph, placement):

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from itertools import islice, product
 
 from kangaroo_fzn.compiler.network import NOTHING
 from kangaroo_fzn.structures.schedules.recognition.choices import Values
 from kangaroo_fzn.structures.schedules.recognition.comparisons import Disjunction
-from kangaroo_fzn.structures.schedules.recognition.differences import VOID, Difference, combined
+from kangaroo_fzn.structures.schedules.recognition.differences import CACHED, VOID, Difference, combined
 from kangaroo_fzn.structures.schedules.recognition.resources import Need, Resource
 
 MAX_DESCENDANTS, SAMPLED_NEIGHBOURS = 100, 3  # keep the look for ordered pairs linear
@@ -16,18 +16,20 @@ MAX_DESCENDANTS, SAMPLED_NEIGHBOURS = 100, 3  # keep the look for ordered pairs 
 Node = tuple[int, tuple[bool, ...]]  # a clock, and whether each of its options takes part
 
 
+@lru_cache(maxsize=CACHED)
 def _node(clock: int, lags: Values) -> Node:
     return clock, tuple(lag != VOID for lag in lags) if VOID in lags else (True,)
 
 
-def _gaps(way: Difference) -> Values | None:
+@lru_cache(maxsize=CACHED)
+def _gaps(leaving: Values, entering: Values) -> Values | None:
     """Returns the gaps by option of the earlier task, if they are positive.
 
     Of the later one's options, the most demanding counts.
     """
-    entering = max(way.entering)
-    gaps = tuple(0 if lag == VOID else lag + entering for lag in way.leaving)
-    return gaps if sum(gap > 0 for gap in gaps) == len(gaps) - way.leaving.count(VOID) > 0 else None
+    most = max(entering)
+    gaps = tuple(0 if lag == VOID else lag + most for lag in leaving)
+    return gaps if sum(gap > 0 for gap in gaps) == len(gaps) - leaving.count(VOID) > 0 else None
 
 
 def machines_of(disjunctions: list[Disjunction], arcs: list[Difference]) -> Iterator[Resource]:
@@ -35,7 +37,7 @@ def machines_of(disjunctions: list[Disjunction], arcs: list[Difference]) -> Iter
     places: dict[tuple[Node, Node], list[int]] = {}
     for one, other, its_places in disjunctions:
         first, second = _node(one.earlier, one.leaving), _node(other.earlier, other.leaving)
-        there, back = _gaps(one), _gaps(other)
+        there, back = _gaps(one.leaving, one.entering), _gaps(other.leaving, other.entering)
         if there and back:
             gaps[first][second] = combined(max, there, gaps[first][second]) if second in gaps[first] else there
             gaps[second][first] = combined(max, back, gaps[second][first]) if first in gaps[second] else back

@@ -2,12 +2,19 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import NOTHING, Relation
-from kangaroo_fzn.structures.schedules.recognition.choices import mask_of
+from kangaroo_fzn.structures.schedules.recognition.choices import Values, mask_of
 from kangaroo_fzn.structures.schedules.recognition.clocks import Clocks
-from kangaroo_fzn.structures.schedules.recognition.differences import Difference, Guard, difference_of
+from kangaroo_fzn.structures.schedules.recognition.differences import (
+    CACHED,
+    Difference,
+    Guard,
+    difference_of,
+    differences_in,
+)
 from kangaroo_fzn.structures.schedules.recognition.reading import (
     Inequality,
     Literal,
@@ -43,6 +50,11 @@ def _both(left: list[Guard], right: list[Guard]) -> list[Guard]:
         return right if left is ALWAYS else left
     cases = [{c: a.get(c, -1) & b.get(c, -1) for c in a | b} for a in left for b in right[: MAX_CASES // len(left)]]
     return [case for case in cases if all(case.values())]
+
+
+@lru_cache(maxsize=CACHED)
+def _masks_by_value(values: Values) -> list[tuple[int, int]]:
+    return [(value, mask_of(each == value for each in values)) for value in sorted(set(values))]
 
 
 class Comparisons:
@@ -107,12 +119,10 @@ class Comparisons:
             holds = lambda x, y: bool(x and y)  # noqa: E731
         else:
             return None
+        seconds = _masks_by_value(second.values)
         cases = [
-            {
-                first.choice: mask_of(x == value for x in first.values),
-                second.choice: mask_of(holds(value, y) == truth for y in second.values),
-            }
-            for value in sorted(set(first.values))
+            {first.choice: mask, second.choice: sum(its for y, its in seconds if holds(x, y) == truth)}
+            for x, mask in _masks_by_value(first.values)
         ]
         return [case for case in cases if all(case.values())]
 
@@ -213,8 +223,7 @@ class Comparisons:
                     claimed.append((literals, Claim(stated, _both(cases, both), places + one.places + other.places)))
         self._attach_guards([claim for _, claim in claimed if claim.cases is not ALWAYS])
         for literals, claim in claimed:
-            for case in claim.cases:
-                self._add_disjunction(literals, claim, case)
+            self._add_disjunctions(literals, claim)
 
     def _attach_guards(self, claims: list[Claim]) -> None:
         """A choice belongs to the clock that it guards most often."""
@@ -229,13 +238,18 @@ class Comparisons:
             if choice not in attached:
                 any(self.clocks.attach(clock, choice) for clock, _ in counts.most_common())
 
-    def _add_disjunction(self, literals: list[Literal], claim: Claim, case: Guard) -> None:
-        one, other = (difference_of(self.clocks, inequality, case) for inequality in claim.inequalities)
-        if one and other and one[:2] == other[1::-1] and NOTHING not in one[:2]:
-            self.disjunctions.append(Disjunction(one, other, claim.places))
-            for (variable, truth), way in zip(literals, (one, other), strict=True):
-                if (variable, truth) in self._implied or not self._stated_by(variable, truth):
-                    self._own_boolean(variable, (way.earlier, way.later) if truth else (way.later, way.earlier))
+    def _add_disjunctions(self, literals: list[Literal], claim: Claim) -> None:
+        """Adds one for each of the claim's cases."""
+        ways = zip(*(differences_in(self.clocks, each, claim.cases) for each in claim.inequalities), strict=True)
+        found = [
+            Disjunction(one, other, claim.places)
+            for one, other in ways
+            if one and other and one[:2] == other[1::-1] and NOTHING not in one[:2]
+        ]
+        self.disjunctions += found
+        for (variable, truth), way in zip(literals, found[-1][:2], strict=True) if found else ():
+            if (variable, truth) in self._implied or not self._stated_by(variable, truth):
+                self._own_boolean(variable, (way.earlier, way.later) if truth else (way.later, way.earlier))
 
     def _own_boolean(self, variable: int, order: tuple[int, int]) -> None:
         self.order_booleans[variable] = order

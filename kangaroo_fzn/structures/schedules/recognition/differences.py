@@ -13,6 +13,7 @@ from kangaroo_fzn.structures.schedules.recognition.reading import Inequality
 
 VOID = -FAR  # the lag in an option to which an arc does not apply
 MAX_TIME = 1 << 40
+CACHED = 1 << 16  # results of a function; pairs of tasks are many, and their lags repeat
 
 Guard = dict[int, int]  # by choice: the options in which something applies
 
@@ -26,9 +27,21 @@ class Difference(NamedTuple):
     entering: Values
 
 
+class Unguarded(NamedTuple):
+    """A difference with its lags in all options, whether it applies there or not."""
+
+    difference: Difference
+    scales: dict[int, Values]  # by clock; 0 in an option in which the task is absent
+
+
 def combined(operation: Callable[[int, int], int], left: Values, right: Values) -> Values:
     count = max(len(left), len(right))
     return tuple(map(operation, left * (count // len(left)), right * (count // len(right))))
+
+
+@lru_cache(maxsize=CACHED)
+def _plus(total: Values, factor: int, values: Values) -> Values:
+    return combined(add, total, tuple(factor * value for value in values))
 
 
 def simplest(values: Values) -> Values:
@@ -46,12 +59,18 @@ def difference_of(
             lag = first.offsets[0] - second.offsets[0] - inequality.high
             is_arc = first.clock != second.clock and abs(lag) < MAX_TIME
             return Difference(first.clock, second.clock, (lag,), (0,)) if is_arc else None
-    return _varying_difference(clocks, inequality, guard or {}, given or {})
+    return _guarded(clocks, _unguarded(clocks, inequality, guard or {}, given or {}), guard or {})
 
 
-def _varying_difference(
-    clocks: Clocks, inequality: Inequality, guard: Guard, given: dict[int, Varying]
-) -> Difference | None:
+def differences_in(clocks: Clocks, inequality: Inequality, cases: list[Guard]) -> list[Difference | None]:
+    """Returns the difference in each case. Those about the same choices share one reading."""
+    if len(cases) < 2 or any(case.keys() != cases[0].keys() for case in cases):
+        return [difference_of(clocks, inequality, case) for case in cases]
+    unguarded = _unguarded(clocks, inequality, cases[0], {})
+    return [_guarded(clocks, unguarded, case) for case in cases]
+
+
+def _unguarded(clocks: Clocks, inequality: Inequality, guard: Guard, given: dict[int, Varying]) -> Unguarded | None:
     summands, constant = clocks.expand(inequality.summands)
     scales: dict[int, Values] = {}  # by clock
     offsets: dict[int, Values] = dict.fromkeys(guard, (0,))  # by choice
@@ -61,13 +80,13 @@ def _varying_difference(
             choice, values = known
         elif time := clocks.time_of(variable):
             choice, values = clocks.choice_of.get(time.clock, NOTHING), time.offsets
-            scales[time.clock] = combined(add, scales.get(time.clock, (0,)), tuple(factor * x for x in time.scales))
+            scales[time.clock] = _plus(scales.get(time.clock, (0,)), factor, time.scales)
         else:
             return None
         if len(values) == 1:
             constant += factor * values[0]
         else:
-            offsets[choice] = combined(add, offsets.get(choice, (0,)), tuple(factor * x for x in values))
+            offsets[choice] = _plus(offsets.get(choice, (0,)), factor, values)
     earlier = [clock for clock, values in scales.items() if set(values) - {0} == {1}]
     later = [clock for clock, values in scales.items() if set(values) - {0} == {-1}]
     if len(earlier) > 1 or len(later) > 1 or not 0 < len(earlier + later) == sum(map(any, scales.values())):
@@ -79,12 +98,21 @@ def _varying_difference(
         owner = next((clock for clock in owners or earlier + later if clocks.attach(clock, choice)), NOTHING)
         if owner == NOTHING:
             return None
-        lags[owner] = combined(add, lags[owner], values)
-    if max(abs(lag) for values in lags.values() for lag in values) >= MAX_TIME:
+        lags[owner] = _plus(lags[owner], 1, values)
+    if any(max(values) >= MAX_TIME or min(values) <= -MAX_TIME for values in lags.values()):
         return None
-    for clock in earlier + later:
-        lags[clock] = _where_applicable(clocks, clock, lags[clock], scales[clock], guard)
-    return Difference(*ends, lags[ends[0]], lags[ends[1]])
+    return Unguarded(Difference(*ends, lags[ends[0]], lags[ends[1]]), scales)
+
+
+def _guarded(clocks: Clocks, unguarded: Unguarded | None, guard: Guard) -> Difference | None:
+    if unguarded is None:
+        return None
+    (earlier, later, leaving, entering), scales = unguarded
+    if earlier != NOTHING:
+        leaving = _where_applicable(clocks, earlier, leaving, scales[earlier], guard)
+    if later != NOTHING:
+        entering = _where_applicable(clocks, later, entering, scales[later], guard)
+    return Difference(earlier, later, leaving, entering)
 
 
 def _where_applicable(clocks: Clocks, clock: int, lags: Values, scales: Values, guard: Guard) -> Values:
@@ -93,7 +121,7 @@ def _where_applicable(clocks: Clocks, clock: int, lags: Values, scales: Values, 
     return _in_options(lags, scales, options, clocks.option_count(clock))
 
 
-@lru_cache(maxsize=1 << 16)  # Pairs of tasks are many, and their lags repeat.
+@lru_cache(maxsize=CACHED)
 def _in_options(lags: Values, scales: Values, options: int, count: int) -> Values:
     applies = (scales[option % len(scales)] and options >> option & 1 for option in range(count))
     return simplest(tuple(lags[option % len(lags)] if yes else VOID for option, yes in enumerate(applies)))
