@@ -88,8 +88,19 @@ def subtotals(maker):
     maker.model.objective = maker.total(sums[-2:])
 
 
+def _halves(maker):
+    """Two cliques, between which one pair may be equal."""
+    early, late = maker.integers(3, 1, 4, holes=0.3), maker.integers(3, 3, 6, holes=0.3)
+    for half in early, late:
+        maker.post("kangaroo_all_different", half)
+    for pair in maker.random.sample(list(product(early, late)), maker.random.choice([8, 9, 9])):
+        maker.post("int_ne", *pair)
+
+
 def cliques(maker):
     """Some have a pair that may be equal, or one value too many, and are no permutations."""
+    if maker.random.random() < 0.5:
+        return _halves(maker)
     random, first = maker.random, maker.random.randint(-1, 1)
     members = maker.integers(5, first, first + random.choice([4, 4, 4, 5]), holes=0.3)
     pairs = list(combinations(members, 2))

@@ -15,6 +15,7 @@ from kangaroo_fzn.structures.timetables.timetable import Timetable
 
 LEAST_EVENTS, MAX_EVENTS, LEAST_PERIODS = 6, 4096, 3
 MAX_PAIRS = 8_000_000  # of an event and a rival, in each period
+BATCHES = 16  # of values, whose pairs are listed in turn to save memory
 LEAST_SHARE = 0.8  # of the variables, that must be periods or rooms
 LEAST_COSTS = 0.5  # counters with a cost, for each variable. With fewer, the general search does as well.
 MAX_DENSITY = 0.8  # Where nearly all must differ, the general search keeps a permutation.
@@ -71,18 +72,27 @@ def _pairs_in_cliques(counters: Counters, allows_one: np.ndarray) -> np.ndarray:
     """Returns the variables that such counters keep from sharing any of their values."""
     is_member = (allows_one & (counters.depth == 1))[counters.target]
     literals, targets, count = counters.literal[is_member], counters.target[is_member], counters.variable_count
-    starts = starts_of(targets, counters.count)
-    later = starts[targets + 1] - np.arange(len(targets)) - 1
-    if not len(targets) or later.sum() > MAX_PAIRS or len(variables := distinct(counters.owner[literals])) > MAX_EVENTS:
+    size = np.bincount(targets)
+    is_too_large = (size * (size - 1) // 2).sum() > MAX_PAIRS
+    if not len(targets) or is_too_large or len(variables := distinct(counters.owner[literals])) > MAX_EVENTS:
         return np.zeros((2, 0), int)
-    one, other = np.repeat(literals, later), literals[ranges(np.arange(len(targets)) + 1, later)]
-    meetings = distinct((other + one * len(counters.value))[counters.value[one] == counters.value[other]])
-    one, other = (counters.owner[side] for side in np.divmod(meetings, len(counters.value)))
-    keys, kept_apart = np.unique(one * count + other, return_counts=True)
+    batches = [counters.value[literals] % BATCHES == number for number in range(BATCHES)]
+    met = [_meetings(counters, literals[batch], targets[batch]) for batch in batches]
+    keys, places = np.unique(np.concatenate([keys for keys, _ in met]), return_inverse=True)
+    kept_apart = np.bincount(places, np.concatenate([times for _, times in met]))
     pairs, (values, table) = np.array(np.divmod(keys, count)), counters.number_values(variables, counters.value.copy())
     allowed = np.packbits(table.reshape(-1, values) != NONE, axis=1)
     shared = np.bitwise_and(*allowed[np.searchsorted(variables, pairs)])
     return np.asarray(pairs[:, np.unpackbits(shared, axis=1).sum(axis=1) == kept_apart])
+
+
+def _meetings(counters: Counters, literals: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Returns a key for each pair of variables that share a counter at one value, and at how many values they do."""
+    later = starts_of(targets, counters.count)[targets + 1] - np.arange(len(targets)) - 1
+    one, other = np.repeat(literals, later), literals[ranges(np.arange(len(targets)) + 1, later)]
+    meetings = distinct((other + one * len(counters.value))[counters.value[one] == counters.value[other]])
+    one, other = (counters.owner[side] for side in np.divmod(meetings, len(counters.value)))
+    return np.unique(one * counters.variable_count + other, return_counts=True)
 
 
 def _binary_inputs(counters: Counters) -> np.ndarray:
