@@ -4,7 +4,7 @@ That covers calendars, several windows, tardiness, earliness and tariffs, whatev
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
 
@@ -24,7 +24,6 @@ from kangaroo_fzn.structures.schedules.recognition.reading import Summands, summ
 
 SEVERAL = -2  # as the owner of a variable that depends on more than one task, or on something else
 MOST_DEPTH, MOST_OPERANDS = 12, 64
-ANY_START = [Line(-MAX_TIME, MAX_TIME, -MAX_TIME, 1)]
 MOST_RANGES = 500  # of a domain
 UNEVEN = ("mod", "div", "lookup")  # A bound on such a result can forbid starts in the middle of a range.
 
@@ -121,7 +120,7 @@ class Curves:
             values = Evaluation(self, clock, option)
             limits = [values.where_it_holds(self.reading.relations[place]) for place in rules]
             functions = [values.starts, *limits, *(values.of(variable) for _, variable in costs)]
-            curves.append(values.sum_of([0] * (1 + len(limits)) + [factor for factor, _ in costs], functions))
+            curves.append(weighted_sum([0] * (1 + len(limits)) + [factor for factor, _ in costs], functions))
             places |= values.places
         self.of_clock[clock] = curves
         self.priced.update(variable for _, variable in costs)
@@ -139,8 +138,8 @@ class Evaluation:
         self._curves, self._clocks, self._option = curves, curves.clocks, option
         self._known: dict[int, Piecewise] = {}
         self.places: set[int] = set()  # of the definitions that were read
-        self.starts = ANY_START
-        self.starts = self.sum_of([0] * len(times := list(self._times(clock))), times)
+        self.starts = [Line(-MAX_TIME, MAX_TIME, -MAX_TIME, 1)]
+        self.starts = weighted_sum([0] * len(times := list(self._times(clock))), times)
 
     def _times(self, clock: int) -> Iterator[Piecewise]:
         for variable in self._clocks.members[clock]:
@@ -159,25 +158,17 @@ class Evaluation:
     def _in_domain(self, variable: int, function: Piecewise) -> Piecewise:
         if len(ranges := self._clocks.reading.network.domains[variable].ranges) > MOST_RANGES:
             raise TooIntricate
-        return self._shared(("within", *ranges), [function], lambda: within(function, ranges))
+        return within(function, ranges)
 
     def _result_of(self, relation: Relation) -> Piecewise:
         operands = [self.of(operand) for operand in self._curves.operands_of(relation)]
         data = id(relation.data) if isinstance(relation.data, list) else relation.data
-        return self._shared((relation.operator, data), operands, lambda: result_of(relation, operands))
-
-    def _shared(self, recipe: Hashable, operands: list[Piecewise], make: Callable[[], Piecewise]) -> Piecewise:
-        """Every function is made here and kept, so the identity of an operand stands for its content."""
-        if (key := (recipe, *map(id, operands))) not in self._curves.results:
-            self._curves.results[key] = make()
+        if (key := (relation.operator, data, *map(tuple, operands))) not in self._curves.results:
+            self._curves.results[key] = result_of(relation, operands)
         return self._curves.results[key]
 
-    def sum_of(self, factors: Sequence[int], parts: list[Piecewise], constant: int = 0) -> Piecewise:
-        return self._shared(("sum", *factors, constant), parts, lambda: weighted_sum(factors, parts, constant))
-
     def _line(self, scale: int, offset: int) -> Piecewise:
-        lines = (Line(first, last, scale * first + offset, scale) for first, last, _, _ in self.starts)
-        return self._shared(("line", scale, offset), [self.starts], lambda: list(lines))
+        return [Line(first, last, scale * first + offset, scale) for first, last, _, _ in self.starts]
 
     def _unbounded(self, variable: int) -> Piecewise:
         clocks, option = self._clocks, self._option
@@ -193,4 +184,4 @@ class Evaluation:
             return self._result_of(relation)
         own = _factor_of(variable, relation)
         factors, others = zip(*((-own * c, x) for c, x in summands_of(relation) if x != variable), strict=True)
-        return self.sum_of(factors, [self.of(x) for x in others], own * relation.data.low)
+        return weighted_sum(factors, [self.of(x) for x in others], own * relation.data.low)
