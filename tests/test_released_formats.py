@@ -44,6 +44,11 @@ def test_flatzinc_with_the_native_predicates_of_the_second_release(compiled):
     assert rest in ("", COMPLETE) and done.stderr == ""
 
 
+def test_flatzinc_with_the_native_predicate_of_the_third_release(compiled):
+    done = kangaroo(FIRST_RELEASE.with_name("0.3.0") / "natives.fzn")
+    assert sorted(done.stdout.partition(SEPARATOR)[0].splitlines()) == ["load = 6;", "price = 10.0;"]
+
+
 @pytest.fixture
 def registration(home):
     """As after an upgrade in place: the stored file, with this installation's paths for its stand-ins."""

@@ -42,7 +42,8 @@ def _without_seconds(reader: Reader) -> list[tuple[int, Members]]:
         if not seen.isdisjoint(operands := reader.network.relations[place].operands):
             return []
         seen.update(operands)
-        places.append(place)
+        if reader.results.isdisjoint(x for x in operands if x not in reader.network.fixed):
+            places.append(place)
     rows = [(place, tuple(reader.row(place).factors)) for place in places if _is_open(reader, place)]
     rows = [(place, members) for place, members in rows if reader.results.isdisjoint(members)]
     members = {member for _, its in rows for member in its}

@@ -158,7 +158,9 @@ class Evaluation:
     def _in_domain(self, variable: int, function: Piecewise) -> Piecewise:
         if len(ranges := self._clocks.reading.network.domains[variable].ranges) > MOST_RANGES:
             raise TooIntricate
-        return within(function, ranges)
+        if (key := (*ranges, tuple(function))) not in self._curves.results:
+            self._curves.results[key] = within(function, ranges)
+        return self._curves.results[key]
 
     def _result_of(self, relation: Relation) -> Piecewise:
         operands = [self.of(operand) for operand in self._curves.operands_of(relation)]

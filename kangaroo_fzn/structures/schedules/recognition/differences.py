@@ -64,7 +64,7 @@ def difference_of(
 
 def differences_in(clocks: Clocks, inequality: Inequality, cases: list[Guard]) -> list[Difference | None]:
     """Returns the difference in each case. Those about the same choices share one reading."""
-    if len(cases) < 2 or any(case.keys() != cases[0].keys() for case in cases):
+    if len(cases) < 2 or len(set(map(tuple, cases))) > 1:
         return [difference_of(clocks, inequality, case) for case in cases]
     unguarded = _unguarded(clocks, inequality, cases[0], {})
     return [_guarded(clocks, unguarded, case) for case in cases]
@@ -87,8 +87,8 @@ def _unguarded(clocks: Clocks, inequality: Inequality, guard: Guard, given: dict
             constant += factor * values[0]
         else:
             offsets[choice] = _plus(offsets.get(choice, (0,)), factor, values)
-    earlier = [clock for clock, values in scales.items() if set(values) - {0} == {1}]
-    later = [clock for clock, values in scales.items() if set(values) - {0} == {-1}]
+    earlier = [clock for clock, values in scales.items() if max(values) == 1 and min(values) >= 0]
+    later = [clock for clock, values in scales.items() if min(values) == -1 and max(values) <= 0]
     if len(earlier) > 1 or len(later) > 1 or not 0 < len(earlier + later) == sum(map(any, scales.values())):
         return None
     ends = [*earlier, NOTHING][0], [*later, NOTHING][0]
