@@ -112,6 +112,7 @@ def _gather_values(
 ) -> bool:
     results = {slot: network.relations[place].result for slot, place in family.items()}
     others, members = [variable for slot, variable in enumerate(nodes) if slot not in family], set(cells)
+    has_start = bool(others) or not members.isdisjoint(network.fixed)  # Else the values would define each other.
 
     def follows_from_own_cell(slot: int) -> bool:
         equations = [network.relations[place] for place in sums[results[slot]]]
@@ -119,7 +120,7 @@ def _gather_values(
         if any(cells[slot] in each.operands for each in equations):
             return True
         inputs = {x for each in equations if each.hint in (NOTHING, results[slot]) for x in each.operands}
-        return cells[slot] in _near_inputs(inputs | {results[slot]}, members, definitions)
+        return has_start and cells[slot] in _near_inputs(inputs | {results[slot]}, members, definitions)
 
     is_forward = 2 * sum(map(follows_from_own_cell, family)) >= len(family)
     is_forward = is_forward or (not others and _are_written(network, cells, [*results.values()], definitions))
