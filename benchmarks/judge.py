@@ -18,7 +18,7 @@ from common import Options, Results, Row, configuration, in_parallel, new_parser
 from scoring import Run, count, print_scores, saved_runs
 from verdicts import minizinc, verdict
 
-STATISTICS = ("flatTime", "initTime", "peakMem")
+STATISTICS = ("flatTime", "initTime", "peakMem", "objectiveBound")
 
 
 def add_suite_flags(parser: argparse.ArgumentParser) -> None:
