@@ -12,10 +12,10 @@ LAYERS = """
     core
     terms
     engine
-    paper local_search propagation
+    paper local_search propagation counters
     dives learning library
     lns neighbourhoods
-    structures.arrays structures.reach
+    structures.reach
     structures.remainder
     structures.structure
     structures.binding

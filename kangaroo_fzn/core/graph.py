@@ -10,6 +10,7 @@ from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
 
 NONE = -1
 LIMIT = 1 << 60  # No sum or product exceeds this, which leaves room to subtract any two values.
+LONG_SEARCH = 32  # uses, beyond which a bisection would mostly wait for memory
 UNLIMITED = 1 << 62  # as a budget, or as a best value that anything beats
 
 _traits: list[tuple[str, ...]] = []
@@ -176,9 +177,27 @@ def ceil_divide(dividend: int, divisor: int) -> int:
 
 
 @inline
+def _near_guess(graph: Graph, term: Term, value: int) -> tuple[int, int]:
+    """Returns a stretch of the matching uses that has the value's first. Most terms have as many for each value."""
+    first, count = term.first_match, term.end_use - term.first_match
+    low, high = graph.uses[first].match, graph.uses[first + count - 1].match
+    guess = first + min(count - 1, int(count * (float(clamp(value, low, high) - low) / float(high - low + 1)) + 0.5))
+    step = 1
+    if graph.uses[guess].match < value:
+        while guess + step < first + count and graph.uses[guess + step].match < value:
+            guess, step = guess + step, 2 * step
+        return guess + 1, min(step, first + count - guess - 1)
+    while guess - step >= first and graph.uses[guess - step].match >= value:
+        guess, step = guess - step, 2 * step
+    return max(first, guess - step + 1), guess + 1 - max(first, guess - step + 1)
+
+
+@inline
 def first_matching_use(graph: Graph, term: Term, value: int) -> int:
     """Returns the first of the term's matching uses whose value is not below `value`."""
     place, count = term.first_match, term.end_use - term.first_match
+    if count > LONG_SEARCH:
+        place, count = _near_guess(graph, term, value)
     while count > 1:
         half = count >> 1
         place += half * (graph.uses[place + half - 1].match < value)

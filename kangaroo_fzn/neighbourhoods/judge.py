@@ -7,6 +7,8 @@ state was last a solution. Changes are in weighted units, and lower is better.
 
 import math
 
+import numpy as np
+
 from kangaroo_fzn.core.cooling import Cooling, observe
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.state import value_of, write
@@ -42,6 +44,7 @@ class Judge(Record):
     allowance: F64  # the greatest change that the present move may make
     kept_change: F64  # of the last move that was kept
 
+    unseen: Journal  # the variables that have changed since a sketch last looked
     excursion: Trail
     is_on_excursion: I64  # The trail leads back to a solution.
     move: Trail  # of the compound move
@@ -52,12 +55,21 @@ class Judge(Record):
 def new_judge(searcher: Searcher, cooling: Cooling) -> Judge:
     counts = len(searcher.graph.domains), len(searcher.state.memory) - searcher.graph.memory_size
     move, excursion = (_new_trail(*counts) for _ in range(2))
-    return Judge(searcher=searcher, cooling=cooling, cost_weight=1.0, move=move, excursion=excursion)
+    unseen = _new_journal(counts[0])
+    return Judge(searcher=searcher, cooling=cooling, cost_weight=1.0, unseen=unseen, move=move, excursion=excursion)
 
 
-def _new_trail(*counts: int) -> Trail:
-    variables, slots = (Journal(places=count, values=count, is_noted=count) for count in counts)
-    return Trail(variables=variables, slots=slots)
+def _new_journal(count: int) -> Journal:
+    return Journal(places=count, values=count, is_noted=count)
+
+
+def _new_trail(variables: int, slots: int) -> Trail:
+    return Trail(variables=_new_journal(variables), slots=_new_journal(slots))
+
+
+def note_all_unseen(judge: Judge) -> None:
+    unseen = judge.unseen
+    unseen.count, unseen.is_noted[:], unseen.places[:] = len(unseen.places), 1, np.arange(len(unseen.places))
 
 
 @inline
@@ -112,6 +124,11 @@ def forget(trail: Trail) -> None:
 
 
 @kernel
+def forget_unseen(judge: Judge) -> None:
+    _clear(judge.unseen)
+
+
+@kernel
 def _extend(judge: Judge, trail: Trail) -> None:
     """Adds the simulated step to a trail."""
     state, own = judge.searcher.state, judge.searcher.graph.memory_size
@@ -129,6 +146,7 @@ def execute_step(judge: Judge) -> None:
         _extend(judge, judge.excursion)
     for place in range(state.moved_count):
         note_change(judge.searcher, state.moved[place])
+        _note(judge.unseen, state.moved[place], 0)
     commit(state)
 
 

@@ -51,6 +51,7 @@ class Penalties(Record):
     most_cost_weight: F64
     patience: F64  # the share of a cooling after which an excursion is given up; 0 for never
     caution: F64  # by how much the cost then loses weight
+    grudge: F64  # and by how much the constraints that it could not mend weigh more from then on
     tolerance: F64  # violated constraints under which the cost gains weight all the same, as a cooling begins
     floor: F64  # in temperatures: what a violation weighs at least, however much weight the cost gains; 0 for nothing
 
@@ -75,7 +76,9 @@ class Loop(Record):
 @kernel
 def _retreat(loop: Loop) -> None:
     """Goes back to the last solution. In a model so tight, the search is slower to leave the next."""
-    judge, penalties = loop.judge, loop.penalties
+    judge, penalties, state, units = loop.judge, loop.penalties, loop.judge.searcher.state, loop.judge.searcher.units
+    for place in range(state.violated_count):
+        units[state.violated[place]] /= penalties.grudge
     go_back(judge, judge.excursion)
     judge.cost_weight = max(MIN_COST_WEIGHT, judge.cost_weight / penalties.caution)
     penalties.leniency, loop.retreats = penalties.leniency**0.5, loop.retreats + 1

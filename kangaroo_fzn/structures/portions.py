@@ -11,10 +11,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.core.arrays import spread
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import recompute
-from kangaroo_fzn.structures.arrays import spread
 from kangaroo_fzn.structures.reach import above_terms, below_terms
 
 T = TypeVar("T")

@@ -10,8 +10,7 @@ from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.moves.values import other_value, wished_value
 from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.native.kernels import kernel
-from kangaroo_fzn.neighbourhoods.assignments import cliques, exchanges, lines, recreating, shortlists
-from kangaroo_fzn.neighbourhoods.assignments.sketching import Sketch, has_chance, is_consulted, simulate_in_full
+from kangaroo_fzn.neighbourhoods.assignments import cliques, exchanges, lines, recreating, shortlists, sketching
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, Assignments, any_member, assignment_of
 from kangaroo_fzn.neighbourhoods.judge import Judge, cost_rise, merit, observe_rise, offer
 
@@ -48,7 +47,7 @@ def new_assigner(assignments: Assignments, graph: Graph, state: State, adapts: b
         assignments=assignments,
         graph=graph,
         state=state,
-        sketch=Sketch(),
+        sketch=sketching.Sketch(),
         shortlists=0,
         moves=new_bandit(priors, REVIEW_PERIOD, adapts),
         accepted=MOVES,
@@ -133,21 +132,32 @@ def _try_compound(assigner: Assigner, judge: Judge, move: int, variable: int, va
 
 
 @kernel
-def _try_sketched(assigner: Assigner, judge: Judge, move: int, variable: int, value: int) -> bool:
-    sketch = assigner.sketch
-    sketch.judge.allowance = judge.allowance
-    change = _simulate(assigner, sketch.judge, move, variable, value)
-    if move == SHIFT and change != NO_MOVE:
-        shortlists.note_rise(assigner, variable, value, cost_rise(judge))
-    if change == NO_MOVE or not has_chance(sketch, judge, change):
+def _try_sketched(assigner: Assigner, judge: Judge, move: int, variable: int, value: int, is_trial: bool) -> bool:
+    """A trial tells what the sketch saves. It also gives the temperature a fair sample, if the sketch cannot."""
+    sketch, state = assigner.sketch, assigner.state
+    if _simulate(assigner, sketch.judge, move, variable, value) == NO_MOVE:
         return False
-    return offer(judge, simulate_in_full(sketch, judge, change))
+    started, sketched = state.work, sketching.sketch_move(sketch, judge)
+    has_chance, finished = sketching.has_chance(sketch, judge, sketched), state.work
+    if move == SHIFT:
+        shortlists.note_rise(assigner, variable, value, sketch.tally.rise)
+    if move <= LONG_KEMPE and sketch.knows_cost:
+        observe_rise(judge, sketched, sketch.tally.rise)
+    if not (has_chance or is_trial):
+        return False
+    change = sketching.simulate_in_full(sketch, judge)
+    if is_trial:
+        sketching.note_trial(sketch, finished - started, state.work - finished, has_chance)
+        if move <= LONG_KEMPE and not sketch.knows_cost:
+            observe_rise(judge, change, cost_rise(judge))
+    return offer(judge, change)
 
 
 @kernel
 def _try_simple(assigner: Assigner, judge: Judge, move: int, variable: int, value: int, sets_scale: bool) -> bool:
-    if is_consulted(assigner.sketch, judge):
-        return _try_sketched(assigner, judge, move, variable, value)
+    way = sketching.SKIPPED if move == CHAIN else sketching.consultation(assigner.sketch, judge)
+    if way != sketching.SKIPPED:
+        return _try_sketched(assigner, judge, move, variable, value, way == sketching.TRIED)
     change = _simulate(assigner, judge, move, variable, value)
     if move == SHIFT and change != NO_MOVE:
         shortlists.note_rise(assigner, variable, value, cost_rise(judge))

@@ -1,132 +1,183 @@
-"""A sketch is the graph without the few summands of the cost that take most of a simulation.
+"""A sketch is the part of a model that counters can hold. They price a move several times faster than the graph.
 
-A move is first simulated there, and in full only if it has a chance. The sketch works on the walk's own state, since it
-lacks nothing but the uses that would notify those summands' terms. Nothing that it simulates is ever executed.
+The moves are made in a graph of the variables alone, so that no term hears of them. Only one that has a chance in the
+sketch is then simulated in full, and the graph has the last word.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
-from kangaroo_fzn.core.chance import below, one_in
-from kangaroo_fzn.core.graph import LIMIT, LINEAR, NONE, Graph, Term, value_at
+from kangaroo_fzn.core.arrays import spread, starts_of
+from kangaroo_fzn.core.chance import one_in
+from kangaroo_fzn.core.graph import NONE, Graph, index_of
+from kangaroo_fzn.core.state import value_of
+from kangaroo_fzn.counters.forms import Forms
+from kangaroo_fzn.counters.reading import amounts_of, exact_constraints, unpriced_counters
+from kangaroo_fzn.counters.tabulation import MAX_VALUES, tabulate
+from kangaroo_fzn.counters.tally import Tally, choose, keep, new_tally, settle, size_of, undo
 from kangaroo_fzn.engine.execution import begin
-from kangaroo_fzn.engine.lazy_propagation import assign, propagate
+from kangaroo_fzn.engine.lazy_propagation import propagate
 from kangaroo_fzn.local_search.proposals import make_proposal
 from kangaroo_fzn.local_search.searcher import Searcher, apply
-from kangaroo_fzn.native.kernels import entry, inline, kernel
-from kangaroo_fzn.native.records import F64, I32, I64, Record, Table, fields_of
-from kangaroo_fzn.neighbourhoods.judge import Judge
+from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table, fields_of, zeros
+from kangaroo_fzn.neighbourhoods.judge import Judge, forget_unseen
 
-SAMPLES = 100  # moves that are simulated to see where the work goes
-DEAR_TOUCHES = 8  # terms of its own that a dear summand has touched, on average, by a move that reaches it
-LEAST_SAVING = 0.5  # of all the terms that moves touch
-MOST_EDGES = 2_000_000  # A larger graph is not worth its copy.
-FADING = 0.98  # of the relief and of the share that passes, with each move that tells of them
-MOST_PASSING = 0.5  # If more moves pass, the sketch is only consulted now and then.
-TRIAL_PERIOD = 128  # moves
-SHARED, WHOLE = -2, -3  # owners: several summands or a constraint; the cost, or a sum that is a part of it
+MOST_EDGES = 1_000_000  # A larger graph is not worth its tables.
+LEAST_KNOWN = 0.5  # of the constraints
+FADING = 0.98  # of the relief and of the means of work, with each move that tells of them
+TRIAL_PERIOD = 128  # One move in so many is priced both ways, whatever the sketch says.
+SKIPPED, CONSULTED, TRIED = range(3)
+
+
+class Fine(Record):
+    """What a literal adds to the violation of a constraint."""
+
+    constraint: I32
+    amount: F64
 
 
 class Sketch(Record):
-    judge: Judge  # whose searcher has the sketch for its graph
+    judge: Judge  # whose searcher has the graph of the variables alone
+    tally: Tally  # whose literals have a violation that is the sum of their fines
+    first_fine: Table[I32]  # by literal, and one more
+    fines: Table[Fine]
+    is_known: Table[I8]  # by term: whether it is a constraint with fines
+    knows_cost: I64
     is_drawn: I64
-    relief: F64  # the most by which the missing summands have lately fallen
-    passing: F64  # the share of the moves that go on to a full simulation
 
-
-class Traffic(Record):
-    """By term: the summand of the cost that alone needs it, and how the sampled moves met a summand's terms."""
-
-    owners: Table[I32]
-    touches: Table[I32]
-    moves: Table[I32]
-    last_move: Table[I32]
-    all_touches: I64
+    relief: F64  # the most by which the missing summands of the cost have lately fallen
+    work_with: F64  # for each move, if it is consulted
+    work_without: F64
 
 
 def draw_sketch(sketch: Sketch, judge: Judge) -> None:
-    """Leaves it undrawn if it would save little. The state's cost must be requisite."""
-    searcher, graph = judge.searcher, judge.searcher.graph
-    if searcher.followers.is_active or len(graph.edges) > MOST_EDGES or graph.terms["cyclic"].any():
+    """Leaves it undrawn if the counters would know little of the model."""
+    searcher, graph, guide = judge.searcher, judge.searcher.graph, judge.searcher.guide
+    is_small = np.median(graph.domains["size"][guide.movable[:]]) <= MAX_VALUES and len(graph.edges) <= MOST_EDGES
+    if searcher.followers.is_active or not is_small or not (forms := tabulate(graph)):
         return
-    traffic = Traffic(**dict.fromkeys(("owners", "touches", "moves", "last_move"), len(graph.terms)))
-    owners = traffic.owners[:]
-    owners[:], owners[searcher.guide.cost], owners[searcher.guide.needed[:]] = NONE, WHOLE, SHARED
-    _find_owners(graph, traffic)
-    _sample_traffic(searcher, traffic)
-    is_dear = traffic.touches[:] >= DEAR_TOUCHES * np.maximum(1, traffic.moves[:])
-    if traffic.touches[is_dear].sum() >= LEAST_SAVING * max(1, traffic.all_touches):
-        fields = {name: getattr(searcher, name) for name in fields_of(Searcher)}
-        fields["graph"] = _deafened(graph, (owners >= 0) & is_dear[np.maximum(owners, 0)])
-        sketch.judge, sketch.is_drawn = Judge(searcher=Searcher(**fields)), 1
+    known = exact_constraints(graph, forms, guide.needed[:], guide.cost)
+    if len(known) + 1 < LEAST_KNOWN * len(guide.needed):
+        return
+    counters, sketch.is_known = unpriced_counters(graph, forms, guide.movable[:]), len(graph.terms)
+    counters = replace(counters, violation=_list_fines(sketch, forms, known))
+    if guide.cost != NONE:
+        counters = replace(counters, cost=amounts_of(forms, guide.cost))
+        sketch.knows_cost = forms.of["is_exact"][guide.cost]
+    sketch.tally, sketch.is_known[known] = (
+        new_tally(counters.without(np.zeros(counters.count, bool)), searcher.state),
+        1,
+    )
+    fields = {name: getattr(searcher, name) for name in fields_of(Searcher)}
+    sketch.judge, sketch.is_drawn = Judge(searcher=Searcher(**fields | {"graph": _variables_alone(graph)})), 1
 
 
-def _deafened(graph: Graph, is_deaf: np.ndarray) -> Graph:
-    """Returns a graph in which nothing notifies these terms."""
-    is_kept, terms = ~is_deaf[graph.uses["term"]], graph.terms[:].copy()
-    places = np.concatenate([[0], np.cumsum(is_kept)])
-    for field in ("first_use", "first_match", "end_use"):
-        terms[field] = places[terms[field]]
-    fields = {name: getattr(graph, name) for name in fields_of(Graph)}
-    return Graph(**fields | {"terms": terms, "uses": graph.uses[is_kept]})
+def _list_fines(sketch: Sketch, forms: Forms, constraints: np.ndarray) -> np.ndarray:
+    """Returns a number for each literal, which differs between two of one source if their fines do."""
+    rows = forms.of[constraints]
+    owners, places = spread(rows["first"], rows["end"] - rows["first"])
+    parts, fines = forms.parts[places], zeros(len(places), Fine)
+    order = np.argsort(parts["literal"], kind="stable")
+    fines["constraint"], fines["amount"] = constraints[owners[order]], parts["amount"][order]
+    sketch.fines, sketch.first_fine = fines, starts_of(parts["literal"], forms.literal_count)
+    sums = np.bincount(parts["literal"], parts["amount"] * (1.0 + owners % 61), forms.literal_count)
+    return sums.astype(int) % (1 << 30)
 
 
-@inline
-def _is_plain_sum(term: Term) -> bool:
-    return term.kind == LINEAR and term.low == -LIMIT and term.high == LIMIT
-
-
-@entry
-def _find_owners(graph: Graph, traffic: Traffic) -> None:
-    owners = traffic.owners
-    for index in range(graph.live - 1, len(graph.domains) - 1, -1):
-        term = graph.terms[index]
-        if owners[index] == WHOLE and not _is_plain_sum(term):
-            owners[index] = index
-        for place in range(term.first, term.first if owners[index] == NONE else term.end):
-            param = graph.edges[place].param
-            owners[param] = owners[index] if owners[param] == NONE or owners[param] == owners[index] else SHARED
-
-
-@entry
-def _sample_traffic(searcher: Searcher, traffic: Traffic) -> None:
-    graph, state, movable = searcher.graph, searcher.state, searcher.guide.movable
-    for move in range(1, SAMPLES + 1):
-        variable = movable[below(state, len(movable))]
-        begin(graph, state)
-        assign(graph, state, variable, value_at(graph, variable, below(state, graph.domains[variable].size)))
-        propagate(graph, state)
-        traffic.all_touches += state.touched_count
-        for place in range(state.touched_count):
-            owner = traffic.owners[state.touched[place]]
-            if owner >= 0:
-                traffic.touches[owner] += 1
-                traffic.moves[owner] += traffic.last_move[owner] != move
-                traffic.last_move[owner] = move
-    begin(graph, state)
+def _variables_alone(graph: Graph) -> Graph:
+    terms = graph.terms[: len(graph.domains)].copy()
+    terms["first_use"] = terms["first_match"] = terms["end_use"] = 0
+    return Graph(**{name: getattr(graph, name) for name in fields_of(Graph)} | {"terms": terms})
 
 
 @kernel
-def is_consulted(sketch: Sketch, judge: Judge) -> bool:
-    """Some moves bypass it in any case, so that the temperature's scale comes from a fair sample."""
+def consultation(sketch: Sketch, judge: Judge) -> int:
+    """Says how the next move is priced: a sketch is consulted for as long as that saves work."""
     if not sketch.is_drawn:
-        return False
-    return (sketch.passing <= MOST_PASSING) != one_in(judge.searcher.state, TRIAL_PERIOD)
+        return SKIPPED
+    if one_in(judge.searcher.state, TRIAL_PERIOD):
+        return TRIED
+    return CONSULTED if sketch.work_with <= sketch.work_without else SKIPPED
+
+
+@inline
+def _choose(sketch: Sketch, graph: Graph, variable: int, value: int) -> None:
+    if size_of(sketch.tally, variable) > 1:
+        choose(sketch.tally, variable, sketch.tally.first[variable] + index_of(graph, variable, value))
+
+
+@kernel
+def _catch_up(sketch: Sketch, judge: Judge) -> None:
+    graph, state = judge.searcher.graph, judge.searcher.state
+    for row in range(judge.unseen.count):
+        _choose(sketch, graph, judge.unseen.places[row], state.cells[judge.unseen.places[row]].value)
+    forget_unseen(judge)
+    settle(sketch.tally)
+    keep(sketch.tally)
+
+
+@inline
+def _weighted_fines(sketch: Sketch, literal: int) -> float:
+    total, cells = 0.0, sketch.tally.state.cells
+    for place in range(sketch.first_fine[literal], sketch.first_fine[literal + 1]):
+        total += sketch.fines[place].amount * cells[sketch.fines[place].constraint].weight
+    return total
+
+
+@kernel
+def sketch_move(sketch: Sketch, judge: Judge) -> float:
+    """Returns the weighted change of the move that has been made among the variables alone. The tally has its rise."""
+    tally, graph, state = sketch.tally, judge.searcher.graph, judge.searcher.state
+    if judge.unseen.count > 0:
+        _catch_up(sketch, judge)
+    for place in range(state.moved_count):
+        _choose(sketch, graph, state.moved[place], value_of(state, state.moved[place]))
+    settle(tally)
+    change = tally.rise * cost_weight(judge)
+    for place in range(tally.change_count):
+        old, new = tally.changes[place].old, tally.changes[place].new
+        if tally.literals[old].violation != tally.literals[new].violation:
+            change += _weighted_fines(sketch, new) - _weighted_fines(sketch, old)
+            state.work += 2
+    undo(tally)
+    return change
+
+
+@inline
+def cost_weight(judge: Judge) -> float:
+    """Returns 0 while the cost is ignored."""
+    state, cost = judge.searcher.state, judge.searcher.guide.cost
+    return state.cells[cost].weight if cost != NONE and state.cells[cost].requisite else 0.0
 
 
 @kernel
 def has_chance(sketch: Sketch, judge: Judge, sketched: float) -> bool:
-    passes = sketched <= judge.allowance + judge.cost_weight * sketch.relief
-    sketch.passing = FADING * sketch.passing + (1.0 - FADING) * passes
-    return passes
+    """Says whether the move would be kept, if all that the sketch does not know went as well as it can."""
+    state, excess = judge.searcher.state, sketched - judge.allowance - cost_weight(judge) * sketch.relief
+    for place in range(state.violated_count if excess > 0.0 else 0):
+        if not sketch.is_known[state.violated[place]]:
+            excess -= state.cells[state.violated[place]].weight * state.cells[state.violated[place]].value
+        state.work += 1
+    return excess <= 0.0
 
 
 @kernel
-def simulate_in_full(sketch: Sketch, judge: Judge, sketched: float) -> float:
-    """Repeats the move that the sketch has simulated, and returns its true change."""
-    searcher = judge.searcher
+def simulate_in_full(sketch: Sketch, judge: Judge) -> float:
+    """Repeats the move that has been sketched, and returns its true change."""
+    searcher, cost = judge.searcher, judge.searcher.guide.cost
     make_proposal(searcher)
     begin(searcher.graph, searcher.state)
     apply(searcher, searcher.proposal)
     change = propagate(searcher.graph, searcher.state)
-    sketch.relief = max(FADING * sketch.relief, (sketched - change) / judge.cost_weight)
+    if cost_weight(judge) > 0.0:
+        rise = value_of(searcher.state, cost) - searcher.state.cells[cost].value
+        sketch.relief = max(FADING * sketch.relief, sketch.tally.rise - rise)
     return change
+
+
+@inline
+def note_trial(sketch: Sketch, sketching: int, in_full: int, had_chance: bool) -> None:
+    sketch.work_with = FADING * sketch.work_with + sketching + had_chance * in_full
+    sketch.work_without = FADING * sketch.work_without + in_full

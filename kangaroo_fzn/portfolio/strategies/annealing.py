@@ -15,7 +15,7 @@ from kangaroo_fzn.local_search.tabu import weigh
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.assignments.moves import new_assigner
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assignments
-from kangaroo_fzn.neighbourhoods.judge import new_judge
+from kangaroo_fzn.neighbourhoods.judge import new_judge, note_all_unseen
 from kangaroo_fzn.neighbourhoods.lists.layout import owned_variables
 from kangaroo_fzn.neighbourhoods.lists.loading import new_lists
 from kangaroo_fzn.neighbourhoods.lists.tables import Layout
@@ -106,6 +106,7 @@ class Annealing(LocalStrategy):
             set_requisite(graph, self.state, constraint, 1)
         self.values[:] = values
         start(self.searcher)
+        note_all_unseen(self.loop.judge)
         for constraint in kept:
             set_requisite(graph, self.state, constraint, 0)
         weigh(self.searcher, self.loop.penalties.rises_per_violation * typical_rise(self.cooling), 0.0)

@@ -19,7 +19,9 @@ from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution
 CLAIMS, CLAIMS_BESIDE_SPECIALIST = Claims(4.0, 0.4, 24.0), Claims(1.5, 0.3, 24.0)
 GAINFUL, IDLE = 1.7, 0.5  # factors on its claim after a cooling: that found a better solution, and that did not
 LEAST_TRIAL = 100  # moves for each member, before which it is not judged
+UNSKETCHED_COOLINGS = 1  # An easy model is solved in less time than a sketch takes to draw.
 MENDING_COST_WEIGHT = 0.01  # while there is no solution, so that the cost only breaks ties
+GRUDGE = 2.0
 LENIENCY = 1.03  # with which a cooling begins
 # The next cooling ends colder or warmer if this one's last uphill moves, for each member, are beyond these.
 MOST_LATE_CLIMBS, LEAST_LATE_CLIMBS = 1.0, 0.05
@@ -79,7 +81,7 @@ class AssignmentAnnealing(OwningAnnealing):
         return Cooling(2.0, mildness=3.0, length=self.first_length.on(self.context.problem))
 
     def _new_penalties(self) -> loop.Penalties:
-        return loop.Penalties(severity=1.0, most_cost_weight=math.inf, caution=2.0)
+        return loop.Penalties(severity=1.0, most_cost_weight=math.inf, caution=2.0, grudge=GRUDGE)
 
     def run(self, work: int) -> Solution | None:
         build(self.loop.assigner, self.loop.judge, self.state.work + work)
@@ -113,7 +115,9 @@ class AssignmentAnnealing(OwningAnnealing):
         problem, best, random = self.context.problem, self.context.incumbent, self.context.random
         self._adapt_coldest()
         if problem.is_optimisation and not self._coolings:
-            self._equip()
+            self.loop.assigner.shortlists = empty_shortlists(len(self._members))
+        if self._coolings == UNSKETCHED_COOLINGS and self.context.uses("caches"):
+            draw_sketch(self.loop.assigner.sketch, self.loop.judge)
         self.loop.is_bounded = bool(best and len(problem.guide.goals) > 1 and self._coolings and random.random() < 0.5)
         ignores_cost = not problem.is_optimisation or bool(self._coolings % 2 and not best)
         self._set_climate(MENDING if ignores_cost or self.loop.is_bounded else self._next_climate())
@@ -126,12 +130,6 @@ class AssignmentAnnealing(OwningAnnealing):
             set_requisite(problem.graph, self.state, problem.guide.cost, 0)
         elif problem.is_optimisation and not best:
             self.loop.judge.cost_weight = self.state.cells["weight"][problem.guide.cost] = MENDING_COST_WEIGHT
-
-    def _equip(self) -> None:
-        """Gives the moves what helps only where there is a cost."""
-        self.loop.assigner.shortlists = empty_shortlists(len(self._members))
-        if self.context.uses("laziness"):
-            draw_sketch(self.loop.assigner.sketch, self.loop.judge)
 
     def _next_climate(self) -> Climate:
         roams = self._roams and not self.cooling.is_mild

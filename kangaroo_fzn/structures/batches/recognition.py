@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import spread
 from kangaroo_fzn.core.graph import ELEMENT, LIMIT, LINEAR, NONE, VARIABLE, Graph
 from kangaroo_fzn.local_search.followers.finding import find_followers
-from kangaroo_fzn.structures.arrays import spread
 from kangaroo_fzn.structures.batches.scripting import Scripting
 from kangaroo_fzn.structures.batches.structure import Batches
 from kangaroo_fzn.structures.batches.survey import NO_HOME, Survey, classify_terms, pass_homes_down

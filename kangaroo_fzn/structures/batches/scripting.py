@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import spread, starts_of
 from kangaroo_fzn.core.graph import ARRAY, EXTREMUM, LINEAR, NONE, VARIABLE
 from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import recompute
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.structures.arrays import spread, starts_of
 from kangaroo_fzn.structures.batches.charges import charges_of
 from kangaroo_fzn.structures.batches.pricing import Terms, compute_all
 from kangaroo_fzn.structures.batches.survey import MIXED, Survey

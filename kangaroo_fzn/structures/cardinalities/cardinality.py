@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.counters.counters import Counters
 from kangaroo_fzn.structures.cardinalities.seams import Lineup
 from kangaroo_fzn.structures.cardinalities.search import Shuffler, anneal, read_sequence
 from kangaroo_fzn.structures.cardinalities.weights import new_weights
-from kangaroo_fzn.structures.counters.counters import Counters
-from kangaroo_fzn.structures.counters.tally import literals_for, load, new_tally
+from kangaroo_fzn.structures.counters.slots import literals_for, load, new_slots
 from kangaroo_fzn.structures.counters.tempering import new_tempering
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.structure import Structure, StructureSearch
@@ -63,7 +63,8 @@ def _new_sequence(length: int, rules: list[WindowRule], cuts: np.ndarray) -> Lin
 class CardinalitySearch(StructureSearch):
     def __init__(self, structure: Cardinality, remainder: Remainder) -> None:
         self._structure, counters, places = structure, structure.counters, structure.places
-        self.shuffler = shuffler = Shuffler(tally=new_tally(counters, remainder), variables=places)
+        slots = new_slots(counters, remainder)
+        self.shuffler = shuffler = Shuffler(tally=slots.tally, slots=slots, variables=places)
         shuffler.sequence = _new_sequence(len(places), structure.rules, structure.cuts)
         shuffler.weights, shuffler.tempering = new_weights(counters, shuffler.tally), new_tempering(counters)
         shuffler.allocate(value_of=counters.first[counters.variable_count])
@@ -78,9 +79,9 @@ class CardinalitySearch(StructureSearch):
 
     def start(self, values: np.ndarray | None) -> None:
         counters, tally = self._structure.counters, self.shuffler.tally
-        random, literals = np.random.default_rng(tally.remainder.state.seed % 2**63), literals_for(counters, values)
+        random, literals = np.random.default_rng(tally.state.seed % 2**63), literals_for(counters, values)
         self._meet_demands(literals, random)
-        load(tally, counters.completed(literals, random))
+        load(self.shuffler.slots, counters.completed(literals, random))
         read_sequence(self.shuffler)
 
     def _meet_demands(self, literals: np.ndarray, random: np.random.Generator) -> None:

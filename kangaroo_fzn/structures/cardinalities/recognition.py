@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import distinct, run_starts
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.arrays import distinct, run_starts
+from kangaroo_fzn.counters.counters import Counters
 from kangaroo_fzn.structures.cardinalities.cardinality import Cardinality
 from kangaroo_fzn.structures.cardinalities.windows import MAX_WIDTH, window_rules
-from kangaroo_fzn.structures.counters.counters import Counters
 from kangaroo_fzn.structures.counters.recognition import system_of
-from kangaroo_fzn.structures.counters.tally import variables_of
+from kangaroo_fzn.structures.counters.slots import variables_of
 from kangaroo_fzn.structures.portions import Portion
 from kangaroo_fzn.structures.structure import Refusal
 

@@ -4,6 +4,7 @@ from kangaroo_fzn.core.chance import below, between, one_in, stride, uniform
 from kangaroo_fzn.core.cooling import draw_allowance
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.state import State
+from kangaroo_fzn.counters.tally import Tally, choose, index_of, literal_of, settle, size_of, undo
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
 from kangaroo_fzn.structures.cardinalities.seams import (
@@ -14,17 +15,7 @@ from kangaroo_fzn.structures.cardinalities.seams import (
     rise_within,
 )
 from kangaroo_fzn.structures.cardinalities.weights import USUAL, Weights, adjust_weights, troubled_source
-from kangaroo_fzn.structures.counters.tally import (
-    Tally,
-    choose,
-    decide,
-    index_of,
-    literal_of,
-    note_if_best,
-    settle,
-    size_of,
-    undo,
-)
+from kangaroo_fzn.structures.counters.slots import Slots, decide, note_if_best
 from kangaroo_fzn.structures.counters.tempering import PERIOD, Tempering, temper
 from kangaroo_fzn.structures.remainder import has_time, leeway, troubled_variable
 
@@ -39,6 +30,7 @@ PATIENCE = 16  # moves for one violation, on average
 
 class Shuffler(Record):
     tally: Tally
+    slots: Slots
     sequence: Lineup
     tempering: Tempering
     weights: Weights
@@ -59,7 +51,7 @@ class Shuffler(Record):
 @inline
 def _note_if_solved(shuffler: Shuffler) -> None:
     if shuffler.sequence.excess == 0:
-        note_if_best(shuffler.tally, shuffler.tally.cost)
+        note_if_best(shuffler.slots)
 
 
 @entry
@@ -74,7 +66,7 @@ def read_sequence(shuffler: Shuffler) -> None:
 @inline
 def _draw_seam(shuffler: Shuffler, state: State) -> int:
     """Often draws one that a violated window crosses, or one beside a variable of a violated constraint."""
-    crossing, remainder, shuffler.leeway = shuffler.sequence.crossing, shuffler.tally.remainder, 0.0
+    crossing, remainder, shuffler.leeway = shuffler.sequence.crossing, shuffler.slots.remainder, 0.0
     if state.violated_count > 0 and one_in(state, SIDE_PERIOD):
         variable, shuffler.leeway = troubled_variable(remainder), leeway(remainder) / state.violated_count
         if variable != NONE and shuffler.place_of[variable] != NONE:
@@ -165,7 +157,7 @@ def _penalty(shuffler: Shuffler, violation: int) -> float:
 @kernel
 def _try_rearrangement(shuffler: Shuffler, allowance: float) -> None:
     tally, sequence, penalty_weight = shuffler.tally, shuffler.sequence, shuffler.tempering.penalty_weight
-    hope = shuffler.relief + _penalty(shuffler, tally.violation) + tally.remainder.relief + shuffler.leeway
+    hope = shuffler.relief + _penalty(shuffler, tally.violation) + shuffler.slots.remainder.relief + shuffler.leeway
     most = int(min((allowance + hope) / penalty_weight, MOST_RISE))
     rise = rise_within(sequence, most)
     if rise > most:
@@ -177,7 +169,7 @@ def _try_rearrangement(shuffler: Shuffler, allowance: float) -> None:
     if not is_possible:
         undo(tally)
     allowance -= penalty_weight * rise + _penalty(shuffler, tally.violation_rise)
-    is_kept = is_possible and decide(tally, tally.rise, allowance)
+    is_kept = is_possible and decide(shuffler.slots, allowance)
     if sequence.left == sequence.right and sequence.end - sequence.first > LONG:
         shuffler.refusals += ((not is_kept) - shuffler.refusals) / REFUSAL_MEMORY
     if is_kept:
@@ -188,15 +180,15 @@ def _try_rearrangement(shuffler: Shuffler, allowance: float) -> None:
 @kernel
 def _try_other(shuffler: Shuffler, variable: int, allowance: float) -> None:
     tally = shuffler.tally
-    choose(tally, variable, tally.first[variable] + below(tally.remainder.state, size_of(tally, variable)))
+    choose(tally, variable, tally.first[variable] + below(tally.state, size_of(tally, variable)))
     settle(tally)
-    if decide(tally, tally.rise, allowance - _penalty(shuffler, tally.violation_rise)):
+    if decide(shuffler.slots, allowance - _penalty(shuffler, tally.violation_rise)):
         _note_if_solved(shuffler)
 
 
 @entry
 def anneal(shuffler: Shuffler) -> None:
-    tally, sequence, remainder = shuffler.tally, shuffler.sequence, shuffler.tally.remainder
+    tally, sequence, remainder = shuffler.tally, shuffler.sequence, shuffler.slots.remainder
     state = remainder.state
     while has_time(remainder):
         if remainder.iterations % PERIOD == 0:

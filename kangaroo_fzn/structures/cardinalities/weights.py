@@ -5,13 +5,13 @@ One that is easy to mend gets a low weight, so that the search may break it on i
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import starts_of
 from kangaroo_fzn.core.chance import below
 from kangaroo_fzn.core.state import State
+from kangaroo_fzn.counters.counters import Counters
+from kangaroo_fzn.counters.tally import Tally, literal_of, size_of
 from kangaroo_fzn.native.kernels import kernel
 from kangaroo_fzn.native.records import I32, I64, Record, Table
-from kangaroo_fzn.structures.arrays import starts_of
-from kangaroo_fzn.structures.counters.counters import Counters
-from kangaroo_fzn.structures.counters.tally import Tally, literal_of, size_of
 
 LEAST, USUAL, MOST = 3, 8, 12  # At the usual weight, a unit of violation costs as much as it does in a window.
 FADING = 4  # A weight falls at one adjustment in so many.
@@ -45,13 +45,13 @@ def _set_weight(weights: Weights, tally: Tally, source: int, weight: int) -> Non
     weights.of_source[source] = weight
     for literal in range(tally.first[source], tally.first[source + 1]):
         tally.literals[literal].violation = weight * weights.violations[literal]
-    tally.remainder.state.work += size_of(tally, source) >> 2
+    tally.state.work += size_of(tally, source) >> 2
 
 
 @kernel
 def adjust_weights(weights: Weights, tally: Tally) -> None:
     weights.adjustments, weights.troubled_count = weights.adjustments + 1, 0
-    tally.remainder.state.work += len(weights.hard) >> 1
+    tally.state.work += len(weights.hard) >> 1
     for place in range(len(weights.hard)):
         source = weights.hard[place]
         weight = weights.of_source[source]

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import run_starts
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.arrays import run_starts
+from kangaroo_fzn.counters.counters import Counters
 from kangaroo_fzn.structures.cardinalities.cardinality import WindowRule
-from kangaroo_fzn.structures.counters.counters import Counters
 
 MAX_WIDTH = 32
 LEAST_WINDOWS, LEAST_PRESENCE = 2, 0.9  # of a rule, among all the windows of its width

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import ranges
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.arrays import ranges
-from kangaroo_fzn.structures.counters.counters import Counters
+from kangaroo_fzn.counters.counters import Counters
 
 MAX_CASES = 4_000_000  # pairs of a follower's value and its counter's
 CASES_PER_FOLLOWER = 400  # stands for the Python around each

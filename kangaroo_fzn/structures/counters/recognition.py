@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
-from kangaroo_fzn.core.graph import LINEAR, NONE, REGULAR, Graph
-from kangaroo_fzn.structures.arrays import distinct, ranges, run_starts
-from kangaroo_fzn.structures.counters.counters import Counters
+from kangaroo_fzn.core.arrays import distinct, ranges, run_starts
+from kangaroo_fzn.core.graph import REGULAR
+from kangaroo_fzn.counters.counters import Counters
+from kangaroo_fzn.counters.forms import Forms
+from kangaroo_fzn.counters.reading import amounts_of, exact_constraints, unpriced_counters
+from kangaroo_fzn.counters.tabulation import MAX_VALUES, tabulate
 from kangaroo_fzn.structures.counters.followers import with_followers
-from kangaroo_fzn.structures.counters.forms import Forms
-from kangaroo_fzn.structures.counters.tabulation import MAX_VALUES, tabulate
 from kangaroo_fzn.structures.portions import Portion
 
 MAX_EDGES = 2_000_000
@@ -46,25 +47,13 @@ def _forms_of(portion: Portion) -> Forms | None:
 
 
 def counters_of(portion: Portion, forms: Forms) -> Counters:
-    problem, graph, sources = portion.problem, portion.graph, forms.sources[: forms.source_count]
-    lengths = sources["end_part"] - sources["first_part"]
-    parts = forms.parts[ranges(sources["first_part"], lengths)]
-    first = np.append(sources["first"], forms.literal_count).astype(int)
-    violation, constraints = _violations(portion, forms, first)
+    problem, counters = portion.problem, unpriced_counters(portion.graph, forms, portion.variables)
+    violation, constraints = _violations(portion, forms, counters.first)
     cost, fixed_cost, has_whole_cost = _costs(problem, forms)
-    sets, movable = np.full(len(sources), NONE), portion.variables
-    sets[movable] = np.where(sources["size"][movable] > 1, movable, NONE)
-    counters = Counters(
-        variable_count=len(graph.domains),
-        first=first,
-        start=sources["start"].astype(int),
-        sets=sets,
-        value=_values(graph, first),
+    counters = replace(
+        counters,
         cost=cost,
         violation=violation,
-        literal=parts["literal"].copy(),
-        target=np.repeat(np.arange(len(sources)), lengths),
-        amount=parts["amount"].copy(),
         constraints=constraints,
         covered={problem.origins[term] for term in constraints.tolist() if term in problem.origins},
         fixed_cost=fixed_cost,
@@ -83,44 +72,13 @@ def _without_foreign_costs(counters: Counters, portion: Portion) -> Counters:
     return counters.without(is_foreign)
 
 
-def _values(graph: Graph, first: np.ndarray) -> np.ndarray:
-    domains, sizes = graph.domains[:], np.diff(first)[: len(graph.domains)]
-    values, is_listed = np.zeros(first[-1], int), domains["first"] != NONE
-    values[: sizes.sum()] = ranges(domains["lower"], sizes)
-    listed = ranges(first[: len(sizes)][is_listed], sizes[is_listed])
-    values[listed] = graph.domain_values[ranges(domains["first"][is_listed], sizes[is_listed])]
-    return values
-
-
 def _costs(problem: Problem, forms: Forms) -> tuple[np.ndarray, float, bool]:
-    cost, objective = np.zeros(forms.literal_count), problem.objective
     if not problem.is_optimisation:
-        return cost, 0.0, True
-    form = forms.of[:][problem.guide.cost]
-    parts, scale = forms.parts[form["first"] : form["end"]], abs(float(objective.scale))
-    cost[parts["literal"]] = scale * parts["amount"]
+        return np.zeros(forms.literal_count), 0.0, True
+    form, objective = forms.of[:][problem.guide.cost], problem.objective
+    cost = (scale := abs(float(objective.scale))) * amounts_of(forms, problem.guide.cost)
     offset = objective.offset if objective.scale > 0 else -objective.offset
     return cost, float(offset + scale * form["constant"]), bool(form["is_exact"])
-
-
-def _bounds_on_cost(problem: Problem, constraints: np.ndarray) -> list[int]:
-    """The objective's domain seldom binds, and would tie all of the model together."""
-    graph, terms = problem.graph, problem.graph.terms[:]
-    if not problem.is_optimisation or terms["kind"][problem.guide.cost] != LINEAR:
-        return []
-
-    def params(term: int) -> np.ndarray:
-        return np.asarray(graph.edges["param"][terms["first"][term] : terms["end"][term]])
-
-    summed, arities = params(problem.guide.cost), (terms["end"] - terms["first"])[constraints]
-    alike = constraints[(terms["kind"][constraints] == LINEAR) & (arities == len(summed)) & (arities > 1)].tolist()
-    factors = graph.edges["coefficient"]
-
-    def is_multiple(term: int) -> bool:
-        own, its = (factors[terms["first"][each] : terms["end"][each]] for each in (problem.guide.cost, term))
-        return np.array_equal(params(term), summed) and np.allclose(own / own[0], its / its[0])
-
-    return list(filter(is_multiple, alike))
 
 
 def _violations(portion: Portion, forms: Forms, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -130,7 +88,7 @@ def _violations(portion: Portion, forms: Forms, first: np.ndarray) -> tuple[np.n
     else is left to the remainder.
     """
     problem, needed = portion.problem, portion.constraints[~portion.is_foreign[portion.constraints]]
-    needed = needed[(forms.of["is_exact"][needed] != 0) & ~np.isin(needed, _bounds_on_cost(problem, needed))]
+    needed = exact_constraints(portion.graph, forms, needed, problem.guide.cost)
     rows = forms.of[needed]
     lengths = rows["end"] - rows["first"]
     parts, owners = forms.parts[ranges(rows["first"], lengths)], np.repeat(np.arange(len(needed)), lengths)

@@ -6,9 +6,9 @@ The smallest step of those costs says how cold a cooling must end. The first one
 from kangaroo_fzn.core.cooling import Cooling, cool, note_cost
 from kangaroo_fzn.core.penalties import adapted_weight
 from kangaroo_fzn.core.state import State
+from kangaroo_fzn.counters.counters import Counters
 from kangaroo_fzn.native.kernels import kernel
 from kangaroo_fzn.native.records import F64, I64, Record
-from kangaroo_fzn.structures.counters.counters import Counters
 
 PERIOD = 1024  # moves between adjustments
 HOTTEST, COLDEST = 0.5, 0.15  # times the typical rise of the cost, and its least

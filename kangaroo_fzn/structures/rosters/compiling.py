@@ -6,9 +6,9 @@ steps lead on are merged, so the result does not depend on how the rules were wo
 
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.hashing import MIXER
+from kangaroo_fzn.counters.tally import Addition, Literal
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
-from kangaroo_fzn.structures.counters.tally import Addition, Literal
 from kangaroo_fzn.structures.rosters.automata import (
     Automata,
     AutomatonArc,

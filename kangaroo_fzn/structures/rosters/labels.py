@@ -91,7 +91,7 @@ def _extend(labels: LabelBeam, row: RosterRow, first: int, end: int) -> int:
                 if found == count or price < new.price:
                     new.packed, new.price, new.node, new.arc, new.parent = packed, price, arc.node, place, parent
                 count += found == count
-    stretch.prices.tally.remainder.state.work += work >> 1
+    stretch.prices.tally.state.work += work >> 1
     return count
 
 
@@ -120,7 +120,7 @@ def _keep_cheapest(labels: LabelBeam, first: int, end: int) -> int:
         new, old = labels.of[count], labels.of[place]
         new.packed, new.price, new.node, new.arc, new.parent = old.packed, old.price, old.node, old.arc, old.parent
         count += old.price <= limit
-    labels.stretch.prices.tally.remainder.state.work += end - first
+    labels.stretch.prices.tally.state.work += end - first
     return min(count, first + WIDTH)
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import distinct, ranges, run_starts, starts_of
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.arrays import distinct, ranges, run_starts, starts_of
-from kangaroo_fzn.structures.counters.counters import Counters
+from kangaroo_fzn.counters.counters import Counters
 
 MAX_MEMBERS = 4_000_000  # of all scopes together
 WORD_WEIGHT = 100.0  # A `regular` leaves no doubt.

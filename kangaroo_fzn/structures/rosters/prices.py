@@ -7,9 +7,9 @@ stiffness grows, this becomes the true cost.
 """
 
 from kangaroo_fzn.core.chance import uniform
+from kangaroo_fzn.counters.tally import Tally, literal_of
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
-from kangaroo_fzn.structures.counters.tally import Tally, literal_of
 
 PACE = 0.3  # of the multipliers. At the textbook's 1, the rows chase each other.
 
@@ -69,7 +69,7 @@ def _leave(prices: Prices, literal: int, share: int) -> None:
 @kernel
 def price_cell(prices: Prices, variable: int) -> None:
     """Each of its literals, while all other cells stay as they are."""
-    tally, state = prices.tally, prices.tally.remainder.state
+    tally, state = prices.tally, prices.tally.state
     first, end = tally.first[variable], tally.first[variable + 1]
     _leave(prices, literal_of(tally, variable), 1)
     for literal in range(first, end):
@@ -106,4 +106,4 @@ def follow_shortfalls(prices: Prices) -> None:
         stiffness = prices.stiffness * column.weight
         wanted = cheapest(prices, source, literal, column.multiplier, stiffness)[0]
         column.multiplier += PACE * stiffness * (literal - wanted)
-    prices.tally.remainder.state.work += 3 * len(prices.listed)
+    prices.tally.state.work += 3 * len(prices.listed)

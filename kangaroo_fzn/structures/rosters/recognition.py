@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import distinct
 from kangaroo_fzn.core.graph import NONE, REGULAR, Graph
-from kangaroo_fzn.structures.arrays import distinct
-from kangaroo_fzn.structures.counters.counters import Counters
-from kangaroo_fzn.structures.counters.forms import Forms
+from kangaroo_fzn.counters.counters import Counters
+from kangaroo_fzn.counters.forms import Forms
 from kangaroo_fzn.structures.counters.recognition import system_of
-from kangaroo_fzn.structures.counters.tally import variables_of
+from kangaroo_fzn.structures.counters.slots import variables_of
 from kangaroo_fzn.structures.portions import Portion
 from kangaroo_fzn.structures.rosters.lines import MOST_MEETINGS, find_rows
 from kangaroo_fzn.structures.rosters.roster import Roster

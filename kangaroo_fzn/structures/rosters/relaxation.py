@@ -72,7 +72,7 @@ def _price_steps(stretch: Stretch, row: RosterRow) -> None:
         step = automata.steps[number]
         charged = charge(stretch, row, row.start + step.added) - start
         stretch.step_prices[number] = step.cost + stretch.prices.of[step.literal] + charged
-    stretch.prices.tally.remainder.state.work += (end - first) * (1 + row.end_total - row.first_total) >> 2
+    stretch.prices.tally.state.work += (end - first) * (1 + row.end_total - row.first_total) >> 2
 
 
 @kernel
@@ -88,7 +88,7 @@ def _fill_to_go(stretch: Stretch, row: RosterRow) -> None:
             least = price if price < least else least
         to_go[node] = least
     arcs = automata.nodes[end - 1].end - automata.nodes[first].first
-    stretch.prices.tally.remainder.state.work += (end - first + (arcs >> 1)) >> 1
+    stretch.prices.tally.state.work += (end - first + (arcs >> 1)) >> 1
 
 
 @kernel
@@ -101,7 +101,7 @@ def _trace(stretch: Stretch) -> None:
             if price < least:
                 least, stretch.relaxed[cell] = price, place
         node = automata.arcs[stretch.relaxed[cell]].node
-    stretch.prices.tally.remainder.state.work += 3 * (stretch.end - stretch.first)
+    stretch.prices.tally.state.work += 3 * (stretch.end - stretch.first)
 
 
 @kernel

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kangaroo_fzn.structures.counters.counters import Counters
-from kangaroo_fzn.structures.counters.tally import Tally, literals_for, load, new_tally
+from kangaroo_fzn.counters.counters import Counters
+from kangaroo_fzn.counters.tally import Tally
+from kangaroo_fzn.structures.counters.slots import literals_for, load, new_slots
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.rosters.labels import BUCKET_BITS, MAX_CANDIDATES, WIDTH, LabelBeam
 from kangaroo_fzn.structures.rosters.prices import Prices
@@ -44,8 +45,8 @@ class RosterSearch(StructureSearch):
     def __init__(self, counters: Counters, compiled: CompiledRows, remainder: Remainder) -> None:
         self._counters, automata, scale = counters, compiled.automata, counters.typical_rise()
         cells, rows, totals = len(automata.cells), len(automata.rows), len(automata.totals)
-        tally, remainder.weight_scale = new_tally(counters, remainder), scale
-        prices = _new_prices(counters, compiled, tally, scale)
+        slots, remainder.weight_scale = new_slots(counters, remainder), scale
+        prices = _new_prices(counters, compiled, tally := slots.tally, scale)
         stretch = Stretch(automata=automata, prices=prices, multipliers=totals, shortfalls=totals, relaxed=cells)
         stretch.allocate(step_prices=len(automata.steps), to_go=len(automata.nodes), best=cells)
         longest = int((automata.rows["end"] - automata.rows["first"]).max())
@@ -54,10 +55,10 @@ class RosterSearch(StructureSearch):
         self.sweeper = sweeper = Sweeper(tally=tally, automata=automata, prices=prices, stretch=stretch, labels=labels)
         sweeper.allocate(taken=cells, has_path=rows)
         sweeper.order, sweeper.has_hidden_parts = np.arange(rows), compiled.has_hidden_parts
-        sweeper.scale, sweeper.sweeps = scale, FIRST_SWEEPS
+        sweeper.slots, sweeper.scale, sweeper.sweeps = slots, scale, FIRST_SWEEPS
 
     def start(self, values: np.ndarray | None) -> None:
-        load(self.sweeper.tally, literals_for(self._counters, values))
+        load(self.sweeper.slots, literals_for(self._counters, values))
         follow_paths(self.sweeper)
 
     def run(self) -> None:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import ranges, run_starts, starts_of
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.counters.counters import Counters
+from kangaroo_fzn.counters.tally import literal_tables
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.structures.arrays import ranges, run_starts, starts_of
-from kangaroo_fzn.structures.counters.counters import Counters
-from kangaroo_fzn.structures.counters.tally import literal_tables
 from kangaroo_fzn.structures.rosters.automata import Automata, RosterCell, RosterRow, Total
 from kangaroo_fzn.structures.rosters.compiling import MAX_STATES, AutomatonDraft, Rule, compile_row
 

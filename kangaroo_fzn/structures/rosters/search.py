@@ -8,18 +8,10 @@ import math
 
 from kangaroo_fzn.core.chance import below, between, one_in, shuffle, stride
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.counters.tally import Tally, choose, keep, literal_of, settle
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
-from kangaroo_fzn.structures.counters.tally import (
-    Tally,
-    choose,
-    decide,
-    keep,
-    literal_of,
-    note_if_best,
-    settle,
-    tell_everything,
-)
+from kangaroo_fzn.structures.counters.slots import Slots, decide, note_if_best, tell_everything
 from kangaroo_fzn.structures.remainder import has_time
 from kangaroo_fzn.structures.rosters.automata import Automata, RosterRow
 from kangaroo_fzn.structures.rosters.labels import LabelBeam, search_labels
@@ -40,6 +32,7 @@ KICK = 10.0  # the bonus that forces it
 
 class Sweeper(Record):
     tally: Tally
+    slots: Slots
     automata: Automata
     prices: Prices
     stretch: Stretch
@@ -77,7 +70,7 @@ def follow_paths(sweeper: Sweeper) -> None:
         sweeper.has_path[number] = _follow_path(sweeper, sweeper.automata.rows[number])
         sweeper.pathless += 1 - sweeper.has_path[number]
     if sweeper.pathless == 0:
-        note_if_best(sweeper.tally, sweeper.tally.cost)
+        note_if_best(sweeper.slots)
 
 
 @kernel
@@ -91,7 +84,7 @@ def _free(sweeper: Sweeper, row: RosterRow, first: int, end: int) -> None:
             price_cell(sweeper.prices, automata.cells[cell].variable)
         else:
             stretch.outside += automata.steps[automata.arcs[taken[cell]].step].added
-    sweeper.tally.remainder.state.work += 20 + ((row.end - row.first) >> 1)
+    sweeper.tally.state.work += 20 + ((row.end - row.first) >> 1)
 
 
 @kernel
@@ -125,7 +118,7 @@ def _take_best_path(sweeper: Sweeper) -> None:
     for cell in range(sweeper.stretch.first, sweeper.stretch.end):
         sweeper.taken[cell] = sweeper.stretch.best[cell]
     if sweeper.pathless == 0:
-        note_if_best(sweeper.tally, sweeper.tally.cost)
+        note_if_best(sweeper.slots)
 
 
 @kernel
@@ -139,25 +132,25 @@ def _build_row(sweeper: Sweeper, number: int) -> None:
         keep(sweeper.tally)
         sweeper.has_path[number], sweeper.pathless = 1, sweeper.pathless - 1
         if sweeper.pathless == 0:
-            tell_everything(sweeper.tally)
+            tell_everything(sweeper.slots)
         _take_best_path(sweeper)
 
 
 @kernel
 def _solve_anew(sweeper: Sweeper, row: RosterRow) -> None:
     """The stretch that is free."""
-    tally, stretch = sweeper.tally, sweeper.stretch
+    stretch = sweeper.stretch
     price, present = path_price(stretch, row, sweeper.taken)
     if _solve(sweeper, row, price, present):
         _try_best_path(sweeper)
-        if decide(tally, tally.rise, sweeper.prices.noise * (stretch.end - stretch.first) - surcharge(sweeper.prices)):
+        if decide(sweeper.slots, sweeper.prices.noise * (stretch.end - stretch.first) - surcharge(sweeper.prices)):
             _take_best_path(sweeper)
 
 
 @kernel
 def _kick(sweeper: Sweeper, row: RosterRow) -> None:
     """Force a random value on a cell. Only such a move can find what the prices do not show."""
-    state = sweeper.tally.remainder.state
+    state = sweeper.tally.state
     place, reach = between(state, row.first, row.end - 1), stride(state, KICK_REACH + 1) - 1
     cell = sweeper.automata.cells[place]
     literal = between(state, cell.first_literal, cell.end_literal - 1)
@@ -169,7 +162,7 @@ def _kick(sweeper: Sweeper, row: RosterRow) -> None:
 
 @kernel
 def _visit(sweeper: Sweeper, row: RosterRow) -> None:
-    remainder, state = sweeper.tally.remainder, sweeper.tally.remainder.state
+    remainder, state = sweeper.slots.remainder, sweeper.tally.state
     is_blind = sweeper.has_hidden_parts or remainder.is_active
     length = stride(state, LONGEST_STRETCH) if is_blind else between(state, LONGEST_STRETCH // 2, LONGEST_STRETCH)
     start = row.first - below(state, length)
@@ -191,13 +184,13 @@ def _next_sweep(sweeper: Sweeper) -> None:
     if sweeper.progress > 1.0 and (tally.violation == 0 or prices.stiffness > prices.penalty_weight):
         sweeper.progress, sweeper.sweeps = 0.0, sweeper.sweeps * GROWTH
     prices.stiffness = sweeper.scale * SOFTEST * math.pow(STIFFEST / SOFTEST, sweeper.progress)
-    shuffle(tally.remainder.state, sweeper.order, 0, len(sweeper.order))
+    shuffle(tally.state, sweeper.order, 0, len(sweeper.order))
     sweeper.next_row = 0
 
 
 @entry
 def sweep(sweeper: Sweeper) -> None:
-    remainder = sweeper.tally.remainder
+    remainder = sweeper.slots.remainder
     while has_time(remainder):
         if sweeper.next_row == len(sweeper.order):
             _next_sweep(sweeper)

@@ -6,9 +6,9 @@ first, and so on. If all of them change sides, no clash is added.
 
 from kangaroo_fzn.core.chance import below
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.counters.tally import Tally, choose
 from kangaroo_fzn.native.kernels import inline, kernel, lowest_bit
 from kangaroo_fzn.native.records import I32, I64, Record, Table
-from kangaroo_fzn.structures.counters.tally import Tally, choose
 
 MAX_CHAIN = 12  # Longer chains are almost never accepted.
 
@@ -92,7 +92,7 @@ def clashes_added(grid: Grid) -> int:
             while left != 0:
                 added -= grid.is_moving[(word << 6) + lowest_bit(left)] != grid.stamp
                 left &= left - 1
-    grid.tally.remainder.state.work += grid.length * (2 + (grid.words >> 1))
+    grid.tally.state.work += grid.length * (2 + (grid.words >> 1))
     return added
 
 
@@ -103,7 +103,7 @@ def extend_chain(grid: Grid, keeps_rooms: bool) -> bool:
     while place < grid.length:
         transfer, place = grid.move[place], place + 1
         origin = grid.events[transfer.event].period
-        grid.tally.remainder.state.work += 4 + (grid.words >> 1)
+        grid.tally.state.work += 4 + (grid.words >> 1)
         for word in range(grid.words):
             met = grid.rivals[transfer.event * grid.words + word] & grid.present[transfer.period * grid.words + word]
             while met != 0:
@@ -125,8 +125,8 @@ def _is_free(grid: Grid, period: int, room: int) -> bool:
 
 @kernel
 def _cheapest_free_room(grid: Grid, transfer: Transfer) -> int:
-    best, least, room = NONE, 0.0, below(grid.tally.remainder.state, grid.rooms)
-    grid.tally.remainder.state.work += grid.rooms >> 1
+    best, least, room = NONE, 0.0, below(grid.tally.state, grid.rooms)
+    grid.tally.state.work += grid.rooms >> 1
     for _ in range(grid.rooms):
         room = room + 1 if room + 1 < grid.rooms else 0
         if _is_free(grid, transfer.period, room) and allows_room(grid, transfer.event, room):
@@ -191,4 +191,4 @@ def execute_transfers(grid: Grid) -> None:
         transfer = grid.move[place]
         grid.events[transfer.event].period, grid.events[transfer.event].room = transfer.period, transfer.room
         mark(grid, transfer.event, True)
-    grid.tally.remainder.state.work += 4 * grid.length
+    grid.tally.state.work += 4 * grid.length

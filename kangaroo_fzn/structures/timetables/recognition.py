@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import distinct, ranges, run_starts, starts_of
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.arrays import distinct, ranges, run_starts, starts_of
-from kangaroo_fzn.structures.counters.counters import Counters
+from kangaroo_fzn.counters.counters import Counters
 from kangaroo_fzn.structures.counters.recognition import system_of
-from kangaroo_fzn.structures.counters.tally import variables_of
+from kangaroo_fzn.structures.counters.slots import variables_of
 from kangaroo_fzn.structures.portions import Portion
 from kangaroo_fzn.structures.structure import Refusal
 from kangaroo_fzn.structures.timetables.timetable import Timetable

@@ -3,19 +3,10 @@
 from kangaroo_fzn.core.chance import below, uniform
 from kangaroo_fzn.core.cooling import draw_allowance
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.counters.tally import Tally, choose, settle, size_of
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I32, Record, Table
-from kangaroo_fzn.structures.counters.tally import (
-    Tally,
-    choose,
-    decide,
-    keep,
-    literal_of,
-    note_if_best,
-    settle,
-    size_of,
-    tell_everything,
-)
+from kangaroo_fzn.structures.counters.slots import Slots, decide, note_if_best, tell_everything
 from kangaroo_fzn.structures.counters.tempering import PERIOD, Tempering, temper
 from kangaroo_fzn.structures.remainder import has_time
 from kangaroo_fzn.structures.timetables.moves import (
@@ -29,7 +20,6 @@ from kangaroo_fzn.structures.timetables.moves import (
     extend_chain,
     find_rooms,
     holder_at,
-    mark,
     own_rise,
 )
 
@@ -41,55 +31,31 @@ SAME_PERIOD = 0.2  # of those that draw a room
 
 class TimetableAnnealer(Record):
     tally: Tally
+    slots: Slots
     grid: Grid
     tempering: Tempering
     others: Table[I32]  # the variables that are neither periods nor rooms
     relief: F64  # the most that the other costs are hoped to fall in a move that takes dearer rooms
 
 
-@kernel
-def _make_way(grid: Grid, number: int) -> None:
-    """Move an event whose place is taken to the next free one, if there is any."""
-    event, places = grid.events[number], grid.periods * grid.rooms
-    for step in range(1, places):
-        place = (event.period * grid.rooms + event.room + step) % places
-        period, room = place // grid.rooms, place % grid.rooms
-        begin_transfers(grid)
-        is_free = holder_at(grid, period, room) == NONE and allows_room(grid, number, room)
-        if is_free and add_transfer(grid, number, period, room):
-            choose_transfers(grid)
-            settle(grid.tally)
-            keep(grid.tally)
-            event.period, event.room = period, room
-            return
-
-
 @entry
-def place_events(grid: Grid) -> None:
-    """Places the events as the tally has them, in a grid that is empty."""
-    for number in range(len(grid.events)):
-        event = grid.events[number]
-        event.period = grid.period_of[literal_of(grid.tally, event.period_variable)]
-        event.room = 0 if event.room_variable == NONE else grid.period_of[literal_of(grid.tally, event.room_variable)]
-        if holder_at(grid, event.period, event.room) != NONE:
-            _make_way(grid, number)
-        mark(grid, number, True)
-    tell_everything(grid.tally)
-    note_if_best(grid.tally, grid.tally.cost)
+def announce_start(annealer: TimetableAnnealer) -> None:
+    tell_everything(annealer.slots)
+    note_if_best(annealer.slots)
 
 
 @inline
 def _any_literal(tally: Tally, variable: int) -> int:
-    return tally.first[variable] + below(tally.remainder.state, size_of(tally, variable))
+    return tally.first[variable] + below(tally.state, size_of(tally, variable))
 
 
 @kernel
 def _accepts(annealer: TimetableAnnealer, allowance: float) -> bool:
     tally = annealer.tally
     settle(tally)
-    if not decide(tally, tally.rise, allowance - annealer.tempering.penalty_weight * tally.violation_rise):
+    if not decide(annealer.slots, allowance - annealer.tempering.penalty_weight * tally.violation_rise):
         return False
-    note_if_best(tally, tally.cost)
+    note_if_best(annealer.slots)
     return True
 
 
@@ -116,7 +82,7 @@ def _changes_nothing(grid: Grid) -> bool:
 
 @kernel
 def _try_event(annealer: TimetableAnnealer, number: int) -> None:
-    tally, grid, state = annealer.tally, annealer.grid, annealer.tally.remainder.state
+    tally, grid, state = annealer.tally, annealer.grid, annealer.tally.state
     event, kind, penalty = grid.events[number], uniform(state), 0.0
     period, room = grid.period_of[_any_literal(tally, event.period_variable)], event.room
     begin_transfers(grid)
@@ -133,7 +99,7 @@ def _try_event(annealer: TimetableAnnealer, number: int) -> None:
         if not _propose_exchange(grid, number, period, room):
             return
         penalty = 0.0 if period == event.period else annealer.tempering.penalty_weight * clashes_added(grid)
-    if _changes_nothing(grid) and not tally.remainder.is_active:
+    if _changes_nothing(grid) and not annealer.slots.remainder.is_active:
         return
     allowance = draw_allowance(annealer.tempering.cooling, state)
     state.work += 2
@@ -145,7 +111,7 @@ def _try_event(annealer: TimetableAnnealer, number: int) -> None:
 
 @entry
 def anneal(annealer: TimetableAnnealer) -> None:
-    tally, remainder, events = annealer.tally, annealer.tally.remainder, len(annealer.grid.events)
+    tally, remainder, events = annealer.tally, annealer.slots.remainder, len(annealer.grid.events)
     while has_time(remainder):
         if remainder.iterations % PERIOD == 0:
             temper(annealer.tempering, remainder.state, tally.cost, tally.violation == 0)

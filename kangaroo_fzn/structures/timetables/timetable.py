@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.counters.counters import Counters
-from kangaroo_fzn.structures.counters.tally import literals_for, load, new_tally
+from kangaroo_fzn.counters.counters import Counters
+from kangaroo_fzn.structures.counters.slots import literals_for, load, new_slots
 from kangaroo_fzn.structures.counters.tempering import new_tempering
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.structure import Structure, StructureSearch
 from kangaroo_fzn.structures.timetables.moves import MAX_CHAIN, Grid
-from kangaroo_fzn.structures.timetables.search import TimetableAnnealer, anneal, place_events
+from kangaroo_fzn.structures.timetables.search import TimetableAnnealer, anneal, announce_start
+from kangaroo_fzn.structures.timetables.starts import place_events, place_greedily
 
 RELIEF = 4.0  # in least rises of the cost
 
@@ -49,8 +50,8 @@ def _kinds(timetable: Timetable) -> np.ndarray:
 class TimetableSearch(StructureSearch):
     def __init__(self, timetable: Timetable, remainder: Remainder) -> None:
         self._counters = counters = timetable.counters
-        tally, count = new_tally(counters, remainder), len(timetable.periods)
-        grid = Grid(tally=tally, events=count, move=MAX_CHAIN, is_moving=count, words=-(-count // 64))
+        slots, count = new_slots(counters, remainder), len(timetable.periods)
+        grid = Grid(tally=slots.tally, events=count, move=MAX_CHAIN, is_moving=count, words=-(-count // 64))
         grid.events["period_variable"], grid.events["room_variable"] = timetable.periods, timetable.rooms
         grid.events["kind"] = _kinds(timetable)
         grid.allocate(period_of=counters.first[counters.variable_count])
@@ -63,15 +64,19 @@ class TimetableSearch(StructureSearch):
         others = np.setdiff1d(counters.searched, np.concatenate([timetable.periods, timetable.rooms]))
         remainder.weight_scale, relief = counters.typical_rise(), RELIEF * counters.least_rise()
         self.annealer = TimetableAnnealer(
-            tally=tally, grid=grid, tempering=new_tempering(counters), others=others, relief=relief
+            tally=slots.tally, slots=slots, grid=grid, tempering=new_tempering(counters), others=others, relief=relief
         )
 
     def start(self, values: np.ndarray | None) -> None:
         grid, counters = self.annealer.grid, self._counters
         literals = literals_for(counters, values)
-        load(grid.tally, counters.completed(literals, np.random.default_rng(grid.tally.remainder.state.seed % 2**63)))
+        load(self.annealer.slots, counters.completed(literals, np.random.default_rng(grid.tally.state.seed % 2**63)))
         grid.present[:], grid.holders[:] = 0, NONE
-        place_events(grid)
+        if values is None:
+            place_greedily(grid)
+        else:
+            place_events(grid)
+        announce_start(self.annealer)
 
     def run(self) -> None:
         anneal(self.annealer)

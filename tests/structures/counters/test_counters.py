@@ -10,16 +10,15 @@ from random_models import DISCRETE_PREDICATES, RandomModel, show
 
 from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.core.state import new_state
+from kangaroo_fzn.counters.tabulation import tabulate
+from kangaroo_fzn.counters.tally import choose_all, new_tally
 from kangaroo_fzn.engine.execution import recompute
 from kangaroo_fzn.flatzinc.reader import parse_model
 from kangaroo_fzn.settings import Settings
 from kangaroo_fzn.structures.cardinalities.recognition import find_cardinality
 from kangaroo_fzn.structures.counters.followers import with_followers
 from kangaroo_fzn.structures.counters.recognition import counters_of
-from kangaroo_fzn.structures.counters.tabulation import tabulate
-from kangaroo_fzn.structures.counters.tally import load, new_tally
 from kangaroo_fzn.structures.portions import Portion
-from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.rosters.recognition import find_roster
 from kangaroo_fzn.structures.structure import Refusal
 from kangaroo_fzn.structures.timetables.recognition import find_timetable
@@ -40,7 +39,7 @@ def random_problem(seed):
 
 
 def loaded(counters, graph):
-    return new_tally(counters, Remainder(graph=graph, state=new_state(graph)))
+    return new_tally(counters, new_state(graph))
 
 
 def test_costs_and_violations_are_those_of_the_graph():
@@ -54,7 +53,7 @@ def test_costs_and_violations_are_those_of_the_graph():
         tally, draw, deepest = loaded(counters, graph), np.random.default_rng(seed), max(deepest, counters.depth.max())
         for _ in range(10):
             literals = counters.completed(np.full(count, -1), draw)
-            load(tally, np.where(draw.random(count) < 0.5, literals, -1))
+            choose_all(tally, np.where(draw.random(count) < 0.5, literals, -1))
             state.cells["value"][:count] = counters.value[tally.standings["literal"][:count]]
             recompute(graph, state)
             verdicts.append(tally.violation == 0)
@@ -93,7 +92,7 @@ def test_a_follower_takes_its_best_allowed_value(sign, goal):
     tally = loaded(counters, problem.graph)
     assert counters.searched.tolist() == [0, 1]
     for x, y, slack in [(0, 0, 0), (1, 0, 3), (3, 2, 2), (1, 2, 4)]:
-        load(tally, np.array([counters.first[0] + x, counters.first[1] + y, -1]))
+        choose_all(tally, np.array([counters.first[0] + x, counters.first[1] + y, -1]))
         (follower,) = np.flatnonzero(counters.sets == 2)
         assert counters.value[tally.standings["literal"][follower]] == sign * slack
         assert (tally.cost, tally.violation) == (7 * slack, 0)

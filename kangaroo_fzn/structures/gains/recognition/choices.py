@@ -3,9 +3,9 @@
 import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.core.arrays import spread
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.packed import distinct_rows
-from kangaroo_fzn.structures.arrays import spread
 from kangaroo_fzn.structures.gains.options import Options
 from kangaroo_fzn.structures.portions import Portion
 

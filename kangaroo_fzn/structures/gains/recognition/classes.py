@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import spread, starts_of
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.arrays import spread, starts_of
 from kangaroo_fzn.structures.gains.classes.partition import Classes
 from kangaroo_fzn.structures.gains.classes.search import ClassesStructure
 from kangaroo_fzn.structures.gains.options import Options

@@ -5,8 +5,8 @@ Set covering, vertex cover, dominating set, independent set and set packing all 
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import starts_of
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.structures.arrays import starts_of
 from kangaroo_fzn.structures.gains.covers.columns import Cover
 from kangaroo_fzn.structures.gains.covers.limits import Limits, Withdrawal
 from kangaroo_fzn.structures.gains.covers.search import CoverStructure

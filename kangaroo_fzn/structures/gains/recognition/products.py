@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import spread, starts_of
 from kangaroo_fzn.core.graph import ARITHMETIC
-from kangaroo_fzn.structures.arrays import spread, starts_of
 from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES, Atoms, Reader
 from kangaroo_fzn.terms.arithmetic import TIMES
 

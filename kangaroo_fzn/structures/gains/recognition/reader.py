@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import spread, starts_of
 from kangaroo_fzn.core.graph import LIMIT, LINEAR, NONE, VARIABLE, Graph
 from kangaroo_fzn.core.hashing import MIXER
 from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import recompute
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.structures.arrays import spread, starts_of
 from kangaroo_fzn.structures.gains.options import Options
 from kangaroo_fzn.structures.gains.tabulation import MANY, MAX_TREE, TableRequest, Tabulator, find_supports, tabulate
 from kangaroo_fzn.terms.linear import CLAMP

@@ -4,9 +4,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import starts_of
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.records import zeros
-from kangaroo_fzn.structures.arrays import starts_of
 from kangaroo_fzn.structures.gains.options import Options
 from kangaroo_fzn.structures.gains.recognition.form import GainForm
 from kangaroo_fzn.structures.gains.recognition.products import multiply_out

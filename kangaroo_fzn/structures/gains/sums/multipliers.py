@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kangaroo_fzn.structures.arrays import spread
+from kangaroo_fzn.core.arrays import spread
 from kangaroo_fzn.structures.gains.sums.tables import SOFT, Sums
 from kangaroo_fzn.terms.linear import DISTANCE
 

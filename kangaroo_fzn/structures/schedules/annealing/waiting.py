@@ -5,9 +5,9 @@ task and its predecessors forward, and afterwards the tasks that are early are l
 Where tasks without a cost would block that, all are timed anew instead: as early as they can be, then as late as pays.
 """
 
+from kangaroo_fzn.core.arrays import ranges
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import inline, kernel
-from kangaroo_fzn.structures.arrays import ranges
 from kangaroo_fzn.structures.schedules.annealing.board import Board, setup_between, touch, widen
 from kangaroo_fzn.structures.schedules.annealing.marks import add_place, least_place, remove_place
 from kangaroo_fzn.structures.schedules.annealing.retiming import set_start

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import ranges, run_starts
 from kangaroo_fzn.core.graph import NONE
-from kangaroo_fzn.structures.arrays import ranges, run_starts
 
 
 class Inputs(NamedTuple):

@@ -2,22 +2,12 @@
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import ranges, starts_of
 from kangaroo_fzn.core.graph import NONE
+from kangaroo_fzn.core.state import State
+from kangaroo_fzn.counters.counters import Counters
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table, zeros
-from kangaroo_fzn.structures.arrays import ranges, starts_of
-from kangaroo_fzn.structures.counters.counters import Counters
-from kangaroo_fzn.structures.remainder import (
-    Remainder,
-    accepts,
-    begin_move,
-    execute_move,
-    is_best,
-    is_promising,
-    note_best,
-    put,
-)
-from kangaroo_fzn.structures.structure import UNKNOWN
 
 
 class Literal(Record):
@@ -41,16 +31,14 @@ class Standing(Record):
 class Change(Record):
     source: I32
     old: I32  # the literal that it showed
+    new: I32
 
 
 class Tally(Record):
-    remainder: Remainder
+    state: State  # which counts the work
     literals: Table[Literal]
     additions: Table[Addition]
     first: Table[I32]  # by source: where its literals start
-    slots: Table[I32]  # by source, or NONE
-    values: Table[I64]  # by literal: the value of that slot
-    setters: Table[I32]  # by slot: its source
 
     standings: Table[Standing]
     cost: F64
@@ -63,29 +51,21 @@ class Tally(Record):
     violation_rise: I64
 
 
-def variables_of(counters: Counters) -> list[int]:
-    """Returns the variable of each slot."""
-    return list(counters.sets[counters.sets != NONE].tolist())
-
-
 def literal_tables(counters: Counters) -> tuple[np.ndarray, np.ndarray]:
-    """Returns rows of `Literal`, and of `Addition`."""
-    literals, additions = zeros(len(counters.cost) + 1, Literal), zeros(len(counters.literal), Addition)
-    literals["first"] = starts_of(counters.literal, len(counters.cost))
-    literals["cost"][:-1], literals["violation"][:-1] = counters.cost, counters.violation
+    """Returns rows of `Literal`, and of `Addition`. One more literal, which adds nothing, is the blank."""
+    literals, additions = zeros(len(counters.cost) + 2, Literal), zeros(len(counters.literal), Addition)
+    literals["first"] = starts_of(counters.literal, len(counters.cost) + 1)
+    literals["cost"][:-2], literals["violation"][:-2] = counters.cost, counters.violation
     order = np.argsort(counters.literal, kind="stable")
     additions["target"], additions["amount"] = counters.target[order], counters.amount[order]
     return literals, additions
 
 
-def new_tally(counters: Counters, remainder: Remainder) -> Tally:
+def new_tally(counters: Counters, state: State) -> Tally:
     """Each variable has its first value."""
     literals, additions = literal_tables(counters)
-    setters = np.flatnonzero(counters.sets != NONE)
-    tally = Tally(remainder=remainder, literals=literals, additions=additions, first=counters.first, setters=setters)
-    tally.allocate(slots=counters.count, standings=counters.count, changes=counters.count * (counters.depth.max() + 2))
-    tally.values, tally.slots[:] = counters.value, NONE
-    tally.slots[setters] = np.arange(len(setters))
+    tally = Tally(state=state, literals=literals, additions=additions, first=counters.first)
+    tally.allocate(standings=counters.count, changes=counters.count * (counters.depth.max() + 2))
     shown = counters.first[:-1] + counters.start
     for depth in range(counters.depth.max()):
         held = shown[counters.depth == depth]
@@ -96,45 +76,30 @@ def new_tally(counters: Counters, remainder: Remainder) -> Tally:
     return tally
 
 
-def literals_for(counters: Counters, values: np.ndarray | None) -> np.ndarray:
-    """Returns each variable's literal for these values of the slots, or NONE."""
-    wanted, found = np.full(counters.count, UNKNOWN), np.full(counters.variable_count, NONE)
-    if values is not None:
-        wanted[counters.sets != NONE] = values
-    end = counters.first[counters.variable_count]
-    literals = np.flatnonzero(counters.value[:end] == wanted[counters.owner[:end]])
-    found[counters.owner[literals]] = literals
-    return found
-
-
-def load(tally: Tally, literals: np.ndarray) -> None:
-    """Give each variable its literal, unless that is NONE, and tell the remainder."""
+def choose_all(tally: Tally, literals: np.ndarray) -> None:
+    """Gives each variable its literal, unless that is NONE."""
     known = np.flatnonzero(literals != NONE)
     tally.changes["source"][: len(known)], tally.change_count = known, len(known)
     tally.standings["literal"][known] = literals[known]
     tally.standings["shown"][known] = ~tally.standings["shown"][known]
-    _load(tally)
+    _settle_and_keep(tally)
 
 
 @entry
-def _load(tally: Tally) -> None:
+def _settle_and_keep(tally: Tally) -> None:
     settle(tally)
     keep(tally)
-    tell_everything(tally)
-
-
-@kernel
-def tell_everything(tally: Tally) -> None:
-    if tally.remainder.is_active:
-        begin_move(tally.remainder)
-        for slot in range(len(tally.setters)):
-            put(tally.remainder, slot, tally.values[tally.standings[tally.setters[slot]].literal])
-        execute_move(tally.remainder)
 
 
 @inline
 def literal_of(tally: Tally, source: int) -> int:
     return tally.standings[source].literal
+
+
+@inline
+def blank(tally: Tally) -> int:
+    """Returns the literal of a variable that has no value yet."""
+    return len(tally.literals) - 2
 
 
 @inline
@@ -172,7 +137,7 @@ def settle(tally: Tally) -> None:
         change = tally.changes[place]
         standing = tally.standings[change.source]
         old, new, place = ~standing.shown, standing.literal, place + 1
-        change.old, standing.shown = old, new
+        change.old, change.new, standing.shown = old, new, new
         rise += tally.literals[new].cost - tally.literals[old].cost
         violation_rise += tally.literals[new].violation - tally.literals[old].violation
         if old != new:
@@ -181,7 +146,7 @@ def settle(tally: Tally) -> None:
             for at in range(tally.literals[new].first, tally.literals[new + 1].first):
                 count = _add(tally, tally.additions[at].target, tally.additions[at].amount, count)
     tally.change_count, tally.rise, tally.violation_rise = count, rise, violation_rise
-    tally.remainder.state.work += 6 + 2 * count + (count >> 1)
+    tally.state.work += 6 + 2 * count + (count >> 1)
 
 
 @inline
@@ -195,36 +160,3 @@ def undo(tally: Tally) -> None:
         change = tally.changes[place]
         tally.standings[change.source].literal = tally.standings[change.source].shown = change.old
     tally.change_count = 0
-
-
-@kernel
-def _remainder_accepts(tally: Tally, rise: float, allowance: float) -> bool:
-    remainder = tally.remainder
-    if not is_promising(remainder, rise, allowance):
-        return False
-    begin_move(remainder)
-    for place in range(tally.change_count):
-        source = tally.changes[place].source
-        if tally.slots[source] != NONE:
-            put(remainder, tally.slots[source], tally.values[literal_of(tally, source)])
-    return accepts(remainder, rise, allowance)
-
-
-@inline
-def decide(tally: Tally, rise: float, allowance: float) -> bool:
-    """Keep the settled move if the rise in cost, with the remainder's price, is within the allowance."""
-    is_kept = _remainder_accepts(tally, rise, allowance) if tally.remainder.is_active else rise <= allowance
-    if is_kept:
-        keep(tally)
-    else:
-        undo(tally)
-    return is_kept
-
-
-@kernel
-def note_if_best(tally: Tally, cost: float) -> None:
-    remainder = tally.remainder
-    if tally.violation == 0 and is_best(remainder, cost):
-        for slot in range(len(tally.setters)):
-            remainder.best_slots[slot] = tally.values[literal_of(tally, tally.setters[slot])]
-        note_best(remainder, cost)

@@ -1,4 +1,4 @@
-"""Recognisers keep lists of lists as flat arrays, which these functions index."""
+"""Lists of lists are kept as flat arrays, which these functions index."""
 
 import numpy as np
 

@@ -23,9 +23,7 @@ from kangaroo_fzn.core.graph import (
     value_at,
 )
 from kangaroo_fzn.core.state import State, new_state, touch
-from kangaroo_fzn.engine import evaluation
-from kangaroo_fzn.native.kernels import entry, inline, kernel
-from kangaroo_fzn.structures.counters.forms import (
+from kangaroo_fzn.counters.forms import (
     MAX_SIZE,
     Form,
     Forms,
@@ -37,6 +35,8 @@ from kangaroo_fzn.structures.counters.forms import (
     store,
     to_source,
 )
+from kangaroo_fzn.engine import evaluation
+from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.terms import all_different, linear, table
 
 TABULATED_KINDS = sum(1 << kind for kind in (EXTREMUM, ELEMENT, LOOKUP, ARITHMETIC, IN_SET, TABLE))
