@@ -48,3 +48,11 @@ def test_an_operator_is_right_at_every_time(operator):
         kept = within(weighted_sum([2], [result], 1), [(low, low + 3), (low + 9, low + 30)])
         is_kept = {t: low <= 2 * x + 1 <= low + 3 or low + 9 <= 2 * x + 1 <= low + 30 for t, x in expected.items()}
         assert table_of(kept) == {t: 2 * x + 1 for t, x in expected.items() if is_kept[t]}
+
+
+def test_a_sum_has_a_value_where_all_its_functions_have():
+    for seed in range(300):
+        functions = [any_function(Random(f"{seed}/{slot}")) for slot in range(3)]
+        one, two, three = map(table_of, functions)
+        expected = {t: 2 * one[t] - 3 * three[t] + 7 for t in one.keys() & two.keys() & three.keys()}
+        assert table_of(weighted_sum([2, 0, -3], functions, 7)) == expected

@@ -6,16 +6,19 @@ A set of options is a bit mask.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
+from itertools import compress, repeat
 from math import prod
-from operator import mul
+from operator import add, eq, mul, not_
 from typing import Any, NamedTuple
 
 from kangaroo_fzn.compiler.network import NOTHING, Linear, Relation
+from kangaroo_fzn.structures.schedules.recognition.memo import remembered
 from kangaroo_fzn.structures.schedules.recognition.reading import MAX_OPTIONS, Reading, is_equation, literals_of
 
 Values = tuple[int, ...]  # by option; a single value stands for all options
 MAX_DEPTH = 8  # of nested conditions
+_DIGITS = bytes.maketrans(b"\0\1", b"01")
 
 FUNCTIONS: dict[str, Callable[[Any, Values], int]] = {
     "and": lambda _, xs: all(xs),
@@ -46,16 +49,31 @@ class Tie(NamedTuple):
 
 
 def mask_of(flags: Iterable[Any]) -> int:
-    return sum(1 << option for option, flag in enumerate(flags) if flag)
+    return int(bytes(map(bool, flags)).translate(_DIGITS)[::-1] or b"0", 2)
 
 
-def options_in(mask: int) -> list[int]:
-    return [option for option in range(mask.bit_length()) if mask >> option & 1]
+@remembered
+def mask_where(values: Values, wanted: int) -> int:
+    return mask_of(map(eq, values, repeat(wanted)))
+
+
+@remembered
+def options_in(mask: int) -> Values:
+    return tuple(compress(range(mask.bit_length()), map("1".__eq__, reversed(bin(mask)))))
+
+
+def _by_option(function: Callable[[Values], int], columns: tuple[Values, ...]) -> Values:
+    """Options are many and their values few, so the function is called once for each distinct row."""
+    if len(columns) == 1:
+        by_value = {value: int(function((value,))) for value in set(columns[0])}
+        return tuple(map(by_value.__getitem__, columns[0]))
+    rows = list(zip(*columns, strict=True))
+    return tuple(map({row: int(function(row)) for row in set(rows)}.__getitem__, rows))
 
 
 def _tested(test: Linear, columns: tuple[Values, ...]) -> Values:
-    sums = (sum(map(mul, test.coefficients, row)) for row in zip(*columns, strict=True))
-    return tuple(int((test.low <= total <= test.high) == test.inside) for total in sums)
+    coefficients, low, high, inside = test
+    return _by_option(lambda row: (low <= sum(map(mul, coefficients, row)) <= high) == inside, columns)
 
 
 class Choices:
@@ -128,6 +146,9 @@ class Choices:
         known = self.varying.get(variable)
         return known.values if known else (self.reading.fixed[variable],) * self.counts[choice]
 
+    def _all(self, choice: int) -> int:
+        return (1 << self.counts[choice]) - 1
+
     def _survey(self, variables: Sequence[int], choice: int = NOTHING) -> tuple[int, list[int]]:
         """Returns the one choice behind the known variables, else NOTHING; and the unknown ones."""
         unknown = []
@@ -145,8 +166,8 @@ class Choices:
         if variable in reading.network.float_bounds:
             return
         if known := self.varying.get(variable):
-            if known.choice == choice:
-                self.allowed[choice] &= mask_of(a == b for a, b in zip(known.values, values, strict=True))
+            if known.choice == choice and known.values != values:
+                self.allowed[choice] &= mask_of(map(eq, known.values, values))
             return
         if not all(map(domain.__contains__, set(values))):
             self.allowed[choice] &= mask_of(value in domain for value in values)
@@ -155,15 +176,16 @@ class Choices:
             self._waiting.update(dict.fromkeys(self.readers.get(variable, ())))
             for place in reading.results.get(variable, ()):
                 if place not in reading.used and reading.relations[place].operator in ("linear", "and", "clause"):
-                    self._impose(place, True, choice, mask_of(values))
-                    self._impose(place, False, choice, mask_of(not value for value in values))
+                    false = mask_where(values, 0)
+                    self._impose(place, True, choice, self._all(choice) & ~false)
+                    self._impose(place, False, choice, false)
 
     def _pin(self, variable: int, choice: int, values: dict[int, int]) -> None:
         pinned_by, pins = self.pins.setdefault(variable, (choice, {}))
         if pinned_by == choice:
             pins.update(values)
             if len(pins) == self.counts[choice]:
-                self._determine(variable, choice, tuple(pins[option] for option in range(len(pins))))
+                self._determine(variable, choice, tuple(map(pins.__getitem__, range(len(pins)))))
 
     def _visit(self, place: int) -> None:
         reading, relation = self.reading, self.reading.relations[place]
@@ -179,24 +201,26 @@ class Choices:
         elif relation.operator == "times" and len(relation.operands) == 2:
             self._switch(place, relation, choice, unknown[0])
         elif relation.result in reading.fixed:
-            self._impose(place, bool(reading.fixed[relation.result]), choice, (1 << self.counts[choice]) - 1)
+            self._impose(place, bool(reading.fixed[relation.result]), choice, self._all(choice))
         elif place in self._guards:
             choice, options, truth = self._guards[place]
             self._impose(place, truth, choice, options)
 
-    def _known_sums(self, relation: Relation, choice: int) -> list[int]:
-        sums = [0] * self.counts[choice]
-        for factor, variable in zip(relation.data.coefficients, relation.operands, strict=True):
+    def _rests(self, equation: Relation, choice: int) -> Values:
+        """Returns what the unknown summands must come to."""
+        rests: Iterable[int] = repeat(equation.data.low, self.counts[choice])
+        for factor, variable in zip(equation.data.coefficients, equation.operands, strict=True):
             if self.is_known(variable):
-                sums = [a + factor * b for a, b in zip(sums, self.values_of(variable, choice), strict=True)]
-        return sums
+                rests = tuple(map(add, rests, map(mul, self.values_of(variable, choice), repeat(-factor))))
+        return tuple(rests)
 
     def _evaluate(self, relation: Relation, choice: int) -> Values:
         columns = tuple([self.values_of(operand, choice) for operand in relation.operands])
         if relation.operator == "linear":
             return self._tested(relation.data, columns)
-        function = FUNCTIONS[relation.operator]
-        return tuple(int(function(relation.data, row)) for row in zip(*columns, strict=True))
+        if relation.operator == "times" and len(columns) == 2:
+            return tuple(map(mul, *columns))
+        return _by_option(partial(FUNCTIONS[relation.operator], relation.data), columns)
 
     def _select(self, place: int, element: Relation) -> None:
         if not (index := self.varying.get(element.operands[0])):
@@ -217,8 +241,8 @@ class Choices:
     def _switch(self, place: int, product: Relation, choice: int, unknown: int) -> None:
         """A product with 0 or 1."""
         factors = self.values_of(sum(product.operands) - unknown, choice)
-        self.ties[place] = [Tie(product.result, unknown, choice, mask_of(factor == 1 for factor in factors), (0,))]
-        self._pin(product.result, choice, {option: 0 for option, factor in enumerate(factors) if factor == 0})
+        self.ties[place] = [Tie(product.result, unknown, choice, mask_where(factors, 1), (0,))]
+        self._pin(product.result, choice, dict.fromkeys(compress(range(len(factors)), map(not_, factors)), 0))
 
     def _impose(self, place: int, truth: bool, choice: int, options: int, depth: int = 0) -> None:
         """In these options the relation has this truth."""
@@ -239,12 +263,12 @@ class Choices:
                 return
             for variable, sign in literals:
                 if variable not in unknown:
-                    options &= mask_of(value != sign for value in self.values_of(variable, choice))
+                    options &= ~mask_where(self.values_of(variable, choice), sign)
             literals = [literal for literal in literals if literal[0] in unknown]
         for variable, sign in literals:
             if self.is_known(variable):
                 if self._survey([variable], choice)[0] == choice:
-                    self.allowed[choice] &= ~options | mask_of(x == sign for x in self.values_of(variable, choice))
+                    self.allowed[choice] &= ~options | mask_where(self.values_of(variable, choice), sign)
             elif variable in self.reading.results:
                 self._impose(self.reading.results[variable][0], sign, choice, options, depth + 1)
             else:
@@ -255,7 +279,7 @@ class Choices:
         forced = self._forced.setdefault((variable, choice), {})
         forced.update(values)
         if len(forced) == self.counts[choice]:
-            self._determine(variable, choice, tuple(forced[option] for option in range(len(forced))))
+            self._determine(variable, choice, tuple(map(forced.__getitem__, range(len(forced)))))
 
     def _solve(self, place: int, equation: Relation, truth: bool, choice: int, options: int) -> None:
         guarded_by, earlier, _ = self._guards.get(place, (choice, 0, truth))
@@ -266,14 +290,15 @@ class Choices:
         self._guards[place] = choice, options, truth
         if len(unknown) > 2:
             return
-        rests = [equation.data.low - total for total in self._known_sums(equation, choice)]
+        rests = self._rests(equation, choice)
         factors = [equation.data.coefficients[equation.operands.index(variable)] for variable in unknown]
         if not unknown:
-            self.allowed[choice] &= ~options | mask_of(rest == 0 for rest in rests)
+            self.allowed[choice] &= ~options | mask_where(rests, 0)
         elif len(unknown) == 1:
             self.reading.used.add(place)
-            self.allowed[choice] &= ~options | mask_of(rest % factors[0] == 0 for rest in rests)
+            if abs(factors[0]) != 1:
+                self.allowed[choice] &= ~options | mask_of(rest % factors[0] == 0 for rest in rests)
             self._pin(unknown[0], choice, {option: rests[option] // factors[0] for option in options_in(options)})
         elif sorted(factors) == [-1, 1]:
-            offsets = tuple(factors[0] * rest for rest in rests)
+            offsets = tuple(map(mul, rests, repeat(factors[0])))
             self.ties[place] = [Tie(unknown[0], unknown[1], choice, options, offsets)]

@@ -2,26 +2,38 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import lru_cache, partial, reduce
-from itertools import islice, product
+from functools import partial, reduce
+from itertools import combinations, islice, product
 
 from kangaroo_fzn.compiler.network import NOTHING
 from kangaroo_fzn.structures.schedules.recognition.choices import Values
 from kangaroo_fzn.structures.schedules.recognition.comparisons import Disjunction
-from kangaroo_fzn.structures.schedules.recognition.differences import CACHED, VOID, Difference, combined
+from kangaroo_fzn.structures.schedules.recognition.differences import VOID, Difference, combined
+from kangaroo_fzn.structures.schedules.recognition.memo import remembered
 from kangaroo_fzn.structures.schedules.recognition.resources import Need, Resource
 
 MAX_DESCENDANTS, SAMPLED_NEIGHBOURS = 100, 3  # keep the look for ordered pairs linear
 
-Node = tuple[int, tuple[bool, ...]]  # a clock, and whether each of its options takes part
+Node = int  # the number of a clock with those of its options that take part
 
 
-@lru_cache(maxsize=CACHED)
-def _node(clock: int, lags: Values) -> Node:
-    return clock, tuple(lag != VOID for lag in lags) if VOID in lags else (True,)
+class Nodes(dict[tuple[int, Values], Node]):
+    """Finds the node of a clock and its lags. A number is far quicker to look up than those are."""
+
+    def __init__(self) -> None:
+        self.clocks: list[int] = []  # by node
+        self._numbers: dict[tuple[int, tuple[bool, ...]], Node] = {}
+
+    def __missing__(self, key: tuple[int, Values]) -> Node:
+        clock, lags = key
+        takes_part = tuple([lag != VOID for lag in lags]) if VOID in lags else (True,)
+        node = self[key] = self._numbers.setdefault((clock, takes_part), len(self.clocks))
+        if node == len(self.clocks):
+            self.clocks.append(clock)
+        return node
 
 
-@lru_cache(maxsize=CACHED)
+@remembered
 def _gaps(leaving: Values, entering: Values) -> Values | None:
     """Returns the gaps by option of the earlier task, if they are positive.
 
@@ -34,28 +46,29 @@ def _gaps(leaving: Values, entering: Values) -> Values | None:
 
 def machines_of(disjunctions: list[Disjunction], arcs: list[Difference]) -> Iterator[Resource]:
     gaps: dict[Node, dict[Node, Values]] = defaultdict(dict)
-    places: dict[tuple[Node, Node], list[int]] = {}
-    for one, other, its_places in disjunctions:
-        first, second = _node(one.earlier, one.leaving), _node(other.earlier, other.leaving)
-        there, back = _gaps(one.leaving, one.entering), _gaps(other.leaving, other.entering)
+    places, nodes = defaultdict[tuple[Node, Node], list[int]](list), Nodes()
+    for (clock, _, leaving, entering), (other_clock, _, other_leaving, other_entering), its_places in disjunctions:
+        there, back = _gaps(leaving, entering), _gaps(other_leaving, other_entering)
         if there and back:
-            gaps[first][second] = combined(max, there, gaps[first][second]) if second in gaps[first] else there
-            gaps[second][first] = combined(max, back, gaps[second][first]) if first in gaps[second] else back
-            places.setdefault((min(first, second), max(first, second)), []).extend(its_places)
-    _join_ordered(gaps, arcs)
+            first, second = nodes[clock, leaving], nodes[other_clock, other_leaving]
+            from_first, from_second = gaps[first], gaps[second]
+            from_first[second] = combined(max, there, from_first[second]) if second in from_first else there
+            from_second[first] = combined(max, back, from_second[first]) if first in from_second else back
+            places[(first, second) if first < second else (second, first)] += its_places
+    _join_ordered(gaps, arcs, nodes.clocks)
     for clique in _cliques(gaps):
-        pairs = [(a, b) for a in clique for b in clique if a < b]
-        yield _machine(clique, gaps, [place for pair in pairs for place in places.get(pair, ())])
+        its_places = [place for pair in combinations(sorted(clique), 2) for place in places.get(pair, ())]
+        yield _machine(clique, nodes.clocks, gaps, its_places)
 
 
-def _join_ordered(gaps: dict[Node, dict[Node, Values]], arcs: list[Difference]) -> None:
+def _join_ordered(gaps: dict[Node, dict[Node, Values]], arcs: list[Difference], clocks: list[int]) -> None:
     """Tasks of one job need no disjunction. Join two such if they share a machine with a third."""
     successors, nodes = defaultdict(list), defaultdict(list)
     for arc in arcs if gaps else ():
         if min(arc.leaving) + min(arc.entering) >= 0 and NOTHING not in arc[:2]:
             successors[arc.earlier].append(arc.later)
     for node in gaps:
-        nodes[node[0]].append(node)
+        nodes[clocks[node]].append(node)
     joined: list[tuple[Node, Node]] = []
     for clock, its_nodes in nodes.items():
         others = [other for later in _descendants(clock, successors) for other in nodes.get(later, ())]
@@ -87,18 +100,20 @@ def _cliques(neighbours: dict[Node, dict[Node, Values]]) -> Iterator[list[Node]]
             while candidates:
                 clique.append(candidates[0])
                 effort_left -= len(candidates)
-                candidates = [other for other in candidates if other in neighbours[clique[-1]]]
+                candidates = [*filter(neighbours[clique[-1]].__contains__, candidates)]
             for member in clique:
                 for other in clique:
                     uncovered[member].pop(other, None)
             yield clique
 
 
-def _machine(clique: list[Node], gaps: dict[Node, dict[Node, Values]], places: list[int]) -> Resource:
+def _machine(
+    clique: list[Node], clocks: list[int], gaps: dict[Node, dict[Node, Values]], places: list[int]
+) -> Resource:
     needs, has_setups = [], False
     for node in clique:
         distinct = {gaps[node][other] for other in clique if other != node}
-        needs.append(Need(node[0], reduce(partial(combined, min), distinct), (1,)))
+        needs.append(Need(clocks[node], reduce(partial(combined, min), distinct), (1,)))
         has_setups |= len(distinct) > 1
     numbered = list(enumerate(clique)) if has_setups else []
     return Resource(1, needs, places, {(i, j): gaps[a][b] for i, a in numbered for j, b in numbered if i != j})

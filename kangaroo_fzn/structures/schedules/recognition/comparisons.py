@@ -2,25 +2,26 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from functools import lru_cache
+from functools import partial
 from typing import NamedTuple
 
-from kangaroo_fzn.compiler.network import NOTHING, Relation
-from kangaroo_fzn.structures.schedules.recognition.choices import Values, mask_of
+from kangaroo_fzn.compiler.network import NOTHING, Linear, Relation
+from kangaroo_fzn.structures.schedules.recognition.choices import Values, mask_where
 from kangaroo_fzn.structures.schedules.recognition.clocks import Clocks
 from kangaroo_fzn.structures.schedules.recognition.differences import (
-    CACHED,
     Difference,
     Guard,
+    PairReader,
     difference_of,
-    differences_in,
 )
+from kangaroo_fzn.structures.schedules.recognition.memo import remembered
 from kangaroo_fzn.structures.schedules.recognition.reading import (
     Inequality,
     Literal,
     inequalities,
     literals_of,
     summands_of,
+    upper_limits,
 )
 from kangaroo_fzn.structures.schedules.recognition.starts import LONGEST_COMPARISON, is_big
 from kangaroo_fzn.structures.schedules.recognition.transfers import transfers_of
@@ -45,6 +46,10 @@ class Disjunction(NamedTuple):
     places: list[int]
 
 
+_new_claim, _new_disjunction = partial(tuple.__new__, Claim), partial(tuple.__new__, Disjunction)  # in half the time
+_BOTH_TRUE = Linear((1, 1), 2, 2)
+
+
 def _both(left: list[Guard], right: list[Guard]) -> list[Guard]:
     if left is ALWAYS or right is ALWAYS:
         return right if left is ALWAYS else left
@@ -52,9 +57,20 @@ def _both(left: list[Guard], right: list[Guard]) -> list[Guard]:
     return [case for case in cases if all(case.values())]
 
 
-@lru_cache(maxsize=CACHED)
+@remembered
 def _masks_by_value(values: Values) -> list[tuple[int, int]]:
-    return [(value, mask_of(each == value for each in values)) for value in sorted(set(values))]
+    return [(value, mask_where(values, value)) for value in sorted(set(values))]
+
+
+@remembered
+def _mask_pairs(test: Linear, first: Values, second: Values, truth: bool) -> list[tuple[int, int]]:
+    """Returns, for each value of the first operand, its options and those of the second that give this truth."""
+    (a, b), low, high, inside = test
+    is_inside, seconds, pairs = inside == truth, _masks_by_value(second), []
+    for x, mask in _masks_by_value(first):
+        if partners := sum([its for y, its in seconds if (low <= a * x + b * y <= high) == is_inside]):
+            pairs.append((mask, partners))
+    return pairs
 
 
 class Comparisons:
@@ -65,6 +81,7 @@ class Comparisons:
         self.order_booleans: dict[int, tuple[int, int]] = {}  # true if the first clock is ahead of the second
         self._implied: dict[Literal, dict[CasesKey, Claim]] = {}  # by a Boolean that is free
         self._certain: list[Claim] = []
+        self._reader = PairReader(clocks)
         self._pairs: list[tuple[list[Literal], list[Guard], list[int]]] = []
         for place, row in self.reading.all_required("linear"):
             if place not in self.reading.used:
@@ -107,24 +124,15 @@ class Comparisons:
         if known := self.varying.get(variable):
             if known.choice in self._capacities:  # It is no task's own choice.
                 return None
-            return [{known.choice: mask_of(value == truth for value in known.values)}]
+            return [{known.choice: mask_where(known.values, truth)}]
         test = self.reading.definition(variable)
-        if test is None or len(test.operands) != 2 or not all(map(self.varying.__contains__, test.operands)):
+        if test is None or len(test.operands) != 2 or test.operator not in ("linear", "and"):
             return None
-        first, second = (self.varying[x] for x in test.operands)
-        if test.operator == "linear":
-            (a, b), low, high, inside = test.data
-            holds = lambda x, y: (low <= a * x + b * y <= high) == inside  # noqa: E731
-        elif test.operator == "and":
-            holds = lambda x, y: bool(x and y)  # noqa: E731
-        else:
+        first, second = map(self.varying.get, test.operands)
+        if not (first and second):
             return None
-        seconds = _masks_by_value(second.values)
-        cases = [
-            {first.choice: mask, second.choice: sum(its for y, its in seconds if holds(x, y) == truth)}
-            for x, mask in _masks_by_value(first.values)
-        ]
-        return [case for case in cases if all(case.values())]
+        pairs = _mask_pairs(test.data if test.operator == "linear" else _BOTH_TRUE, first.values, second.values, truth)
+        return [{first.choice: mask, second.choice: partners} for mask, partners in pairs]
 
     def _without_guards(self, literals: list[Literal]) -> tuple[list[Literal], list[Guard]]:
         """Returns the other literals of a clause, and the cases in which one of them must hold."""
@@ -132,10 +140,10 @@ class Comparisons:
         for variable, truth in literals:
             if (when := self._cases_of(variable, not truth)) is not None:
                 cases = _both(cases, when) if cases else cases
-            elif self.reading.fixed.get(variable, not truth) == truth and variable in self.reading.fixed:
-                return [], []
             elif variable not in self.reading.fixed:
                 others.append((variable, truth))
+            elif self.reading.fixed[variable] == truth:
+                return [], []
         return others, cases
 
     def _stated_by(self, variable: int, truth: bool, depth: int = 0) -> list[Inequality]:
@@ -202,13 +210,14 @@ class Comparisons:
             definition = self.reading.definition(literal[0])
             is_negation = definition and definition.operator == "clause" and len(definition.operands) == 1
             return self._implied.get((definition.operands[0], not literal[1]), {}) if definition and is_negation else {}
-        return {(): Claim([min(stated, key=lambda each: each.high)], ALWAYS, self.reading.results[literal[0]])}
+        strongest = stated if len(stated) == 1 else [min(stated, key=lambda each: each.high)]
+        return {(): _new_claim((strongest, ALWAYS, self.reading.results[literal[0]]))}
 
     def _opposite_claims(self, literals: list[Literal]) -> list[tuple[Claim, Claim]]:
         """One Boolean may order two tasks on each of the machines that they could share."""
         ones, others = map(self._claims_of, literals)
         if len(ones) == len(others) == 1:
-            return list(zip(ones.values(), others.values(), strict=True))
+            return [(*ones.values(), *others.values())]  # type: ignore[list-item]
         return [(claim, others[key]) for key, claim in ones.items() if key in others]
 
     def _read_disjunctions(self) -> None:
@@ -220,7 +229,8 @@ class Comparisons:
             for one, other in self._opposite_claims(literals):
                 if len(stated := one.inequalities + other.inequalities) == 2:
                     both = one.cases if one.cases == other.cases else _both(one.cases, other.cases or ALWAYS)
-                    claimed.append((literals, Claim(stated, _both(cases, both), places + one.places + other.places)))
+                    claim = _new_claim((stated, _both(cases, both), places + one.places + other.places))
+                    claimed.append((literals, claim))
         self._attach_guards([claim for _, claim in claimed if claim.cases is not ALWAYS])
         for literals, claim in claimed:
             self._add_disjunctions(literals, claim)
@@ -228,28 +238,36 @@ class Comparisons:
     def _attach_guards(self, claims: list[Claim]) -> None:
         """A choice belongs to the clock that it guards most often."""
         votes: dict[int, Counter[int]] = defaultdict(Counter)
-        for claim in claims:
-            times = filter(None, (self.clocks.times.get(x) for _, x in claim.inequalities[0].summands))
-            clocks = [time.clock for time in times]
-            for choice in claim.cases[0] if claim.cases else ():
-                votes[choice].update(clocks)
         attached = set(self.clocks.choice_of.values())
+        for claim in claims:
+            if claim.cases and not attached.issuperset(claim.cases[0]):
+                times = filter(None, (self.clocks.times.get(x) for _, x in claim.inequalities[0].summands))
+                clocks = [time.clock for time in times]
+                for choice in claim.cases[0]:
+                    votes[choice].update(clocks)
         for choice, counts in votes.items():
             if choice not in attached:
                 any(self.clocks.attach(clock, choice) for clock, _ in counts.most_common())
 
     def _add_disjunctions(self, literals: list[Literal], claim: Claim) -> None:
         """Adds one for each of the claim's cases."""
-        ways = zip(*(differences_in(self.clocks, each, claim.cases) for each in claim.inequalities), strict=True)
+        (there, back), cases, places = claim
+        ways = zip(self._reader.differences_in(there, cases), self._reader.differences_in(back, cases), strict=True)
         found = [
-            Disjunction(one, other, claim.places)
+            _new_disjunction((one, other, places))
             for one, other in ways
-            if one and other and one[:2] == other[1::-1] and NOTHING not in one[:2]
+            if one and other and NOTHING != one.earlier == other.later and NOTHING != one.later == other.earlier
         ]
         self.disjunctions += found
         for (variable, truth), way in zip(literals, found[-1][:2], strict=True) if found else ():
-            if (variable, truth) in self._implied or not self._stated_by(variable, truth):
+            if (variable, truth) in self._implied or not self._is_stated(variable, truth):
                 self._own_boolean(variable, (way.earlier, way.later) if truth else (way.later, way.earlier))
+
+    def _is_stated(self, variable: int, truth: bool) -> bool:
+        test = self.reading.definition(variable)
+        return bool(
+            (test and test.operator == "linear" and upper_limits(test, truth)) or self._stated_by(variable, truth)
+        )
 
     def _own_boolean(self, variable: int, order: tuple[int, int]) -> None:
         self.order_booleans[variable] = order

@@ -1,7 +1,8 @@
 """Reads an inequality as a least difference between two clocks, which may depend on their options."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import partial
+from itertools import chain
 from operator import add
 from typing import NamedTuple
 
@@ -9,11 +10,11 @@ from kangaroo_fzn.compiler.network import NOTHING
 from kangaroo_fzn.structures.schedules.project import FAR
 from kangaroo_fzn.structures.schedules.recognition.choices import Values, Varying
 from kangaroo_fzn.structures.schedules.recognition.clocks import Clocks
-from kangaroo_fzn.structures.schedules.recognition.reading import Inequality
+from kangaroo_fzn.structures.schedules.recognition.memo import remembered
+from kangaroo_fzn.structures.schedules.recognition.reading import Inequality, Summands
 
 VOID = -FAR  # the lag in an option to which an arc does not apply
 MAX_TIME = 1 << 40
-CACHED = 1 << 16  # results of a function; pairs of tasks are many, and their lags repeat
 
 Guard = dict[int, int]  # by choice: the options in which something applies
 
@@ -34,12 +35,26 @@ class Unguarded(NamedTuple):
     scales: dict[int, Values]  # by clock; 0 in an option in which the task is absent
 
 
+class Side(NamedTuple):
+    """The summands of a comparison that are about one task."""
+
+    clock: int
+    choice: int
+    options: int  # how many it has
+    scales: Values
+    constant: int
+    lags: Values  # without the constant
+
+
+_new_difference = partial(tuple.__new__, Difference)  # from a tuple of all its fields, in half the time
+
+
 def combined(operation: Callable[[int, int], int], left: Values, right: Values) -> Values:
     count = max(len(left), len(right))
     return tuple(map(operation, left * (count // len(left)), right * (count // len(right))))
 
 
-@lru_cache(maxsize=CACHED)
+@remembered
 def _plus(total: Values, factor: int, values: Values) -> Values:
     return combined(add, total, tuple(factor * value for value in values))
 
@@ -68,6 +83,63 @@ def differences_in(clocks: Clocks, inequality: Inequality, cases: list[Guard]) -
         return [difference_of(clocks, inequality, case) for case in cases]
     unguarded = _unguarded(clocks, inequality, cases[0], {})
     return [_guarded(clocks, unguarded, case) for case in cases]
+
+
+class PairReader:
+    """Reads comparisons between two tasks. Each task meets many others, so its side of them is read only once."""
+
+    def __init__(self, clocks: Clocks) -> None:
+        self._clocks = clocks
+        self._sides: dict[tuple[tuple[int, int], ...], Side] = {}
+
+    def differences_in(self, inequality: Inequality, cases: list[Guard]) -> list[Difference | None]:
+        """Does what the function of this name does."""
+        summands, high = inequality
+        early = self._side([each for each in summands if each[0] > 0]) if cases and cases[0] else None
+        late = early and self._side([each for each in summands if each[0] < 0])
+        if not (early and late) or early.clock == late.clock or early.choice == late.choice:
+            return differences_in(self._clocks, inequality, cases)
+        earlier, its_choice, its_count, its_scales, its_constant, its_lags = early
+        later, choice, count, scales, constant, entering = late
+        leaving = _shifted(its_lags, its_constant + constant - high)
+        if not leaving or not {its_choice, choice}.issuperset(chain.from_iterable(cases)):
+            return differences_in(self._clocks, inequality, cases)
+        found: list[Difference | None] = []
+        for case in cases:
+            there = _in_options(leaving, its_scales, case.get(its_choice, -1), its_count)
+            here = _in_options(entering, scales, case.get(choice, -1), count)
+            found.append(_new_difference((earlier, later, there, here)))
+        return found
+
+    def _side(self, summands: Summands) -> Side | None:
+        key = tuple(summands)
+        if key not in self._sides and (side := self._read_side(summands)):
+            self._sides[key] = side
+        return self._sides.get(key)
+
+    def _read_side(self, summands: Summands) -> Side | None:
+        """Returns None unless they are one time, and values that follow from the choice that its clock already has."""
+        clocks, varying = self._clocks, self._clocks.choices.varying
+        times = [(factor, x) for factor, x in summands if x not in varying]
+        if len(times) != 1 or abs(times[0][0]) != 1 or not (time := clocks.times.get(times[0][1])):
+            return None
+        choice = clocks.choice_of.get(time.clock, NOTHING)
+        if choice == NOTHING or not any(time.scales) or any(x in clocks.reading.fixed for _, x in summands):
+            return None
+        if any(varying[x].choice != choice for _, x in summands if x in varying):
+            return None
+        parts = [(factor, varying[x].values if x in varying else time.offsets) for factor, x in summands]
+        constant, lags = sum(factor * values[0] for factor, values in parts if len(values) == 1), Values((0,))
+        for factor, values in parts:
+            lags = _plus(lags, factor, values) if len(values) > 1 else lags
+        side = Side(time.clock, choice, clocks.option_count(time.clock), time.scales, constant, lags)
+        return side if _shifted(lags, 0) else None
+
+
+@remembered
+def _shifted(lags: Values, shift: int) -> Values:
+    """Returns no lags if they are too long."""
+    return tuple([lag + shift for lag in lags]) if -MAX_TIME < min(lags) + shift <= max(lags) + shift < MAX_TIME else ()
 
 
 def _unguarded(clocks: Clocks, inequality: Inequality, guard: Guard, given: dict[int, Varying]) -> Unguarded | None:
@@ -121,7 +193,7 @@ def _where_applicable(clocks: Clocks, clock: int, lags: Values, scales: Values, 
     return _in_options(lags, scales, options, clocks.option_count(clock))
 
 
-@lru_cache(maxsize=CACHED)
+@remembered
 def _in_options(lags: Values, scales: Values, options: int, count: int) -> Values:
     applies = (scales[option % len(scales)] and options >> option & 1 for option in range(count))
     return simplest(tuple(lags[option % len(lags)] if yes else VOID for option, yes in enumerate(applies)))

@@ -1,7 +1,6 @@
 """Reads resources that are stated as sums: of the tasks that run at each start, or at each time."""
 
 from collections.abc import Iterator
-from functools import cache
 from operator import add, mul, sub
 from typing import NamedTuple
 
@@ -45,7 +44,7 @@ class Loads:
     def __init__(self, clocks: Clocks) -> None:
         self.clocks, self.reading = clocks, clocks.reading
         self.durations: dict[int, Values] = {}
-        self._windows = cache(self._read_windows)
+        self._known: dict[int, Windows] = {}
 
     def resources(self) -> Iterator[Resource]:
         """A row belongs to the first larger one that agrees with it."""
@@ -96,6 +95,11 @@ class Loads:
                 return None
             room = combined(sub, room, tuple(factor * value for value in values))
         return Row(demands, moment, room, places)
+
+    def _windows(self, variable: int) -> Windows:
+        if variable not in self._known:
+            self._known[variable] = self._read_windows(variable)
+        return self._known[variable]
 
     def _read_windows(self, variable: int) -> Windows:
         relation = self.reading.definition(variable)

@@ -1,6 +1,7 @@
 """Integer functions of a time that are linear piece by piece, and the network's operators on them."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from operator import mul
 from typing import NamedTuple
@@ -21,6 +22,7 @@ class Line(NamedTuple):
         return self.value + self.slope * (time - self.first)
 
 
+_new_line = partial(tuple.__new__, Line)  # from a tuple of all its fields, in half the time
 Piecewise = list[Line]  # in the order of time; the function has no value between two lines
 
 
@@ -61,13 +63,30 @@ def aligned(functions: Sequence[Piecewise]) -> Iterator[list[Line]]:
         places = [place + (line.last == last) for place, line in zip(places, lines, strict=True)]
 
 
-def _combined(factors: Sequence[int], lines: Sequence[Line], constant: int = 0) -> Line:
-    value = constant + sum(factor * line.value for factor, line in zip(factors, lines, strict=True))
+def _combined(factors: Sequence[int], lines: Sequence[Line]) -> Line:
+    value = sum(factor * line.value for factor, line in zip(factors, lines, strict=True))
     return Line(*lines[0][:2], value, sum(factor * line.slope for factor, line in zip(factors, lines, strict=True)))
 
 
+def _plus(total: Piecewise, factor: int, function: Piecewise) -> Piecewise:
+    result, place = Piecewise(), 0
+    for first, last, value, slope in total:
+        while place < len(function):
+            begin, end, its_value, its_slope = function[place]
+            if (low := first if first > begin else begin) <= (high := last if last < end else end):
+                at_low = value + slope * (low - first) + factor * (its_value + its_slope * (low - begin))
+                result.append(_new_line((low, high, at_low, slope + factor * its_slope)))
+            place += end <= last
+            if end >= last:
+                break
+    return result
+
+
 def weighted_sum(factors: Sequence[int], functions: Sequence[Piecewise], constant: int = 0) -> Piecewise:
-    return [_combined(factors, lines, constant) for lines in aligned(functions)]
+    total = [Line(functions[0][0].first, functions[0][-1].last, constant, 0)] if functions[0] else []
+    for factor, function in zip(factors, functions, strict=True):
+        total = _plus(total, factor, function)
+    return total
 
 
 def _crossings(line: Line, levels: Iterable[int]) -> Iterator[int]:

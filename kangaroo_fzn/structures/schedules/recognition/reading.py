@@ -2,12 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
-from kangaroo_fzn.compiler.network import INFINITE, NOTHING, Network, Relation
+from kangaroo_fzn.compiler.network import INFINITE, NOTHING, Linear, Network, Relation
+from kangaroo_fzn.structures.schedules.recognition.memo import remembered
 
 RESOURCES = ("cumulative", "disjunctive", "diffn")
 MAX_OPTIONS = 200
+SHORT_ROW = 8  # operands
 
 Summands = list[tuple[int, int]]  # (coefficient, variable)
 Literal = tuple[int, bool]
@@ -18,6 +21,9 @@ class Inequality(NamedTuple):
 
     summands: Summands
     high: int
+
+
+_new_inequality = partial(tuple.__new__, Inequality)  # from a tuple of both fields, in half the time
 
 
 class Reading:
@@ -73,21 +79,35 @@ def is_equation(relation: Relation, truth: bool = True) -> bool:
     return relation.operator == "linear" and relation.data.low == relation.data.high and relation.data.inside == truth
 
 
-def summands_of(relation: Relation, sign: int = 1) -> Summands:
-    factors = relation.data.coefficients
-    return list(zip(factors if sign == 1 else [-factor for factor in factors], relation.operands, strict=True))
+def summands_of(relation: Relation) -> Summands:
+    return list(zip(relation.data.coefficients, relation.operands, strict=True))
 
 
-def inequalities(relation: Relation, truth: bool = True) -> list[Inequality]:
-    """Returns those that together say that a linear relation has this truth. None do, if it is a disequality."""
-    _, low, high, inside = relation.data
+def _upper_limits(row: Linear, truth: bool) -> list[tuple[tuple[int, ...], int]]:
+    factors, low, high, inside = row
     has_low, has_high = low > -INFINITE // 2, high < INFINITE // 2
     if inside != truth:
         if has_low == has_high:
             return []
         low, high, has_low, has_high = high + 1, low - 1, has_high, has_low
-    found = [Inequality(summands_of(relation), high)] if has_high else []
-    return [*found, Inequality(summands_of(relation, -1), -low)] if has_low else found
+    found = [(factors, high)] if has_high else []
+    return [*found, (tuple(-factor for factor in factors), -low)] if has_low else found
+
+
+_short_upper_limits = remembered(_upper_limits)
+
+
+def upper_limits(relation: Relation, truth: bool) -> list[tuple[tuple[int, ...], int]]:
+    """Returns the factors and the limit of each of the `inequalities`. Short rows mostly have the same numbers."""
+    return (_short_upper_limits if len(relation.operands) <= SHORT_ROW else _upper_limits)(relation.data, truth)
+
+
+def inequalities(relation: Relation, truth: bool = True) -> list[Inequality]:
+    """Returns those that together say that a linear relation has this truth. None do, if it is a disequality."""
+    return [
+        _new_inequality(([*zip(factors, relation.operands)], high))  # noqa: B905, since `strict` is slow
+        for factors, high in upper_limits(relation, truth)
+    ]
 
 
 def literals_of(junction: Relation) -> list[Literal]:

@@ -11,6 +11,7 @@ from kangaroo_fzn.structures.schedules.recognition.curves import Curves
 from kangaroo_fzn.structures.schedules.recognition.decisions import find_choices
 from kangaroo_fzn.structures.schedules.recognition.downtime import forbid_downtime
 from kangaroo_fzn.structures.schedules.recognition.loads import Loads
+from kangaroo_fzn.structures.schedules.recognition.memo import forget
 from kangaroo_fzn.structures.schedules.recognition.reading import RESOURCES, Reading
 from kangaroo_fzn.structures.schedules.recognition.resource_tables import Usage, add_resources
 from kangaroo_fzn.structures.schedules.recognition.resources import global_resources
@@ -28,6 +29,13 @@ LEAST_COMPARISONS = 0.05  # their share of the relations, if they are to make up
 
 
 def find_schedules(network: Network) -> Iterator[Schedule]:
+    try:
+        yield from _read(network)
+    finally:
+        forget()
+
+
+def _read(network: Network) -> Iterator[Schedule]:
     has_sign = not network.operators.isdisjoint((*RESOURCES, "circuit"))
     if not has_sign and network.inequalities() < LEAST_COMPARISONS * len(network.relations):
         return

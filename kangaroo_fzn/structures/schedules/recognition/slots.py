@@ -45,19 +45,22 @@ class Slots:
 
     def ownership(self, usages: Sequence[Usage] = (), modes: int = 0) -> Ownership:
         """The usages of the resources, and the number of modes, only matter to queues on circuits."""
-        rows, formulas, firsts = list[Values](), [(0, 0)], dict[tuple[Values, ...], int]()
+        rows, firsts = list[Values](), dict[tuple[Values, ...], int]()
+        all_scales, all_offsets = [0], [0]
         for task, scales, offsets in self._formulas.values():
             options = tuple(task.options) if len(scales) > 1 else (0,)
-            first = firsts.setdefault((scales, offsets, options), len(formulas))
-            if first == len(formulas):
-                formulas += [(scales[option], offsets[option]) for option in options]
+            first = firsts.setdefault((scales, offsets, options), len(all_scales))
+            if first == len(all_scales):
+                all_scales += map(scales.__getitem__, options)
+                all_offsets += map(offsets.__getitem__, options)
             rows.append((len(rows), task.number, FORMULA, first, len(scales) > 1, NONE))
         for task, rival in self._orders.values():
             rows.append((len(rows), task.number, AHEAD, 0, False, rival.number))
         for node, (_, task) in enumerate(self._links):
             rows.append((len(rows), task.number, LINK, 0, False, node))
-        tables = np.array(rows, dtype_of(Slot)), np.array(formulas, dtype_of(Formula))
-        return Ownership(*tables, self._task_count, self._circuits(usages, modes))
+        formulas = np.zeros(len(all_scales), dtype_of(Formula))
+        formulas["scale"], formulas["offset"] = all_scales, all_offsets
+        return Ownership(np.array(rows, dtype_of(Slot)), formulas, self._task_count, self._circuits(usages, modes))
 
     def _circuits(self, usages: Sequence[Usage], modes: int) -> Circuits:
         queues = self._queues

@@ -7,6 +7,7 @@ from kangaroo_fzn.structures.schedules.recognition.reading import (
     arrays_of,
     inequalities,
     is_equation,
+    upper_limits,
 )
 
 LONGEST_COMPARISON = 8  # operands in one between two times: durations, setups and guards besides
@@ -44,7 +45,7 @@ def find_starts(reading: Reading) -> set[int]:
     literals = [literal for _, clause in reading.clauses() for literal in clause]
     for variable, truth in literals:
         comparison = reading.definition(variable)
-        if comparison and _is_news(comparison, starts):
+        if comparison and _is_news(comparison, truth, starts):
             for inequality in inequalities(comparison, truth):
                 starts.update(_later_side(reading, inequality))
     for _, row in reading.all_required("linear"):
@@ -60,15 +61,23 @@ def find_times(reading: Reading, starts: set[int]) -> set[int]:
     times = set(starts)
     for places in reading.results.values():
         comparison = reading.relations[places[0]]
-        if _is_news(comparison, times):
-            if len(comparison.operands) == 1 and reading.network.width(comparison.operands[0]) > 2:
+        if len(comparison.operands) == 1:
+            if _is_inequality(comparison) and reading.network.width(comparison.operands[0]) > 2:
                 times.update(comparison.operands)
-            elif len(comparison.operands) <= LONGEST_COMPARISON:
-                times.update(x for each in inequalities(comparison) for x in _later_side(reading, each))
+        elif _is_news(comparison, True, times):
+            times.update(x for each in inequalities(comparison) for x in _later_side(reading, each))
     return times
 
 
-def _is_news(relation: Relation, known: set[int]) -> bool:
-    """Says whether it is an inequality with a variable that is not known yet."""
-    is_inequality = relation.operator == "linear" and relation.data.low != relation.data.high
-    return is_inequality and not known.issuperset(relation.operands)
+def _is_inequality(relation: Relation) -> bool:
+    return relation.operator == "linear" and relation.data.low != relation.data.high
+
+
+def _is_news(relation: Relation, truth: bool, known: set[int]) -> bool:
+    """Says whether it is a short inequality whose later side may be a variable that is not known yet."""
+    if _is_inequality(relation) and len(relation.operands) <= LONGEST_COMPARISON:
+        for factors, _ in upper_limits(relation, truth):
+            for slot, variable in enumerate(relation.operands):
+                if factors[slot] == -1 and variable not in known:
+                    return True
+    return False

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import compress
+from itertools import compress, cycle
 
 from kangaroo_fzn.compiler.network import NOTHING
 from kangaroo_fzn.structures.schedules.project import FAR
@@ -126,15 +126,15 @@ class Tasks:
 
     def _bound(self, clock: int, releases: Values, deadlines: Values) -> None:
         for task in self.of_clock[clock]:
-            for option in range(len(task.releases)):
-                task.releases[option] = max(task.releases[option], releases[option % len(releases)])
-                task.deadlines[option] = min(task.deadlines[option], deadlines[option % len(deadlines)])
+            task.releases = [*map(max, task.releases, cycle(releases))]
+            task.deadlines = [*map(min, task.deadlines, cycle(deadlines))]
 
     def _bound_by_domains(self) -> None:
         clocks = self.clocks
-        for variable, (clock, scales, offsets) in clocks.times.items():
+        alike = dict.fromkeys((time, clocks.reading.network.domains[x]) for x, time in clocks.times.items())
+        for (clock, scales, offsets), domain in alike:
             if clock in self.of_clock:
-                domain, cells = clocks.reading.network.domains[variable], list(zip(scales, offsets, strict=True))
+                cells = list(zip(scales, offsets, strict=True))
                 lower = domain.lower
                 if 0 in scales and domain.has_gaps and domain.parts[0] == (0, 0):  # Zero stands for absence.
                     lower = domain.parts[1][0]
