@@ -1,6 +1,7 @@
 """The variables that a structure owns, and their values."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -23,19 +24,19 @@ class Options:
     def width(self) -> int:
         return len(self.values)
 
-    @property
+    @cached_property
     def sizes(self) -> np.ndarray:
         return np.count_nonzero(self.allowed, axis=1)
 
-    @property
+    @cached_property
     def lowest(self) -> np.ndarray:
         return self.allowed.argmax(axis=1)
 
-    @property
+    @cached_property
     def highest(self) -> np.ndarray:
         return self.width - 1 - self.allowed[:, ::-1].argmax(axis=1)
 
-    @property
+    @cached_property
     def is_boolean(self) -> np.ndarray:
         return np.asarray((self.values[self.lowest] == 0) & (self.values[self.highest] == 1))
 

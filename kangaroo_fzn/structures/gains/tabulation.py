@@ -21,6 +21,7 @@ from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import I8, I32, I64, Record, Table
 
 MANY = -2
+MOST_MULTIPLES = 1 << 31
 MAX_TREE = 1024  # edges below a term that is tabulated, counted along every path
 # A bit for each kind that is safe to evaluate at values that its variables cannot take.
 TOTAL_KINDS = sum(
@@ -52,6 +53,19 @@ class Tabulator(Record):
     tree: Table[I32]
     requests: Table[TableRequest]
     cells: Table[I64]  # the tables, one after another
+
+
+class Outline(Record):
+    """What a term would come to if it were opened, which is known without listing its summands."""
+
+    is_simple: I8  # The caller fills in this, `opens`, and the multiples of the variables.
+    opens: I8
+    is_separable: I8  # whether it is linear in functions of single variables
+    multiples: I64  # its entries for multiples of variables that have more than two values
+
+
+class SumSurvey(Record):
+    outlines: Table[Outline]  # by term
 
 
 @inline
@@ -95,6 +109,22 @@ def find_supports(tabulator: Tabulator) -> None:
             support.first, support.second = MANY, NONE
         if support.first != MANY:
             support.signature = _signature(tabulator, index)
+
+
+@entry
+def survey_sums(graph: Graph, sums: SumSurvey) -> None:
+    for index in range(len(graph.domains), graph.live):
+        term, outline = graph.terms[index], sums.outlines[index]
+        if term.kind != LINEAR:
+            continue
+        outline.is_separable = 1
+        for place in range(term.first, term.end):
+            param = graph.edges[place].param
+            below = sums.outlines[param]
+            if place < term.split and (below.opens or param < len(graph.domains)):
+                outline.multiples = min(outline.multiples + below.multiples, MOST_MULTIPLES)
+            if not (below.is_simple or (place < term.split and below.opens and below.is_separable)):
+                outline.is_separable = 0
 
 
 @kernel

@@ -35,7 +35,7 @@ def find_classes(form: GainForm) -> ClassesStructure | None:
     is_flag = options.is_boolean & below_terms(form.portion.graph, form.portion.costs)[options.variables]
     if width < 3 or is_flag.all() or (form.reader.second[form.cost.rest.term] != NONE).sum() > width:
         return None
-    rows, closed = open_gates(options, form.rows, is_flag)
+    rows, closed = open_gates(options, form.label_rows, is_flag)
     slots, indices = np.divmod(rows.entries.option, width)
     is_class = rows.is_packing & (rows.least(indices) == rows.most(indices)) & rows.every(~is_flag[slots])
     rows, closed, classes = rows.only(is_class), closed[is_class], rows.most(indices)[is_class].astype(int)

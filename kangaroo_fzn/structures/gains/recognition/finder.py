@@ -72,4 +72,4 @@ def _form_of(portion: Portion) -> GainForm | None:
 def _is_mostly_tables(form: GainForm) -> bool:
     count, is_pair = form.options.count, form.reader.second[form.cost.rest.term] != NONE
     is_light = len(form.constraints) + len(is_pair) <= MOST_ROWS * count
-    return is_light or bool(is_pair.all() and len(is_pair) >= LEAST_PAIRS * count + len(form.rows.term))
+    return is_light or bool(is_pair.all() and len(is_pair) >= LEAST_PAIRS * count + len(form.outlines.term))

@@ -7,8 +7,8 @@ import numpy as np
 
 from kangaroo_fzn.core.graph import ALL_DIFFERENT, CIRCUIT, CONNECTED, CUMULATIVE, NO_OVERLAP, NONE, REGULAR, VARIABLE
 from kangaroo_fzn.structures.gains.options import Options
-from kangaroo_fzn.structures.gains.recognition.reader import Atoms, Reader, TooLarge
-from kangaroo_fzn.structures.gains.recognition.rows import RowSet, read_rows
+from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES, Atoms, Reader, TooLarge
+from kangaroo_fzn.structures.gains.recognition.rows import Outlines, RowSet, outline_rows, read_rows
 from kangaroo_fzn.structures.portions import Portion
 from kangaroo_fzn.structures.reach import below_terms
 from kangaroo_fzn.structures.structure import Refusal
@@ -59,19 +59,35 @@ class GainForm:
 
     @cached_property
     def cost(self) -> Cost:
-        reader, objective, shape = self.reader, self.problem.objective, self.options.allowed.shape
+        reader, objective = self.reader, self.problem.objective
         whole = Atoms.of(self.portion.costs)
         atoms, constants = reader.opened(whole._replace(weight=whole.weight * abs(objective.scale)), 1)
         is_own = self.portion.is_touched[atoms.term]
         atoms = atoms.only(is_own)
-        entries, usual = reader.entries(atoms.only(reader.is_simple[atoms.term]), 1)
-        unary = np.bincount(entries.option, entries.amount, self.options.allowed.size).astype(float).reshape(shape)
-        constant = np.sign(objective.scale) * objective.offset + constants[0] + usual[0]
+        unary, usual = reader.table_of(atoms.only(reader.is_simple[atoms.term]))
+        constant = np.sign(objective.scale) * objective.offset + constants[0] + usual
         return Cost(float(constant), unary, atoms.only(~reader.is_simple[atoms.term]), bool(is_own.all()))
 
     @cached_property
+    def outlines(self) -> Outlines:
+        return outline_rows(self.reader, self._not_cliques, are_constraints=True)
+
+    @cached_property
     def rows(self) -> RowSet:
-        return read_rows(self.reader, np.setdiff1d(self.constraints, self.cliques.term), are_constraints=True)
+        if self.outlines.multiples.sum() > MAX_ENTRIES:
+            raise TooLarge
+        return read_rows(self.reader, self._not_cliques, are_constraints=True)
+
+    @cached_property
+    def label_rows(self) -> RowSet:
+        """The rows that use no variable as a quantity. The others have an entry for each of its values."""
+        if not self.outlines.multiples.any():
+            return self.rows
+        return read_rows(self.reader, self._not_cliques, are_constraints=True, has_multiples=False)
+
+    @property
+    def _not_cliques(self) -> np.ndarray:
+        return np.setdiff1d(self.constraints, self.cliques.term)
 
     @cached_property
     def cliques(self) -> Cliques:

@@ -11,12 +11,22 @@ from kangaroo_fzn.core.state import new_state
 from kangaroo_fzn.engine.execution import recompute
 from kangaroo_fzn.native.records import zeros
 from kangaroo_fzn.structures.gains.options import Options
-from kangaroo_fzn.structures.gains.tabulation import MANY, MAX_TREE, TableRequest, Tabulator, find_supports, tabulate
+from kangaroo_fzn.structures.gains.tabulation import (
+    MANY,
+    MAX_TREE,
+    SumSurvey,
+    TableRequest,
+    Tabulator,
+    find_supports,
+    survey_sums,
+    tabulate,
+)
 from kangaroo_fzn.terms.linear import CLAMP
 
 MAX_ENTRIES = 3_000_000  # atoms, entries or cells, in one answer
 MAX_EVALUATIONS = 30_000_000  # of edges, for one set of tables
 MAX_NESTING = 5000  # of sums
+CELLS_AT_A_TIME = 1 << 16
 
 
 def _is_all(chosen: np.ndarray) -> bool:
@@ -78,6 +88,22 @@ class Reader:
         terms = self.terms
         is_unclamped = (terms["shape"] == CLAMP) & (terms["low"] == -LIMIT) & (terms["high"] == LIMIT)
         self._opens = (terms["kind"] == LINEAR) & is_unclamped & ~self.is_simple
+        self.outlines = self._outlines()
+
+    def _outlines(self) -> np.ndarray:
+        survey, options = SumSurvey(outlines=len(self.terms)), self.options
+        survey.outlines["is_simple"], survey.outlines["opens"] = self.is_simple, self._opens
+        survey.outlines["multiples"][options.variables] = np.where(options.sizes > 2, options.sizes - 1, 0)
+        survey_sums(self.graph, survey)
+        return np.asarray(survey.outlines[:])
+
+    def outline_of(self, atoms: Atoms, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Says of `count` sums, without opening them, whether they are separable, and how many multiples they have."""
+        below = self.outlines[atoms.term]
+        opens = (below["opens"] == 1) & ~atoms.is_match
+        is_separable = (below["is_simple"] == 1) | (opens & (below["is_separable"] == 1))
+        multiples = below["multiples"] * (opens | ((atoms.term < len(self.graph.domains)) & ~atoms.is_match))
+        return np.bincount(atoms.owner, ~is_separable, count) == 0, np.bincount(atoms.owner, multiples, count)
 
     def params_of(self, terms: np.ndarray) -> Atoms:
         """Each is owned by its term's place in `terms`."""
@@ -139,6 +165,17 @@ class Reader:
         entries = Entries(*map(np.concatenate, zip(*parts, strict=True)))
         constants = np.bincount(others.owner, others.weight * usual[numbers], count)
         return entries.only(self.options.allowed.ravel()[entries.option]), constants
+
+    def table_of(self, atoms: Atoms) -> tuple[np.ndarray, float]:
+        """Returns what each option adds to one sum of atoms over one variable, by slot and index, and its constant."""
+        options, is_multiple = self.options, (self.terms["kind"][atoms.term] == VARIABLE) & ~atoms.is_match
+        entries, constants = self.entries(atoms.only(~is_multiple), 1)
+        table = np.bincount(entries.option, entries.amount, options.allowed.size).astype(float, copy=False)
+        table, multiples = table.reshape(options.allowed.shape), atoms.only(is_multiple)
+        factors = np.bincount(self.first[multiples.term], multiples.weight, options.count)
+        for slots in np.array_split(np.flatnonzero(factors), 1 + table.size // CELLS_AT_A_TIME):
+            table[slots] += factors[slots, None] * (options.allowed[slots] * options.values)
+        return table, constants[0]
 
     def _matching(self, atoms: Atoms) -> Entries:
         values = self.options.values

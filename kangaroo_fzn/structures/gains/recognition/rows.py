@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kangaroo_fzn.core.arrays import run_starts
 from kangaroo_fzn.core.graph import EXTREMUM, LIMIT, LINEAR
 from kangaroo_fzn.structures.gains.options import Options
 from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES, Atoms, Entries, Reader, TooLarge
@@ -26,6 +27,8 @@ class RowSet(NamedTuple):
         return len(self.term)
 
     def only(self, is_chosen: np.ndarray) -> "RowSet":
+        if is_chosen.all():
+            return self
         entries = self.entries.only(is_chosen[self.entries.owner])
         entries = entries._replace(owner=(np.cumsum(is_chosen) - 1)[entries.owner])
         term, shape, low, high, shift = (column[is_chosen] for column in self[:-1])
@@ -33,18 +36,24 @@ class RowSet(NamedTuple):
 
     def total(self, by_entry: np.ndarray | None = None) -> np.ndarray:
         """Returns each row's sum of these numbers, or else the number of its entries."""
-        return np.bincount(self.entries.owner, by_entry, self.size)
+        if by_entry is None:
+            return np.diff(np.searchsorted(self.entries.owner, np.arange(self.size + 1)))
+        return self._reduced(np.add, by_entry, 0.0)
 
     def every(self, by_entry: np.ndarray) -> np.ndarray:
-        return np.asarray(self.total(~by_entry) == 0)
+        return np.asarray(self._reduced(np.logical_and, by_entry, 1.0) == 1)
 
     def least(self, by_entry: np.ndarray) -> np.ndarray:
-        least = np.full(self.size, np.inf)
-        np.minimum.at(least, self.entries.owner, by_entry.astype(float))
-        return least
+        return self._reduced(np.minimum, by_entry, np.inf)
 
     def most(self, by_entry: np.ndarray) -> np.ndarray:
-        return -self.least(-by_entry.astype(float))
+        return self._reduced(np.maximum, by_entry, -np.inf)
+
+    def _reduced(self, operation: np.ufunc, by_entry: np.ndarray, if_empty: float) -> np.ndarray:
+        starts = np.searchsorted(self.entries.owner, np.arange(self.size + 1))
+        result, has_entries = np.full(self.size, if_empty), starts[:-1] < starts[1:]
+        result[has_entries] = operation.reduceat(by_entry, starts[:-1][has_entries])
+        return result
 
     @property
     def is_packing(self) -> np.ndarray:
@@ -60,22 +69,47 @@ def joined(*parts: RowSet) -> RowSet:
     return RowSet(term, shape, low, high, shift, entries)
 
 
-def read_rows(reader: Reader, terms: np.ndarray, are_constraints: bool) -> RowSet:
-    """Returns those of the terms that are linear in functions of single variables."""
+class Outlines(NamedTuple):
+    """Of the rows that some terms have, before they are read."""
+
+    term: np.ndarray
+    multiples: np.ndarray  # its entries for multiples of variables that have more than two values
+
+
+def _batches(reader: Reader, terms: np.ndarray) -> list[np.ndarray]:
     is_large = len(reader.graph.edges) + reader.options.allowed.size > LARGE and len(terms) > 1
+    return np.array_split(terms, min(BATCHES, len(terms)) if is_large else 1)
+
+
+def outline_rows(reader: Reader, terms: np.ndarray, are_constraints: bool) -> Outlines:
+    """Tells which rows `read_rows` would find, at a small part of the cost."""
+    parts = []
+    for batch in _batches(reader, terms):
+        batch, _, atoms = (_split_maxima if are_constraints else _with_any_as_sum)(reader, batch)
+        is_row, multiples = reader.outline_of(atoms, len(batch))
+        parts.append((batch[is_row], multiples[is_row]))
+    return Outlines(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def read_rows(reader: Reader, terms: np.ndarray, are_constraints: bool, has_multiples: bool = True) -> RowSet:
+    """Returns those of the terms that are linear in functions of single variables.
+
+    Without `has_multiples`, rows with a multiple of a variable that has more than two values are left out.
+    """
     parts: list[RowSet] = []
-    for batch in np.array_split(terms, min(BATCHES, len(terms)) if is_large else 1):
-        parts.append(_read_batch(reader, batch, are_constraints))
+    for batch in _batches(reader, terms):
+        parts.append(_read_batch(reader, batch, are_constraints, has_multiples))
         if sum(len(part.entries.owner) for part in parts) > MAX_ENTRIES:
             raise TooLarge
     return joined(*parts)
 
 
-def _read_batch(reader: Reader, terms: np.ndarray, are_constraints: bool) -> RowSet:
+def _read_batch(reader: Reader, terms: np.ndarray, are_constraints: bool, has_multiples: bool) -> RowSet:
     terms, found, atoms = (_split_maxima if are_constraints else _with_any_as_sum)(reader, terms)
-    atoms, constants = reader.opened(atoms, len(terms))
-    is_row = np.bincount(atoms.owner, ~reader.is_simple[atoms.term], len(terms)) == 0
-    entries, usual = reader.entries(atoms.only(is_row[atoms.owner]), len(terms))
+    is_row, multiples = reader.outline_of(atoms, len(terms))
+    is_row &= has_multiples | (multiples == 0)
+    atoms, constants = reader.opened(atoms.only(is_row[atoms.owner]), len(terms))
+    entries, usual = reader.entries(atoms, len(terms))
     shape = found["shape"].astype(int)
     low = np.where(found["low"] == -LIMIT, -np.inf, found["low"])
     high = np.where(found["high"] == LIMIT, np.inf, found["high"])
@@ -139,8 +173,11 @@ def _canonical(entries: Entries, options: Options, count: int) -> tuple[Entries,
     moves = is_binary[slots] & (entries.option == lowest[slots])
     lost = np.bincount(entries.owner, entries.amount * moves, count)
     keys = entries.owner * cells + np.where(moves, highest[slots], entries.option)
-    keys, places = np.unique(keys, return_inverse=True)
-    amounts = np.bincount(places, np.where(moves, -entries.amount, entries.amount), len(keys))
+    amounts = np.where(moves, -entries.amount, entries.amount)
+    if not (keys[1:] > keys[:-1]).all():
+        order = np.argsort(keys, kind="stable")  # which is quick on keys that come in sorted runs
+        firsts = run_starts(keys[order])
+        keys, amounts = keys[order[firsts]], np.add.reduceat(amounts[order], firsts)
     owners, chosen = np.divmod(keys, cells)
     moves = is_binary[chosen // width] & (amounts < 0)
     lost = lost + np.bincount(owners, amounts * moves, count)

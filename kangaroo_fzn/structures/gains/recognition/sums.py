@@ -11,7 +11,7 @@ from kangaroo_fzn.structures.gains.options import Options
 from kangaroo_fzn.structures.gains.recognition.form import GainForm
 from kangaroo_fzn.structures.gains.recognition.products import multiply_out
 from kangaroo_fzn.structures.gains.recognition.reader import MAX_ENTRIES, Atoms, Entries, TooLarge
-from kangaroo_fzn.structures.gains.recognition.rows import RowSet, joined, read_rows
+from kangaroo_fzn.structures.gains.recognition.rows import RowSet, joined, outline_rows, read_rows
 from kangaroo_fzn.structures.gains.sums.search import SumsStructure
 from kangaroo_fzn.structures.gains.sums.tables import HARD, KEPT, SOFT, Coupling, Entry, SumRow, Sums
 from kangaroo_fzn.structures.structure import Refusal
@@ -29,28 +29,29 @@ def find_sums(form: GainForm) -> SumsStructure | None:
     sums = Sums(width=options.width, values=options.values, allowed=options.allowed.ravel(), unary=cost.unary.flatten())
     sums.constant = cost.constant
     rest = _add_couplings(form, sums, cost.rest)
-    soft = read_rows(form.reader, np.unique(rest.term[~rest.is_match]), are_constraints=False)
-    is_soft = np.isin(rest.term, soft.term) & ~rest.is_match
-    weights = np.bincount(np.searchsorted(soft.term, rest.term[is_soft]), rest.weight[is_soft], soft.size)
+    functions = np.unique(rest.term[~rest.is_match])
+    outlines = outline_rows(form.reader, functions, are_constraints=False)
+    is_soft = np.isin(rest.term, outlines.term) & ~rest.is_match
     clique_rows, unpriced = _clique_rows(form), rest.term[~is_soft]
-    hard, covered = (
-        joined(clique_rows, form.rows),
-        np.append(form.rows.term, form.cliques.term if clique_rows.size else clique_rows.term),
-    )
-    if not (sums.unary[:].any() or len(sums.couplings) or soft.size):
+    covered = np.append(form.outlines.term, form.cliques.term if clique_rows.size else clique_rows.term)
+    if not (sums.unary[:].any() or len(sums.couplings) or is_soft.any()):
         return None
     pairs = len(sums.couplings) // 2
     if not form.is_mostly(covered, unpriced):
         if pairs >= options.count or form.is_mostly(covered, unpriced, LOOKALIKE_SHARE):
             raise form.outweighed(f"a gain table of {options.count:,} variables", covered, unpriced)
         return None
+    most_left = MAX_LEFT * (options.count + pairs) + FEW
+    if not form.portion.is_light(np.setdiff1d(form.constraints, covered), lambda left: len(left) <= most_left):
+        raise form.outweighed(f"a gain table of {options.count:,} variables", covered, unpriced)
+    if outlines.multiples.sum() > MAX_ENTRIES:
+        raise TooLarge
+    hard, soft = joined(clique_rows, form.rows), read_rows(form.reader, functions, are_constraints=False)
+    weights = np.bincount(np.searchsorted(soft.term, rest.term[is_soft]), rest.weight[is_soft], soft.size)
     sums.constant += weights @ soft.shift
     sums.groups, is_kept = _kept_counts(options, hard)
     if (rows := (~is_kept).sum()) > MAX_ROWS * (options.count + pairs):
         raise Refusal(f"{rows:,} linear constraints on {options.count:,} variables are too many for a gain table")
-    most_left = MAX_LEFT * (options.count + pairs) + FEW
-    if not form.portion.is_light(np.setdiff1d(form.constraints, covered), lambda left: len(left) <= most_left):
-        raise form.outweighed(f"a gain table of {options.count:,} variables", covered, unpriced)
     roles = np.concatenate([np.where(is_kept, KEPT, HARD), np.full(soft.size, SOFT)])
     _add_rows(sums, joined(hard, soft), roles, np.concatenate([np.zeros(hard.size), weights]))
     return SumsStructure(**form.claims(covered, len(unpriced) == 0), sums=sums)

@@ -31,7 +31,9 @@ def find_implicit_sites(form: GainForm) -> Implicit | None:
 
 def _served_by_themselves(form: GainForm) -> Implicit | None:
     """Returns rows [x = j] <= [y = j], with one variable y for each value, and a count of those."""
-    rows, width = form.rows, form.options.width
+    if len(form.outlines.term) < form.options.width:
+        return None
+    rows, width = form.label_rows, form.options.width
     amounts, indices = rows.entries.amount, rows.entries.option % width
     is_gate = (rows.shape == DISTANCE) & (rows.high == 0) & (rows.total(amounts < 0) == 1) & (rows.total(amounts) <= 0)
     is_gate &= (rows.least(indices) == rows.most(indices)) & (rows.total() > 1)
@@ -54,7 +56,7 @@ def _values_in_use(form: GainForm) -> Implicit | None:
     """Tests of whether any variable takes a value, in the cost or in a count."""
     reader, width, priced = form.reader, form.options.width, prices_of_use(form)
     most, covered = width, list[int]()
-    for term in np.setdiff1d(form.constraints, form.rows.term)[:MAX_COUNTS].tolist():
+    for term in np.setdiff1d(form.constraints, form.outlines.term)[:MAX_COUNTS].tolist():
         found = reader.terms[term]
         if found["kind"] == LINEAR and found["shape"] == DISTANCE and (limit := _most_in_use(form, term)) is not None:
             most, covered = min(most, limit), [*covered, term]
@@ -89,8 +91,9 @@ def _most_in_use(form: GainForm, constraint: int) -> int | None:
 
 def _tested_values(form: GainForm, atoms: Atoms) -> tuple[np.ndarray, np.ndarray]:
     """Returns the index whose use each atom tests, or NONE; and 1 if it is then 1, or -1 if it is then 0."""
-    options = form.options
-    rows = read_rows(form.reader, np.unique(atoms.term), are_constraints=False)
+    options, terms = form.options, np.unique(atoms.term)
+    bounds = form.reader.graph.bounds[terms]
+    rows = read_rows(form.reader, terms[bounds["upper"] - bounds["lower"] <= 1], False, has_multiples=False)
     indices, amounts = rows.entries.option % options.width, rows.entries.amount
     index, sign = rows.most(indices).clip(min=0).astype(int), np.where(rows.most(amounts) < 0, -1, 1)
     is_test = (rows.least(indices) == index) & rows.every(amounts == sign[rows.entries.owner])
