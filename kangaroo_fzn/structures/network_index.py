@@ -1,12 +1,14 @@
 """Looks up how a network uses its variables, and notes which constraints a structure has taken over."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import INFINITE, NOTHING, Network, Relation
 
 MAX_EXPANSIONS = 1_000_000  # Sums that share subtotals could otherwise unfold for ever.
+LONG_ROW = 64
 
 
 class LinearRow(NamedTuple):
@@ -34,6 +36,14 @@ class UnfoldedCost(NamedTuple):
     constant: float
 
 
+class Unfolding(NamedTuple):
+    """How the cost was once unfolded, which holds for the next structure too if that knows the same sums."""
+
+    answers: dict[int, bool]  # whether each variable that is a sum was known
+    cost: UnfoldedCost
+    covered: set[int]
+
+
 def is_finite(bound: int) -> bool:
     return abs(bound) < INFINITE // 2
 
@@ -46,6 +56,8 @@ class NetworkIndex:
         self._fixed = dict(network.fixed)
         self._solved: dict[tuple[int, int, bool], UnfoldedCost] = {}
         self._solvable: dict[tuple[int, bool], list[Relation]] = {}
+        self._unfoldings: list[Unfolding] = []
+        self._factors: dict[int, dict[int, int]] = {}  # of the long rows, by identity
         for relation in network.relations:
             if relation.operator == "lookup" and 1 <= network.fixed.get(relation.operands[0], 0) <= len(relation.data):
                 self._fixed.setdefault(relation.result, int(relation.data[network.fixed[relation.operands[0]] - 1]))
@@ -54,6 +66,15 @@ class NetworkIndex:
                 for variable in {relation.result, *(() if relation.operator == "position" else read)}:
                     if variable not in network.fixed:
                         self.uses[variable].append(relation)
+
+    def uses_of_any(self, variables: Iterable[int]) -> list[Relation]:
+        """Returns each relation once, in the network's order."""
+        places = {self._places[id(relation)] for variable in variables for relation in self.uses.get(variable, ())}
+        return [self.network.relations[place] for place in sorted(places)]
+
+    @cached_property
+    def _places(self) -> dict[int, int]:
+        return {id(relation): place for place, relation in enumerate(self.network.relations)}
 
     def cover(self, relation: Relation) -> None:
         self.covered.add(relation.origin)
@@ -97,36 +118,51 @@ class NetworkIndex:
 
     def objective(self, is_known: Callable[[int], bool]) -> UnfoldedCost:
         """Unfold the sums that make up the cost, down to variables that are known or are no sums."""
+        earlier = (each for each in self._unfoldings if all(is_known(x) == was for x, was in each.answers.items()))
+        if (found := next(earlier, None)) is None:
+            self._unfoldings.append(found := self._unfold(is_known))
+        self.covered |= found.covered
+        return found.cost
+
+    def _unfold(self, is_known: Callable[[int], bool]) -> Unfolding:
         network, factors, constant = self.network, defaultdict[int, float](float), 0.0
         waiting = [] if network.cost == NOTHING else [(network.cost, float(network.sense))]
         solved_for: dict[int, int] = {}  # by the identity of a relation
+        answers, covered = dict[int, bool](), set[int]()
         for _ in range(MAX_EXPANSIONS):
             if not waiting:
                 break
             variable, factor = waiting.pop()
             if (value := self.constant(variable)) is not None:
                 constant += factor * value
-            elif is_known(variable) or not (total := self._as_sum(variable, factor, solved_for)):
-                factors[variable] += factor
-            else:
+            elif (row := self._sum_of(variable, factor, solved_for)) and not answers.setdefault(
+                variable, is_known(variable)
+            ):
+                solved_for[id(row)] = variable
+                covered.add(row.origin)
+                total = self._solution(row, variable, factor)
                 waiting += [(x, factor * part) for x, part in total.factors.items()]
                 constant += factor * total.constant
+            else:
+                factors[variable] += factor
         for variable, factor in waiting:
             factors[variable] += factor
-        return UnfoldedCost({x: factor for x, factor in factors.items() if factor}, constant)
+        return Unfolding(
+            answers, UnfoldedCost({x: factor for x, factor in factors.items() if factor}, constant), covered
+        )
 
-    def _as_sum(self, variable: int, direction: float, solved_for: dict[int, int]) -> UnfoldedCost | None:
+    def _sum_of(self, variable: int, direction: float, solved_for: dict[int, int]) -> Relation | None:
         if (key := (variable, direction > 0)) not in self._solvable:
             self._solvable[key] = [each for each in self.uses.get(variable, ()) if self._can_solve(each, *key)]
         sums = [each for each in self._solvable[key] if solved_for.get(id(each), variable) == variable]
-        sums = [each for each in sums if each.hint == variable] or sums
-        if len(sums) != 1:
-            return None
-        solved_for[id(sums[0])] = variable
-        self.cover(sums[0])
-        if (solution := (id(sums[0]), *key)) not in self._solved:
-            self._solved[solution] = self._solve(sums[0], variable, direction)
-        return self._solved[solution]
+        if len(sums) > 1:
+            sums = [each for each in sums if each.hint == variable]
+        return sums[0] if len(sums) == 1 else None
+
+    def _solution(self, relation: Relation, variable: int, direction: float) -> UnfoldedCost:
+        if (key := (id(relation), variable, direction > 0)) not in self._solved:
+            self._solved[key] = self._solve(relation, variable, direction)
+        return self._solved[key]
 
     def _can_solve(self, relation: Relation, variable: int, is_pressed_down: bool) -> bool:
         """Says whether the variable equals a sum, or the cost presses it against one."""
@@ -136,10 +172,18 @@ class NetworkIndex:
             return bool(dict(zip(relation.operands, relation.data[1], strict=True))[variable])
         if not self.is_row(relation):
             return False
-        factor = relation.data.coefficients[relation.operands.index(variable)]
+        factor = self._factor_of(variable, relation)
         return abs(factor) == 1 and is_finite(
             relation.data.low if is_pressed_down == (factor > 0) else relation.data.high
         )
+
+    def _factor_of(self, variable: int, row: Relation) -> int:
+        """A long sum is asked about each of its summands, so it is not searched each time."""
+        if len(row.operands) <= LONG_ROW:
+            return int(row.data.coefficients[row.operands.index(variable)])
+        if id(row) not in self._factors:
+            self._factors[id(row)] = dict(zip(row.operands, row.data.coefficients, strict=True))
+        return self._factors[id(row)][variable]
 
     def _solve(self, relation: Relation, variable: int, direction: float) -> UnfoldedCost:
         factors: dict[int, float]

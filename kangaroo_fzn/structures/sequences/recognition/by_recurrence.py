@@ -32,6 +32,8 @@ class _Weights:
 
 
 def recurrence_along(order: Order) -> Recurrences | None:
+    if not order.tables.looks_up:  # Its items have no durations.
+        return None
     count, times = len(order.variables), Times(order)
     tie = tie_of(order)
     tie = tie if tie and times.arcs.keys() >= set(tie.by_position) else None

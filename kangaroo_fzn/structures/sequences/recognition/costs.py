@@ -71,7 +71,7 @@ def _add_cost_of_value(index: NetworkIndex, draft: RoutesDraft, variable: int, f
     Returns False if the variable is neither.
     """
     if variable not in draft.places:
-        return factor > 0 and _add_peak(index, draft, variable, factor)
+        return factor > 0 and bool(draft.places) and _add_peak(index, draft, variable, factor)
     quantity, node, offset = draft.places[variable]
     is_start = node < draft.ends.start
     if not quantity or node < draft.visits or not (is_start or factor > 0 or not quantity.waits):

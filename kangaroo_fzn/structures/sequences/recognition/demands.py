@@ -9,7 +9,7 @@ from kangaroo_fzn.structures.sequences.routes.tables import FAR
 def add_differences(index: NetworkIndex, draft: RoutesDraft) -> None:
     """Constraints later - earlier >= gap, on one quantity."""
     ring_of = {visit: ring[0] for ring in draft.companions for visit in ring}
-    for row in index.rows(2):
+    for row in index.rows(2) if draft.places else ():
         pair, relation = [variable for variable in row.factors if variable in draft.places], row.relation
         for later, earlier in (pair, pair[::-1]) if len(pair) == 2 else ():
             factors, gap, _, _ = row.with_positive(later)

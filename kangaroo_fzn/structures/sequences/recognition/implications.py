@@ -26,7 +26,7 @@ class Implication(NamedTuple):
 
 
 def implied_accumulations(arcs: Arcs) -> Iterator[Accumulation]:
-    found = [each for relation in arcs.index.network.relations if (each := _implication(arcs, relation))]
+    found = [each for relation in arcs.index.uses_of_any(arcs.tables.of) if (each := _implication(arcs, relation))]
     families = [family for family in _by_quantity(found) if 4 * len({each.tail for each in family}) >= arcs.count]
     for family in families[:MOST_ACCUMULATIONS]:
         if len(family) >= 2 * arcs.count:

@@ -66,6 +66,12 @@ def _dot(factors: Iterable[float], values: Iterable[np.ndarray]) -> Any:
     return sum(float(factor) * value for factor, value in zip(factors, values, strict=True))
 
 
+def _tamed(table: np.ndarray) -> np.ndarray:
+    if not np.abs(table).max(initial=0) <= LARGEST:
+        np.clip(np.nan_to_num(table, copy=False), -LARGEST, LARGEST, out=table)
+    return table
+
+
 class Tabulation:
     def __init__(self, index: NetworkIndex, bases: dict[int, Tabulated], pairs: frozenset[Slots] = frozenset()) -> None:
         """`pairs` are the slots that may be read together."""
@@ -73,6 +79,7 @@ class Tabulation:
         self.of = dict(bases)
         self.conditions: list[tuple[Tabulated, Relation]] = []  # that must be true
         self._tables: dict[Hashable, Any] = {}
+        self.looks_up = False  # whether some table is data that the bases pick
         self._cells = 0
         self._done: set[int] = set()
         waiting = list(bases)
@@ -128,8 +135,8 @@ class Tabulation:
             return None
         if (key := ("values", id(values))) not in self._tables:
             self._tables[key] = np.array(values, float)
-        array = self._tables[key]
-        return self._apply(key, [index], lambda places: array[np.clip(places, 1, len(array)).astype(int) - 1])
+        array, self.looks_up = self._tables[key], True
+        return self._apply(key, [index], lambda places: array.take(places.astype(int) - 1, mode="clip"))
 
     def _solve(self, relation: Relation, variable: int) -> Tabulated | None:
         if self._index.is_row(relation) and (row := self._index.row(relation).with_positive(variable)).is_equation:
@@ -154,7 +161,7 @@ class Tabulation:
             if size > MAX_CELLS:
                 return None
             with np.errstate(all="ignore"):
-                table = np.clip(np.nan_to_num(np.asarray(function(*arguments), float)), -LARGEST, LARGEST)
+                table = _tamed(np.array(function(*arguments), float))
             self._tables[key] = self._tables.setdefault(table.tobytes(), table) if table.ndim == 1 else table
         return Tabulated(slots, self._tables[key])
 
