@@ -1,6 +1,8 @@
 """Builds a solver for a graph."""
 
-from kangaroo_fzn.core.graph import NONE, Graph
+import numpy as np
+
+from kangaroo_fzn.core.graph import LINEAR, LOOKUP, NONE, Graph
 from kangaroo_fzn.core.guide import Guide
 from kangaroo_fzn.core.ranges import Queue
 from kangaroo_fzn.core.state import State
@@ -27,6 +29,7 @@ from kangaroo_fzn.native.kernels import entry, kernel
 # The size of an encoding is not known in advance. Its tables have so many rows for each unit of room.
 WORDS, OPERANDS, PROPAGATORS, NAMES, CELLS = 32, 8, 2, 4, 4
 LEAST_ROOM, ROOM_GROWTH = 1 << 10, 4
+HOPELESS = 4  # times the room; a failed attempt takes as much memory as the largest encoding
 LEAST_STEP_WORK, STEP_WORK_PER_PART = 2_000_000, 30
 LEAST_EVENT_WORK, CACHED_BITS = 4, 7  # The more variables, the more often an event misses the cache.
 
@@ -36,6 +39,8 @@ def new_solver(graph: Graph, guide: Guide, state: State, most_room: int) -> Solv
 
     Long tables cost memory only as far as they are used.
     """
+    if _index_values(graph) > HOPELESS * most_room:
+        return None
     room = min(most_room, max(LEAST_ROOM, 1 << (2 * graph.live).bit_length()))
     while True:
         encoder = _new_encoder(graph, guide, state, room)
@@ -45,6 +50,14 @@ def new_solver(graph: Graph, guide: Guide, state: State, most_room: int) -> Solv
         if not encoder.solver.is_full:
             return _completed(encoder.solver)
         room = min(most_room, room * ROOM_GROWTH)
+
+
+def _index_values(graph: Graph) -> float:
+    """Counts the values of the sums that index tables, nearly each of which would need a literal."""
+    terms = graph.terms[: graph.live]
+    indexes = np.unique(graph.edges["param"][terms["first"][terms["kind"] == LOOKUP]])
+    indexes = indexes[(terms["kind"][indexes] == LINEAR) & (terms["end"][indexes] > terms["first"][indexes] + 1)]
+    return float((graph.bounds["most"][indexes] - graph.bounds["least"][indexes].astype(float)).sum())
 
 
 def _new_encoder(graph: Graph, guide: Guide, state: State, room: int) -> Encoder:

@@ -4,6 +4,7 @@ An integer that is a multiple of another plus a constant, as an index often is, 
 """
 
 from collections import Counter
+from collections.abc import Iterable
 
 from kangaroo_fzn.compiler.network import TRUE, Relation
 from kangaroo_fzn.quantities.draft import Draft
@@ -48,6 +49,11 @@ class Choices:
             else:
                 self._literals[variable] = self._shared_literals(variable, self.literals(root), scale, shift)
         return self._literals[variable]
+
+    def entries_for(self, variables: Iterable[int]) -> int:
+        """Returns how many the rows would have that give literals to those of the variables that can have some."""
+        sizes = map(self.size_of, set(map(self.root_of, variables)) - self._literals.keys())
+        return sum(2 * size for size in sizes if 2 < size <= MOST_VALUES)
 
     def _view(self, variable: int) -> tuple[int, int, int]:
         scale, shift = 1, 0

@@ -4,6 +4,7 @@ A literal is a column in 0..1, or `~column` for its complement. It may stand in 
 need only hold if its literal is 1.
 """
 
+from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from math import inf
@@ -41,8 +42,8 @@ class Draft:
         self.upper: list[float] = [domain.upper for domain in network.domains]
         for variable, (low, high) in network.float_bounds.items():
             self.lower[variable], self.upper[variable] = low, high
-        for array in network.arrays:
-            self.lower[array] = self.upper[array] = 0
+        for column in network.arrays:
+            self.lower[column] = self.upper[column] = 0
         self.integer_behind: dict[int, int] = {}  # of each float that only converts one; they share its column
         self.followers: set[int] = set()  # columns whose values follow from those of others
         self.frozen: set[int] = set()  # columns of relations that have no rows
@@ -54,9 +55,8 @@ class Draft:
         self.products: list[tuple[int, int, int]] = []  # of two floats: each result, with its factors
         self._definitions = Counter(x for each in network.relations for x in {each.result, each.hint})
         self._dropped: Array = []
-        self._columns: list[int] = []
-        self._factors: list[float] = []
-        self._rows: list[tuple[int, float, float, int, int, int]] = []
+        self._columns, self._factors = array("q"), array("d")
+        self._rows = array("d")  # six numbers for each
 
     def new_column(self, low: float = 0, high: float = 1) -> int:
         """Adds an integer."""
@@ -125,10 +125,14 @@ class Draft:
         self.add([*parts, *wholes], [1] * len(parts) + [-1] * len(wholes), high=0, defines=defines)
 
     def _append(self, columns: Sequence[int], factors: Iterable[float], row: tuple) -> None:
-        self._columns += columns
-        self._factors += factors
-        self._rows.append(row)
-        if len(self._columns) > self._most_entries:
+        self._columns.extend(columns)
+        self._factors.extend(factors)
+        self._rows.extend(row)
+        self.expect(0)
+
+    def expect(self, entries: int) -> None:
+        """Raises `TooLarge` unless there is room for so many more."""
+        if len(self._columns) + entries > self._most_entries:
             raise TooLarge
 
     def homes(self) -> Array:

@@ -6,7 +6,9 @@ operands are all frozen, which spares the program the literals of a tour or a sc
 
 from collections.abc import Callable
 from functools import partial
+from itertools import groupby
 from math import floor
+from operator import attrgetter
 
 import numpy as np
 
@@ -109,14 +111,22 @@ class Reader:
     def read(self) -> Program | None:
         turns = {operator: turn for turn, operator in enumerate(self._rules)}
         tours, relations = find_tours(self._network, BESIDE_TOURS) or (None, self._network.relations)
-        for relation in sorted(relations, key=lambda each: turns.get(each.operator, -1)):
-            rule = self._rules.get(relation.operator)
-            if relation.operator != "array" and (not rule or self._is_settled(relation) or not rule(relation)):
-                self._freeze(relation.result, *self._inputs(relation))
+        in_turn = sorted(relations, key=lambda each: turns.get(each.operator, -1))
+        for operator, alike in groupby(in_turn, attrgetter("operator")):
+            self._read_alike(operator, list(alike))
         is_rest_linear = not (self._draft.frozen or self._draft.tangents or self._draft.has_bends)
         self._draft.frozen.update(tours.functions if tours else ())
         self._close_gaps()
         return finish(self._draft, self._complete(may_drop=not tours), tours if is_rest_linear else None)
+
+    def _read_alike(self, operator: str, relations: list[Relation]) -> None:
+        rule = self._rules.get(operator)
+        if operator == "lookup":  # Their literals can be counted before they take time and memory.
+            indexes = (each.operands[0] for each in relations if not self._is_settled(each))
+            self._draft.expect(self._choices.entries_for(indexes))
+        for relation in relations if operator != "array" else ():
+            if not rule or self._is_settled(relation) or not rule(relation):
+                self._freeze(relation.result, *self._inputs(relation))
 
     def _complete(self, may_drop: bool) -> Array:
         """Writes the rows that depend on polarity, and drops needless ones. Returns a mask of the loose columns."""

@@ -74,3 +74,17 @@ def test_tables_that_grow_lose_no_proof(monkeypatch):
         context.incumbent = dives.run(10_000) or context.incumbent
     assert context.is_exhausted and context.incumbent.cost == 25
     assert len(dives.learner.solver.clauses) > first_words
+
+
+def test_tables_with_far_more_cells_than_the_room_are_not_even_tried(monkeypatch):
+    model, side, table = Model(), 100, [cell % 97 for cell in range(100 * 100)]
+    stops, encoders = numbers(model, [(1, side)] * 10), []
+    for one, other in zip(stops, stops[1:], strict=False):
+        index, length = numbers(model, [(1, side * side), (0, 96)])
+        model.post("int_lin_eq", [side, 1, -1], [one, other, index], side)
+        model.post("array_int_element", index, table, length)
+        model.post("int_le", length, one)
+    context = context_for(model, 1)
+    monkeypatch.setattr(setup, "encode", encoders.append)
+    assert setup.new_solver(context.problem.graph, context.problem.guide, new_verifier(context), ROOM) is None
+    assert not encoders
