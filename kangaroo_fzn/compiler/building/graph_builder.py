@@ -6,6 +6,7 @@ from itertools import filterfalse
 from kangaroo_fzn.compiler.building import floats
 from kangaroo_fzn.compiler.building.functions import FUNCTIONS
 from kangaroo_fzn.compiler.building.predicates import PREDICATES, compare
+from kangaroo_fzn.compiler.global_constraints.counting import count_term
 from kangaroo_fzn.compiler.network import DROPPED, NOTHING, Network, Relation
 from kangaroo_fzn.compiler.rewrites.build_order import BuildOrder
 from kangaroo_fzn.compiler.rewrites.definitions import Definitions
@@ -124,11 +125,17 @@ class GraphBuilder:
             scope.values[variable] = element.open_element(scope.pool, index, domain.lower, domain.upper)
         elif variable != relation.result:
             self._name(variable, _solved_for(scope, relation, variable))
+        elif relation.operator == "count" and (term := self._read_count(variable, relation)) != NONE:
+            self._name(variable, of_term(scope.pool, term))
         elif relation.operator in FUNCTION_BUILDERS:
             self._name(variable, FUNCTION_BUILDERS[relation.operator](scope, relation))
         else:
             condition = scope.conditions[variable] = PREDICATE_BUILDERS[relation.operator](scope, relation)
             condition.is_shared |= self._mentions[variable] > 2
+
+    def _read_count(self, variable: int, relation: Relation) -> int:
+        """A count that is read, and too long to be copied, needs no symbolic form."""
+        return count_term(self.scope, relation, MAX_INLINED + 1) if self._mentions[variable] > 1 else NONE
 
     def _name(self, variable: int, value: Sum) -> None:
         """Let a variable stand for a value, which must then be in its domain."""

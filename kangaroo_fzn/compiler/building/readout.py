@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
-from itertools import chain, compress, repeat
+from itertools import chain, compress, pairwise, repeat
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from kangaroo_fzn.structures.remainder import View
 from kangaroo_fzn.terms.linear import Summands
 
 VIEWED, SUMMED, TESTED = range(1, 4)
+SUMMANDS_AT_A_TIME = 1 << 16
 Row = tuple[int, int, int, int, bool]
 
 
@@ -67,27 +68,45 @@ class Totals:
 
     def __init__(self, pool: Pool, sums: list[Summands], constants: list[int]) -> None:
         lengths = np.fromiter(map(len, sums), np.int64, len(sums))
-        self.starts, self.constants = np.cumsum(lengths) - lengths, np.array(constants, np.int64)
-        self.scales = np.fromiter(chain.from_iterable(map(dict.values, sums)), np.int64)
-        atoms = np.fromiter(chain.from_iterable(sums), object)
-        self.matching = np.flatnonzero(np.fromiter(map(isinstance, atoms, repeat(tuple)), bool, len(atoms)))
-        pairs = np.fromiter(chain.from_iterable(atoms[self.matching]), np.int64)
-        atoms[self.matching], self.matches = pairs[::2], pairs[1::2]
-        self.terms = atoms.astype(np.int64)
+        cuts = [0, *(np.flatnonzero(np.diff(np.cumsum(lengths) // SUMMANDS_AT_A_TIME)) + 1).tolist(), len(sums)]
+        self._constants = np.array(constants, np.int64)
+        self._batches = [_Batch(sums[first:end]) for first, end in pairwise(cuts)] if sums else []
         if sums:
-            self._check_reach(pool)
+            sizes = np.maximum(-np.fromiter(pool.lower, int), np.fromiter(pool.upper, int))
+            reach = np.concatenate([batch.reach(sizes) for batch in self._batches])
+            if (reach + np.abs(self._constants.astype(float)) > LIMIT).any():
+                raise Overflow
 
-    def _check_reach(self, pool: Pool) -> None:
-        sizes = np.maximum(-np.fromiter(pool.lower, int), np.fromiter(pool.upper, int))[self.terms]
-        sizes[self.matching] = 1
-        reach = np.add.reduceat(sizes * np.abs(self.scales.astype(float)), self.starts)
-        if (reach + np.abs(self.constants.astype(float)) > LIMIT).any():
-            raise Overflow
+    def renumber(self, index: np.ndarray) -> None:
+        for batch in self._batches:
+            batch.terms[:] = index[batch.terms]
+
+    def numbers(self, term_values: np.ndarray) -> np.ndarray:
+        parts = [batch.numbers(term_values) for batch in self._batches]
+        return self._constants + np.concatenate(parts) if parts else self._constants
+
+
+class _Batch:
+    """Some of the sums, so few that the arrays which serve to read them stay small."""
+
+    def __init__(self, sums: list[Summands]) -> None:
+        lengths = np.fromiter(map(len, sums), np.int64, len(sums))
+        self._starts = np.cumsum(lengths) - lengths
+        self._scales = np.fromiter(chain.from_iterable(map(dict.values, sums)), np.int64)
+        atoms = np.fromiter(chain.from_iterable(sums), object)
+        self._is_match = np.fromiter(map(isinstance, atoms, repeat(tuple)), bool, len(atoms))
+        pairs = np.fromiter(chain.from_iterable(atoms[self._is_match]), np.int64)
+        atoms[self._is_match], self._matches = pairs[::2], pairs[1::2].copy()
+        self.terms = atoms.astype(np.int32)
+
+    def reach(self, sizes: np.ndarray) -> np.ndarray:
+        factors = np.where(self._is_match, 1, sizes[self.terms])
+        return np.add.reduceat(factors * np.abs(self._scales.astype(float)), self._starts)
 
     def numbers(self, term_values: np.ndarray) -> np.ndarray:
         read = term_values[self.terms]
-        read[self.matching] = read[self.matching] == self.matches
-        return np.asarray(self.constants + np.add.reduceat(self.scales * read, self.starts))
+        read[self._is_match] = read[self._is_match] == self._matches
+        return np.add.reduceat(self._scales * read, self._starts)
 
 
 class Readout:
@@ -117,7 +136,7 @@ class Readout:
     def renumber(self, index: np.ndarray) -> None:
         self.terms[self.terms != NONE] = index[self.terms[self.terms != NONE]]
         for totals in self._sums, self._tests:
-            totals.terms = index[totals.terms]
+            totals.renumber(index)
 
     def numbers(self, term_values: np.ndarray) -> np.ndarray:
         """Returns one for each variable; a float is given as its bits."""

@@ -11,8 +11,11 @@ from kangaroo_fzn.compiler.operands import Operands
 from kangaroo_fzn.compiler.symbolic.logic import Condition
 from kangaroo_fzn.compiler.symbolic.scope import Scope, equals
 from kangaroo_fzn.compiler.symbolic.sums import ZERO, Sum, as_view, bounds, combine, matches, of_term, total
+from kangaroo_fzn.core.graph import LIMIT, LINEAR, NONE
+from kangaroo_fzn.core.pool import Draft
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.terms.all_different import all_different
+from kangaroo_fzn.terms.linear import CLAMP, OPEN_BELOW
 
 MAX_MATCHES = 16  # A set of so few values is tested one value at a time.
 MAX_COUNTED = 50_000  # values times variables, up to which `nvalue` has a count for each value
@@ -40,6 +43,23 @@ def _count(scope: Scope, relation: Relation) -> Sum:
         return Sum(dict(filter(itemgetter(1), zip(atoms, weights, strict=True))))
     values = map(scope.sum, operands)
     return combine(zip(weights, [equals(scope, value, wanted) for value in values], strict=True))
+
+
+def count_term(scope: Scope, relation: Relation, least_length: int) -> int:
+    """Returns the term of a long count of labels, else NONE. The counts of all values share one list of edges."""
+    pool, wanted, weights = scope.pool, scope.sum(relation.operands[0]), relation.data
+    labels = None if wanted.summands or len(relation.operands) <= least_length else scope.labels(relation.operands[1:])
+    if not labels or wanted.constant not in labels.shared_values:
+        return NONE
+    if (key := (id(labels), scope.identity(weights))) not in scope.tallies:
+        edges = sorted(filter(itemgetter(1), zip(labels.terms, weights or repeat(1), strict=False)))
+        scope.tallies[key] = tuple(map(itemgetter(0), edges)), pool.shared(tuple(map(itemgetter(1), edges)))
+    params, coefficients = scope.tallies[key]
+    whole, size = sum(coefficients), sum(map(abs, coefficients))
+    if len(params) < least_length or size > LIMIT:
+        return NONE
+    draft = Draft(LINEAR, params, CLAMP, coefficients, (wanted.constant,) * len(params), OPEN_BELOW, LIMIT)
+    return pool.add(draft, (whole - size) // 2, (whole + size) // 2)
 
 
 def _is_among(scope: Scope, value: Sum, members: IntSet) -> Sum:

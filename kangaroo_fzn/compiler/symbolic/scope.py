@@ -1,18 +1,15 @@
 """The terms that stand for the network's variables while the graph is being built."""
 
-import gc
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import NOTHING, Network
 from kangaroo_fzn.compiler.symbolic.cells import Cells
-from kangaroo_fzn.compiler.symbolic.logic import ALWAYS, Condition, Junction, Logic
+from kangaroo_fzn.compiler.symbolic.logic import ALWAYS, NEVER, Condition, Junction, Logic
 from kangaroo_fzn.compiler.symbolic.sums import Sum, as_view, matches, minus, new_sum, only_term, to_term
 from kangaroo_fzn.core.graph import NONE, is_leaf
 from kangaroo_fzn.core.pool import Ints, Pool
 from kangaroo_fzn.terms.linear import DISTANCE, Summands, linear
-
-MANY_CONDITIONS = 100_000
 
 
 class Labels(NamedTuple):
@@ -36,6 +33,7 @@ class Scope:
         self.is_exact = True  # False once a solution may have been left out of the graph
         self.pairs = 0  # of tasks or boxes that have a constraint of their own
         self.tables: dict[tuple[int, Ints, Ints], int] = {}  # a term for each list of rows and its columns' bounds
+        self.tallies: dict[tuple[int, int], tuple[Ints, Ints]] = {}  # edges, by the identity of labels and weights
         self._identified: dict[int, object] = {}
         self._terms: dict[int, int] = {}
         self._cells: dict[int, Cells] = {}
@@ -135,7 +133,7 @@ class Scope:
 
     def close(self) -> None:
         """Forget what only building needs, so that the layout can reuse its memory."""
-        has_much_garbage = len(self.conditions) > MANY_CONDITIONS
+        _part_from_negations(self.conditions.values())
         for table in (
             self.values,
             self.conditions,
@@ -144,12 +142,21 @@ class Scope:
             self._terms,
             self._cells,
             self._labels,
+            self.tallies,
         ):
             table.clear()
         del self.network
-        if has_much_garbage:  # A condition and its negation refer to each other, and the collector is paused.
-            gc.collect()
         self.pool.close()
+
+
+def _part_from_negations(conditions: Iterable[Condition]) -> None:
+    """A condition and its negation refer to each other, and the garbage collector is paused."""
+    waiting = list(conditions)
+    for condition in waiting:  # which grows
+        if (negation := condition.negation) is not None and negation is not ALWAYS and negation is not NEVER:
+            condition.negation = negation.negation = None
+            if isinstance(condition, Junction):
+                waiting += condition.parts
 
 
 def equals(scope: Scope, left: Sum, right: Sum) -> Sum:
