@@ -19,6 +19,7 @@ LAYERS = """
     structures.remainder
     structures.structure
     structures.binding
+    compiler.limits
     compiler.network compiler.arguments compiler.polishing compiler.goals
     compiler.operands compiler.symbolic
     compiler.global_constraints

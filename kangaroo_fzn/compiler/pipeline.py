@@ -14,6 +14,7 @@ from kangaroo_fzn.compiler.building.graph_builder import GraphBuilder
 from kangaroo_fzn.compiler.building.hints import Hints, printed_variables
 from kangaroo_fzn.compiler.building.objective import Objective, build_objective, declared_bound
 from kangaroo_fzn.compiler.building.readout import Readout, views_of
+from kangaroo_fzn.compiler.limits import require_room_for
 from kangaroo_fzn.compiler.lowering.sets import without_sets
 from kangaroo_fzn.compiler.lowering.to_network import lower
 from kangaroo_fzn.compiler.problem import Problem, Recompilation, Sources
@@ -37,6 +38,7 @@ RADII = (1 << 60, 1 << 54, 1 << 44, 1 << 29, 1 << 19, 1 << 10)  # tried in turn,
 
 
 def compile_model(original: Model, settings: Settings, may_drop_solutions: bool = True) -> Problem:
+    require_room_for(original)
     problem, relaxable, overflow = _translate_goals(original, settings, may_drop_solutions)
     if original.later_goals:
         problem.with_goals, original = (

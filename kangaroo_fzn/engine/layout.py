@@ -8,10 +8,12 @@ import numpy as np
 
 from kangaroo_fzn.core.graph import ARRAY, INVERSE, NONE, VARIABLE, Domain, Edge, Graph, Term, Use
 from kangaroo_fzn.core.pool import Draft, Pool
+from kangaroo_fzn.errors import TooLargeError
 from kangaroo_fzn.native.kernels import entry
 from kangaroo_fzn.native.records import I8, I32, Record, Table, zeros
 
 MIN_SCRATCH = 256
+MOST_ROWS = (1 << 31) - 1  # of a table, since terms name them by 32 bits
 
 
 class Outline(Record):
@@ -31,6 +33,7 @@ def lay_out(
     if uses_up:
         pool.clear()
     arities = drafts.by_term("params")
+    _require_numbers(terms=len(arities), constants=len(drafts.data), slots=(arities + drafts.by_term("memory")).sum())
     outline = Outline(ends=np.cumsum(arities), params=drafts.joined["params"], live=len(arities), stack=len(arities))
     outline.live[[*constraints, *also_live]] = 1
     _spread_life(outline)
@@ -56,6 +59,12 @@ def lay_out(
     _find_cycles(graph)
     _number_levels(graph)
     return graph, index
+
+
+def _require_numbers(**counts: int) -> None:
+    for name, count in counts.items():
+        if count > MOST_ROWS:
+            raise TooLargeError(f"its {count:,} {name} are more than the {MOST_ROWS:,} that Kangaroo can number")
 
 
 class _Columns:

@@ -1,19 +1,24 @@
 """Reads a model from FlatZinc or FlatZinc-JSON. Every fault in the input is a `ModelError`."""
 
 import gc
+import os
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import BinaryIO
 
+from kangaroo_fzn.compiler.limits import VARIABLE_BYTES, least_bytes, require_memory
 from kangaroo_fzn.errors import ModelError
 from kangaroo_fzn.flatzinc.decoding import as_text
 from kangaroo_fzn.flatzinc.expressions import Flaw
 from kangaroo_fzn.flatzinc.model_builder import ModelBuilder
 from kangaroo_fzn.flatzinc.text_format import read_text
 from kangaroo_fzn.model import Model
+from kangaroo_fzn.native import memory
 
 MIN_BULK_BYTES = 1 << 19  # A shorter file is read sooner line by line.
+SHORTEST_DECLARATION, BYTES_AT_A_TIME = len("var int:x;"), 1 << 22
 
 
 def read_model(path: str) -> Model:
@@ -61,9 +66,24 @@ def _read_bytes(path: str) -> bytes:
         if path == "-":
             return sys.stdin.buffer.read()
         with open(path, "rb") as file:
+            _require_room_for(file, path)
             return file.read()
     except OSError as error:
         raise Flaw(f"cannot read the file: {error.strerror}") from None
+
+
+def _require_room_for(file: BinaryIO, path: str) -> None:
+    """Counts the items of a file that may be too large, which takes a small part of the time that reading would."""
+    size, capacity = os.fstat(file.fileno()).st_size, memory.capacity()
+    require_memory(size, "its text", path)
+    if size // SHORTEST_DECLARATION * VARIABLE_BYTES <= capacity:
+        return
+    variables = constraints = 0
+    while least_bytes(variables, constraints) <= capacity and (part := file.read(BYTES_AT_A_TIME)):
+        variables, constraints = variables + part.count(b";\nvar "), constraints + part.count(b";\nconstraint ")
+    what = f"its first {variables:,} variables and {constraints:,} constraints"
+    require_memory(least_bytes(variables, constraints), what, path)
+    file.seek(0)
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import mmap
 import sys
 
-from kangaroo_fzn.errors import KangarooError
+from kangaroo_fzn.errors import KangarooError, TooLargeError
 from kangaroo_fzn.runtime import console, process
 
 # How threads and shared libraries say that there is no room for them.
@@ -24,7 +24,7 @@ def exit_code_for(error: BaseException) -> int:
         return process.ANSWERED
     if isinstance(error, KangarooError):
         console.complain(str(error))
-        return process.BAD_INPUT
+        return process.OUT_OF_MEMORY if isinstance(error, TooLargeError) else process.BAD_INPUT
     if _is_lack_of_memory(error):
         console.complain("out of memory: this run needs more than the process may use")
         return process.OUT_OF_MEMORY
