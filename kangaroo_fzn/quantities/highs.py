@@ -4,7 +4,7 @@ It is limited by iterations and nodes, never by the clock, so that a seed repeat
 main thread can end the run while it works.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import sqrt
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ DENSE_ITERATION_WORK = 8000  # Beyond it, the work grows with the root of the si
 TREE_WORK, TREE_WORK_PER_ENTRY, CHECK_WORK = 400_000, 300, 30_000
 CUT_ITERATION_FACTOR = 3  # Cuts make the basis denser.
 TREE_ITERATION_FACTOR = 5  # An iteration in a tree also stands for cuts and propagation.
+FIRST_REACH, REACH_GROWTH = 0.15, 2.0  # of its due, and of the longest so far: how long a tree may take
 
 ROW_WISE, MINIMISE, FEASIBLE = 2, 1, 2  # in HiGHS's enumerations
 FINE_TOLERANCE = 1e-9
@@ -40,8 +41,29 @@ class Outcome(NamedTuple):
 
 
 @dataclass
+class Forecast:
+    """HiGHS tells a tree's work only afterwards, so a tree is stopped by a guess, which earlier trees correct."""
+
+    guessed: float = 1.0
+    spent: float = 1.0
+    longest: float = 0.0  # of the guesses
+
+    def limit(self, work: float, may_stop_short: bool) -> float:
+        """Returns the guess at which to stop. Short trees say little of long ones, so the limit grows by steps."""
+        limit = work * min(1.0, self.guessed / self.spent)
+        return min(limit, max(FIRST_REACH * work, REACH_GROWTH * self.longest)) if may_stop_short else limit
+
+    def learn(self, guessed: float, spent: float) -> None:
+        """Each tree counts by its length, since only the long ones can overrun."""
+        self.longest = max(self.longest, guessed)
+        kept = 0.5 ** (guessed / (self.longest + 1.0))
+        self.guessed, self.spent = kept * self.guessed + guessed, kept * self.spent + spent
+
+
+@dataclass
 class Meter:
     work: int = 0
+    forecast: Forecast = field(default_factory=Forecast)
 
 
 class Solver:
@@ -141,13 +163,13 @@ class Tree(Solver):
     def solve(self, work: float, seed: int, start: Array | None, gap: float) -> Outcome:
         if not len(self._open):
             return Outcome(self._box.lower.copy(), True)
-        highs, checks = self._highs, 0
+        highs, checks, limit = self._highs, 0, self._meter.forecast.limit(work, may_stop_short=start is not None)
         check_work = CHECK_WORK + TREE_ITERATION_FACTOR * _iteration_work(highs) * _iterations_per_check(highs)
 
         def interrupt(event: Any) -> None:
             nonlocal checks
             checks += 1
-            if checks * check_work > work:
+            if checks * check_work > limit:
                 event.interrupt()
 
         for name, value in {**TREE_OPTIONS, "mip_rel_gap": gap, "random_seed": seed % 2**31}.items():
@@ -160,6 +182,7 @@ class Tree(Solver):
         info = highs.getInfo()
         iterating = TREE_ITERATION_FACTOR * max(0, info.simplex_iteration_count) * _iteration_work(highs)
         self._meter.work += int(TREE_WORK + TREE_WORK_PER_ENTRY * self._entries + iterating + checks * CHECK_WORK)
+        self._meter.forecast.learn(checks * check_work, iterating + checks * CHECK_WORK)
         is_found = info.primal_solution_status == FEASIBLE
         return Outcome(self._point() if is_found else None, _status(highs) in ("kOptimal", "kInfeasible"))
 
@@ -177,7 +200,7 @@ def _iteration_work(highs: Any) -> float:
 
 
 def _iterations_per_check(highs: Any) -> float:
-    """Returns a guess, since HiGHS tells its iterations only afterwards. It checks after each node or round of cuts."""
+    """Returns a guess. HiGHS checks after each node or round of cuts."""
     return 1 + sqrt(highs.getNumRow()) / 3
 
 

@@ -1,10 +1,11 @@
 """On random models, recognition never fails, and what a structure claims to price and cover it does."""
 
+import shutil
 from collections import Counter
 from random import Random
 
 import pytest
-from driving import objectives
+from driving import flatten, objectives
 from random_models import DISCRETE_PREDICATES, RandomModel, show
 
 from kangaroo_fzn.compiler.pipeline import compile_model
@@ -47,3 +48,13 @@ def test_claims_hold_on_random_models():
                 assert not strategy.remainder.is_active, show(model)
                 seen["whole"] += 1
     assert min(seen["priced"], seen["whole"]) > MODELS / 20
+
+
+@pytest.mark.skipif(not shutil.which("minizinc"), reason="needs MiniZinc")
+@pytest.mark.parametrize(("most", "is_claimed"), [(1, True), (9, False)])
+def test_amounts_in_balance_equations_are_left_to_other_searches(most, is_claimed):
+    text = f"""set of int: N = 1..7; array [N, N] of var 0..{most}: x;
+    constraint forall (i in N) (sum (x[i, ..]) = {3 * most} /\\ sum (x[.., i]) = {3 * most});
+    solve minimize sum (i, j in N) ((i * j mod 5 + 1) * x[i, j]);"""
+    problem = compile_model(flatten(text), Settings())
+    assert any(binding.structure.name == "gains" for binding in problem.bindings) == is_claimed

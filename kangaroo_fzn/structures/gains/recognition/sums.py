@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from kangaroo_fzn.core.arrays import starts_of
+from kangaroo_fzn.core.arrays import run_starts, starts_of
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.records import zeros
 from kangaroo_fzn.structures.gains.options import Options
@@ -20,6 +20,8 @@ from kangaroo_fzn.terms.linear import DISTANCE
 # For each variable or pair. Beyond these a model is about its constraints, which the general search weighs better.
 MAX_ROWS, MAX_LEFT = 2, 0.25
 FEW = 4  # constraints may always be left to the remainder
+MOST_BALANCED = 0.5  # of the variables
+LEAST_AMOUNTS = 3  # different ones that a variable can add to a row, for it to be a quantity and not a choice
 LOOKALIKE_SHARE = 0.3  # of the edges: with so many in tables, the user is told why none is used
 MAX_INDEXED_PAIRS = 1 << 20  # Beyond this, the couplings between two variables are found by bisection.
 
@@ -41,20 +43,19 @@ def find_sums(form: GainForm) -> SumsStructure | None:
         if pairs >= options.count or form.is_mostly(covered, unpriced, LOOKALIKE_SHARE):
             raise form.outweighed(f"a gain table of {options.count:,} variables", covered, unpriced)
         return None
-    most_left = MAX_LEFT * (options.count + pairs) + FEW
-    if not form.portion.is_light(np.setdiff1d(form.constraints, covered), lambda left: len(left) <= most_left):
-        raise form.outweighed(f"a gain table of {options.count:,} variables", covered, unpriced)
-    if outlines.multiples.sum() > MAX_ENTRIES:
-        raise TooLarge
-    hard, soft = joined(clique_rows, form.rows), read_rows(form.reader, functions, are_constraints=False)
-    weights = np.bincount(np.searchsorted(soft.term, rest.term[is_soft]), rest.weight[is_soft], soft.size)
-    sums.constant += weights @ soft.shift
-    sums.groups, is_kept = _kept_counts(options, hard)
-    if (rows := (~is_kept).sum()) > MAX_ROWS * (options.count + pairs):
-        raise Refusal(f"{rows:,} linear constraints on {options.count:,} variables are too many for a gain table")
     roles = np.concatenate([np.where(is_kept, KEPT, HARD), np.full(soft.size, SOFT)])
     _add_rows(sums, joined(hard, soft), roles, np.concatenate([np.zeros(hard.size), weights]))
     return SumsStructure(**form.claims(covered, len(unpriced) == 0), sums=sums)
+
+
+def _balanced_amounts(options: Options, rows: RowSet) -> int:
+    """Counts the quantities in two equations or more. Only a whole path or cycle of those can change."""
+    entries = rows.entries.only((rows.low == rows.high)[rows.entries.owner])
+    pairs = entries.owner.astype(np.int64) * options.count + entries.option // options.width
+    starts = run_starts(pairs)
+    steps = np.add.reduceat(np.diff(entries.amount, append=0) != 0, starts, dtype=int) if len(starts) else starts
+    slots = pairs[starts[steps >= LEAST_AMOUNTS]] % options.count
+    return int((np.bincount(slots) > 1).sum())
 
 
 def _add_couplings(form: GainForm, sums: Sums, atoms: Atoms) -> Atoms:
