@@ -43,6 +43,19 @@ def find_sums(form: GainForm) -> SumsStructure | None:
         if pairs >= options.count or form.is_mostly(covered, unpriced, LOOKALIKE_SHARE):
             raise form.outweighed(f"a gain table of {options.count:,} variables", covered, unpriced)
         return None
+    most_left = MAX_LEFT * (options.count + pairs) + FEW
+    if not form.portion.is_light(np.setdiff1d(form.constraints, covered), lambda left: len(left) <= most_left):
+        raise form.outweighed(f"a gain table of {options.count:,} variables", covered, unpriced)
+    if outlines.multiples.sum() > MAX_ENTRIES:
+        raise TooLarge
+    hard, soft = joined(clique_rows, form.rows), read_rows(form.reader, functions, are_constraints=False)
+    weights = np.bincount(np.searchsorted(soft.term, rest.term[is_soft]), rest.weight[is_soft], soft.size)
+    sums.constant += weights @ soft.shift
+    sums.groups, is_kept = _kept_counts(options, hard)
+    if (rows := (~is_kept).sum()) > MAX_ROWS * (options.count + pairs):
+        raise Refusal(f"{rows:,} linear constraints on {options.count:,} variables are too many for a gain table")
+    if (balanced := _balanced_amounts(options, hard)) > MOST_BALANCED * options.count:
+        raise Refusal(f"{balanced:,} amounts lie in balance equations, which the moves of a gain table cannot keep")
     roles = np.concatenate([np.where(is_kept, KEPT, HARD), np.full(soft.size, SOFT)])
     _add_rows(sums, joined(hard, soft), roles, np.concatenate([np.zeros(hard.size), weights]))
     return SumsStructure(**form.claims(covered, len(unpriced) == 0), sums=sums)
