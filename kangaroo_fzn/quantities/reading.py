@@ -74,10 +74,13 @@ def read_program(model: Model, most_entries: int) -> Program | None:
     """Returns None if it would be too large, or of no use."""
     if (network := lossless_network(model)) is None:
         return None
+    reader = Reader(Draft(network, most_entries))
     try:
-        return Reader(Draft(network, most_entries)).read()
+        return reader.read()
     except TooLarge:
         return None
+    finally:
+        reader.close()
 
 
 def _cap_operands(draft: Draft, operands: list[int]) -> None:
@@ -118,6 +121,10 @@ class Reader:
         self._draft.frozen.update(tours.functions if tours else ())
         self._close_gaps()
         return finish(self._draft, self._complete(may_drop=not tours), tours if is_rest_linear else None)
+
+    def close(self) -> None:
+        """Frees the draft now. The rules refer back to this object, so it would wait for the garbage collector."""
+        self._rules.clear()
 
     def _read_alike(self, operator: str, relations: list[Relation]) -> None:
         rule = self._rules.get(operator)
