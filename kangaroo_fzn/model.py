@@ -65,7 +65,7 @@ class IntSet:
     def __contains__(self, value: int) -> bool:
         if not self.lower <= value <= self.upper:
             return False
-        return not self.parts or value <= self.parts[bisect_right(self.parts, value, key=lambda span: span[0]) - 1][1]
+        return not self.parts or value <= self.parts[bisect_right(self.parts, (value, self.upper)) - 1][1]
 
     def __and__(self, other: "IntSet") -> "IntSet":
         if not (self.parts or other.parts):

@@ -15,7 +15,7 @@ from kangaroo_fzn.core.graph import LIMIT, LINEAR, NONE
 from kangaroo_fzn.core.pool import Draft
 from kangaroo_fzn.model import IntSet
 from kangaroo_fzn.terms.all_different import all_different
-from kangaroo_fzn.terms.linear import CLAMP, OPEN_BELOW
+from kangaroo_fzn.terms.linear import CLAMP, OPEN_BELOW, Summands
 
 MAX_MATCHES = 16  # A set of so few values is tested one value at a time.
 MAX_COUNTED = 50_000  # values times variables, up to which `nvalue` has a count for each value
@@ -41,8 +41,26 @@ def _count(scope: Scope, relation: Relation) -> Sum:
     if not wanted.summands and (labels := scope.labels(operands)) and wanted.constant in labels.shared_values:
         atoms = zip(labels.terms, repeat(wanted.constant))
         return Sum(dict(filter(itemgetter(1), zip(atoms, weights, strict=True))))
+    if not wanted.summands:
+        return _count_of_constant(scope, operands, weights, wanted.constant)
     values = map(scope.sum, operands)
     return combine(zip(weights, [equals(scope, value, wanted) for value in values], strict=True))
+
+
+def _count_of_constant(scope: Scope, operands: tuple[int, ...], weights: Any, wanted: int) -> Sum:
+    """Most operands are searched variables with more than two values, whose matches need no `Sum` each."""
+    domains, merged, constant = scope.pool.domains, Summands(), 0
+    for weight, operand in zip(weights, operands, strict=True):
+        term = scope.values[operand]
+        if isinstance(term, int) and (domain := domains.get(term)) is not None and domain.upper - domain.lower > 1:
+            if wanted in domain:
+                merged[term, wanted] = merged.get((term, wanted), 0) + weight
+            continue
+        summands, shift = matches(scope.pool, scope.sum(operand), wanted)
+        constant += weight * shift
+        for atom, coefficient in summands.items():
+            merged[atom] = merged.get(atom, 0) + weight * coefficient
+    return Sum(dict(filter(itemgetter(1), merged.items())), constant)
 
 
 def count_term(scope: Scope, relation: Relation, least_length: int) -> int:

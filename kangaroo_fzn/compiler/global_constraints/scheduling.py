@@ -1,6 +1,7 @@
 """Tasks that share a resource, and boxes that must not overlap."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -10,7 +11,7 @@ from kangaroo_fzn.compiler.global_constraints.declaration import Global, arrays_
 from kangaroo_fzn.compiler.network import Relation
 from kangaroo_fzn.compiler.symbolic.logic import Condition
 from kangaroo_fzn.compiler.symbolic.scope import Scope
-from kangaroo_fzn.compiler.symbolic.sums import bounds, minus, of_term, total
+from kangaroo_fzn.compiler.symbolic.sums import Sum, bounds, minus, of_term, total
 from kangaroo_fzn.core.pool import Ints
 from kangaroo_fzn.terms import no_overlap
 from kangaroo_fzn.terms.cumulative import cumulative
@@ -57,14 +58,20 @@ def _no_overlap(scope: Scope, relation: Relation) -> Condition:
         shape = no_overlap.STRICT if is_strict else no_overlap.EMPTY_IS_FREE
         return logic.satisfied(no_overlap.no_overlap(scope.pool, terms, shape))
 
+    @cache
+    def end_of(axis: int, box: int) -> Sum:
+        return total([scope.sum(axes[axis][0][box]), scope.sum(axes[axis][1][box])])
+
+    @cache
+    def is_empty(size: int) -> Condition:
+        return logic.within(scope.sum(size), 0, 0, False)
+
     def ways_to_part(box: int, other: int) -> Iterator[Condition]:
-        for positions, sizes in axes:
+        for axis, (positions, sizes) in enumerate(axes):
             for first, second in ((box, other), (other, box)):
-                size = scope.sum(sizes[first])
-                end = total([scope.sum(positions[first]), size])
-                yield logic.within(minus(end, scope.sum(positions[second])), high=0)
+                yield logic.within(minus(end_of(axis, first), scope.sum(positions[second])), high=0)
                 if not is_strict:
-                    yield logic.within(size, 0, 0, False)
+                    yield is_empty(sizes[first])
 
     scope.pairs += len(pairs)
     return logic.all_of(logic.any_of(ways_to_part(*pair)) for pair in pairs)

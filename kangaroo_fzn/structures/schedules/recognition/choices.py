@@ -6,7 +6,7 @@ A set of options is a bit mask.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, partial
+from functools import partial
 from itertools import compress, repeat
 from math import prod
 from operator import add, eq, mul, not_
@@ -71,9 +71,16 @@ def _by_option(function: Callable[[Values], int], columns: tuple[Values, ...]) -
     return tuple(map({row: int(function(row)) for row in set(rows)}.__getitem__, rows))
 
 
+@remembered
 def _tested(test: Linear, columns: tuple[Values, ...]) -> Values:
     coefficients, low, high, inside = test
     return _by_option(lambda row: (low <= sum(map(mul, coefficients, row)) <= high) == inside, columns)
+
+
+@remembered
+def _clause(positive: int, columns: tuple[Values, ...]) -> Values:
+    literals = (*columns[:positive], *(map(not_, column) for column in columns[positive:]))
+    return tuple(map(int, map(any, zip(*literals, strict=True))))
 
 
 class Choices:
@@ -88,7 +95,6 @@ class Choices:
         self._guards: dict[int, tuple[int, int, bool]] = {}  # by place: in these options, it has this truth
         self._forced: dict[tuple[int, int], dict[int, int]] = {}  # by Boolean and choice: its values, by option
         self._waiting: dict[int, None] = {}
-        self._tested = cache(_tested)  # Choices are mostly alike, and may have as many tests as options.
         self.readers: dict[int, list[int]] = defaultdict(list)
 
     def index_readers(self) -> None:
@@ -217,9 +223,11 @@ class Choices:
     def _evaluate(self, relation: Relation, choice: int) -> Values:
         columns = tuple([self.values_of(operand, choice) for operand in relation.operands])
         if relation.operator == "linear":
-            return self._tested(relation.data, columns)
+            return _tested(relation.data, columns)
         if relation.operator == "times" and len(columns) == 2:
             return tuple(map(mul, *columns))
+        if relation.operator == "clause":
+            return _clause(relation.data, columns)
         return _by_option(partial(FUNCTIONS[relation.operator], relation.data), columns)
 
     def _select(self, place: int, element: Relation) -> None:
