@@ -103,8 +103,9 @@ class BuildOrder:
     def _break(self, cycle: list[int]) -> int:
         """Each variable reads the next, and the last the first. Returns the one that no longer does."""
         if self.keeps_cycles and any(map(self._makes_progress, cycle)):
+            has_branch = any(len(self.network.arrays[x]) < MIN_CYCLIC_CELLS for x in cycle if x in self.network.arrays)
             for variable, following in zip(cycle[::-1], [cycle[0], *cycle[:0:-1]], strict=True):
-                if self._can_wait(variable, following):
+                if self._can_wait(variable, following, has_branch):
                     self.cyclic.add(variable)
                     return variable
         network = self.network
@@ -121,13 +122,14 @@ class BuildOrder:
         relation = self._relation(variable)
         return relation.operator == "linear" or (relation.operator == "element" and relation.operands[0] in self._steps)
 
-    def _can_wait(self, variable: int, following: int) -> bool:
+    def _can_wait(self, variable: int, following: int, has_branch: bool) -> bool:
+        """The cycle needs a base case: a cell that is off it, or a branch of an if-then-else on it."""
         relation = self._relation(variable)
         if relation.operator != "element" or following != relation.operands[1]:
             return False
         array, cells = following, self.network.cells_of(relation)
         if array not in self._with_base_case:
-            if len(cells) < MIN_CYCLIC_CELLS or all(map(self._waits.__getitem__, cells)):
+            if len(cells) < MIN_CYCLIC_CELLS or (not has_branch and all(map(self._waits.__getitem__, cells))):
                 return False
             self._with_base_case.add(array)
         return 1 < self.network.width(variable) <= MAX_CYCLIC_WIDTH

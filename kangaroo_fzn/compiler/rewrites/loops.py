@@ -1,7 +1,8 @@
 """Finds the cyclic elements on which the cells that a solution reads may form a loop.
 
 No solution has a loop if each step along it raises the value, or each lowers it, or if the steps follow a
-circuit that passes a cell where the cycle ends. Elsewhere a loop may leave its values open, as
+circuit that passes a cell where the cycle ends. Nor is one expected along indexes by which another array rises or
+falls at each step. Elsewhere a loop may leave its values open, as
 `level[i] = level[parent[i]]` does where `parent[i] = i`, and the search must choose them.
 """
 
@@ -9,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from kangaroo_fzn.compiler.network import INFINITE, NOTHING, Network, Relation
+from kangaroo_fzn.compiler.network import INFINITE, NOTHING, Linear, Network, Relation
 from kangaroo_fzn.compiler.rewrites.definitions import Definitions, is_equation
 
 Span = tuple[int, int]
@@ -60,11 +61,15 @@ def find_loops(network: Network, definitions: Definitions, order: list[int], cyc
     readers = defaultdict(list)
     for variable in cyclic:
         readers[relations[variable].operands[1]].append(variable)
-    for group in _groups({array: {source.array for source in gains.get(array, ())} for array in readers}):
-        steps = _level_steps(list(_steps_within(network, gains, group)))
+    groups = _groups({array: {source.array for source in gains.get(array, ())} for array in readers})
+    walks = [list(_steps_within(network, gains, group)) for group in groups]
+    monotone = [_arcs(steps, relations) for steps in walks if not _level_steps(steps)]
+    for steps in map(_level_steps, walks):
         sources = {step.source for step in steps}
         is_known = all(source.element != NOTHING for source in sources)
         if not steps or (is_known and _ends_on_a_circuit(steps, relations, routes)):
+            continue
+        if is_known and any(map(_arcs(steps, relations).issubset, monotone)):
             continue
         is_simple = is_known and len({(step.array, step.node) for step in steps}) == len(steps)
         for array, element in sources:
@@ -141,6 +146,18 @@ def _level_steps(steps: list[Step]) -> list[Step]:
     if all(step.gain[1] <= 0 for step in steps):
         return [step for step in steps if step.gain[1] == 0]
     return steps
+
+
+def _arcs(steps: list[Step], relations: dict[int, Relation]) -> set[tuple[int, int]]:
+    """Returns each step's node with its index, or with the variable of which that is a copy."""
+
+    def original(variable: int) -> int:
+        relation = relations.get(variable)
+        is_copy = relation and relation.operator == "linear" and relation.data == Linear((1, -1), 0, 0)
+        return relation.operands[1] if relation and is_copy and relation.operands[0] == variable else variable
+
+    known = (step for step in steps if step.source.element != NOTHING)
+    return {(step.node, original(relations[step.source.element].operands[0])) for step in known}
 
 
 def _ends_on_a_circuit(

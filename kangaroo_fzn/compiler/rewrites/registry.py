@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import Network, Relation
+from kangaroo_fzn.compiler.rewrites.branches import define_by_branches
 from kangaroo_fzn.compiler.rewrites.cases import define_by_cases
 from kangaroo_fzn.compiler.rewrites.channels import open_channels
 from kangaroo_fzn.compiler.rewrites.cheapest import define_cheapest
@@ -91,6 +92,12 @@ REWRITES = [
     # These two keep them but for rounding, and no proof is claimed on floats anyway.
     Rewrite("systems", lambda r: solve_float_systems(r.network, r.definitions), keeps_solutions=True),
     Rewrite("inverses", lambda r: solve_float_functions(r.network, r.definitions), keeps_solutions=True),
+    Rewrite(
+        "branches",
+        lambda r: define_by_branches(r.network, r.definitions, r.introduced),
+        keeps_solutions=True,
+        is_presolve=True,
+    ),
     Rewrite("pairs", lambda r: merge_pairs(r.network, r.definitions), keeps_solutions=True, is_presolve=True),
     Rewrite("cheapest", lambda r: define_cheapest(r.network, r.definitions), keeps_solutions=False, is_presolve=True),
     Rewrite("dominance", lambda r: define_dominated(r.network, r.definitions), keeps_solutions=False, is_presolve=True),
