@@ -7,6 +7,7 @@ Places are tried in that order, until the best one so far beats the next index.
 from kangaroo_fzn.core.chance import below, between, one_in, uniform
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.neighbourhoods.lists.arcs import may_link
 from kangaroo_fzn.neighbourhoods.lists.editing import set_mode, sharer_of
 from kangaroo_fzn.neighbourhoods.lists.nearness import any_item, neighbour, reach
 from kangaroo_fzn.neighbourhoods.lists.odds import chance_of
@@ -64,6 +65,18 @@ def _add_splits(lists: Lists, item: int, node: int, longest: float) -> None:
             _append(lists, node, mode, True, way, longest)
 
 
+@kernel
+def _is_place_in_chains(lists: Lists, item: int, node: int) -> bool:
+    """The domains must allow both arcs, and one empty list stands for all."""
+    head = after(lists, node)
+    lists.state.work += 2
+    if not (is_item(lists, node) or is_item(lists, head)):
+        if lists.found_empty == lists.gathered:
+            return False
+        lists.found_empty = lists.gathered
+    return may_link(lists, node, item) and may_link(lists, item, head)
+
+
 @inline
 def _add(lists: Lists, item: int, node: int, longest: float) -> None:
     """A mode at the node is the one that is cheapest there, or now and then another."""
@@ -71,6 +84,8 @@ def _add(lists: Lists, item: int, node: int, longest: float) -> None:
     if own.stamp == lists.stamp or not is_open(lists, node):
         return
     own.stamp, best, least = lists.stamp, 0, FAR
+    if family_of(lists, item).is_headless and not _is_place_in_chains(lists, item, node):
+        return
     if lists.has_modes and family_of(lists, item).mode_side != AT_NODE:
         _add_splits(lists, item, node, longest)
         return
@@ -110,15 +125,30 @@ def _add_near(lists: Lists, item: int, is_thorough: bool, longest: float) -> Non
 
 
 @kernel
+def _add_last_resort(lists: Lists, item: int, longest: float) -> None:
+    """Adds an empty list if there is one. A blind insertion needs some place, even one that the domains forbid."""
+    family = family_of(lists, item)
+    for place in range(family.end_opener - 1, family.first_opener - 1, -1):
+        if lists.found_empty == lists.gathered:
+            break
+        _add(lists, item, lists.layout.openers[place], longest)
+    if lists.candidate_count == 0:
+        _append(lists, lists.layout.openers[family.first_opener], 0, False, 0.0, longest)
+
+
+@kernel
 def gather_candidates(lists: Lists, item: int, is_thorough: bool, longest: float) -> None:
     """Lists the places whose detours are no longer than that."""
     family, scale = family_of(lists, item), reach(lists, item)
     lists.stamp, lists.gathered, lists.candidate_count = lists.stamp + 1, lists.gathered + 1, 0
-    if is_thorough and family.end - family.first <= MOST_SCANNED:
+    is_sparse_and_small = family.is_sparse != 0 and family.end_item - family.first_item <= MOST_SCANNED
+    if is_sparse_and_small or (is_thorough and family.end - family.first <= MOST_SCANNED):
         for node in range(family.first, family.end):
             _add(lists, item, node, longest)
     else:
         _add_near(lists, item, is_thorough, longest)
+    if family.is_headless:
+        _add_last_resort(lists, item, longest)
     for place in range(0 if family.prices_cost else lists.candidate_count):
         candidate = lists.candidates[place]
         candidate.detour += scale * uniform(lists.state) * (TIE_NOISE if family.has_prices else 1.0)

@@ -4,6 +4,7 @@ from kangaroo_fzn.core.graph import NONE, in_domain
 from kangaroo_fzn.core.state import value_of
 from kangaroo_fzn.engine.lazy_propagation import assign
 from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.neighbourhoods.lists.arcs import may_link, shown_label
 from kangaroo_fzn.neighbourhoods.lists.prices import arc_in_modes, price
 from kangaroo_fzn.neighbourhoods.lists.tables import (
     AT_NODE,
@@ -252,6 +253,16 @@ def _write_flagged(lists: Lists, family: Family, is_forced: bool) -> bool:
     return _write_bench(lists, family, benched, is_forced) and is_whole
 
 
+@inline
+def _write_successor(lists: Lists, node: int, is_forced: bool) -> bool:
+    """An item of an open chain that cannot be shown as the last keeps its value, until it gets an arc."""
+    variable, head = node_of(lists, node).variable, after(lists, node)
+    if is_forced and family_of(lists, node).is_headless:
+        _put(lists, variable, shown_label(lists, node, head), True)
+        return True
+    return _put(lists, variable, node_of(lists, head).label, is_forced)
+
+
 @kernel
 def write_link(lists: Lists, node: int, is_forced: bool) -> bool:
     """Adds what follows the node to the simulation. Returns False if a domain or the length of a row forbids that."""
@@ -260,8 +271,7 @@ def write_link(lists: Lists, node: int, is_forced: bool) -> bool:
     if own.mode_variable != NONE and not own.is_anchor:
         _put(lists, own.mode_variable, lists.graph.domains[own.mode_variable].lower + lists.links[node].mode, True)
     if family.form != ROWS:
-        label = node_of(lists, after(lists, node)).label
-        return own.variable == NONE or _put(lists, own.variable, label, is_forced)
+        return own.variable == NONE or _write_successor(lists, node, is_forced)
     if opener == NONE or lists.links[opener].stamp == lists.stamp or node_of(lists, opener).variable == NONE:
         return True
     lists.links[opener].stamp = lists.stamp
@@ -285,6 +295,8 @@ def is_link_allowed(lists: Lists, node: int) -> bool:
     is_row = family_of(lists, node).form == ROWS
     if is_benched(lists, node):
         return True
+    if family_of(lists, node).is_headless:
+        return may_link(lists, node, after(lists, node))
     own = node_of(lists, lists.links[node].opener if is_row else node)
     for offset in range(0 if own.variable == NONE else own.room if is_row else 1):
         variable = lists.layout.places[own.variable + offset] if is_row else own.variable

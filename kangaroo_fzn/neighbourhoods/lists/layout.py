@@ -7,6 +7,7 @@ import numpy as np
 from kangaroo_fzn.core.graph import ELEMENT, LINEAR, LOOKUP, NONE, VARIABLE, Graph
 from kangaroo_fzn.core.guide import Guide
 from kangaroo_fzn.native.records import zeros
+from kangaroo_fzn.neighbourhoods.lists.caps import find_caps
 from kangaroo_fzn.neighbourhoods.lists.riders import find_flags, modes_below, modes_by_label
 from kangaroo_fzn.neighbourhoods.lists.scopes import MANY, scopes_of
 from kangaroo_fzn.neighbourhoods.lists.slopes import summands_of_cost
@@ -89,7 +90,7 @@ def lists_in_words(layout: Layout) -> list[str]:
     for family in layout.families[:]:
         items, lists = family["end_item"] - family["first_item"], family["end_opener"] - family["first_opener"]
         form = "by position" if family["form"] == ROWS else "by successor"
-        form += " in one row" * bool(family["is_joined"])
+        form += " in one row" * bool(family["is_joined"]) + " in open chains" * bool(family["is_headless"])
         modes = layout.nodes["modes"][layout.items[family["first_item"] : family["end_item"]]]
         form += ", with modes" * bool((modes > 1).any())
         prices = "the cost" if family["prices_cost"] else "tables" if family["has_prices"] else "nothing"
@@ -100,7 +101,11 @@ def lists_in_words(layout: Layout) -> list[str]:
 def _add_family(draft: Draft, wording: Successors | Rows) -> None:
     """The nodes with labels come first. After them come the opening and the closing anchor of each list, in turn."""
     placement, first, family = wording.placement, draft.length("nodes"), zeros(1, Family)
-    count = len(placement.labels)
+    count, shared = len(placement.labels), np.zeros(0, int)
+    if isinstance(wording, Successors) and wording.is_headless:
+        assert placement.padding is not None
+        most, shared = find_caps(draft.graph, draft.guide, wording.variables, placement.padding)
+        wording.firsts = np.full(most, NONE)
     lists = _count_lists(draft, wording) if isinstance(wording, Rows) else len(wording.firsts)
     nodes = zeros(count + 2 * lists, Node)
     nodes["variable"] = nodes["glued_to"] = nodes["partner"] = nodes["twin"] = nodes["mode_variable"] = NONE
@@ -116,7 +121,7 @@ def _add_family(draft: Draft, wording: Successors | Rows) -> None:
     if isinstance(wording, Rows):
         _lay_out_rows(draft, wording, family, nodes)
     else:
-        _lay_out_successors(draft, wording, family, nodes)
+        _lay_out_successors(draft, wording, family, nodes, shared)
     _add_modes(draft, placement, family, nodes)
     numbers = first + np.arange(len(nodes))
     family["first_label"] = draft.add("labelled", np.where(numbers < first + count, numbers, NONE))
@@ -164,7 +169,10 @@ def _add_modes(draft: Draft, placement: Placement, family: np.ndarray, nodes: np
         family["mode_side"] = ON_ENTERING if enters else ON_LEAVING
 
 
-def _lay_out_successors(draft: Draft, wording: Successors, family: np.ndarray, nodes: np.ndarray) -> None:
+def _lay_out_successors(
+    draft: Draft, wording: Successors, family: np.ndarray, nodes: np.ndarray, shared: np.ndarray
+) -> None:
+    """`shared` are constraints about every item."""
     graph, own, labels, first = draft.graph, wording.variables, wording.placement.labels, int(family["first"][0])
     count = len(own)
     nodes["variable"][:count], nodes["variable"][count::2] = own, wording.firsts
@@ -172,16 +180,19 @@ def _lay_out_successors(draft: Draft, wording: Successors, family: np.ndarray, n
     glued = np.flatnonzero(wording.is_anchor & (graph.domains["size"][own] == 1))
     nodes["glued_to"][glued] = first + graph.domains["lower"][own[glued]] - labels[0]
     is_within = (graph.bounds["lower"][own] <= labels) & (labels <= graph.bounds["upper"][own])
-    family["form"], family["can_lift"] = SUCCESSORS, (is_within | wording.is_anchor).all()
+    family["form"], family["can_lift"] = SUCCESSORS, wording.is_headless or (is_within | wording.is_anchor).all()
+    family["is_headless"] = wording.is_headless
+    family["is_sparse"] = wording.is_headless and graph.domains["size"][own].mean() <= 1 + count / 2
     owners = np.flatnonzero(nodes["variable"] != NONE)
     variables, positions = nodes["variable"][owners], positions_in(graph, own)
     scopes = scopes_of(graph, np.append(variables, positions), np.append(owners, np.full(len(positions), MANY)))
     _add_parts(draft, family, nodes, np.where(scopes["low"] == scopes["high"], scopes["low"], NONE), len(owners))
+    family["has_prices"] |= family["is_sparse"]
     held = graph.edges["match"][graph.terms["first"][positions]] - labels[0]
     is_known = (0 <= held) & (held < count)
     scopes = _with_attached(graph, np.append(variables, positions[is_known]), np.append(owners, held[is_known]))
     np.copyto(draft.subjects, first + scopes["high"], where=scopes["high"] >= 0)
-    _add_rules(draft, nodes, scopes, first)
+    _add_rules(draft, nodes, scopes, first, shared)
     _add_tags(draft, nodes, scopes, variables)
 
 
@@ -284,12 +295,14 @@ def _implied_twins(graph: Graph, guide: Guide) -> np.ndarray:
     return np.asarray(rules[is_implied])
 
 
-def _add_rules(draft: Draft, nodes: np.ndarray, scopes: np.ndarray, first: int) -> None:
+def _add_rules(draft: Draft, nodes: np.ndarray, scopes: np.ndarray, first: int, shared: np.ndarray) -> None:
     needed = draft.guide.needed[:]
     rules = needed[scopes["low"][needed] >= 0]
     lows, highs = scopes["low"][rules], scopes["high"][rules]
     is_pair = lows != highs
-    subjects, listed = np.append(lows, highs[is_pair]), np.append(rules, rules[is_pair])
+    items = np.flatnonzero(nodes["is_anchor"] == 0)
+    subjects = np.concatenate([lows, highs[is_pair], np.repeat(items, len(shared))])
+    listed = np.concatenate([rules, rules[is_pair], np.tile(shared, len(items))])
     order = np.argsort(subjects, kind="stable")
     bounds = draft.add("rules", listed[order]) + np.searchsorted(subjects[order], np.arange(len(nodes) + 1))
     nodes["first_rule"], nodes["end_rule"] = bounds[:-1], bounds[1:]

@@ -3,13 +3,14 @@
 import numpy as np
 
 from kangaroo_fzn.core.chance import shuffle
-from kangaroo_fzn.core.graph import NONE, Graph, in_domain
+from kangaroo_fzn.core.graph import NONE, Graph
 from kangaroo_fzn.core.state import State, new_state
 from kangaroo_fzn.engine.execution import begin
 from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.neighbourhoods.judge import Judge, advance
+from kangaroo_fzn.neighbourhoods.lists.arcs import may_link
 from kangaroo_fzn.neighbourhoods.lists.editing import (
     bench,
     insert,
@@ -137,20 +138,14 @@ def empty_lists(lists: Lists, judge: Judge, is_one_ring: bool) -> None:
     lists.is_building = 1
 
 
-@inline
-def _may_link(lists: Lists, tail: int, head: int) -> bool:
-    variable = node_of(lists, tail).variable
-    return variable == NONE or in_domain(lists.graph, variable, node_of(lists, head).label)
-
-
 @kernel
 def _fill_list(lists: Lists, opener: int) -> None:
     """Gives any item to an empty list, since the domain of its opener says that it must have one."""
     family = family_of(lists, opener)
     for _ in range(family.end_item - family.first_item):
         item = any_item(lists, family)
-        is_free = is_benched(lists, item) or _may_link(lists, before(lists, item), after(lists, item))
-        fits = _may_link(lists, opener, item) and _may_link(lists, item, after(lists, opener))
+        is_free = is_benched(lists, item) or may_link(lists, before(lists, item), after(lists, item))
+        fits = may_link(lists, opener, item) and may_link(lists, item, after(lists, opener))
         if is_free and fits and not lists.links[item].is_absent:
             bench(lists, item)
             insert(lists, item, opener)
@@ -164,7 +159,7 @@ def finish_building(lists: Lists, judge: Judge) -> bool:
     lists.is_building = 0
     for place in range(len(lists.layout.openers)):
         opener, head = lists.layout.openers[place], after(lists, lists.layout.openers[place])
-        if family_of(lists, opener).form != ROWS and not is_item(lists, head) and not _may_link(lists, opener, head):
+        if family_of(lists, opener).form != ROWS and not is_item(lists, head) and not may_link(lists, opener, head):
             _fill_list(lists, opener)
     is_whole = _show(lists, judge, False)
     for node in range(len(lists.links)):
@@ -208,6 +203,30 @@ def _read_joined(lists: Lists, family: Family) -> None:
             node = item
 
 
+@inline
+def _named_by(lists: Lists, item: int) -> int:
+    label = lists.state.cells[node_of(lists, item).variable].value
+    return labelled(lists.layout, family_of(lists, item), label)
+
+
+@kernel
+def _read_chains(lists: Lists, family: Family) -> None:
+    """Each item that no other names gets a list, as long as there is one."""
+    layout, number, lists.stamp = lists.layout, family.first_opener, lists.stamp + 1
+    for place in range(family.first_opener, family.end_opener):
+        link(lists, layout.openers[place], layout.openers[place] + 1)
+    for place in range(family.first_item, family.end_item):
+        if _named_by(lists, layout.items[place]) != NONE:
+            lists.links[_named_by(lists, layout.items[place])].stamp = lists.stamp
+    for place in range(family.first_item, family.end_item):
+        item = layout.items[place] + 0
+        if lists.links[item].stamp != lists.stamp and number < family.end_opener:
+            node, number = layout.openers[number] + 0, number + 1
+            while item != NONE and is_benched(lists, item):
+                insert(lists, item, node)
+                node, item = item, _named_by(lists, item)
+
+
 @kernel
 def _is_one_ring(lists: Lists, family: Family) -> bool:
     """Moving an anchor from one ring to another could leave a ring of items alone, on which no walk would end."""
@@ -227,8 +246,10 @@ def load_lists(lists: Lists) -> bool:
     _unlink_all(lists)
     for place in range(len(lists.layout.openers)):
         family = family_of(lists, lists.layout.openers[place])
-        if not family.is_joined:
+        if not (family.is_joined or family.is_headless):
             _read_list(lists, lists.layout.openers[place])
+        elif place == family.first_opener and family.is_headless:
+            _read_chains(lists, family)
         elif place == family.first_opener:
             _read_joined(lists, family)
     for node in range(len(lists.links)):

@@ -15,6 +15,7 @@ from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.native.kernels import entry, kernel
 from kangaroo_fzn.native.records import F64, I32, I64, Record, Table, zeros
 from kangaroo_fzn.neighbourhoods.judge import Judge, advance, cost_rise
+from kangaroo_fzn.neighbourhoods.lists.arcs import may_link
 from kangaroo_fzn.neighbourhoods.lists.editing import insert, keep_edits, set_mode, undo_edits, write_edits
 from kangaroo_fzn.neighbourhoods.lists.lifting import mute, unmute
 from kangaroo_fzn.neighbourhoods.lists.nearness import survey
@@ -277,7 +278,8 @@ def _join(merger: Merger, until: int) -> None:
         tail, head, merger.done = merger.pairs[merger.done].tail, merger.pairs[merger.done].head, merger.done + 1
         one, other = merger.beads[tail], merger.beads[head]
         lists.state.work += 2
-        if tail != head and one.far_end != head and _is_loose_end(one) and _is_loose_end(other):
+        is_allowed = tail != head and (not family_of(lists, tail).is_headless or may_link(lists, tail, head))
+        if is_allowed and one.far_end != head and _is_loose_end(one) and _is_loose_end(other):
             is_turned = one.following != NONE or other.preceding != NONE
             if not is_turned or distance(lists, tail, head) == distance(lists, head, tail):
                 _join_pair(merger, tail, head)

@@ -6,7 +6,7 @@ A small family is scanned whole. In a large one, each item looks among its neigh
 from kangaroo_fzn.core.chance import below, between
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import entry, inline, kernel
-from kangaroo_fzn.neighbourhoods.lists.prices import distance
+from kangaroo_fzn.neighbourhoods.lists.prices import separation
 from kangaroo_fzn.neighbourhoods.lists.tables import NEIGHBOURS, Family, Lists, family_of
 
 MOST_SCANNED = 800  # items
@@ -68,10 +68,10 @@ def _look_around(lists: Lists, item: int) -> None:
             other = neighbour(lists, via, below(lists.state, NEIGHBOURS))
             lists.state.work += 8
             if not is_neighbour(lists, item, other):
-                way = distance(lists, item, other)
+                way = separation(lists, item, other)
                 _consider(lists, item, other, way)
                 if way < lists.distances[NEIGHBOURS * (other + 1) - 1] and not is_neighbour(lists, other, item):
-                    _consider(lists, other, item, distance(lists, other, item))
+                    _consider(lists, other, item, separation(lists, other, item))
 
 
 @kernel
@@ -97,7 +97,7 @@ def _survey_next(lists: Lists) -> None:
         first = below(lists.state, count)  # Among equals, no item is then everyone's neighbour.
         for offset in range(count):
             other = items[family.first_item + (first + offset) % count]
-            _consider(lists, item, other, distance(lists, item, other))
+            _consider(lists, item, other, separation(lists, item, other))
 
 
 @entry

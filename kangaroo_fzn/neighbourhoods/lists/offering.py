@@ -34,7 +34,7 @@ def offer_edits(lists: Lists, judge: Judge, family: Family, leeway: float) -> bo
             change = simulate_settled(searcher, NO_MOVE if may_repair else judge.allowance)
         if change != NO_MOVE:
             lists.relief = max(lists.relief * RELIEF_DECAY, lists.rise - cost_rise(judge))
-            if not (family.prices_cost or family.can_lift):
+            if family.is_headless or not (family.prices_cost or family.can_lift):
                 observe_rise(judge, change, cost_rise(judge))
             if may_repair and change > judge.allowance:
                 searcher.enough = judge.allowance

@@ -6,8 +6,10 @@ from kangaroo_fzn.core.graph import NONE, clamp
 from kangaroo_fzn.engine.execution import begin, commit
 from kangaroo_fzn.engine.lazy_propagation import assign, refresh
 from kangaroo_fzn.native.kernels import as_float, entry, inline, kernel
+from kangaroo_fzn.neighbourhoods.lists.arcs import may_link, shown_label, slack
 from kangaroo_fzn.neighbourhoods.lists.tables import ROWS, Arc, Lists, Node, family_of, is_item, mode_of, node_of
 
+SLACK_PRICE = 1e-3  # so little that it only breaks ties
 SCATTER = 40_503  # spreads the rows of a table that is larger than the cache
 
 
@@ -57,7 +59,7 @@ def _probe(lists: Lists, tail: int, tail_mode: int, head: int, head_mode: int, f
         _set(lists, layout.places[owner.probe], node_of(lists, tail).label)
         _set(lists, layout.places[owner.probe + 1], node_of(lists, head).label)
     else:
-        _set(lists, owner.variable, node_of(lists, head).label)
+        _set(lists, owner.variable, shown_label(lists, tail, head))
     price = _sum_parts(lists, owner)
     lists.state.work += lists.pricer.work - started
     return price
@@ -98,11 +100,20 @@ def find_breaks(lists: Lists) -> None:
 @kernel
 def distance(lists: Lists, tail: int, head: int) -> float:
     """Returns the least price of an arc between two items in any modes, and leaves the cache alone."""
-    least = math.inf
+    least, family = math.inf, family_of(lists, tail)
+    if family.is_headless and not may_link(lists, tail, head):
+        return least
     for tail_mode in range(node_of(lists, tail).modes):
         for head_mode in range(node_of(lists, head).modes):
             least = min(least, _evaluate(lists, tail, tail_mode, head, head_mode))
-    return least
+    return least + SLACK_PRICE * slack(lists, tail, head) if family.is_sparse else least
+
+
+@kernel
+def separation(lists: Lists, item: int, other: int) -> float:
+    """Where the domains allow few arcs, an item is also near those that it may follow."""
+    way = distance(lists, item, other)
+    return min(way, distance(lists, other, item)) if family_of(lists, item).is_sparse else way
 
 
 @inline

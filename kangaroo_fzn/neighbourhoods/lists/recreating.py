@@ -91,6 +91,8 @@ def _learn_from(lists: Lists, judge: Judge, item: int, node: int, detour: float,
         lists.windfall = max(lists.windfall * WINDFALL_DECAY, -excess)
         lists.windfall *= lists.windfall > ROUNDING * abs(detour)
         suits = excess <= reach(lists, item) + 2.0 * lists.usual_excess
+    elif suits and family_of(lists, item).is_headless:  # On the bench it cost as much as a chain.
+        lists.windfall = max(lists.windfall * WINDFALL_DECAY, -cost_rise(judge))
     note_answer(lists, item, node, suits)
     return suits
 

@@ -4,6 +4,7 @@ from kangaroo_fzn.core.chance import below, between, one_in, stride
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.native.kernels import inline, kernel
 from kangaroo_fzn.neighbourhoods.judge import Judge
+from kangaroo_fzn.neighbourhoods.lists.arcs import may_link
 from kangaroo_fzn.neighbourhoods.lists.editing import bench, insert, link, set_mode, undo_edits
 from kangaroo_fzn.neighbourhoods.lists.nearness import near_item
 from kangaroo_fzn.neighbourhoods.lists.offering import is_promising, offer_edits
@@ -140,6 +141,8 @@ def _edit(lists: Lists, judge: Judge, item: int, leeway: float) -> bool:
     state, family, target = lists.state, family_of(lists, item), near_item(lists, item)
     opener = lists.layout.openers[between(state, family.first_opener, family.end_opener - 1)]
     target = opener if one_in(state, OPENER_PERIOD) else target
+    if family.is_sparse and not may_link(lists, target, item):
+        item, target = target, item
     if node_of(lists, item).is_optional and (is_benched(lists, item) or one_in(state, DROP_PERIOD)):
         return _use_bench(lists, item, target)
     if target == item or is_benched(lists, item) or not is_open(lists, target):

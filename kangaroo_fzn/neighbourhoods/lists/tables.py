@@ -33,6 +33,8 @@ class Family(Record):
     is_circuit: I8  # All its lists lie on one ring.
     is_joined: I8  # All its lists lie in one row, parted by the padding or else by flags.
     has_flags: I8
+    is_headless: I8  # Its lists are open chains: no variable names their first items, and the padding ends them.
+    is_sparse: I8  # They are, and the domains forbid most arcs.
     mode_side: I8
     can_lift: I8  # The variables can show an item on the bench, so the graph can price an insertion.
     has_prices: I8
@@ -170,13 +172,14 @@ class Lists(Record):
     may_leave_out: I64
     is_building: I64
     first_weight: F64  # the least that a violation weighs while the first lists are built
-    mutes: Table[I8]  # by term: the lifted items that a constraint is about
+    mutes: Table[I32]  # by term: the lifted items that a constraint is about
     muted_weights: Table[F64]
     tagged: Table[I64]  # by tag: its value when its item was taken out of the sums
     common_bulk: F64
     company_doubts: Table[F64]  # by where an item's partner is: for all items, and then for each
     usual_excess: F64  # of the cost of a chosen place over its detour
     gathered: I64  # counts the gatherings of candidates
+    found_empty: I64  # the last of those that had an empty list among open chains
     candidates: Table[Candidate]
     candidate_count: I64
     taken: Candidate  # the place that is being tried

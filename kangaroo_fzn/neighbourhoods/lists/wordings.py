@@ -16,6 +16,7 @@ from kangaroo_fzn.terms import circuit, element, linear
 
 LEAST_ITEMS = 5  # Fewer are no trouble to the general moves.
 LEAST_LINKED = 0.6  # the share of the places in rows that some term must compare with the next
+LEAST_ARCS = 4  # for each item, from which on it is no accident that none may follow itself
 MOST_WORDINGS = 8  # that are looked at, the largest first; each takes a pass over the graph
 MOST_PASSED = 2_000_000  # terms, in the passes for further circuits, as there may be one for each vehicle
 
@@ -38,6 +39,7 @@ class Successors:
     variables: np.ndarray  # by label
     firsts: np.ndarray  # variables that name the first item of a list, which then ends with the padding
     is_anchor: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))  # by label
+    is_headless: bool = False  # Any item that no other names begins a list.
 
 
 @dataclass
@@ -58,7 +60,8 @@ def find_wordings(graph: Graph, guide: Guide) -> Iterator[Successors | Rows]:
     for placement in placements[: min(max(MOST_WORDINGS, circuits), MOST_WORDINGS + MOST_PASSED // max(1, graph.live))]:
         variables = placement.variables
         if len(placement.labels) >= LEAST_ITEMS and not is_taken[variables].any():
-            if wording := (not placement.is_circuit and _as_rows(graph, placement)) or _as_successors(graph, placement):
+            wording = (not placement.is_circuit and _as_rows(graph, placement)) or _as_successors(graph, placement)
+            if wording := wording or _as_open_chains(graph, placement):
                 is_taken[variables] = True
                 yield wording
 
@@ -163,6 +166,22 @@ def _as_successors(graph: Graph, placement: Placement) -> Successors | None:
     if len(np.unique(targets)) < len(targets) or not (is_anchor & ~is_fixed).any():  # No lists can be made of these.
         return None
     return Successors(placement, variables, variables[:0], is_anchor) if (~is_anchor).sum() >= LEAST_ITEMS else None
+
+
+def _as_open_chains(graph: Graph, placement: Placement) -> Successors | None:
+    """The values must name the variables' own items: they index an array of those, or no item may name itself."""
+    variables, padding, count = placement.variables, placement.padding, len(placement.variables)
+    if padding is None:
+        return None
+    labels = np.arange(count) + (padding + 1 if padding < placement.labels[0] else padding - count)
+    if placement.labels[0] < labels[0] or placement.labels[-1] > labels[-1]:
+        return None
+    has_arcs = (graph.domains["size"][variables] - 1).mean() >= LEAST_ARCS
+    if not (has_arcs and not _may_hold(graph, variables, labels).any()):
+        if not any(_arrays_along(graph, variables, length) for length in (count, count + 1)):
+            return None
+    chains = Placement(variables, labels, placement.constraints, padding)
+    return Successors(chains, variables, variables[:0], np.zeros(count, bool), is_headless=True)
 
 
 def _are_items_last(graph: Graph, variables: np.ndarray, arrays: list[np.ndarray]) -> bool:
