@@ -5,7 +5,7 @@ from typing import NamedTuple
 from kangaroo_fzn.neighbourhoods.lists.tables import ROWS, SUCCESSORS
 
 DATA = """include "circuit.mzn"; include "subcircuit.mzn"; include "all_different.mzn";
-include "alldifferent_except_0.mzn"; include "global_cardinality.mzn";
+include "alldifferent_except_0.mzn"; include "alldifferent_except.mzn"; include "global_cardinality.mzn";
 int: n = 6; set of int: C = 1..n;
 array [0..n] of int: x = array1d(0..n, [5, 0, 9, 2, 8, 1, 7]);
 array [0..n] of int: y = array1d(0..n, [4, 1, 8, 9, 0, 5, 5]);
@@ -99,6 +99,23 @@ WORDINGS = {
         constraint forall (c in C) (load[c] = load[next[c]] + weight[c]);""",
         "sum (i in 1..n + 2) (d[at[i], at[next[i]]])",
         "base[1] = 0 /\\ base[2] < 2",
+    ),
+    "open chains with a cap": Wording(
+        SUCCESSORS,
+        """array [C] of var 0..n: prev; array [C] of var 0..14: load; array [C] of var 0..20: leg;
+        constraint alldifferent_except_0(prev) /\\ count(prev, 0) <= 2;
+        constraint forall (c in C) (if prev[c] = 0 then load[c] = weight[c] /\\ leg[c] = 1
+          else load[c] = load[prev[c]] + weight[c] /\\ leg[c] = d[prev[c], c] endif);""",
+        "sum (leg)",
+        "forall (c in C) (load[c] <= 10) /\\ load[1] > 3",
+    ),
+    "open chains with few arcs": Wording(
+        SUCCESSORS,
+        """array [C] of var 1..n + 1: next; array [C] of var 0..19: left; constraint alldifferent_except(next, {n + 1});
+        constraint forall (c in C) (next[c] in {n + 1} union {k | k in C where x[k] > x[c] /\\ d[c, k] < 12});
+        constraint forall (c in C) (left[c] = weight[c] + if next[c] > n then 0 else left[next[c]] endif);""",
+        "sum (c in C) (if next[c] > n then 15 else d[c, next[c]] endif)",
+        "forall (c in C) (left[c] <= 7)",
     ),
     "separators": Wording(
         ROWS,

@@ -77,8 +77,9 @@ def test_the_links_and_the_terms_agree_with_the_variables_after_any_moves(name):
         is_requisite, links = strategy.state.cells["requisite"] != 0, lists.links["after"].copy()
         assert (fresh.cells["value"][is_requisite] == strategy.state.cells["value"][is_requisite]).all()
         assert not fresh.cells["value"][problem.ownership.lists.kept[:]].any() and not lists.mutes[:].any()
-        assert load_lists(lists)  # Flags do not say which of the lists are the empty ones.
-        assert (lists.links["after"] == links).all() or lists.layout.families["has_flags"].any()
+        assert load_lists(lists)  # Flags and open chains do not say which of the lists are the empty ones.
+        families = lists.layout.families
+        assert (lists.links["after"] == links).all() or (families["has_flags"] | families["is_headless"]).any()
         if strategy.searcher.best_violations == 0:
             assert problem.cost_if_solution(strategy.searcher.best_values[:]) == strategy.searcher.best_cost
         compared += 1

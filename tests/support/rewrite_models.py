@@ -263,3 +263,65 @@ def cases(maker):
         factors, parts = [random.choice([1, -1]), *maker.weights(1)], [result, random.choice(inputs)]
         maker.post("int_lin_eq_reif", factors, parts, random.randint(-1, 2), equation, defines=equation)
         maker.post("bool_clause", *random.choice([([equation], [condition]), ([equation, condition], [])]))
+
+
+def _reified(maker, predicate, *arguments):
+    holds = maker.boolean()
+    maker.post(predicate, *arguments, holds, defines=holds)
+    return holds
+
+
+def _conclusion(maker, inputs, results, flag):
+    """Mostly an equation for each result and one for the flag, and sometimes a mere limit."""
+    random, parts = maker.random, []
+    for result in results:
+        predicate = "int_lin_eq_reif" if random.random() < 0.92 else "int_lin_le_reif"
+        factors, other = [random.choice([1, 1, -1]), random.choice([-1, -1, 1, 0])], random.choice(inputs + results)
+        parts.append(_reified(maker, predicate, factors, [result, other], random.randint(0, 1)))
+    test = _reified(maker, "int_le_reif", random.choice(inputs), 1)
+    parts.append(random.choice([flag, test, _reified(maker, "bool_eq_reif", flag, test)]))
+    return _reified(maker, "array_bool_and", parts)
+
+
+def branches(maker):
+    """Results have equations in the branches of an if-then-else, or under conditions that may overlap or leave gaps."""
+    random, flag = maker.random, maker.boolean()
+    inputs, results = maker.integers(3, 0, 2), maker.integers(random.randint(1, 2), -3, 4, holes=0.3)
+
+    def condition():
+        predicate = random.choice(["int_eq_reif", "int_le_reif", "int_ne_reif"])
+        return _reified(maker, predicate, inputs[0], random.choice([0, 1, 1, inputs[1]]))
+
+    tests = [condition() if random.random() < 0.7 else _reified(maker, "bool_or", condition(), condition())]
+    tests += [condition() for _ in range(random.randint(0, 1))]
+    conclusions, wording = [_conclusion(maker, inputs, results, flag) for _ in range(3)], random.randrange(4)
+    if wording == 0:
+        maker.post("kangaroo_if_then_else_bool", [*tests, True], conclusions[: len(tests) + 1], True)
+    elif wording == 1:
+        for _ in range(2):
+            cells = [random.choice([1, inputs[2], *results]) for _ in range(len(tests) + 2)]
+            maker.post("kangaroo_if_then_else_int", [*tests, True], cells[1:], cells[0])
+    elif wording == 2:
+        for test, conclusion in zip(tests, conclusions, strict=False):
+            maker.post("bool_clause", [conclusion], [test])
+        maker.post("bool_clause", [conclusions[-1], *maker.some(tests, 2)], [])
+    else:
+        for conclusion, value in zip(conclusions, random.choice([[0, 1, 2], [0, 1, 2], [0, 1, 1]]), strict=True):
+            maker.post("bool_clause", [conclusion], [_reified(maker, "int_eq_reif", inputs[0], value)])
+
+
+def arcs(maker):
+    """An implication for each arc passes a time on, by predecessors or by successors that may not all differ."""
+    random, count, is_forward = maker.random, 5, maker.random.random() < 0.5
+    links, times = maker.integers(count, 0, count), maker.integers(count, 0, 3)
+    for value in range(1, count + 1 - (random.random() < 0.3)):
+        maker.post("kangaroo_count", links, value, maker.integer(0, 1, valued=False))
+    for head, time in enumerate(times):
+        maker.post("int_ne", links[head], head + 1)
+        taken = []
+        for tail in set(range(count)) - {head}:
+            link, value = (links[tail], head + 1) if is_forward else (links[head], tail + 1)
+            taken.append(_reified(maker, "int_eq_reif", link, value))
+            step = _reified(maker, "int_lin_eq_reif", [1, -1], [time, times[tail]], random.randint(1, 3))
+            maker.post("bool_clause", [step], taken[-1:])
+        maker.post("bool_clause", [_reified(maker, "int_eq_reif", time, random.randint(1, 2)), *taken], [])

@@ -75,6 +75,8 @@ TRIALS = {
     "bounds": Trial(families.unbounded, changes(registry, "infer_bounds")),
     "cheapest_cells": Trial(families.cheapest_cells, changes(registry, "define_cheapest"), OPTIMISING),
     "pairs": Trial(families.pairs, changes(registry, "merge_pairs")),
+    "branches": Trial(families.branches, changes(registry, "define_by_branches")),
+    "arcs": Trial(families.arcs, changes(registry, "define_by_branches"), OPTIMISING),
     "cases": Trial(families.cases, changes(registry, "define_by_cases")),
 }
 
@@ -147,6 +149,14 @@ def _post_for_gecode(model: Model, predicate, *arguments):
             is_pair = model.add_variable(f"pair{len(model.variables)}", "bool")
             model.post("int_eq_reif", x, j, is_pair)
             model.post("int_eq_reif", y, i, is_pair)
+    elif predicate.startswith("kangaroo_if_then_else"):
+        tests, cells, result = arguments
+        for taken, cell in enumerate(cells):
+            is_equal = model.add_variable(f"equal{len(model.variables)}", "bool")
+            model.post(f"{predicate.rsplit('_', 1)[1]}_eq_reif", cell, result, is_equal)
+            model.post("bool_clause", [is_equal, *tests[:taken]], [tests[taken]])
+    elif predicate == "kangaroo_count":
+        model.post("count", *arguments)
     else:
         names = {"kangaroo_all_different": "all_different_int", "kangaroo_table": "gecode_table_int"}
         model.constraints.append(Constraint(names.get(predicate, predicate), arguments))

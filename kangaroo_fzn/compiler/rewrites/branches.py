@@ -21,7 +21,7 @@ from kangaroo_fzn.model import IntSet
 GUARD_DEPTH = 4
 MAX_SEEDS = 3  # cases from which a variable's others are sought
 MAX_COMPARED = 24  # cases that are compared in pairs
-FIRST_PATIENCE, PATIENCE_PER_CASE = 10_000, 8  # cases that are looked at in vain: at first, and for each that serves
+FIRST_PATIENCE, PATIENCE_PER_LITERAL = 10_000, 4  # literals to read in vain: at first, and for each that serves
 
 
 def define_by_branches(network: Network, definitions: Definitions, find_introduced: Callable[[], set[int]]) -> None:
@@ -29,17 +29,22 @@ def define_by_branches(network: Network, definitions: Definitions, find_introduc
     circular = _read(network, definitions, implications)
     if not implications.concluded:
         return
-    finder = Finder(network, definitions, implications)
+    finder = Finder(network, definitions)
     chosen, patience = {}, FIRST_PATIENCE
     for variable in _unknowns(network, definitions.keys() - circular, implications, find_introduced()):
-        if cases := finder.take_cases(variable):
-            chosen[variable] = cases
-        patience += PATIENCE_PER_CASE * len(cases) - implications.count_cases(variable)
+        cases = implications.cases_of(variable, finder.used)
+        if partition := finder.take_partition(cases):
+            chosen[variable] = partition
+        patience += PATIENCE_PER_LITERAL * _length(partition) - _length(cases)
         if patience < 0:
             break
     origins = {x: network.relations[implications.all[cases[0].implication].place].origin for x, cases in chosen.items()}
     _drop_used(network, definitions, implications, finder, circular)
     define_selections(network, definitions, chosen, origins, finder.deep)
+
+
+def _length(cases: list[Case]) -> int:
+    return sum(len(case.guard) + 1 for case in cases)
 
 
 def _read(network: Network, definitions: Definitions, implications: Implications) -> set[int]:
@@ -71,15 +76,15 @@ def _unknowns(network: Network, defined: set[int], implications: Implications, i
 class Finder:
     """Finds cases of which exactly one applies. An implication serves one variable only."""
 
-    def __init__(self, network: Network, definitions: Definitions, implications: Implications) -> None:
-        self._network, self._implications = network, implications
+    def __init__(self, network: Network, definitions: Definitions) -> None:
+        self._network = network
         self._shallow, self.deep = (Guards(network, definitions, depth) for depth in (0, GUARD_DEPTH))
         self.used: set[int] = set()
 
-    def take_cases(self, variable: int) -> list[Case]:
-        cases = [case for case in self._implications.cases_of(variable) if case.implication not in self.used]
+    def take_partition(self, cases: list[Case]) -> list[Case]:
+        """A condition that is too long to be read through may still be told from its own negation."""
         seeds = sorted(cases, key=lambda case: len(case.value.summands))[:MAX_SEEDS]
-        for guards in self.deep, self._shallow:
+        for guards in [self.deep] + [self._shallow] * (len(cases) <= MAX_SEEDS):
             cubes = {case: guards.cubes(case.guard) for case in cases}
             for seed in seeds:
                 others = [case for case in cubes if case != seed and are_disjoint(cubes[seed], cubes[case])]
@@ -109,12 +114,23 @@ class Finder:
         return len(set(subjects)) == len(subjects) and values.size == 1 and self._holds_once(subjects, values.lower)
 
     def _holds_once(self, subjects: tuple[object, ...], value: int) -> bool:
-        return any(value not in excepted and members.issuperset(subjects) for members, excepted in self._distinct)
+        if any(value not in excepted and members.issuperset(subjects) for members, excepted in self._distinct):
+            return True
+        return any(members.issuperset(subjects) for members in self._counted.get(value, ()))
 
     @cached_property
     def _distinct(self) -> list[tuple[set[int], IntSet]]:
         relations = self._network.required("all_different", "all_different_except", "circuit", "subcircuit")
         return [({*r.operands}, r.data[1] if r.operator == "all_different_except" else IntSet()) for r in relations]
+
+    @cached_property
+    def _counted(self) -> dict[int, list[set[int]]]:
+        """Maps a value to the sets of variables among which a count allows it once."""
+        network, counted = self._network, defaultdict(list)
+        for _, (_, total, (value, *members), weights, _, _) in network.placed("count"):
+            if value in network.fixed and not weights and network.domains[total].upper <= 1:
+                counted[network.fixed[value]].append(set(members))
+        return counted
 
 
 def _drop_used(

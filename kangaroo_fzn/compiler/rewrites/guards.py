@@ -11,7 +11,7 @@ from kangaroo_fzn.compiler.rewrites.definitions import Definitions
 from kangaroo_fzn.model import IntSet
 
 MAX_CUBES = 16  # of a conjunction of disjunctions
-MAX_SPLITS = 8  # one within the other
+MAX_SPLITS, MAX_SPLIT_TESTS = 6, 64  # one within the other, and the tests among which it is worth splitting
 
 Literal = int  # a Boolean, or its bitwise complement for its negation
 Subject = int | tuple[tuple[int, int], ...]  # a variable, or a sum as pairs of a variable and its factor
@@ -56,7 +56,7 @@ class Guards:
                 left[subject] = self._values(subject, left) - values
                 if not left[subject]:
                     return True
-        if not cubes or not splits:
+        if not splits or not 0 < sum(map(len, cubes)) <= MAX_SPLIT_TESTS:
             return False
         subject, values = next(iter(min(cubes, key=len).items()))
         halves = values, self._values(subject, left) - values

@@ -81,18 +81,19 @@ class Implications:
     def count_cases(self, variable: int) -> int:
         return len(self._mentions.get(variable, ()))
 
-    def cases_of(self, variable: int) -> Iterator[Case]:
-        for number, slot in self._mentions[variable]:
-            _, literals, sides = self.all[number]
-            guard = tuple(~literal for other, literal in enumerate(literals) if other != slot)
-            if sides:
-                value = self._solved(variable, dict(zip(sides, (1, -1), strict=True)), 0)
-            elif variable in (literals[slot], ~literals[slot]):
-                value = Value((), int(literals[slot] >= 0))
-            else:
-                operands, (factors, total, _, _) = self._network.relations[self._definitions[literals[slot]]][2:4]
-                value = self._solved(variable, dict(zip(operands, factors, strict=True)), total)
-            yield Case(number, guard, value)
+    def cases_of(self, variable: int, used: set[int]) -> list[Case]:
+        return [self._case(variable, number, slot) for number, slot in self._mentions[variable] if number not in used]
+
+    def _case(self, variable: int, number: int, slot: int) -> Case:
+        _, literals, sides = self.all[number]
+        if sides:
+            value = self._solved(variable, dict(zip(sides, (1, -1), strict=True)), 0)
+        elif variable in (literals[slot], ~literals[slot]):
+            value = Value((), int(literals[slot] >= 0))
+        else:
+            operands, (factors, total, _, _) = self._network.relations[self._definitions[literals[slot]]][2:4]
+            value = self._solved(variable, dict(zip(operands, factors, strict=True)), total)
+        return Case(number, tuple(~literal for other, literal in enumerate(literals) if other != slot), value)
 
     def _solved(self, variable: int, factors: dict[int, int], total: int) -> Value:
         fixed, sign = self._network.fixed, factors.pop(variable)

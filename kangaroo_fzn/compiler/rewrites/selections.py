@@ -142,7 +142,8 @@ class Writer:
         if key not in self._made:
             result = self._made[key] = network.variable(domain)
             if network.is_open(result):
-                define(network, self._definitions, result, SOLVED, Relation(operator, result, operands, data, network.origin))
+                relation = Relation(operator, result, operands, data, network.origin)
+                define(network, self._definitions, result, SOLVED, relation)
         return self._made[key]
 
 

@@ -185,7 +185,8 @@ def _lay_out_successors(
     family["is_sparse"] = wording.is_headless and graph.domains["size"][own].mean() <= 1 + count / 2
     owners = np.flatnonzero(nodes["variable"] != NONE)
     variables, positions = nodes["variable"][owners], positions_in(graph, own)
-    scopes = scopes_of(graph, np.append(variables, positions), np.append(owners, np.full(len(positions), MANY)))
+    remote = np.append(positions, _cyclic_elements(graph) if wording.is_headless else positions[:0])
+    scopes = scopes_of(graph, np.append(variables, remote), np.append(owners, np.full(len(remote), MANY)))
     _add_parts(draft, family, nodes, np.where(scopes["low"] == scopes["high"], scopes["low"], NONE), len(owners))
     family["has_prices"] |= family["is_sparse"]
     held = graph.edges["match"][graph.terms["first"][positions]] - labels[0]
@@ -194,6 +195,12 @@ def _lay_out_successors(
     np.copyto(draft.subjects, first + scopes["high"], where=scopes["high"] >= 0)
     _add_rules(draft, nodes, scopes, first, shared)
     _add_tags(draft, nodes, scopes, variables)
+
+
+def _cyclic_elements(graph: Graph) -> np.ndarray:
+    """What these read, such as a time along a chain, depends on more than one arc."""
+    terms = graph.terms[: graph.live]
+    return np.flatnonzero((terms["kind"] == ELEMENT) & (terms["shape"] == element.OPEN))
 
 
 def _lay_out_rows(draft: Draft, wording: Rows, family: np.ndarray, nodes: np.ndarray) -> None:
