@@ -104,8 +104,8 @@ WORDINGS = {
         SUCCESSORS,
         """array [C] of var 0..n: prev; array [C] of var 0..14: load; array [C] of var 0..20: leg;
         constraint alldifferent_except_0(prev) /\\ count(prev, 0) <= 2;
-        constraint forall (c in C) (if prev[c] = 0 then load[c] = weight[c] /\\ leg[c] = 1
-          else load[c] = load[prev[c]] + weight[c] /\\ leg[c] = d[prev[c], c] endif);""",
+        constraint forall (c in C) (prev[c] = 0 -> load[c] = weight[c] /\\ leg[c] = 1);
+        constraint forall (b, c in C) (prev[c] = b -> load[c] = load[b] + weight[c] /\\ leg[c] = d[b, c]);""",
         "sum (leg)",
         "forall (c in C) (load[c] <= 10) /\\ load[1] > 3",
     ),

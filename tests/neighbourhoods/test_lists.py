@@ -47,6 +47,15 @@ def test_a_wording_is_found_and_a_side_constraint_that_binds_is_met(name):
     assert reach_optimum(f"{DATA}{text} constraint {side}; solve minimize {cost};")[0] > plain
 
 
+@pytest.mark.parametrize(("name", "lists"), [("open chains with a cap", 2), ("open chains with few arcs", 6)])
+def test_open_chains_get_the_lists_that_the_model_allows_and_nothing_else_is_searched(name, lists):
+    _, text, cost, _ = WORDINGS[name]
+    problem = compile_model(flatten(f"{DATA}{text} solve minimize {cost};"), Settings())
+    layout = problem.ownership.lists
+    assert layout.families["is_headless"].all() and len(layout.openers) == lists
+    assert set(problem.guide.movable[:]) <= set(layout.nodes["variable"])
+
+
 @pytest.mark.parametrize("name", SEVERAL)
 def test_several_structures_work_on_one_state(name):
     text, cost, families = SEVERAL[name]

@@ -33,7 +33,7 @@ def define_by_branches(network: Network, definitions: Definitions, find_introduc
     chosen, patience = {}, FIRST_PATIENCE
     for variable in _unknowns(network, definitions.keys() - circular, implications, find_introduced()):
         cases = implications.cases_of(variable, finder.used)
-        if partition := finder.take_partition(cases):
+        if partition := finder.take_partition(variable, cases):
             chosen[variable] = partition
         patience += PATIENCE_PER_LITERAL * _length(partition) - _length(cases)
         if patience < 0:
@@ -81,8 +81,9 @@ class Finder:
         self._shallow, self.deep = (Guards(network, definitions, depth) for depth in (0, GUARD_DEPTH))
         self.used: set[int] = set()
 
-    def take_partition(self, cases: list[Case]) -> list[Case]:
+    def take_partition(self, variable: int, cases: list[Case]) -> list[Case]:
         """A condition that is too long to be read through may still be told from its own negation."""
+        cases = [case for case in cases if not any(variable in cube for cube in self.deep.cubes(case.guard))]
         seeds = sorted(cases, key=lambda case: len(case.value.summands))[:MAX_SEEDS]
         for guards in [self.deep] + [self._shallow] * (len(cases) <= MAX_SEEDS):
             cubes = {case: guards.cubes(case.guard) for case in cases}

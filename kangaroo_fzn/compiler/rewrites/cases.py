@@ -1,8 +1,8 @@
 """Defines an auxiliary variable that implications fix case by case: `c1 -> y = a`, `c2 -> y = b`.
 
 It takes the value of the last case that applies, or else that of a new free variable. The implications
-stay, so nothing is lost, but a move that changes a condition no longer breaks them. MiniZinc ties the
-stand-in for a partial expression to the real one in this way.
+stay, so nothing is lost, but a move that changes a condition no longer breaks them. This takes what
+`branches` leaves: cases that may overlap, or leave the variable free.
 """
 
 from collections import defaultdict

@@ -159,4 +159,5 @@ class Implications:
 
 
 def _is_equality(relation: Relation) -> bool:
-    return relation.operator == "linear" and relation.data.low == relation.data.high and relation.data.inside
+    is_equation = relation.operator == "linear" and relation.data.low == relation.data.high and relation.data.inside
+    return is_equation and len(set(relation.operands)) == len(relation.operands)
