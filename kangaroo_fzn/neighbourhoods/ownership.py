@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kangaroo_fzn.core.graph import Graph
+from kangaroo_fzn.core.graph import NONE, Graph
 from kangaroo_fzn.core.guide import Guide
 from kangaroo_fzn.local_search.followers.finding import find_followers
 from kangaroo_fzn.local_search.followers.tables import Roles
 from kangaroo_fzn.neighbourhoods.assignments.finding import assignments_in_words, find_assignments
+from kangaroo_fzn.neighbourhoods.assignments.symmetry import find_pairings
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assignments
 from kangaroo_fzn.neighbourhoods.lists.layout import find_lists, lists_in_words, owned_variables
 from kangaroo_fzn.neighbourhoods.lists.tables import Layout
@@ -31,9 +32,12 @@ def find_ownership(graph: Graph, guide: Guide, settings: Settings, wants_assignm
     lists = find_lists(graph, guide) if settings.uses("lists") else None
     if not (lists or wants_assignments):
         return Ownership()
+    pairings = find_pairings(graph)
+    if lists and pairings.rounds and (pairings.seats[owned_variables(lists)] != NONE).any():
+        lists = None  # A partner looks like a successor, but no list is symmetric.
     is_taken = np.zeros(len(graph.domains), bool)
     is_taken[owned_variables(lists) if lists else []] = True
     followers = find_followers(graph, guide, is_taken) if settings.uses("followers") else None
     is_taken[followers.members[:] if followers else []] = True
-    assignments = find_assignments(graph, guide, is_taken) if settings.uses("assignments") else None
+    assignments = find_assignments(graph, guide, is_taken, pairings) if settings.uses("assignments") else None
     return Ownership(lists, assignments, followers) if lists or assignments else Ownership()

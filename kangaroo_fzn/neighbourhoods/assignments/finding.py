@@ -25,7 +25,7 @@ from kangaroo_fzn.core.graph import (
 from kangaroo_fzn.core.guide import PERMUTATION, Guide
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table, zeros
-from kangaroo_fzn.neighbourhoods.assignments.tables import Assignment, Assignments
+from kangaroo_fzn.neighbourhoods.assignments.tables import Assignment, Assignments, Pairings
 from kangaroo_fzn.terms import element, linear
 
 LEAST_MEMBERS, LEAST_VALUES = 6, 3  # Fewer are no trouble to the general moves.
@@ -52,7 +52,7 @@ class Surveys(Record):
     of: Table[Survey]
 
 
-def find_assignments(graph: Graph, guide: Guide, is_taken: np.ndarray) -> Assignments | None:
+def find_assignments(graph: Graph, guide: Guide, is_taken: np.ndarray, pairings: Pairings) -> Assignments | None:
     """Leaves out the variables that are taken, as by a list."""
     count, surveys = len(graph.domains), Surveys(of=graph.live)
     surveys.of["parent"][:], surveys.of["witness"][:], surveys.of["indexer"][:] = np.arange(graph.live), NONE, NONE
@@ -77,6 +77,7 @@ def find_assignments(graph: Graph, guide: Guide, is_taken: np.ndarray) -> Assign
     ranks[by_size] = np.arange(len(members))
     found = Assignments(of=rows, members=members, places=places, by_size=by_size, ranks=ranks, numbers=numbers)
     found.first_clique, found.cliques = _cliques_by_member(graph, guide, places != NONE)
+    found.pairings = pairings
     return found if len(rows) else None
 
 
@@ -99,6 +100,8 @@ def assignments_in_words(assignments: Assignments) -> list[str]:
     rows = assignments.of[:]
     values = f"{(rows['high'] - rows['low']).max() + 1:,} values"
     shape = f"{len(rows):,} assignments of up to {values}" if len(rows) > 1 else f"one assignment of {values}"
+    if rounds := assignments.pairings.rounds:
+        shape += f", which pair {assignments.pairings.players:,} players" + f" in {rounds:,} rounds" * (rounds > 1)
     return [f"neighbourhood (assignments): {len(assignments.members):,} variables in {shape}"]
 
 

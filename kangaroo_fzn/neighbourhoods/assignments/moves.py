@@ -10,12 +10,20 @@ from kangaroo_fzn.local_search.followers.settling import NO_MOVE
 from kangaroo_fzn.local_search.moves.values import other_value, wished_value
 from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.native.kernels import kernel
-from kangaroo_fzn.neighbourhoods.assignments import cliques, exchanges, lines, recreating, shortlists, sketching
+from kangaroo_fzn.neighbourhoods.assignments import (
+    cliques,
+    exchanges,
+    lines,
+    pairings,
+    recreating,
+    shortlists,
+    sketching,
+)
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, Assignments, any_member, assignment_of
 from kangaroo_fzn.neighbourhoods.judge import Judge, cost_rise, merit, observe_rise, offer
 
-SHIFT, SWAP, SWAP_ALIKE, CHAIN, SHORT_KEMPE, LONG_KEMPE, ROW_CYCLE = range(7)
-SWAP_IN_LINE, SWAP_RUNS, FILL_RUN, STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(7, 18)
+SHIFT, SWAP, SWAP_ALIKE, CHAIN, SHORT_KEMPE, LONG_KEMPE, ROUNDS, PLAYERS, SIDES, ROW_CYCLE = range(10)
+SWAP_IN_LINE, SWAP_RUNS, FILL_RUN, STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(10, 21)
 PRIORS = {
     SHIFT: 1,
     SWAP: 1,
@@ -23,6 +31,9 @@ PRIORS = {
     CHAIN: 1,
     SHORT_KEMPE: 2,
     LONG_KEMPE: 1,
+    ROUNDS: 3,
+    PLAYERS: 3,
+    SIDES: 1,
     ROW_CYCLE: 1,
     SWAP_IN_LINE: 1,
     SWAP_RUNS: 1,
@@ -35,6 +46,7 @@ PRIORS = {
     CLOSE: 0.1,
     OPEN: 0.1,
 }
+LAST_SAMPLED = SIDES  # The moves up to this one give the temperature its scale.
 MOST_IN_SHORT_CHAIN, MOST_IN_LONG_CHAIN = 3, 100  # members
 REVIEW_PERIOD, WORK_PER_TRY = 3000, 500  # in tries, of which a dear move counts as several
 
@@ -43,6 +55,8 @@ def new_assigner(assignments: Assignments, graph: Graph, state: State, adapts: b
     priors = [PRIORS[move] for move in range(MOVES)]
     if np.diff(assignments.first_clique[:]).max(initial=0) < 2:  # Where no cliques overlap, swaps keep them.
         priors[SHORT_KEMPE] = priors[LONG_KEMPE] = priors[ROW_CYCLE] = 0
+    if not assignments.pairings.rounds:
+        priors[ROUNDS] = priors[PLAYERS] = priors[SIDES] = 0
     return Assigner(
         assignments=assignments,
         graph=graph,
@@ -89,6 +103,19 @@ def _simulate_in_cliques(assigner: Assigner, judge: Judge, move: int, variable: 
 
 
 @kernel
+def _simulate_in_pairs(assigner: Assigner, judge: Judge, move: int, variable: int, value: int) -> float:
+    searcher = judge.searcher
+    if move == ROUNDS:
+        is_staged = pairings.stage_rounds(assigner, searcher.staged, variable, value)
+    elif move == PLAYERS:
+        is_staged = pairings.stage_players(assigner, searcher.staged, variable, value)
+    else:
+        is_staged = pairings.stage_sides(assigner, searcher.staged, variable)
+    has_moved = is_staged and searcher.staged.count > 0 and cliques.apply_within_groups(assigner, searcher)
+    return simulate_settled(searcher, judge.allowance) if has_moved else NO_MOVE
+
+
+@kernel
 def _simulate_in_lines(assigner: Assigner, judge: Judge, move: int, variable: int, value: int) -> float:
     if move == FILL_RUN:
         has_moved = lines.fill_run(assigner, judge, variable, value)
@@ -107,6 +134,8 @@ def _simulate(assigner: Assigner, judge: Judge, move: int, variable: int, value:
         return exchanges.swap_alike(assigner, judge, variable)
     if move == CHAIN:
         return exchanges.chain(assigner, judge, variable, value)
+    if ROUNDS <= move <= SIDES:
+        return _simulate_in_pairs(assigner, judge, move, variable, value)
     if move <= ROW_CYCLE:
         return _simulate_in_cliques(assigner, judge, move, variable, value)
     if move <= FILL_RUN:
@@ -141,14 +170,14 @@ def _try_sketched(assigner: Assigner, judge: Judge, move: int, variable: int, va
     has_chance, finished = sketching.has_chance(sketch, judge, sketched), state.work
     if move == SHIFT:
         shortlists.note_rise(assigner, variable, value, sketch.tally.rise)
-    if move <= LONG_KEMPE and sketch.knows_cost:
+    if move <= LAST_SAMPLED and sketch.knows_cost:
         observe_rise(judge, sketched, sketch.tally.rise)
     if not (has_chance or is_trial):
         return False
     change = sketching.simulate_in_full(sketch, judge)
     if is_trial:
         sketching.note_trial(sketch, finished - started, state.work - finished, has_chance)
-        if move <= LONG_KEMPE and not sketch.knows_cost:
+        if move <= LAST_SAMPLED and not sketch.knows_cost:
             observe_rise(judge, change, cost_rise(judge))
     return offer(judge, change)
 
@@ -161,7 +190,7 @@ def _try_simple(assigner: Assigner, judge: Judge, move: int, variable: int, valu
     change = _simulate(assigner, judge, move, variable, value)
     if move == SHIFT and change != NO_MOVE:
         shortlists.note_rise(assigner, variable, value, cost_rise(judge))
-    if sets_scale and move <= LONG_KEMPE and change != NO_MOVE:
+    if sets_scale and move <= LAST_SAMPLED and change != NO_MOVE:
         observe_rise(judge, change, cost_rise(judge))
     return offer(judge, change)
 

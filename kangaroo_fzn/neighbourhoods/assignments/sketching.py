@@ -27,6 +27,7 @@ from kangaroo_fzn.neighbourhoods.judge import Judge, forget_unseen
 MOST_EDGES = 1_000_000  # A larger graph is not worth its tables.
 LEAST_KNOWN = 0.5  # of the constraints
 FADING = 0.98  # of the relief and of the means of work, with each move that tells of them
+MOST_WORK = 0.6  # of the graph's, with which it is worth consulting
 TRIAL_PERIOD = 128  # One move in so many is priced both ways, whatever the sketch says.
 SKIPPED, CONSULTED, TRIED = range(3)
 
@@ -92,14 +93,20 @@ def _variables_alone(graph: Graph) -> Graph:
     return Graph(**{name: getattr(graph, name) for name in fields_of(Graph)} | {"terms": terms})
 
 
+def erase_if_idle(sketch: Sketch) -> None:
+    """Frees the tables of a sketch that saves little. They wait for memory more than their work tells."""
+    if sketch.is_drawn and sketch.work_with > MOST_WORK * sketch.work_without:
+        sketch.is_drawn, sketch.tally, sketch.fines, sketch.first_fine = 0, Tally(), 0, 0
+
+
 @kernel
 def consultation(sketch: Sketch, judge: Judge) -> int:
-    """Says how the next move is priced: a sketch is consulted for as long as that saves work."""
+    """Says how the next move is priced: a sketch is consulted while that saves work."""
     if not sketch.is_drawn:
         return SKIPPED
     if one_in(judge.searcher.state, TRIAL_PERIOD):
         return TRIED
-    return CONSULTED if sketch.work_with <= sketch.work_without else SKIPPED
+    return CONSULTED if sketch.work_with <= MOST_WORK * sketch.work_without else SKIPPED
 
 
 @inline

@@ -19,6 +19,16 @@ class Assignment(Record):
     can_lift: I8  # All terms above its members bear `high + 1`, which stands for no value.
 
 
+class Pairings(Record):
+    """Rounds, in each of which some players name each other as partners."""
+
+    cells: Table[I32]  # by round, player and layer: a variable, or NONE
+    seats: Table[I32]  # by variable of the first layer: its round and player as one number, or NONE
+    rounds: I64
+    players: I64
+    layers: I64
+
+
 class Assignments(Record):
     """What was found in the graph. It is read-only."""
 
@@ -30,6 +40,7 @@ class Assignments(Record):
     numbers: Table[I32]  # by variable: its assignment, or NONE
     first_clique: Table[I32]  # by variable, and one more: where its cliques start
     cliques: Table[I32]  # constraints that their parameters all differ
+    pairings: Pairings
 
 
 class Listed(Record):
@@ -52,6 +63,7 @@ class Assigner(Record):
     old_values: Table[I64]  # by variable: what it had before it was lifted
     staged_at: Table[I64]  # by variable: `stamp` if it is in the move that is being staged
     stamp: I64
+    first_label: I64  # of the players, while a move of theirs is staged
 
 
 @inline

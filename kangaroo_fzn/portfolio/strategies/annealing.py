@@ -14,7 +14,7 @@ from kangaroo_fzn.local_search.starts import note_all_changed, start
 from kangaroo_fzn.local_search.tabu import weigh
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.assignments.moves import new_assigner
-from kangaroo_fzn.neighbourhoods.assignments.tables import Assignments
+from kangaroo_fzn.neighbourhoods.assignments.tables import Assignments, Pairings
 from kangaroo_fzn.neighbourhoods.judge import new_judge, note_all_unseen
 from kangaroo_fzn.neighbourhoods.lists.layout import owned_variables
 from kangaroo_fzn.neighbourhoods.lists.loading import new_lists
@@ -48,7 +48,7 @@ class Annealing(LocalStrategy):
             judge=new_judge(searcher, self.cooling),
             lists=new_lists(lists or Layout(nodes=0, items=0, tags=0, families=0), graph, self.state),
             assigner=new_assigner(
-                assignments or Assignments(members=0, places=0, first_clique=0),
+                assignments or Assignments(members=0, places=0, first_clique=0, pairings=Pairings()),
                 graph,
                 self.state,
                 context.uses("adaptation"),

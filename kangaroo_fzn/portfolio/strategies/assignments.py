@@ -11,7 +11,7 @@ from kangaroo_fzn.local_search.tabu import tighten_bound
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.assignments.recreating import build, lift_all
 from kangaroo_fzn.neighbourhoods.assignments.shortlists import empty_shortlists
-from kangaroo_fzn.neighbourhoods.assignments.sketching import draw_sketch
+from kangaroo_fzn.neighbourhoods.assignments.sketching import draw_sketch, erase_if_idle
 from kangaroo_fzn.portfolio.strategies.annealing import FOCUSES
 from kangaroo_fzn.portfolio.strategies.neighbourhoods import Claims, OwningAnnealing
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution
@@ -118,6 +118,8 @@ class AssignmentAnnealing(OwningAnnealing):
             self.loop.assigner.shortlists = empty_shortlists(len(self._members))
         if self._coolings == UNSKETCHED_COOLINGS and self.context.uses("caches"):
             draw_sketch(self.loop.assigner.sketch, self.loop.judge)
+        elif best and self._coolings > UNSKETCHED_COOLINGS + 1:
+            erase_if_idle(self.loop.assigner.sketch)
         self.loop.is_bounded = bool(best and len(problem.guide.goals) > 1 and self._coolings and random.random() < 0.5)
         ignores_cost = not problem.is_optimisation or bool(self._coolings % 2 and not best)
         self._set_climate(MENDING if ignores_cost or self.loop.is_bounded else self._next_climate())
