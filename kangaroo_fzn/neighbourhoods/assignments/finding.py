@@ -30,6 +30,7 @@ from kangaroo_fzn.terms import element, linear
 
 LEAST_MEMBERS, LEAST_VALUES = 6, 3  # Fewer are no trouble to the general moves.
 MOST_VALUES = 20_000  # A wider range is one of times or amounts.
+MOST_RIGID = 0.8  # of the members. With more, so is the whole.
 MIXED = -2
 # These kinds of term read a value that is out of bounds without harm.
 TOLERANT_KINDS = sum(
@@ -78,6 +79,7 @@ def find_assignments(graph: Graph, guide: Guide, is_taken: np.ndarray, pairings:
     found = Assignments(of=rows, members=members, places=places, by_size=by_size, ranks=ranks, numbers=numbers)
     found.first_clique, found.cliques = _cliques_by_member(graph, guide, places != NONE)
     found.pairings = pairings
+    found.is_rigid = bool((pairings.seats[:] != NONE).sum() >= MOST_RIGID * len(members)) or _is_full(graph, found)
     return found if len(rows) else None
 
 
@@ -94,6 +96,14 @@ def _cliques_by_member(graph: Graph, guide: Guide, is_member: np.ndarray) -> tup
     is_kept = np.isin(params, np.flatnonzero(is_member))
     order = np.argsort(params[is_kept], kind="stable")
     return np.searchsorted(params[is_kept][order], np.arange(len(is_member) + 1)), cliques[is_kept][order]
+
+
+def _is_full(graph: Graph, assignments: Assignments) -> bool:
+    """Says whether most members are in two cliques that have no value to spare, as in a Latin square."""
+    cliques, members = graph.terms[assignments.cliques[:]], assignments.members[:]
+    is_full = (cliques["kind"] == ALL_DIFFERENT) & (cliques["end"] - cliques["first"] > cliques["high"] - cliques["low"])
+    counts = np.diff(np.append(0, np.cumsum(is_full))[assignments.first_clique[:]])
+    return bool((counts[members] > 1).sum() >= MOST_RIGID * len(members))
 
 
 def assignments_in_words(assignments: Assignments) -> list[str]:

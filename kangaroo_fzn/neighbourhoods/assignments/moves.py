@@ -46,24 +46,29 @@ PRIORS = {
     CLOSE: 0.1,
     OPEN: 0.1,
 }
+IN_PAIRS, IN_CLIQUES = (ROUNDS, PLAYERS, SIDES), (SHORT_KEMPE, LONG_KEMPE, ROW_CYCLE)
 LAST_SAMPLED = SIDES  # The moves up to this one give the temperature its scale.
 MOST_IN_SHORT_CHAIN, MOST_IN_LONG_CHAIN = 3, 100  # members
 REVIEW_PERIOD, WORK_PER_TRY = 3000, 500  # in tries, of which a dear move counts as several
 
 
-def new_assigner(assignments: Assignments, graph: Graph, state: State, adapts: bool) -> Assigner:
-    priors = [PRIORS[move] for move in range(MOVES)]
+def priors_for(assignments: Assignments, is_strict: bool = False) -> list[float]:
+    """Strict ones leave only the moves that keep the pairings, or else the cliques."""
+    idle = [] if assignments.pairings.rounds else [*IN_PAIRS]
     if np.diff(assignments.first_clique[:]).max(initial=0) < 2:  # Where no cliques overlap, swaps keep them.
-        priors[SHORT_KEMPE] = priors[LONG_KEMPE] = priors[ROW_CYCLE] = 0
-    if not assignments.pairings.rounds:
-        priors[ROUNDS] = priors[PLAYERS] = priors[SIDES] = 0
+        idle += IN_CLIQUES
+    allowed = (IN_PAIRS if assignments.pairings.rounds else IN_CLIQUES) if is_strict else PRIORS
+    return [PRIORS[move] * (move in allowed and move not in idle) for move in range(MOVES)]
+
+
+def new_assigner(assignments: Assignments, graph: Graph, state: State, adapts: bool) -> Assigner:
     return Assigner(
         assignments=assignments,
         graph=graph,
         state=state,
         sketch=sketching.Sketch(),
         shortlists=0,
-        moves=new_bandit(priors, REVIEW_PERIOD, adapts),
+        moves=new_bandit(priors_for(assignments), REVIEW_PERIOD, adapts),
         accepted=MOVES,
         waiting=len(assignments.members),
         old_values=len(assignments.places),

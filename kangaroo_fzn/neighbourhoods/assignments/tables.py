@@ -41,6 +41,7 @@ class Assignments(Record):
     first_clique: Table[I32]  # by variable, and one more: where its cliques start
     cliques: Table[I32]  # constraints that their parameters all differ
     pairings: Pairings
+    is_rigid: I64  # Nearly every move breaks a pairing or a clique, unless it is made to keep them.
 
 
 class Listed(Record):

@@ -9,6 +9,7 @@ from kangaroo_fzn.core.cooling import Cooling
 from kangaroo_fzn.engine.execution import set_requisite
 from kangaroo_fzn.local_search.tabu import tighten_bound
 from kangaroo_fzn.neighbourhoods import loop
+from kangaroo_fzn.neighbourhoods.assignments.moves import priors_for
 from kangaroo_fzn.neighbourhoods.assignments.recreating import build, lift_all
 from kangaroo_fzn.neighbourhoods.assignments.shortlists import empty_shortlists
 from kangaroo_fzn.neighbourhoods.assignments.sketching import draw_sketch, erase_if_idle
@@ -60,6 +61,7 @@ class AssignmentAnnealing(OwningAnnealing):
         self._climate, self._is_mending = OPTIMISING, False
         self._roams = self._is_tight = False  # A tight model is one in which roaming has got lost.
         self._first_held = self._is_unmoved = np.zeros(0, bool)  # by member, in this cooling
+        self._is_strict, self._accepted = False, 0  # The second counts the moves before this cooling.
         self._prepare_start()
 
     def _prepare_start(self) -> None:
@@ -114,6 +116,7 @@ class AssignmentAnnealing(OwningAnnealing):
         """
         problem, best, random = self.context.problem, self.context.incumbent, self.context.random
         self._adapt_coldest()
+        self._choose_moves()
         if problem.is_optimisation and not self._coolings:
             self.loop.assigner.shortlists = empty_shortlists(len(self._members))
         if self._coolings == UNSKETCHED_COOLINGS and self.context.uses("caches"):
@@ -133,8 +136,16 @@ class AssignmentAnnealing(OwningAnnealing):
         elif problem.is_optimisation and not best:
             self.loop.judge.cost_weight = self.state.cells["weight"][problem.guide.cost] = MENDING_COST_WEIGHT
 
+    def _choose_moves(self) -> None:
+        """What is rigid is kept from the first solution on, unless the last cooling could hardly move that way."""
+        assigner = self.loop.assigner
+        was_stuck = self._is_strict and assigner.accepted[:].sum() - self._accepted < len(self._members)
+        self._is_strict = bool(assigner.assignments.is_rigid and self.context.incumbent and not was_stuck)
+        self._accepted, assigner.moves.countdown = assigner.accepted[:].sum(), 0
+        assigner.moves.arms["prior"] = priors_for(assigner.assignments, self._is_strict)
+
     def _next_climate(self) -> Climate:
-        roams = self._roams and not self.cooling.is_mild
+        roams = self._roams and not (self.cooling.is_mild or self._is_strict)
         return ROAMING._replace(coldest=self._climate.coldest) if roams else self._climate
 
     def _review_roaming(self, has_gained: bool) -> None:
