@@ -33,6 +33,7 @@ from kangaroo_fzn.native.records import I8, Record, Table
 from kangaroo_fzn.terms import arithmetic, element, floats, linear
 
 ALONG, AGAINST, BOTH = 1, 2, 3  # how a term moves with a parameter; 0 if no push passes that edge
+LEAST_IN_BUDGET = 6  # flags
 MAX_NARROW = 32  # values; a wider domain is taken for a time or an amount
 
 
@@ -167,8 +168,23 @@ def _equates(graph: Graph, term: Term, edge: int, usage: Usage) -> bool:
 
 
 @kernel
+def _is_budget(graph: Graph, term: Term) -> bool:
+    """Says whether the term limits a sum of many flags. It cannot tell which of them should be up."""
+    is_limit = term.kind == LINEAR and term.shape == linear.DISTANCE and term.split == term.end
+    if not is_limit or arity(term) < LEAST_IN_BUDGET:
+        return False
+    for edge in range(term.first, term.end):
+        param, limit = graph.edges[edge].param, term.high if graph.edges[edge].coefficient > 0 else -term.low
+        if graph.terms[param].kind != VARIABLE or graph.domains[param].size > 2 or limit == LIMIT:
+            return False
+    return True
+
+
+@kernel
 def _pass_down(graph: Graph, usages: Usages, index: int) -> None:
     term, usage = graph.terms[index], usages.of[index]
+    if usage.cost_pulls == 0 and usage.pulls == FALLS and _is_budget(graph, term):
+        return
     is_inequality = term.kind == LINEAR and term.shape != linear.CLAMP and term.low != term.high and arity(term) > 1
     is_inequality = is_inequality or (
         term.kind == FLOAT and (term.shape == floats.AT_MOST or term.shape == floats.BELOW)
@@ -253,6 +269,7 @@ def _find_responses(graph: Graph, roles: Roles) -> None:
     for _ in range(2):  # The second pass reaches the elements that come before their arrays.
         for index in range(len(graph.domains), graph.live):
             term = graph.terms[index]
-            for edge in range(term.first, term.end):
+            is_deaf = term.first_use == term.end_use and _is_budget(graph, term)
+            for edge in range(term.first, term.first if is_deaf else term.end):
                 below = roles.responses[graph.edges[edge].param]
                 roles.responses[index] |= _carried(below, _bearing(graph, term, edge)) | (below & READS_FOLLOWER)

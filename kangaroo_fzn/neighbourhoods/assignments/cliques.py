@@ -4,11 +4,13 @@ They follow the cliques alone, so one that fails or grows too long costs no simu
 the games of a team, in a Latin square a row or a column, and in a timetable the lessons of a teacher or a class.
 """
 
-from kangaroo_fzn.core.chance import between, one_in
+import math
+
+from kangaroo_fzn.core.chance import between, one_in, uniform
 from kangaroo_fzn.core.graph import NONE, arity, in_domain
 from kangaroo_fzn.local_search.searcher import Move, Searcher, apply, clear, holder_of, kept_group, member
 from kangaroo_fzn.native.kernels import inline, kernel
-from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, are_fellows
+from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, Assignment, are_fellows, assignment_of
 
 
 @inline
@@ -50,6 +52,37 @@ def _displace(assigner: Assigner, move: Move, clique: int, value: int, other: in
             if not _stage(assigner, move, rival, other):
                 return False
     return True
+
+
+@kernel
+def _add_clashes(assigner: Assigner, variable: int, assignment: Assignment) -> tuple[int, int]:
+    """Returns the least and the greatest of the values that the member and its rivals hold."""
+    graph, cells, (first, end) = assigner.graph, assigner.state.cells, _cliques_of(assigner, variable)
+    low = high = cells[variable].value
+    for place in range(first, end):
+        clique = assigner.assignments.cliques[place]
+        assigner.state.work += 1 + (arity(graph.terms[clique]) >> 2)
+        for edge in range(graph.terms[clique].first, graph.terms[clique].end):
+            held = cells[graph.edges[edge].param].value
+            if assignment.low <= held <= assignment.high:
+                assigner.clashes[held - assignment.low] += cells[clique].weight
+                low, high = min(low, held), max(high, held)
+    return low, high
+
+
+@kernel
+def least_clashing_value(assigner: Assigner, variable: int, noise: float) -> int:
+    """Returns another value than the member's, if it can. Those beyond all of its rivals' are taken to be dear."""
+    assignment, best, least = assignment_of(assigner, variable), assigner.state.cells[variable].value, math.inf
+    (low, high), own = _add_clashes(assigner, variable, assignment), best
+    assigner.state.work += (high - low) >> 1
+    for value in range(low, high + 1):
+        clashes, assigner.clashes[value - assignment.low] = assigner.clashes[value - assignment.low], 0.0
+        if clashes < least and value != own:
+            clashes += noise * uniform(assigner.state)
+            if clashes < least and in_domain(assigner.graph, variable, value):
+                best, least = value, clashes
+    return best
 
 
 @kernel

@@ -19,13 +19,14 @@ from kangaroo_fzn.neighbourhoods.assignments import (
     shortlists,
     sketching,
 )
-from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner, Assignments, any_member, assignment_of
+from kangaroo_fzn.neighbourhoods.assignments.tables import MOST_IN_USE, Assigner, Assignments, any_member, assignment_of
 from kangaroo_fzn.neighbourhoods.judge import Judge, cost_rise, merit, observe_rise, offer
 
-SHIFT, SWAP, SWAP_ALIKE, CHAIN, SHORT_KEMPE, LONG_KEMPE, ROUNDS, PLAYERS, SIDES, ROW_CYCLE = range(10)
-SWAP_IN_LINE, SWAP_RUNS, FILL_RUN, STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(10, 21)
+SHIFT, DODGE, SWAP, SWAP_ALIKE, CHAIN, SHORT_KEMPE, LONG_KEMPE, ROUNDS, PLAYERS, SIDES, ROW_CYCLE = range(11)
+SWAP_IN_LINE, SWAP_RUNS, FILL_RUN, STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(11, 22)
 PRIORS = {
     SHIFT: 1,
+    DODGE: 2,
     SWAP: 1,
     SWAP_ALIKE: 1,
     CHAIN: 1,
@@ -46,22 +47,26 @@ PRIORS = {
     CLOSE: 0.1,
     OPEN: 0.1,
 }
+# Where flags open a few of the values, the choice of those matters most, though shifts lead downhill far more often.
+SPARSE_PRIORS = {OPEN: 30, CLOSE: 3}
 IN_PAIRS, IN_CLIQUES = (ROUNDS, PLAYERS, SIDES), (SHORT_KEMPE, LONG_KEMPE, ROW_CYCLE)
 LAST_SAMPLED = SIDES  # The moves up to this one give the temperature its scale.
 MOST_IN_SHORT_CHAIN, MOST_IN_LONG_CHAIN = 3, 100  # members
 REVIEW_PERIOD, WORK_PER_TRY = 3000, 500  # in tries, of which a dear move counts as several
 
 
-def priors_for(assignments: Assignments, is_strict: bool = False) -> list[float]:
+def priors_for(assignments: Assignments, is_strict: bool = False, is_sparse: bool = False) -> list[float]:
     """Strict ones leave only the moves that keep the pairings, or else the cliques."""
     idle = [] if assignments.pairings.rounds else [*IN_PAIRS]
     if np.diff(assignments.first_clique[:]).max(initial=0) < 2:  # Where no cliques overlap, swaps keep them.
-        idle += IN_CLIQUES
+        idle += (DODGE, *IN_CLIQUES)
     allowed = (IN_PAIRS if assignments.pairings.rounds else IN_CLIQUES) if is_strict else PRIORS
-    return [PRIORS[move] * (move in allowed and move not in idle) for move in range(MOVES)]
+    priors = PRIORS | SPARSE_PRIORS if is_sparse else PRIORS
+    return [priors[move] * (move in allowed and move not in idle) for move in range(MOVES)]
 
 
 def new_assigner(assignments: Assignments, graph: Graph, state: State, adapts: bool) -> Assigner:
+    width = int((assignments.of[:]["high"] - assignments.of[:]["low"]).max(initial=0)) + 1
     return Assigner(
         assignments=assignments,
         graph=graph,
@@ -73,6 +78,9 @@ def new_assigner(assignments: Assignments, graph: Graph, state: State, adapts: b
         waiting=len(assignments.members),
         old_values=len(assignments.places),
         staged_at=len(assignments.places),
+        in_use=MOST_IN_USE + 1,
+        listed_at=width,
+        clashes=width,
     )
 
 
@@ -133,6 +141,8 @@ def _simulate_in_lines(assigner: Assigner, judge: Judge, move: int, variable: in
 def _simulate(assigner: Assigner, judge: Judge, move: int, variable: int, value: int) -> float:
     if move == SHIFT:
         return exchanges.shift(judge, variable, value)
+    if move == DODGE:
+        return exchanges.shift(judge, variable, cliques.least_clashing_value(assigner, variable, judge.allowance))
     if move == SWAP:
         return exchanges.swap(assigner, judge, variable, value)
     if move == SWAP_ALIKE:

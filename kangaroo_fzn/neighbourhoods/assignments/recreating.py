@@ -13,7 +13,7 @@ from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.local_search.searcher import Searcher, holder_of, kept_group
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.neighbourhoods.assignments import shortlists
-from kangaroo_fzn.neighbourhoods.assignments.tables import MOST_SCANNED, Assigner, any_member, assignment_of
+from kangaroo_fzn.neighbourhoods.assignments.tables import MOST_IN_USE, MOST_SCANNED, Assigner, Assignment, any_member, assignment_of
 from kangaroo_fzn.neighbourhoods.judge import Judge, advance, conclude, open_move, take_back
 
 TRIES, FIRST_TRIES = 24, 10_000_000  # values: for one member in a ruin, and for all in the first solution
@@ -94,14 +94,13 @@ def _place_next(assigner: Assigner, judge: Judge, tries: int, barred: int, first
     assigner.waiting_count -= 1
     graph, variable = assigner.graph, assigner.waiting[assigner.waiting_count]
     size, best, least = graph.domains[variable].size, barred, NO_MOVE
-    for attempt in range(min(size, tries)):
-        is_sampled = size > tries
-        value = (
-            _sampled_value(assigner, variable, attempt)
-            if is_sampled
-            else value_at(graph, variable, (first + attempt) % size)
-        )
-        change = NO_MOVE if value == barred else _simulate(assigner, judge, variable, value, least)
+    for attempt in range(min(size, tries) if size <= tries or assigner.in_use_count == 0 else assigner.in_use_count):
+        if size <= tries:
+            value = value_at(graph, variable, (first + attempt) % size)
+        else:
+            value = assigner.in_use[attempt] if assigner.in_use_count else _sampled_value(assigner, variable, attempt)
+        is_allowed = value != barred and in_domain(graph, variable, value)
+        change = _simulate(assigner, judge, variable, value, least) if is_allowed else NO_MOVE
         if change < least - judge.searcher.negligible:
             best, least = value, change
     if least < NO_MOVE:
@@ -111,10 +110,30 @@ def _place_next(assigner: Assigner, judge: Judge, tries: int, barred: int, first
 
 
 @kernel
+def _list_values_in_use(assigner: Assigner, assignment: Assignment) -> None:
+    """Leaves the list empty if they are too many to be tried, or are most of the values anyway."""
+    state, count = assigner.state, 0
+    assigner.stamp += 1
+    for place in range(assignment.first, min(assignment.end, assignment.first + MOST_SCANNED)):
+        held = state.cells[assigner.assignments.members[place]].value
+        if held <= assignment.high and assigner.listed_at[held - assignment.low] != assigner.stamp:
+            assigner.listed_at[held - assignment.low], assigner.in_use[min(count, MOST_IN_USE)] = assigner.stamp, held
+            count += 1
+    state.work += min(assignment.end - assignment.first, MOST_SCANNED) >> 2
+    assigner.in_use_count = count if count <= MOST_IN_USE and 2 * count <= assignment.high - assignment.low else 0
+
+
+@kernel
 def _recreate(assigner: Assigner, judge: Judge, barred: int) -> bool:
-    """Executes the ruin that has been staged, places the members again, and concludes the compound move."""
+    """Executes the ruin that has been staged, places the members again, and concludes the compound move.
+
+    The holders of a value that is closed try all the values in use, if those are few.
+    """
     simulate_settled(judge.searcher, NO_MOVE)
     advance(judge)
+    assigner.in_use_count = 0
+    if assigner.waiting_count > 0 and barred != _nothing_for(assigner, assigner.waiting[0]):
+        _list_values_in_use(assigner, assignment_of(assigner, assigner.waiting[0]))
     shuffle(assigner.state, assigner.waiting, 0, assigner.waiting_count)
     while assigner.waiting_count > 0:
         if not _place_next(assigner, judge, TRIES, barred, below(assigner.state, TRIES)):
@@ -174,7 +193,7 @@ def open_value(assigner: Assigner, judge: Judge, variable: int, value: int) -> b
 @entry
 def lift_all(assigner: Assigner, judge: Judge) -> None:
     """Prepares the greedy start, which places the members in the order of their declaration."""
-    members = assigner.assignments.members
+    members, assigner.in_use_count = assigner.assignments.members, 0
     begin(assigner.graph, assigner.state)
     for place in range(len(members) - 1, -1, -1):
         if assignment_of(assigner, members[place]).can_lift:

@@ -8,6 +8,7 @@ from kangaroo_fzn.native.kernels import inline
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 from kangaroo_fzn.neighbourhoods.assignments.sketching import Sketch
 
+MOST_IN_USE = 128  # values, that a member may try one by one
 MOST_SCANNED = 4000  # members, in search of the holders of a value
 
 
@@ -64,6 +65,10 @@ class Assigner(Record):
     old_values: Table[I64]  # by variable: what it had before it was lifted
     staged_at: Table[I64]  # by variable: `stamp` if it is in the move that is being staged
     stamp: I64
+    in_use: Table[I64]  # values that some member holds
+    in_use_count: I64
+    listed_at: Table[I64]  # by value, from the assignment's lowest: `stamp` if it is among those
+    clashes: Table[F64]  # likewise: the weight of the cliques in which a member would clash there
     first_label: I64  # of the players, while a move of theirs is staged
 
 

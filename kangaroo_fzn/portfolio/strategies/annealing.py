@@ -41,6 +41,7 @@ class Annealing(LocalStrategy):
         searcher.is_owned[owned_variables(lists) if lists else []] = 1
         searcher.is_owned[searcher.followers.roles.members[:]] = 1
         choices = guide.movable[:][searcher.is_owned[guide.movable[:]] == 0]
+        choices = np.setdiff1d(choices, assignments.pairings.cells[:]) if assignments else choices
         searcher.has_choices = len(choices) > 0
         self.cooling = self._new_cooling()
         self.cooling.log_rise = math.log(first_units(graph)[guide.cost]) if context.problem.is_optimisation else 0.0

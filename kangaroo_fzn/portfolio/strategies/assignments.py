@@ -23,6 +23,7 @@ LEAST_TRIAL = 100  # moves for each member, before which it is not judged
 UNSKETCHED_COOLINGS = 1  # An easy model is solved in less time than a sketch takes to draw.
 MENDING_COST_WEIGHT = 0.01  # while there is no solution, so that the cost only breaks ties
 GRUDGE = 2.0
+MOST_IN_SPARSE = 0.25  # of the values, and of the members
 LENIENCY = 1.03  # with which a cooling begins
 # The next cooling ends colder or warmer if this one's last uphill moves, for each member, are beyond these.
 MOST_LATE_CLIMBS, LEAST_LATE_CLIMBS = 1.0, 0.05
@@ -61,6 +62,7 @@ class AssignmentAnnealing(OwningAnnealing):
         self._climate, self._is_mending = OPTIMISING, False
         self._roams = self._is_tight = False  # A tight model is one in which roaming has got lost.
         self._first_held = self._is_unmoved = np.zeros(0, bool)  # by member, in this cooling
+        self._bounds_next = self._has_bound_gained = True
         self._is_strict, self._accepted = False, 0  # The second counts the moves before this cooling.
         self._prepare_start()
 
@@ -107,24 +109,26 @@ class AssignmentAnnealing(OwningAnnealing):
             return 1.0
         has_gained, self._has_gained = self._has_gained, False
         self._review_roaming(has_gained)
+        self._has_bound_gained = has_gained if self.loop.is_bounded else self._has_bound_gained and not has_gained
+        self._bounds_next = self._coolings == 1 or self._has_bound_gained or not self.loop.is_bounded
         return GAINFUL if has_gained else IDLE if self._has_had_fair_trial else 1.0
 
     def _reheat(self) -> None:
         """Without a solution it goes on from where it stands. Every second cooling then ignores the cost.
 
-        A cost that is a maximum is likewise ignored half of the time, and each of its parts is bounded instead.
+        A cost that is a maximum may be ignored too, and each of its parts bounded instead. A way that gains is kept.
         """
-        problem, best, random = self.context.problem, self.context.incumbent, self.context.random
+        problem, best = self.context.problem, self.context.incumbent
         self._adapt_coldest()
-        self._choose_moves()
         if problem.is_optimisation and not self._coolings:
             self.loop.assigner.shortlists = empty_shortlists(len(self._members))
         if self._coolings == UNSKETCHED_COOLINGS and self.context.uses("caches"):
             draw_sketch(self.loop.assigner.sketch, self.loop.judge)
         elif best and self._coolings > UNSKETCHED_COOLINGS + 1:
             erase_if_idle(self.loop.assigner.sketch)
-        self.loop.is_bounded = bool(best and len(problem.guide.goals) > 1 and self._coolings and random.random() < 0.5)
+        self.loop.is_bounded = bool(best and len(problem.guide.goals) > 1 and self._coolings and self._bounds_next)
         ignores_cost = not problem.is_optimisation or bool(self._coolings % 2 and not best)
+        self._choose_moves()
         self._set_climate(MENDING if ignores_cost or self.loop.is_bounded else self._next_climate())
         own = np.where(self.values > problem.graph.domains["upper"], problem.graph.domains["lower"], self.values)
         self._begin_at(best.values if best and self._coolings and problem.is_optimisation else own)
@@ -142,7 +146,14 @@ class AssignmentAnnealing(OwningAnnealing):
         was_stuck = self._is_strict and assigner.accepted[:].sum() - self._accepted < len(self._members)
         self._is_strict = bool(assigner.assignments.is_rigid and self.context.incumbent and not was_stuck)
         self._accepted, assigner.moves.countdown = assigner.accepted[:].sum(), 0
-        assigner.moves.arms["prior"] = priors_for(assigner.assignments, self._is_strict)
+        assigner.moves.arms["prior"] = priors_for(assigner.assignments, self._is_strict, self._is_sparse())
+
+    def _is_sparse(self) -> bool:
+        best, rows = self.context.incumbent, self.loop.assigner.assignments.of[:]
+        if best is None or self.loop.is_bounded or not self.searcher.followers.is_active:
+            return False
+        in_use = len(np.unique(best.values[self._members]))
+        return bool(in_use <= MOST_IN_SPARSE * min((rows["high"] - rows["low"]).max(), len(self._members)))
 
     def _next_climate(self) -> Climate:
         roams = self._roams and not (self.cooling.is_mild or self._is_strict)
