@@ -44,8 +44,8 @@ class Climate(NamedTuple):
 
 # Where violations are all that counts, they must be light enough to be climbed over.
 OPTIMISING, MENDING = Climate(0.3, 0.02, 3.0, 1.05), Climate(0.3, 0.07, 1.2, 1.002)
-# Where some members are too heavy to move at that heat, every other cooling is far hotter, and roams among violations.
-ROAMING = OPTIMISING._replace(hottest=3.0, patience=0.0, tolerance=0.2, floor=0.0)
+# Where some members are too heavy to move at that heat, every other cooling roams among violations.
+ROAMING = OPTIMISING._replace(hottest=0.4, patience=0.0, tolerance=2.0, floor=0.0)
 MOST_UNMOVED = 0.25  # of the members, in a cooling that has melted the solution
 LOST = 0.5  # of a cooling: one that has met no solution for so long at its end has got lost
 
