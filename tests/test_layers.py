@@ -12,7 +12,8 @@ LAYERS = """
     core
     terms
     engine
-    paper local_search propagation counters
+    propagation counters
+    paper local_search
     dives learning library
     lns neighbourhoods
     structures.reach

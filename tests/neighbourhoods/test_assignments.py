@@ -8,10 +8,12 @@ import pytest
 from driving import SLICE, flatten, objectives, optimum_by_gecode
 
 from kangaroo_fzn.compiler.pipeline import compile_model
+from kangaroo_fzn.core.graph import ALL_DIFFERENT
 from kangaroo_fzn.core.state import new_state
-from kangaroo_fzn.engine.execution import compute_outputs, recompute
+from kangaroo_fzn.engine.execution import compute_outputs, recompute, simulate
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.assignments import moves
+from kangaroo_fzn.neighbourhoods.assignments.sketching import sketch_move
 from kangaroo_fzn.portfolio.strategies.assignments import AssignmentAnnealing
 from kangaroo_fzn.portfolio.strategies.neighbourhoods import ListAnnealing
 from kangaroo_fzn.portfolio.strategy import Context
@@ -94,7 +96,7 @@ def test_the_state_agrees_with_a_fresh_evaluation_after_all_kinds_of_move(name):
     assert can_lift == (name != "an automaton") == accepted[moves.RUIN :].any()
     assert accepted[: moves.RUIN].any()
     if name == "fixed costs":
-        for move in {*range(moves.RUIN)} - {moves.ROW_CYCLE}:
+        for move in {*range(moves.RUIN)} - {moves.ROW_CYCLE, moves.DODGE, *moves.IN_PAIRS}:
             try_moves(strategy, move, 100)
             assert accepted[move]
 
@@ -122,12 +124,14 @@ def test_an_excursion_that_finds_no_way_back_is_given_up():
     text, cost = WORDINGS["loads"]
     strategy = loop_for(flatten(f"{DATA}{text} solve minimize {cost};"))
     strategy.run(SLICE)
+    units = strategy.searcher.units[strategy.searcher.guide.needed[:]]
     strategy.loop.penalties.patience, strategy.loop.penalties.growth = 1e-9, 1.0
     strategy.state.cells["weight"][strategy.searcher.guide.needed[:]] = 1e-9
     strategy.context.iterations_left = loop.PERIOD - strategy.searcher.iterations % loop.PERIOD
     while strategy.state.violated_count == 0 and not strategy.loop.retreats:
         strategy.run(10 * SLICE)
         strategy.context.iterations_left = loop.PERIOD
+    assert (strategy.searcher.units[strategy.searcher.guide.needed[:]] < units).any()
     assert strategy.loop.retreats and strategy.context.problem.cost_if_solution(strategy.values.copy()) is not None
 
 
@@ -206,18 +210,114 @@ def test_swaps_of_runs_let_two_people_exchange_several_days():
     assert exchanges > 3
 
 
+def sketched(text):
+    strategy = solved(text)
+    while not strategy.loop.assigner.sketch.is_drawn:
+        strategy.run(10 * SLICE)
+    return strategy
+
+
 def test_a_sketch_leaves_out_the_dear_costs_and_no_trace_in_the_state():
-    strategy = solved(LEAGUE.replace("1..6", "1..12").replace("..10", "..22"))
+    strategy = sketched(LEAGUE.replace("1..6", "1..12").replace("..10", "..22"))
     sketch, problem = strategy.loop.assigner.sketch, strategy.context.problem
-    assert sketch.is_drawn and len(sketch.judge.searcher.graph.uses) < len(problem.graph.uses) / 2
     fresh = new_state(problem.graph)
     for _ in range(10):
         strategy.run(SLICE)
         fresh.cells["value"][: len(strategy.values)] = strategy.values
         recompute(problem.graph, fresh)
         assert fresh.cells["value"][problem.guide.cost] == strategy.state.cells["value"][problem.guide.cost]
-    assert 0 < sketch.passing < 0.5
-    assert not solved(LATIN_SQUARE).loop.assigner.sketch.is_drawn
+    assert not sketch.knows_cost and 0 < sketch.work_with < sketch.work_without / 2
+
+
+@pytest.mark.parametrize("text", [SPARE_VALUES, f"{DATA}{WORDINGS['loads'][0]} solve minimize cost;"])
+def test_a_whole_sketch_prices_moves_as_the_graph_does(text):
+    strategy, random, changes = sketched(text), Random(1), set()
+    sketch, judge, graph, state = (
+        strategy.loop.assigner.sketch,
+        strategy.loop.judge,
+        strategy.searcher.graph,
+        strategy.state,
+    )
+    for _ in range(100):
+        strategy.run(SLICE // 50)
+        variables = random.sample(range(len(graph.domains)), 2)
+        move = {variable: random.randint(1, graph.domains["upper"][variable]) for variable in variables}
+        change = simulate(graph, state, move)
+        simulate(sketch.judge.searcher.graph, state, move)
+        assert sketch_move(sketch, judge) == pytest.approx(change, abs=1e-6)
+        changes.add(change)
+    assert sketch.knows_cost and len(changes) > 20
+
+
+ROUNDS = """include "globals.mzn"; set of int: T = 1..6; set of int: R = 1..5;
+array [T, R] of var T: x; array [T, R] of var bool: hosts;
+constraint forall (t in T) (all_different(x[t, ..]) /\\ forall (r in R) (x[t, r] != t));
+constraint forall (t in T, r in R) (hosts[t, r] != hosts[x[t, r], r]);
+solve minimize sum (t in T, r in R) ((t * r) mod 5 * x[t, r] + (t + r) mod 3 * hosts[t, r]);"""
+SYMMETRIES = {
+    "by element": "constraint forall (t in T, r in R) (x[x[t, r], r] = t);",
+    "by inverse": "constraint forall (r in R) (inverse(x[.., r], x[.., r]));",
+    "with a fixed game": "constraint forall (t in T, r in R) (x[x[t, r], r] = t) /\\ x[1, 1] = 2;",
+}
+
+
+@pytest.mark.parametrize("name", SYMMETRIES)
+def test_the_moves_of_pairings_keep_them_symmetric_whatever_the_allowance(name):
+    strategy = solved(ROUNDS + SYMMETRIES[name])
+    pairings, problem = strategy.loop.assigner.assignments.pairings, strategy.context.problem
+    assert (pairings.rounds, pairings.players, pairings.layers) == (5, 6, 2) and not problem.ownership.lists
+    fresh, constraints = new_state(problem.graph), problem.graph.constraints[:]
+    for move in moves.IN_PAIRS:
+        solutions = set()
+        for _ in range(150):
+            strategy._begin_at(strategy.searcher.best_values[:].copy())
+            try_moves(strategy, move)
+            fresh.cells["value"][: len(strategy.values)] = strategy.values
+            recompute(problem.graph, fresh)
+            broken = constraints[fresh.cells["value"][constraints] > 0]
+            assert (problem.graph.terms["kind"][broken] == ALL_DIFFERENT).all()  # A single round may repeat a game.
+            if not len(broken):
+                solutions.add(strategy.values.tobytes())
+        assert len(solutions) > 3
+
+
+def test_a_hub_that_serves_itself_is_no_pairing():
+    text = """array [1..8] of var 1..8: x; constraint forall (i in 1..8) (x[x[i]] = x[i]);
+    solve minimize sum (i in 1..8) (abs(x[i] - i) + 3 * (x[i] = i));"""
+    assert not loop_for(flatten(text)).loop.assigner.assignments.pairings.rounds
+
+
+def test_only_what_is_rigid_is_searched_strictly():
+    for text, is_rigid in (LATIN_SQUARE, True), (SPARE_VALUES, False):
+        strategy = loop_for(flatten(text))
+        while not strategy.context.incumbent:
+            strategy.context.incumbent = strategy.run(SLICE)
+        strategy._reheat()
+        assert bool(strategy.loop.assigner.moves.arms["prior"][moves.SHIFT]) != is_rigid
+
+
+def test_a_dodge_takes_a_value_that_clashes_least():
+    pairs = [(i, j) for i in range(12) for j in range(i) if (i + j) % 2 and (i * i + j) % 5]
+    differences = "".join(f"constraint x[{i}] != x[{j}];" for i, j in pairs)
+    strategy, dodges = solved(f"array [0..11] of var 1..4: x; {differences} solve minimize sum (x);"), 0
+    strategy.loop.penalties.growth, random = 1.0, Random(1)
+    for _ in range(100):
+        strategy._begin_at(before := np.array(random.choices(range(1, 5), k=12)))
+        strategy.state.cells["weight"][strategy.searcher.guide.needed[:]] = 1e15
+        try_moves(strategy, moves.DODGE, heat=1e6)
+        for moved in np.flatnonzero(before != strategy.values):
+            held = [before[i + j - moved] for i, j in pairs if moved in (i, j)]
+            others = set(range(min(held), max(held) + 1)) - {before[moved]}
+            assert held.count(strategy.values[moved]) <= min(map(held.count, others), default=0)
+            dodges += 1
+    assert dodges > 30
+
+
+@pytest.mark.parametrize("limit", ["=", "<="])
+def test_flags_under_a_budget_follow(limit):
+    text = f"""array [1..8] of var 1..8: x; array [1..8] of var bool: open; constraint sum (open) {limit} 2;
+    constraint forall (j in 1..8) (open[x[j]]); solve minimize sum (j in 1..8) (j * abs(x[j] - j));"""
+    assert len(reach_optimum(text)[1].context.problem.ownership.followers.members) == 8
 
 
 def test_the_shortlists_come_to_hold_the_cheapest_values():

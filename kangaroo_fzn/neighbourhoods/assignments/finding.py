@@ -101,7 +101,9 @@ def _cliques_by_member(graph: Graph, guide: Guide, is_member: np.ndarray) -> tup
 def _is_full(graph: Graph, assignments: Assignments) -> bool:
     """Says whether most members are in two cliques that have no value to spare, as in a Latin square."""
     cliques, members = graph.terms[assignments.cliques[:]], assignments.members[:]
-    is_full = (cliques["kind"] == ALL_DIFFERENT) & (cliques["end"] - cliques["first"] > cliques["high"] - cliques["low"])
+    is_full = (cliques["kind"] == ALL_DIFFERENT) & (
+        cliques["end"] - cliques["first"] > cliques["high"] - cliques["low"]
+    )
     counts = np.diff(np.append(0, np.cumsum(is_full))[assignments.first_clique[:]])
     return bool((counts[members] > 1).sum() >= MOST_RIGID * len(members))
 

@@ -13,7 +13,14 @@ from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.local_search.searcher import Searcher, holder_of, kept_group
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.neighbourhoods.assignments import shortlists
-from kangaroo_fzn.neighbourhoods.assignments.tables import MOST_IN_USE, MOST_SCANNED, Assigner, Assignment, any_member, assignment_of
+from kangaroo_fzn.neighbourhoods.assignments.tables import (
+    MOST_IN_USE,
+    MOST_SCANNED,
+    Assigner,
+    Assignment,
+    any_member,
+    assignment_of,
+)
 from kangaroo_fzn.neighbourhoods.judge import Judge, advance, conclude, open_move, take_back
 
 TRIES, FIRST_TRIES = 24, 10_000_000  # values: for one member in a ruin, and for all in the first solution

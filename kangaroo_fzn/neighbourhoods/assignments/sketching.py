@@ -20,7 +20,7 @@ from kangaroo_fzn.engine.execution import begin
 from kangaroo_fzn.engine.lazy_propagation import propagate
 from kangaroo_fzn.local_search.proposals import make_proposal
 from kangaroo_fzn.local_search.searcher import Searcher, apply
-from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table, fields_of, zeros
 from kangaroo_fzn.neighbourhoods.judge import Judge, forget_unseen
 
@@ -129,11 +129,12 @@ def _catch_up(sketch: Sketch, judge: Judge) -> None:
 def _weighted_fines(sketch: Sketch, literal: int) -> float:
     total, cells = 0.0, sketch.tally.state.cells
     for place in range(sketch.first_fine[literal], sketch.first_fine[literal + 1]):
-        total += sketch.fines[place].amount * cells[sketch.fines[place].constraint].weight
+        cell = cells[sketch.fines[place].constraint]
+        total += sketch.fines[place].amount * cell.weight * cell.requisite
     return total
 
 
-@kernel
+@entry
 def sketch_move(sketch: Sketch, judge: Judge) -> float:
     """Returns the weighted change of the move that has been made among the variables alone. The tally has its rise."""
     tally, graph, state = sketch.tally, judge.searcher.graph, judge.searcher.state

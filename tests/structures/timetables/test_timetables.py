@@ -1,5 +1,7 @@
 """Timetables in several wordings, and with side constraints."""
 
+from random import Random
+
 import pytest
 from counted_models import (
     assert_options_work,
@@ -9,6 +11,12 @@ from counted_models import (
     needs_minizinc,
     recognised,
 )
+from driving import flatten
+
+from kangaroo_fzn.compiler.pipeline import compile_model
+from kangaroo_fzn.portfolio.strategies.structured import StructuredSearch
+from kangaroo_fzn.portfolio.strategy import Context
+from kangaroo_fzn.settings import Settings
 
 pytestmark = needs_minizinc
 
@@ -68,3 +76,22 @@ def test_a_plain_colouring_is_no_timetable():
 def test_options():
     assert_options_work(WITH_ROOMS, "timetables")
     assert_starts_warm(WITH_ROOMS, ["period", "room"])
+
+
+def test_the_first_timetable_gives_each_event_in_turn_its_cheapest_period():
+    random, events, periods = Random(5), 40, 9
+    prices = [random.sample(range(1, 999), periods) for _ in range(events)]
+    chosen = []
+    for row in prices:
+        chosen.append(min(set(range(periods)) - set(chosen[-3:]), key=lambda p: row[p] + 2 * chosen.count(p) + 1))
+    greedy = sum(row[p] for row, p in zip(prices, chosen, strict=True))
+    greedy += sum(chosen.count(p) ** 2 for p in range(periods))
+    model = flatten(f"""include "globals.mzn"; array [1..{events}] of var 1..{periods}: x;
+    array [int, int] of int: price = array2d(1..{events}, 1..{periods}, {sum(prices, [])});
+    constraint forall (e in 4..{events}) (all_different(x[e - 3..e]));
+    solve minimize sum (e in 1..{events}) (price[e, x[e]]) + sum (p in 1..{periods}) (pow(count(x, p), 2))
+      + 9999 * sum (e in 4..{events}) (x[e] = 1 /\\ x[e - 3] = 1);""")
+    problem = compile_model(model, settings := Settings())
+    strategy = StructuredSearch(Context(problem, settings, Random(1)), problem.bindings[0])
+    assert problem.bindings[0].structure.name == "timetables"
+    assert problem.objective_of(strategy.run(0).cost) == greedy
