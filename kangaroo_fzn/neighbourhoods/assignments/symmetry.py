@@ -26,11 +26,11 @@ def find_pairings(graph: Graph) -> Pairings:
     if not chosen or not LEAST_PLAYERS <= len(chosen[0][0]) <= MOST_PLAYERS:
         return Pairings(cells=0, seats=0)
     layers = min(map(len, chosen))
-    cells = np.array([each[:layers] for each in chosen]).transpose(0, 2, 1)
-    cells[cells >= len(graph.domains)] = NONE
-    seats, own = np.full(len(graph.domains), NONE), cells[:, :, 0].ravel()
+    table = np.array([each[:layers] for each in chosen]).transpose(0, 2, 1)
+    table[table >= len(graph.domains)] = NONE
+    seats, own = np.full(len(graph.domains), NONE), table[:, :, 0].ravel()
     seats[own[own != NONE]] = np.flatnonzero(own != NONE)
-    return Pairings(cells=cells.ravel(), seats=seats, rounds=len(chosen), players=cells.shape[1], layers=layers)
+    return Pairings(cells=table.ravel(), seats=seats, rounds=len(chosen), players=table.shape[1], layers=layers)
 
 
 class _Arrays:

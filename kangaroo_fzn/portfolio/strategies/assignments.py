@@ -18,11 +18,11 @@ from kangaroo_fzn.portfolio.strategies.neighbourhoods import Claims, OwningAnnea
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution
 
 CLAIMS, CLAIMS_BESIDE_SPECIALIST = Claims(4.0, 0.4, 24.0), Claims(1.5, 0.3, 24.0)
+CLAIMS_IF_RIGID = Claims(24.0, 8.0, 60.0)  # No other search has the moves that keep it.
 GAINFUL, IDLE = 1.7, 0.5  # factors on its claim after a cooling: that found a better solution, and that did not
 LEAST_TRIAL = 100  # moves for each member, before which it is not judged
 UNSKETCHED_COOLINGS = 1  # An easy model is solved in less time than a sketch takes to draw.
 MENDING_COST_WEIGHT = 0.01  # while there is no solution, so that the cost only breaks ties
-GRUDGE = 2.0
 MOST_IN_SPARSE = 0.25  # of the values, and of the members
 LENIENCY = 1.03  # with which a cooling begins
 # The next cooling ends colder or warmer if this one's last uphill moves, for each member, are beyond these.
@@ -56,13 +56,18 @@ class AssignmentAnnealing(OwningAnnealing):
     shares = {loop.CHOICES: 0.15, loop.ASSIGNMENTS: 1.0}
 
     def __init__(self, context: Context) -> None:
-        super().__init__(context, CLAIMS_BESIDE_SPECIALIST if context.problem.has_specialist else CLAIMS)
+        assignments, claims = context.problem.ownership.assignments, CLAIMS
+        if assignments and assignments.is_rigid:
+            claims = CLAIMS_IF_RIGID
+        elif context.problem.has_specialist:
+            claims = CLAIMS_BESIDE_SPECIALIST
+        super().__init__(context, claims)
         self._has_gained = False  # in this cooling
         self._violations = context.violations  # the fewest that any strategy had before this slice
         self._climate, self._is_mending = OPTIMISING, False
         self._roams = self._is_tight = False  # A tight model is one in which roaming has got lost.
         self._first_held = self._is_unmoved = np.zeros(0, bool)  # by member, in this cooling
-        self._bounds_next = self._has_bound_gained = True
+        self._has_bound_gained = False  # in the last cooling
         self._is_strict, self._accepted = False, 0  # The second counts the moves before this cooling.
         self._prepare_start()
 
@@ -85,7 +90,7 @@ class AssignmentAnnealing(OwningAnnealing):
         return Cooling(2.0, mildness=3.0, length=self.first_length.on(self.context.problem))
 
     def _new_penalties(self) -> loop.Penalties:
-        return loop.Penalties(severity=1.0, most_cost_weight=math.inf, caution=2.0, grudge=GRUDGE)
+        return loop.Penalties(severity=1.0, most_cost_weight=math.inf, caution=2.0, grudge=2.0)
 
     def run(self, work: int) -> Solution | None:
         build(self.loop.assigner, self.loop.judge, self.state.work + work)
@@ -109,14 +114,13 @@ class AssignmentAnnealing(OwningAnnealing):
             return 1.0
         has_gained, self._has_gained = self._has_gained, False
         self._review_roaming(has_gained)
-        self._has_bound_gained = has_gained if self.loop.is_bounded else self._has_bound_gained and not has_gained
-        self._bounds_next = self._coolings == 1 or self._has_bound_gained or not self.loop.is_bounded
+        self._has_bound_gained = has_gained and bool(self.loop.is_bounded)
         return GAINFUL if has_gained else IDLE if self._has_had_fair_trial else 1.0
 
     def _reheat(self) -> None:
         """Without a solution it goes on from where it stands. Every second cooling then ignores the cost.
 
-        A cost that is a maximum may be ignored too, and each of its parts bounded instead. A way that gains is kept.
+        A cost that is a maximum may be ignored too, and each of its parts bounded instead.
         """
         problem, best = self.context.problem, self.context.incumbent
         self._adapt_coldest()
@@ -126,7 +130,8 @@ class AssignmentAnnealing(OwningAnnealing):
             draw_sketch(self.loop.assigner.sketch, self.loop.judge)
         elif best and self._coolings > UNSKETCHED_COOLINGS + 1:
             erase_if_idle(self.loop.assigner.sketch)
-        self.loop.is_bounded = bool(best and len(problem.guide.goals) > 1 and self._coolings and self._bounds_next)
+        is_bounds_turn = self._has_bound_gained or not self.loop.is_bounded
+        self.loop.is_bounded = bool(best and len(problem.guide.goals) > 1 and self._coolings and is_bounds_turn)
         ignores_cost = not problem.is_optimisation or bool(self._coolings % 2 and not best)
         self._choose_moves()
         self._set_climate(MENDING if ignores_cost or self.loop.is_bounded else self._next_climate())
