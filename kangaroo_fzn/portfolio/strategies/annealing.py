@@ -49,7 +49,7 @@ class Annealing(LocalStrategy):
             judge=new_judge(searcher, self.cooling),
             lists=new_lists(lists or Layout(nodes=0, items=0, tags=0, families=0), graph, self.state),
             assigner=new_assigner(
-                assignments or Assignments(members=0, places=0, first_clique=0, pairings=Pairings()),
+                assignments or Assignments(of=0, members=0, places=0, first_clique=0, pairings=Pairings()),
                 graph,
                 self.state,
                 context.uses("adaptation"),
