@@ -23,6 +23,7 @@ GAINFUL, IDLE = 1.7, 0.5  # factors on its claim after a cooling: that found a b
 LEAST_TRIAL = 100  # moves for each member, before which it is not judged
 UNSKETCHED_COOLINGS = 1  # An easy model is solved in less time than a sketch takes to draw.
 MENDING_COST_WEIGHT = 0.01  # while there is no solution, so that the cost only breaks ties
+RIGID_WEIGHT = 5  # of a full clique, against other constraints
 MOST_IN_SPARSE = 0.25  # of the values, and of the members
 LENIENCY = 1.03  # with which a cooling begins
 # The next cooling ends colder or warmer if this one's last uphill moves, for each member, are beyond these.
@@ -95,6 +96,8 @@ class AssignmentAnnealing(OwningAnnealing):
     def run(self, work: int) -> Solution | None:
         build(self.loop.assigner, self.loop.judge, self.state.work + work)
         self._violations = self.context.violations
+        if self._coolings and not self.context.incumbent:
+            self._keep_full_cliques()
         return None if self.keeps_turn else super().run(work)
 
     @property
@@ -152,6 +155,14 @@ class AssignmentAnnealing(OwningAnnealing):
         self._is_strict = bool(assigner.assignments.is_rigid and self.context.incumbent and not was_stuck)
         self._accepted, assigner.moves.countdown = assigner.accepted[:].sum(), 0
         assigner.moves.arms["prior"] = priors_for(assigner.assignments, self._is_strict, self._is_sparse())
+
+    def _keep_full_cliques(self) -> None:
+        """Before the first solution they come first, and are kept in the slices that begin with all of them whole."""
+        assigner, assignments = self.loop.assigner, self.loop.assigner.assignments
+        if assignments.is_rigid and not assignments.pairings.rounds:
+            self.searcher.units[assignments.cliques[:]] = 1 / RIGID_WEIGHT
+            are_whole = not self.state.cells["value"][assignments.cliques[:]].any()
+            assigner.moves.arms["prior"], assigner.moves.countdown = priors_for(assignments, are_whole), 0
 
     def _is_sparse(self) -> bool:
         best, rows = self.context.incumbent, self.loop.assigner.assignments.of[:]
