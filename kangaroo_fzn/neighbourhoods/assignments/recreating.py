@@ -21,10 +21,11 @@ from kangaroo_fzn.neighbourhoods.assignments.tables import (
     any_member,
     assignment_of,
 )
-from kangaroo_fzn.neighbourhoods.judge import Judge, advance, conclude, open_move, take_back
+from kangaroo_fzn.neighbourhoods.judge import Judge, advance, conclude, cost_rise, open_move, penalty, take_back
 
 TRIES, FIRST_TRIES = 24, 10_000_000  # values: for one member in a ruin, and for all in the first solution
 MOST_LIFTED, MOST_CLOSED = 10, 200  # members in a ruin, and the holders of a value that is closed
+CLOSINGS = 16  # values that are tried, to make room for one that is opened
 MOST_ASKED = 1000  # members that are offered a value which has been opened
 
 
@@ -177,8 +178,28 @@ def close_value(assigner: Assigner, judge: Judge, variable: int) -> bool:
 
 
 @kernel
+def _value_in_the_way(assigner: Assigner, judge: Judge, variable: int, first: int) -> int:
+    """Returns a value whose closing would mend the most, as its holders' taking the member's value tells."""
+    state, assignment, opened = assigner.state, assignment_of(assigner, variable), value_of(assigner.state, variable)
+    best, least, closed = first, 0.0, first
+    for _ in range(CLOSINGS):
+        begin(assigner.graph, state)
+        for place in range(assignment.first, min(assignment.end, assignment.first + MOST_SCANNED)):
+            if state.cells[assigner.assignments.members[place]].value == closed != opened:
+                _set(judge.searcher, assigner.assignments.members[place], opened, assignment.high + 1)
+        state.work += min(assignment.end - assignment.first, MOST_SCANNED) >> 2
+        mended = simulate_settled(judge.searcher, NO_MOVE) - judge.cost_weight * cost_rise(judge)
+        if mended < least - judge.searcher.negligible:
+            best, least = closed, mended
+        if least + penalty(judge) <= judge.first_penalty + judge.searcher.negligible:
+            break
+        closed = state.cells[any_member(assigner, assignment)].value
+    return best
+
+
+@kernel
 def open_value(assigner: Assigner, judge: Judge, variable: int, value: int) -> bool:
-    """A member takes a value whatever that costs, and then all that gain by it. Its old value may close instead."""
+    """A member takes a value whatever that costs, and then all that gain by it. Another value may close instead."""
     state, assignment, own = assigner.state, assignment_of(assigner, variable), value_of(assigner.state, variable)
     open_move(judge)
     if _simulate(assigner, judge, variable, value, NO_MOVE) == NO_MOVE:
@@ -191,10 +212,12 @@ def open_value(assigner: Assigner, judge: Judge, variable: int, value: int) -> b
         if state.cells[member].value != value and in_domain(assigner.graph, member, value):
             if _simulate(assigner, judge, member, value, 0.0) < -judge.searcher.negligible:
                 advance(judge)
+    must_close = penalty(judge) > judge.first_penalty
+    closed = _value_in_the_way(assigner, judge, variable, own) if must_close else own
     begin(assigner.graph, state)
-    if one_in(state, 2):
-        _lift_holders(assigner, judge, variable, own, MOST_CLOSED)
-    return _recreate(assigner, judge, own)
+    if must_close or one_in(state, 2):
+        _lift_holders(assigner, judge, variable, closed, MOST_CLOSED)
+    return _recreate(assigner, judge, closed)
 
 
 @entry
