@@ -32,6 +32,7 @@ TECHNIQUES = (
     "followers",
     "lists",
     "assignments",
+    "flows",
     "orderings",
     "specialists",
     *STRUCTURES,

@@ -18,6 +18,8 @@ from kangaroo_fzn.native.records import F64, I32, I64, Record, Table
 from kangaroo_fzn.neighbourhoods.assignments.moves import reassign
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner
 from kangaroo_fzn.neighbourhoods.choices import change_choice, settle_again
+from kangaroo_fzn.neighbourhoods.flows.moves import reroute
+from kangaroo_fzn.neighbourhoods.flows.tables import Flows
 from kangaroo_fzn.neighbourhoods.judge import Judge, forget, go_back, merit
 from kangaroo_fzn.neighbourhoods.lists.absences import raise_absences, set_absent_muted
 from kangaroo_fzn.neighbourhoods.lists.loading import finish_building
@@ -28,7 +30,7 @@ from kangaroo_fzn.neighbourhoods.lists.recreating import build_next, recreate, r
 from kangaroo_fzn.neighbourhoods.lists.segments import move_segment
 from kangaroo_fzn.neighbourhoods.lists.tables import Lists, family_of
 
-CHOICES, ASSIGNMENTS, SEGMENTS, RUINS, BLIND_RUINS, NEIGHBOURHOODS = range(6)
+CHOICES, ASSIGNMENTS, SEGMENTS, RUINS, BLIND_RUINS, FLOWS, NEIGHBOURHOODS = range(7)
 AT_RANDOM, FROM_COST, ORIGINS = range(3)
 RUNNING, COOLED, FAILED = range(3)  # how a call of `run_loop` ends
 
@@ -60,6 +62,7 @@ class Loop(Record):
     judge: Judge
     lists: Lists
     assigner: Assigner
+    flows: Flows
     choices: Table[I32]  # the variables that no other neighbourhood owns
     shares: Bandit  # of the work, by neighbourhood
     accepted: Table[I64]  # moves, by neighbourhood
@@ -194,6 +197,8 @@ def _step(loop: Loop) -> None:
         is_kept = _try_member(loop)
     elif neighbourhood <= ASSIGNMENTS:
         is_kept = _try_variable(loop, neighbourhood, constraint, constraint == NONE and uniform(state) < loop.focus)
+    elif neighbourhood == FLOWS:
+        is_kept = reroute(loop.flows, judge, constraint)
     else:
         is_kept = _try_lists(loop, neighbourhood, constraint)
     state.work += 10

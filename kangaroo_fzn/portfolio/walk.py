@@ -87,7 +87,8 @@ class Walk:
         may_scout = (
             context.problem.is_optimisation and context.settings.search == "default" and context.uses("adaptation")
         )
-        may_scout &= not (context.problem.bindings or context.problem.ownership.lists)
+        ownership = context.problem.ownership
+        may_scout &= not (context.problem.bindings or ownership.lists or ownership.network)
         self._is_scouts_turn = not self._is_scouts_turn and may_scout and self._is_stuck(self._portfolio)
         if not self._is_scouts_turn:
             return self._portfolio

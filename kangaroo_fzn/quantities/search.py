@@ -56,7 +56,7 @@ class Search:
         self._blending_work = self._tightening_work = 0
         self.least_cost = -inf  # a safe bound on the objective times its sense
         self._tightening: Steps | None = None  # the cuts and dives that are still to come
-        self._is_opening = False
+        self._is_opening = self._is_past_opening = False
         self.is_stalled = False  # Only a change in what is not linear can lead further.
 
     @property
@@ -73,6 +73,11 @@ class Search:
         """Says whether it is still on its relaxation or its first dives."""
         return self._is_opening or (self._relaxation.is_pending and self._relaxation.point is None)
 
+    @property
+    def has_opened(self) -> bool:
+        """Says whether its first dives are over, with a solution or without."""
+        return self._is_past_opening or (self._tightening is not None and not self._is_opening)
+
     def tell(self, values: Array, numbers: Array | None, is_solution: bool, is_own: bool = False) -> None:
         if values is not self._values:
             self._values, self._numbers, self._point = values, numbers, None
@@ -85,6 +90,7 @@ class Search:
             yield self._relax(max(STEP_WORK, self._meter.work / 4))
         if relaxation.point is not None and program.is_whole:
             yield from self._open()
+        self._is_past_opening = True
         while not self._is_solution:
             if self._is_blendings_turn():
                 yield from self._blend()

@@ -15,6 +15,7 @@ from kangaroo_fzn.local_search.tabu import weigh
 from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.assignments.moves import new_assigner
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assignments, Pairings
+from kangaroo_fzn.neighbourhoods.flows.tables import new_flows, no_network
 from kangaroo_fzn.neighbourhoods.judge import new_judge, note_all_unseen
 from kangaroo_fzn.neighbourhoods.lists.layout import owned_variables
 from kangaroo_fzn.neighbourhoods.lists.loading import new_lists
@@ -35,10 +36,11 @@ class Annealing(LocalStrategy):
     shares: ClassVar = {loop.CHOICES: 1.0}  # of the work, for the neighbourhoods that have something to move
 
     def __init__(self, context: Context, ownership: Ownership | None = None) -> None:
-        lists, assignments, followers = self.ownership = ownership or Ownership()
+        lists, assignments, followers, network = self.ownership = ownership or Ownership()
         super().__init__(context, followers)
         graph, guide, searcher = context.problem.graph, context.problem.guide, self.searcher
         searcher.is_owned[owned_variables(lists) if lists else []] = 1
+        searcher.is_owned[network.variables[:] if network else []] = 1
         searcher.is_owned[searcher.followers.roles.members[:]] = 1
         choices = guide.movable[:][searcher.is_owned[guide.movable[:]] == 0]
         choices = np.setdiff1d(choices, assignments.pairings.cells[:]) if assignments else choices
@@ -54,6 +56,7 @@ class Annealing(LocalStrategy):
                 self.state,
                 context.uses("adaptation"),
             ),
+            flows=new_flows(network or no_network(), graph, self.state),
             choices=choices,
             shares=new_bandit(self._shares(), REVIEW_PERIOD, adapts=False),
             accepted=loop.NEIGHBOURHOODS,
@@ -68,13 +71,14 @@ class Annealing(LocalStrategy):
         return context.can_move
 
     def _shares(self) -> list[float]:
-        lists, assignments, _ = self.ownership
+        lists, assignments, _, network = self.ownership
         can_move = {
             loop.CHOICES: self.searcher.has_choices,
             loop.ASSIGNMENTS: assignments,
             loop.SEGMENTS: lists,
             loop.RUINS: lists and lists.families["can_lift"].any(),
             loop.BLIND_RUINS: lists and lists.families["has_prices"].any(),
+            loop.FLOWS: network,
         }
         return [self.shares.get(number, 0.0) * bool(can) for number, can in sorted(can_move.items())]
 

@@ -78,7 +78,7 @@ class AssignmentAnnealing(OwningAnnealing):
 
     @classmethod
     def suits(cls, context: Context) -> bool:
-        lists, assignments, _ = context.problem.ownership
+        lists, assignments, *_ = context.problem.ownership
         is_wanted = context.problem.is_optimisation == cls.optimises and not context.enumerates
         return is_wanted and assignments is not None and lists is None
 

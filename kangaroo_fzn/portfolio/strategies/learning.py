@@ -59,7 +59,7 @@ OPTIMISING_STYLES = (
 
 def _most_room(context: Context) -> int:
     """A large encoding does not repay its memory where another search suits the model and has a solution."""
-    lists, assignments, _ = context.problem.ownership
+    lists, assignments, *_ = context.problem.ownership
     if context.problem.bindings:
         return MOST_ROOM_BESIDE_STRUCTURE
     return MOST_ROOM_BESIDE_LOOP if context.incumbent and (lists or assignments) else MOST_ROOM

@@ -5,6 +5,7 @@ from math import isfinite
 from typing import TYPE_CHECKING
 
 from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.core.graph import UNLIMITED
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution, Strategy
 from kangaroo_fzn.quantities.prospects import DOUBTFUL, PROMISING, USELESS, prospect_of
 
@@ -25,6 +26,7 @@ HALF_LIFE_SHARE = 0.3  # of its work up to its last gain
 IDLE_HALF_LIFE = 40_000_000  # if it has never gained, and its bound is far off
 OPENING_HALF_LIFE = 1_200_000_000  # while there is no solution, and its dives have yet to try for one
 LEAST_CLAIM, LEAST_CLAIM_IF_HOPEFUL, TIGHT_GAP = 0.08, 1.5, 0.03
+APART_PATIENCE = 0.3  # of its work: after so long without a gain on its own solutions, it takes up the incumbent
 
 _reading = threading.Lock()
 
@@ -77,6 +79,13 @@ def publish_bound(context: Context, least_cost: float, sense: int) -> None:
         context.is_exhausted = True
 
 
+def is_bound_tight(context: Context) -> bool:
+    if context.incumbent is None or context.bound is None:
+        return False
+    objective = context.problem.objective_of(context.incumbent.cost)
+    return abs(objective - context.bound) <= TIGHT_GAP * abs(objective)
+
+
 class LinearSearch(Strategy):
     """For a model that is mostly linear, or has floats."""
 
@@ -89,6 +98,8 @@ class LinearSearch(Strategy):
         super().__init__(context)
         self._search: Search | None = None
         self._claim, self._reading_work, self._gain_at = self.first_claim, 0, 0
+        self._is_apart = context.problem.ownership.network is not None and self.prospect == PROMISING
+        self._own_cost, self._own_gain_at = UNLIMITED, 0
         if any(map(context.problem.is_covered_by, context.problem.bindings)):
             self._claim = min(self._claim, CLAIM_BESIDE_STRUCTURE)
 
@@ -119,11 +130,15 @@ class LinearSearch(Strategy):
         self._tell(self._search)
         try:
             while solution is None and self.work < before + work:
-                solution = solution_from(self.context, next(self._steps))
+                solution = solution_from(self.context, verdict := next(self._steps))
+                if self._is_apart and verdict and not verdict.violations and verdict.cost < self._own_cost:
+                    self._search.tell(verdict.values, verdict.numbers, is_solution=True, is_own=True)
+                    self._own_cost, self._own_gain_at = verdict.cost, self.work
                 self._reading_work += STEP_OVERHEAD
             if solution:
                 self._search.tell(solution.values, solution.twin, is_solution=True, is_own=True)
-            self._judge(solution is not None, self.work - before)
+            has_caught_up = self._own_gain_at > before and is_bound_tight(self.context)
+            self._judge(solution is not None or has_caught_up, self.work - before)
         except StopIteration:
             self._claim = 0.0
         assert self._program
@@ -142,6 +157,12 @@ class LinearSearch(Strategy):
             self._steps = self._search.steps()
 
     def _tell(self, search: "Search") -> None:
+        """Rerouted flows lead at first, but a tight relaxation gets further from its own dives, which agree with it."""
+        if self._is_apart and search.has_opened and self.context.incumbent:
+            is_gaining = self.work - self._own_gain_at < APART_PATIENCE * self.work
+            self._is_apart = is_gaining and is_bound_tight(self.context)
+        if self._is_apart and self.context.incumbent:
+            return
         if best := self.context.incumbent:
             search.tell(best.values, best.twin, is_solution=True)
         elif self.context.closest is not None:
@@ -165,11 +186,9 @@ class LinearSearch(Strategy):
 
     def _is_hopeful(self) -> bool:
         """A relaxation that comes near the best solution sees the model well, and may yet improve on it."""
-        best, bound = self.context.incumbent, self.context.bound
-        if best is None:
+        if self.context.incumbent is None:
             return self.prospect == PROMISING and not self.context.problem.bindings
-        objective = self.context.problem.objective_of(best.cost)
-        return bound is not None and abs(objective - bound) <= TIGHT_GAP * abs(objective)
+        return is_bound_tight(self.context)
 
 
 class LateLinearSearch(LinearSearch):

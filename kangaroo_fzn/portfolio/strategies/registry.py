@@ -4,6 +4,7 @@ from kangaroo_fzn.portfolio.strategies.annealing import Annealing
 from kangaroo_fzn.portfolio.strategies.assignments import AssignmentAnnealing, LateAssignmentAnnealing
 from kangaroo_fzn.portfolio.strategies.bounding import ScheduleBound
 from kangaroo_fzn.portfolio.strategies.diving import Dives, Enumeration, LargeNeighbourhoodSearch
+from kangaroo_fzn.portfolio.strategies.flows import FlowAnnealing
 from kangaroo_fzn.portfolio.strategies.learning import LearningDives, LearningLns
 from kangaroo_fzn.portfolio.strategies.linear import LateLinearSearch, LinearSearch
 from kangaroo_fzn.portfolio.strategies.local import TabuSearch
@@ -20,6 +21,7 @@ STRATEGIES: list[type[Strategy]] = [
     ListAnnealing,
     AssignmentAnnealing,
     TabuSearch,
+    FlowAnnealing,
     Dives,
     Enumeration,
     LargeNeighbourhoodSearch,
