@@ -20,7 +20,8 @@ MOST_ENTRIES, ENTRIES = 2_000_000, Effort(300_000, 10)
 # Its claim on the time, where the general strategies together have 3 to 5, and a structure up to 60.
 MOST_CLAIM, STALLED_CLAIM, CLAIM_GROWTH = 40.0, 0.5, 2.0
 CLAIM_BESIDE_STRUCTURE = 1.0  # at first, since a rounded LP is a poor start for a structure's search
-BOUNDING_CLAIM, BOUNDING_WORK = 5.0, 400_000_000  # the least until there is a bound and a solution, for so long at most
+BOUNDING_CLAIM, BOUNDING_CLAIM_BESIDE_STRUCTURE = 5.0, 10.0  # the least until there is a bound and a solution,
+BOUNDING_WORK = Effort(400_000_000, 3000)  # for so long at most
 HALF_LIFE = 150_000_000  # of its claim, in work without a gain; longer once it has been gaining for longer
 HALF_LIFE_SHARE = 0.3  # of its work up to its last gain
 IDLE_HALF_LIFE = 40_000_000  # if it has never gained, and its bound is far off
@@ -110,10 +111,11 @@ class LinearSearch(Strategy):
     @property
     def claim(self) -> float:
         """A structure that knows the whole model may still find no solution, and a first dive then must."""
-        search = self._search
+        search, problem = self._search, self.context.problem
         is_needed = search is not None and (search.is_bounding or (search.is_opening and not self.context.incumbent))
-        is_pressing = is_needed and self.work < BOUNDING_WORK and self.prospect == PROMISING and self._claim > 0.0
-        return max(self._claim, BOUNDING_CLAIM) if is_pressing else self._claim
+        if is_needed and self.work < BOUNDING_WORK.on(problem) and self.prospect == PROMISING and self._claim > 0.0:
+            return max(self._claim, BOUNDING_CLAIM_BESIDE_STRUCTURE if problem.bindings else BOUNDING_CLAIM)
+        return self._claim
 
     @property
     def work(self) -> int:
