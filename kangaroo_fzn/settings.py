@@ -50,6 +50,7 @@ class Settings:
     all_solutions: bool = False  # several solutions of a satisfaction problem are wanted
     float_step: float | None = None
     without: frozenset[str] = frozenset()  # some of TECHNIQUES
+    deadline: float | None = None  # by `time.monotonic`, if the searches may plan for it
 
     def uses(self, technique: str) -> bool:
         return technique not in self.without

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from itertools import count
-from math import inf
 from typing import Any
 from uuid import uuid4
 
@@ -111,10 +110,9 @@ class Cluster:
         coordinator, seconds = self._portfolio, 0.0
         wanted = remote.MOST_SOLUTIONS if coordinator.request.settings.all_solutions else 1
         while not self._threads.over.is_set():
-            left = (
-                (coordinator.request.seconds or inf) - process.age() - coordinator.check_seconds() - LAST_SLICE_MARGIN
-            )
-            limits = (min(seconds, max(left, FIRST_SLICE)), None if coordinator.answers.optimising else wanted)
+            if (left := coordinator.seconds_left()) is not None:
+                seconds = min(seconds, max(left - LAST_SLICE_MARGIN, FIRST_SLICE))
+            limits = (left, seconds, None if coordinator.answers.optimising else wanted)
             task = self._submit(
                 worker, remote.search, host.key.encode(), number, pickle.dumps(coordinator.best), *limits
             )

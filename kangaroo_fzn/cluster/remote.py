@@ -24,9 +24,9 @@ class Host:
         self._walkers: dict[int, Walker] = {}
         _hosts[name] = self
 
-    def walker(self, number: int) -> Walker:
+    def walker(self, number: int, seconds_left: float | None) -> Walker:
         if number not in self._walkers:
-            self._walkers[number] = Walker(self._problem, self._settings, number)
+            self._walkers[number] = Walker(self._problem, self._settings, number, seconds_left)
         return self._walkers[number]
 
 
@@ -34,10 +34,10 @@ _hosts: WeakValueDictionary[bytes, Host] = WeakValueDictionary()
 
 
 def search(
-    host: bytes, number: int, pickled_best: bytes, seconds: float, wanted: int | None
+    host: bytes, number: int, pickled_best: bytes, seconds_left: float | None, seconds: float, wanted: int | None
 ) -> tuple[Report, Diagnosis | None]:
     """Search for some seconds, or until `wanted` solutions are found. If that is None, only the best is kept."""
-    walker = _hosts[host].walker(number)
+    walker = _hosts[host].walker(number, seconds_left)
     best, deadline = pickle.loads(pickled_best), monotonic() + seconds
     solutions: list[Solution] = []
     while True:

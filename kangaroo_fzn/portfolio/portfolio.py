@@ -6,8 +6,10 @@ A strategy that cannot get memory withdraws, and the others go on.
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from time import monotonic
 
 from kangaroo_fzn.native.memory import require_headroom
+from kangaroo_fzn.portfolio.deadline import Pacer
 from kangaroo_fzn.portfolio.strategies.registry import STRATEGIES
 from kangaroo_fzn.portfolio.strategy import LONGEST_SLICE, Context, Priors, Solution, Strategy
 
@@ -21,9 +23,11 @@ HALF_LIFE_SLICES, HALF_LIVES_PER_RUN = 2, 10
 
 @dataclass(eq=False)
 class Member:
+    name: str
     create: Callable[[], Strategy]
     priors: Priors
     strategy: Strategy | None = None
+    pacer: Pacer | None = None
     due: float = 0.0  # The member with the least runs next.
     gain: float = 0.0  # Both fade with time.
     work: float = 0.0
@@ -38,10 +42,12 @@ class Portfolio:
         self.context, self.work, self.last_gain_at = context, 0, 0
         self._slice = FIRST_SLICE
         self._members = [
-            Member(create, strategy.priors, due=strategy.head_start.on(context.problem))
+            Member(
+                f"{strategy.__name__} {number}", create, strategy.priors, due=strategy.head_start.on(context.problem)
+            )
             for strategy in STRATEGIES
             if context.settings.search in strategy.searches
-            for create in strategy.factories(context)
+            for number, create in enumerate(strategy.factories(context))
         ]
         self._withdrawn = Counter[str]()  # the statistics of those that ran out of memory
         while self._members[0].strategy is None:
@@ -63,9 +69,18 @@ class Portfolio:
         spent = max(self._work_of_strategies() - before, LEAST_SPENT)
         gain = context.incumbent.cost - solution.cost if context.incumbent and solution else 0
         self._account(member, spent, max(0, gain))
+        self._keep_pace(member)
         if solution:
             self.adopt(solution)
-        return solution
+        return solution and solution._replace(finder=member.name)
+
+    def credit_finder(self, solution: Solution) -> None:
+        """Otherwise a walk that trails another would turn away from the very strategy that leads."""
+        best = self.context.incumbent
+        for member in self._members:
+            if member.name == solution.finder and member.strategy and best and solution.cost < best.cost:
+                member.gain += best.cost - solution.cost
+                member.strategy.take_credit(solution)
 
     def adopt(self, solution: Solution) -> None:
         context, problem = self.context, self.context.problem
@@ -102,6 +117,13 @@ class Portfolio:
         if is_joining and len(self._members) > 1:
             require_headroom()  # The rest of the run needs memory too.
         return strategy.run(self._slice)
+
+    def _keep_pace(self, member: Member) -> None:
+        """Without a solution there is no telling that a longer cooling is a better one."""
+        context, cooling = self.context, member.started().cooling
+        if context.settings.deadline is not None and context.incumbent and cooling is not None:
+            member.pacer = member.pacer or Pacer(cooling, context.settings.deadline, context.variant % 2 == 1)
+            member.pacer.fit(monotonic())
 
     def _withdraw(self, member: Member) -> None:
         self._members.remove(member)

@@ -11,6 +11,7 @@ import numpy as np
 
 from kangaroo_fzn.compiler.goals import Rank
 from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.core.cooling import Cooling
 from kangaroo_fzn.core.graph import UNLIMITED
 from kangaroo_fzn.settings import Settings
 
@@ -22,6 +23,7 @@ class Solution(NamedTuple):
     is_read_out: bool = False  # The values are those of `Problem.read_out`, since they come from a second graph.
     goals: Rank = ()  # what ranks it instead, if the model has several
     twin: np.ndarray | None = None  # its other form, read out or not, if its floats lie between the graph's steps
+    finder: str = ""  # the portfolio's member, whose name is the same in every walk
 
     def as_twin(self) -> "Solution":
         assert self.twin is not None
@@ -125,6 +127,11 @@ class Strategy(ABC):
         return 0.0
 
     @property
+    def cooling(self) -> Cooling | None:
+        """Returns the schedule that it follows, if it anneals."""
+        return None
+
+    @property
     def keeps_turn(self) -> bool:
         """Says whether the others must wait. Only the portfolio's first member is asked."""
         return False
@@ -136,6 +143,9 @@ class Strategy(ABC):
     @abstractmethod
     def run(self, work: int) -> Solution | None:
         """Work for about so long. Returns a solution that beats the incumbent, if it found one."""
+
+    def take_credit(self, solution: Solution) -> None:  # noqa: B027 - most strategies have no claim to raise
+        """Its like in another walk has found a better solution, which says as much of its worth as one of its own."""
 
     @abstractmethod
     def statistics(self) -> dict[str, int]: ...

@@ -1,7 +1,7 @@
 """One walk: the search that a thread runs, slice by slice.
 
 When its portfolio has long been stuck on one solution, a scout portfolio starts afresh and gets half the time.
-All decisions rest on counted work, never on the clock, so that a seed repeats a run.
+A lone walk decides by counted work, never by the clock, so that a seed repeats a run.
 """
 
 from collections import Counter
@@ -75,11 +75,12 @@ class Walk:
         self._context.bound = self.problem.tightest(self.bound, portfolio.context.bound)
         if solution is None or (best and solution.cost >= best.cost):
             return None
-        self.adopt(solution)
+        self._portfolio.adopt(solution)
         return solution
 
     def adopt(self, solution: Solution) -> None:
         """Take over a better solution from elsewhere."""
+        self._portfolio.credit_finder(solution)
         self._portfolio.adopt(solution)
 
     def _next_portfolio(self) -> Portfolio:

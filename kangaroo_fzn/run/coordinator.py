@@ -96,6 +96,11 @@ class Coordinator:
         """Returns how long `settle` may take."""
         return self.answers.check_seconds or self._throttle.check_work / WORK_PER_SECOND
 
+    def seconds_left(self) -> float | None:
+        """Returns how long the walks may still search, if the run has a time limit."""
+        limit = self.request.seconds
+        return None if limit is None else limit - process.age() - self.check_seconds()
+
     def status(self) -> str:
         """Returns the line that follows the solutions, if any does."""
         return LAST_LINES[self.outcome()]

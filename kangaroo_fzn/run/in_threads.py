@@ -15,7 +15,8 @@ def search_in_threads(coordinator: Coordinator, threads: ThreadGroup) -> None:
 
 
 def _walk(coordinator: Coordinator, number: int) -> None:
-    walker = Walker(coordinator.problem, coordinator.request.settings, number)
+    seconds = coordinator.seconds_left() if coordinator.request.walks > 1 else None
+    walker = Walker(coordinator.problem, coordinator.request.settings, number, seconds)
     coordinator.begin(number, walker.diagnose)
     while not coordinator.over.is_set():
         report = walker.step(coordinator.best)

@@ -1,5 +1,7 @@
 """Drives one walk and reports on it, in a thread of this process or on a cluster's worker."""
 
+from dataclasses import replace
+from time import monotonic
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.problem import Problem
@@ -8,6 +10,8 @@ from kangaroo_fzn.portfolio.ranking import RankingWalk
 from kangaroo_fzn.portfolio.walk import Solution
 from kangaroo_fzn.run.diagnosis import Diagnosis
 from kangaroo_fzn.settings import Settings
+
+COOLING_SHARE = 0.96  # of the time; the rest is for polishing, and for the last check
 
 
 class Report(NamedTuple):
@@ -23,7 +27,10 @@ class Report(NamedTuple):
 
 
 class Walker:
-    def __init__(self, problem: Problem, settings: Settings, number: int) -> None:
+    def __init__(self, problem: Problem, settings: Settings, number: int, seconds: float | None = None) -> None:
+        """Given the `seconds` that are left, it goes by the clock too, and so does not repeat."""
+        if seconds is not None:
+            settings = replace(settings, deadline=monotonic() + COOLING_SHARE * seconds)
         kind = RankingWalk if problem.with_goals else ConfirmingWalk
         self._walk = kind(problem, settings, number)
         self._number = number

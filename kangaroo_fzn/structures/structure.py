@@ -11,6 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from kangaroo_fzn.core.cooling import Cooling
 from kangaroo_fzn.structures.remainder import Remainder
 
 UNKNOWN = -(1 << 62)  # in place of a value that a start does not give
@@ -25,6 +26,8 @@ class Refusal(Exception):
 
 class StructureSearch(ABC):
     """It draws its random numbers from `remainder.state`, and counts its work there."""
+
+    cooling: Cooling | None = None  # the schedule that it follows, if it anneals
 
     @abstractmethod
     def start(self, values: np.ndarray | None) -> None:

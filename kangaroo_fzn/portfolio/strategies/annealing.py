@@ -45,7 +45,7 @@ class Annealing(LocalStrategy):
         choices = guide.movable[:][searcher.is_owned[guide.movable[:]] == 0]
         choices = np.setdiff1d(choices, assignments.pairings.cells[:]) if assignments else choices
         searcher.has_choices = len(choices) > 0
-        self.cooling = self._new_cooling()
+        self._cooling = self._new_cooling()
         self.cooling.log_rise = math.log(first_units(graph)[guide.cost]) if context.problem.is_optimisation else 0.0
         self.loop = loop.Loop(
             judge=new_judge(searcher, self.cooling),
@@ -69,6 +69,10 @@ class Annealing(LocalStrategy):
     @classmethod
     def suits(cls, context: Context) -> bool:
         return context.can_move
+
+    @property
+    def cooling(self) -> Cooling:
+        return self._cooling
 
     def _shares(self) -> list[float]:
         lists, assignments, _, network = self.ownership

@@ -63,7 +63,6 @@ class AssignmentAnnealing(OwningAnnealing):
         elif context.problem.has_specialist:
             claims = CLAIMS_BESIDE_SPECIALIST
         super().__init__(context, claims)
-        self._has_gained = False  # in this cooling
         self._violations = context.violations  # the fewest that any strategy had before this slice
         self._climate, self._is_mending = OPTIMISING, False
         self._roams = self._is_tight = False  # A tight model is one in which roaming has got lost.

@@ -26,7 +26,6 @@ class FlowAnnealing(OwningAnnealing):
     def __init__(self, context: Context) -> None:
         super().__init__(context, CLAIMS_BESIDE_SPECIALIST if context.problem.has_specialist else CLAIMS)
         self._flows, self._is_built, self._has_no_flow = self.loop.flows, False, False
-        self._has_gained = False  # in this cooling
         self._begin_building()
         for row in self._flows.network.nodes["term"].tolist():
             if row != NONE:

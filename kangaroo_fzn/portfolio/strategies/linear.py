@@ -147,6 +147,10 @@ class LinearSearch(Strategy):
         publish_bound(self.context, self._search.least_cost, self._program.sense)
         return solution
 
+    def take_credit(self, solution: Solution) -> None:
+        if self._search and self._claim:
+            self._judge(has_gained=True, spent=0)
+
     def _read(self) -> None:
         from kangaroo_fzn.quantities.search import Search
 

@@ -53,6 +53,7 @@ class OwningAnnealing(Annealing):
         post_constraints(graph, self._verifier)
         self._claims, self._claim = claims, claims.first
         self._own_best: Solution | None = None
+        self._has_gained = False  # since its claim was last reviewed
         self._is_small = len(context.problem.guide.movable) < SMALL_MODEL
 
     @property
@@ -73,11 +74,15 @@ class OwningAnnealing(Annealing):
         self._own_best = solution or self._own_best
         return solution
 
+    def take_credit(self, solution: Solution) -> None:
+        self._own_best, self._has_gained = solution, True
+
     def _merit(self, solution: Solution | None) -> float:
         """Returns the factor by which a slice changes its claim."""
         best = self.context.incumbent
         is_behind = self._coolings > TRIAL_COOLINGS and (best is None or best is not self._own_best)
-        return CLAIM_GROWTH if solution else CLAIM_DECAY if is_behind else 1.0
+        has_gained, self._has_gained = self._has_gained or solution is not None, False
+        return CLAIM_GROWTH if has_gained else CLAIM_DECAY if is_behind else 1.0
 
     def _cost_of(self, values: np.ndarray) -> int | None:
         """Returns None for no solution. The loop defers the constraints that moves keep, so this has the last word."""

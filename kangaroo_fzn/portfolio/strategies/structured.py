@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.core.cooling import Cooling
 from kangaroo_fzn.core.graph import NONE
 from kangaroo_fzn.core.state import State, new_state
 from kangaroo_fzn.engine.execution import (
@@ -89,6 +90,10 @@ class StructuredSearch(Strategy):
     def claim(self) -> float:
         return min(self._claim, SMALL_CLAIM) if len(self.context.problem.guide.movable) < SMALL_MODEL else self._claim
 
+    @property
+    def cooling(self) -> Cooling | None:
+        return self.search.cooling
+
     def run(self, work: int) -> Solution | None:
         best = self.context.incumbent
         solution = self._run_slice(work)
@@ -101,6 +106,9 @@ class StructuredSearch(Strategy):
         least = least if best else max(least, LEAST_CLAIM_WITHOUT_SOLUTION)
         self._claim, self._seen = min(max(self._claim * factor, least), MOST_CLAIM), solution or best
         return solution
+
+    def take_credit(self, solution: Solution) -> None:
+        self._claim, self._seen = min(self._claim * CLAIM_GROWTH, MOST_CLAIM), solution
 
     def _run_slice(self, work: int) -> Solution | None:
         remainder, best = self.remainder, self.context.incumbent

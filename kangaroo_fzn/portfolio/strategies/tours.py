@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from kangaroo_fzn.core.cooling import Cooling
 from kangaroo_fzn.portfolio.strategies.linear import READING, LinearSearch, program_of, prospect_for, solution_from
 from kangaroo_fzn.portfolio.strategies.structured import SMALL_CLAIM, SMALL_MODEL
 from kangaroo_fzn.portfolio.strategy import Context, Solution, Strategy
@@ -43,6 +44,10 @@ class ToursWithAmounts(Strategy):
     def work(self) -> int:
         return self._reading_work + (self._search.work if self._search else 0)
 
+    @property
+    def cooling(self) -> Cooling | None:
+        return self._search.cooling if self._search else None
+
     def statistics(self) -> dict[str, int]:
         return {"iterations": self._search.steps} if self._search else {}
 
@@ -52,12 +57,16 @@ class ToursWithAmounts(Strategy):
             return None
         solution = solution_from(self.context, self._search.run(work, self.context.iterations_left))
         if solution:
-            self._claim, self._own_best, self._gain_at = MOST_CLAIM, solution, self._search.coolings
+            self.take_credit(solution)
         elif self._search.has_failed:
             self._claim = 0.0
         elif self._search.coolings > self._gain_at + TRIAL_COOLINGS:
             self._claim = max(self._claim * CLAIM_DECAY, LEAST_CLAIM if self._is_behind() else IDLE_CLAIM)
         return solution
+
+    def take_credit(self, solution: Solution) -> None:
+        if self._search:
+            self._claim, self._own_best, self._gain_at = MOST_CLAIM, solution, self._search.coolings
 
     def _is_behind(self) -> bool:
         """Another search that has only polished its solution is not ahead of it."""

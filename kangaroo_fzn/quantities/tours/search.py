@@ -3,6 +3,7 @@
 import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
+from kangaroo_fzn.core.cooling import Cooling, cool
 from kangaroo_fzn.quantities.bridge import Bridge, Verdict
 from kangaroo_fzn.quantities.highs import Meter
 from kangaroo_fzn.quantities.program import Program
@@ -20,9 +21,10 @@ class TourSearch:
     def __init__(self, problem: Problem, program: Program, annealer: Annealer, random: np.random.Generator) -> None:
         self._problem, self._program, self._annealer, self._meter = problem, program, annealer, Meter()
         self._bridge, self._subproblems = Bridge(problem, program), Subproblems(program, self._meter, random)
-        self._scale, self._proposed_cost = annealer.temperature, np.inf
-        self._length, self._left = FIRST_LENGTH_PER_SWITCH * len(annealer.board.movable) / LENGTH_GROWTH, 0.0
-        self.coolings = self._failures = 0
+        scale, length = annealer.temperature, FIRST_LENGTH_PER_SWITCH * max(1, len(annealer.board.movable))
+        self.cooling = Cooling(LENGTH_GROWTH, hottest=HOTTEST * scale, coldest=COLDEST * scale, length=length)
+        self._proposed_cost = np.inf
+        self.coolings = self._annealed = self._failures = 0
 
     @property
     def work(self) -> int:
@@ -42,11 +44,14 @@ class TourSearch:
 
     def run(self, work: int, most_steps: int) -> Verdict | None:
         """Returns what the graph makes of the best tours, if those are new."""
-        annealer = self._annealer
-        if self._left <= 0 or annealer.is_lost:
+        annealer, cooling = self._annealer, self.cooling
+        if annealer.is_lost:
+            cooling.began = self._annealed
+        if cool(cooling, self._annealed) or annealer.is_lost or not self.coolings:
             self._reheat()
-        anneal(annealer, work, (COLDEST / HOTTEST) ** (work / self._length), annealer.steps + most_steps)
-        self._left -= work
+        annealer.temperature = cooling.temperature
+        anneal(annealer, work, (COLDEST / HOTTEST) ** (work / cooling.length), annealer.steps + most_steps)
+        self._annealed += work
         is_due = self._proposed_cost == np.inf or self._completing_work <= COMPLETING_SHARE * self.work
         return self._propose() if is_due and annealer.best_cost < self._proposed_cost else None
 
@@ -55,9 +60,8 @@ class TourSearch:
         if annealer.is_lost:
             self._failures += 1
         else:
-            self.coolings, self._length = self.coolings + 1, self._length * LENGTH_GROWTH
+            self.coolings += 1
         (return_to_best if annealer.best_cost < np.inf else start_anew)(annealer)
-        annealer.temperature, self._left = HOTTEST * self._scale, self._length
 
     def _propose(self) -> Verdict | None:
         program, subproblems, self._proposed_cost = self._program, self._subproblems, self._annealer.best_cost

@@ -70,6 +70,7 @@ class BatchSearch(StructureSearch):
             item_order=np.argsort(batches.floors, kind="stable"),
             slot_order=np.argsort(positions, kind="stable"),
         )
+        self.cooling = self.annealer.cooling
 
     def start(self, values: np.ndarray | None) -> None:
         plan, scripts = self.annealer.plan, self.annealer.plan.scripts

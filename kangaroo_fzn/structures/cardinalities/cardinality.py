@@ -76,6 +76,7 @@ class CardinalitySearch(StructureSearch):
         shuffler.place_of[places] = shuffler.place_of[structure.companions] = np.arange(len(places))
         remainder.weight_scale = counters.typical_rise()
         shuffler.relief = RELIEF * counters.typical_rise() * counters.is_soft.any()
+        self.cooling = shuffler.tempering.cooling
 
     def start(self, values: np.ndarray | None) -> None:
         counters, tally = self._structure.counters, self.shuffler.tally

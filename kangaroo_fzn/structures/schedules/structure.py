@@ -49,6 +49,7 @@ class ScheduleSearch(StructureSearch):
         self._schedule, self._remainder = schedule, remainder
         self._climate = climate_of(project)
         self.annealing = new_annealing(new_plan(project, remainder.state), slots, self._climate)
+        self.cooling = self.annealing.cooling
         self.champion = new_champion(slots, len(project.tasks), is_exact=True)
         self.specialist = self._new_specialist() if schedule.has_specialists else None
         self._relaxed = RelaxedShop.of(project, slots) if isinstance(self.specialist, Evolution) else None

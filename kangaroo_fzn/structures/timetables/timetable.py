@@ -66,6 +66,7 @@ class TimetableSearch(StructureSearch):
         self.annealer = TimetableAnnealer(
             tally=slots.tally, slots=slots, grid=grid, tempering=new_tempering(counters), others=others, relief=relief
         )
+        self.cooling = self.annealer.tempering.cooling
 
     def start(self, values: np.ndarray | None) -> None:
         grid, counters = self.annealer.grid, self._counters

@@ -132,6 +132,7 @@ class TreeSearch(StructureSearch):
         cooling = Cooling(hottest=HOTTEST, coldest=COLDEST, mildness=MILDNESS, length=length, log_rise=np.log(typical))
         remainder.weight_scale = typical
         self.annealer = TreeAnnealer(forest=forest, joiner=joiner, remainder=remainder, cooling=cooling, torn=count)
+        self.cooling = cooling
 
     def start(self, values: np.ndarray | None) -> None:
         """Values that are not whole trees and paths are of no use."""

@@ -53,6 +53,7 @@ class OrderSearch(StructureSearch):
             penalty_weight=1.0,
             best_order=count,
         )
+        self.cooling = self.annealer.cooling
 
     def start(self, values: np.ndarray | None) -> None:
         recurrence, count = self._recurrence, len(self._recurrence.items)

@@ -82,6 +82,7 @@ class RouteSearch(StructureSearch):
         if self._tour:
             self._tour.best_order[self.plan.nodes["position"]] = np.arange(self._routing.nodes)
             lin_kernighan.adopt_best(self._tour)
+        self.cooling = (self._tour or self.annealer).cooling
 
     def run(self) -> None:
         if not self._tour:
