@@ -31,7 +31,7 @@ PENALTY_RANGE = 1e6  # either way from the first penalty
 PROPAGATION_WORK = 4  # for each unit that the propagator counts
 
 
-class Annealer(Record):
+class TourAnnealer(Record):
     board: Board
     first_elastic: I64  # From here on, each column of the LP is the excess of a shared row.
     first_penalty: F64
@@ -53,7 +53,7 @@ def work_of(board: Board) -> int:
 
 
 @kernel
-def _note_optimum(annealer: Annealer) -> None:
+def _note_optimum(annealer: TourAnnealer) -> None:
     tableau, is_feasible = annealer.board.drive.tableau, True
     for column in range(annealer.first_elastic, len(tableau.nonbasic)):
         is_feasible &= tableau.variables[column].value <= SLACK
@@ -62,7 +62,7 @@ def _note_optimum(annealer: Annealer) -> None:
 
 
 @kernel
-def _remember_if_best(annealer: Annealer) -> None:
+def _remember_if_best(annealer: TourAnnealer) -> None:
     board, cost = annealer.board, annealer.routing_cost + annealer.amounts_cost
     if annealer.is_feasible and cost + SLACK * annealer.temperature < annealer.best_cost:
         annealer.best_cost = cost
@@ -74,7 +74,7 @@ def _remember_if_best(annealer: Annealer) -> None:
 
 
 @kernel
-def _solve_afresh(annealer: Annealer) -> None:
+def _solve_afresh(annealer: TourAnnealer) -> None:
     drive = annealer.board.drive
     reset(drive.tableau)
     pivots = MOST_PIVOTS + PIVOTS_PER_ROW * len(drive.tableau.basic)
@@ -84,7 +84,7 @@ def _solve_afresh(annealer: Annealer) -> None:
 
 
 @kernel
-def _solve_again(annealer: Annealer) -> None:
+def _solve_again(annealer: TourAnnealer) -> None:
     if solve(annealer.board.drive.tableau, math.inf, MOST_PIVOTS):
         _note_optimum(annealer)
     else:
@@ -92,7 +92,7 @@ def _solve_again(annealer: Annealer) -> None:
 
 
 @kernel
-def _do_amounts_follow(annealer: Annealer, room: float) -> bool:
+def _do_amounts_follow(annealer: TourAnnealer, room: float) -> bool:
     """Says whether they can, at a cost that is no more than `room` above the present one. If not, undoes the move."""
     board, drive = annealer.board, annealer.board.drive
     drive.is_changed = 0
@@ -111,7 +111,7 @@ def _do_amounts_follow(annealer: Annealer, room: float) -> bool:
 
 
 @kernel
-def _step(annealer: Annealer) -> None:
+def _step(annealer: TourAnnealer) -> None:
     board, state = annealer.board, annealer.board.state
     allowance, kind = -annealer.temperature * math.log(1.0 - uniform(state)), below(state, ALL_MOVES)
     if kind < REORDERINGS:
@@ -131,7 +131,7 @@ def _step(annealer: Annealer) -> None:
 
 
 @kernel
-def _adjust_penalties(annealer: Annealer) -> None:
+def _adjust_penalties(annealer: TourAnnealer) -> None:
     """A broken row gets dearer. While none is broken, all get cheaper."""
     tableau, first = annealer.board.drive.tableau, annealer.first_penalty
     for column in range(annealer.first_elastic, len(tableau.nonbasic)):
@@ -143,7 +143,7 @@ def _adjust_penalties(annealer: Annealer) -> None:
 
 
 @entry
-def anneal(annealer: Annealer, work: int, cooling: float, last_step: int) -> None:
+def anneal(annealer: TourAnnealer, work: int, cooling: float, last_step: int) -> None:
     """Over that work, the temperature is multiplied by `cooling`."""
     started, first_temperature = work_of(annealer.board), annealer.temperature
     while not annealer.is_lost and annealer.steps < last_step and work_of(annealer.board) < started + work:
@@ -156,7 +156,7 @@ def anneal(annealer: Annealer, work: int, cooling: float, last_step: int) -> Non
 
 
 @kernel
-def _settle_down(annealer: Annealer) -> None:
+def _settle_down(annealer: TourAnnealer) -> None:
     """Takes the edited tours and switches as the present state."""
     board = annealer.board
     annealer.routing_cost += board.rise
@@ -170,7 +170,7 @@ def _settle_down(annealer: Annealer) -> None:
 
 
 @entry
-def start_anew(annealer: Annealer) -> None:
+def start_anew(annealer: TourAnnealer) -> None:
     """Gives each block a pattern that can do, with few switches on, and puts each visit where it costs least."""
     board, is_found = annealer.board, True
     for stop in range(len(board.stops)):
@@ -192,7 +192,7 @@ def start_anew(annealer: Annealer) -> None:
 
 
 @entry
-def return_to_best(annealer: Annealer) -> None:
+def return_to_best(annealer: TourAnnealer) -> None:
     board = annealer.board
     for stop in range(len(board.stops)):
         link(board, stop, annealer.best_after[stop])

@@ -9,7 +9,7 @@ from kangaroo_fzn.quantities.highs import Meter
 from kangaroo_fzn.quantities.program import Program
 from kangaroo_fzn.quantities.rows import Array
 from kangaroo_fzn.quantities.subproblems import Frame, Subproblems
-from kangaroo_fzn.quantities.tours.annealing import Annealer, anneal, return_to_best, start_anew, work_of
+from kangaroo_fzn.quantities.tours.annealing import TourAnnealer, anneal, return_to_best, start_anew, work_of
 
 FIRST_LENGTH_PER_SWITCH, LENGTH_GROWTH = 30_000, 2.0  # of a cooling
 HOTTEST, COLDEST = 1.0, 0.03  # in short arcs
@@ -18,7 +18,7 @@ MOST_FAILURES = 20  # in a row: of starts, or of proposals that the graph refuse
 
 
 class TourSearch:
-    def __init__(self, problem: Problem, program: Program, annealer: Annealer, random: np.random.Generator) -> None:
+    def __init__(self, problem: Problem, program: Program, annealer: TourAnnealer, random: np.random.Generator) -> None:
         self._problem, self._program, self._annealer, self._meter = problem, program, annealer, Meter()
         self._bridge, self._subproblems = Bridge(problem, program), Subproblems(program, self._meter, random)
         scale, length = annealer.temperature, FIRST_LENGTH_PER_SWITCH * max(1, len(annealer.board.movable))

@@ -7,7 +7,7 @@ from kangaroo_fzn.native.records import zeros
 from kangaroo_fzn.quantities.program import Program
 from kangaroo_fzn.quantities.propagation import narrowed, new_propagator
 from kangaroo_fzn.quantities.rows import Array
-from kangaroo_fzn.quantities.tours.annealing import Annealer
+from kangaroo_fzn.quantities.tours.annealing import TourAnnealer
 from kangaroo_fzn.quantities.tours.driving import add_drive, grouped
 from kangaroo_fzn.quantities.tours.elimination import eliminated
 from kangaroo_fzn.quantities.tours.outline import Outline, depots_of, find_blocks, outline_of, without_depot_rows
@@ -21,7 +21,7 @@ FIRST_PENALTY = 10  # short arcs, for an excess as large as the range of a typic
 NEAREST = 5  # The arcs to so many neighbours give the cost its scale.
 
 
-def new_annealer(program: Program, random: np.random.Generator) -> Annealer | None:
+def new_annealer(program: Program, random: np.random.Generator) -> TourAnnealer | None:
     """Its temperature is the price of a short arc.
 
     Returns None if it would have nothing to flip, or too large an LP.
@@ -46,7 +46,7 @@ def new_annealer(program: Program, random: np.random.Generator) -> Annealer | No
         return None
     scale = _add_stops(board, outline)
     board.allocate(verdicts=VERDICTS, order=len(columns), flipped=len(columns), edited=len(board.stops))
-    annealer = Annealer(board=board, best_after=len(board.stops), best_on=len(columns), best_cost=np.inf)
+    annealer = TourAnnealer(board=board, best_after=len(board.stops), best_on=len(columns), best_cost=np.inf)
     annealer.temperature, annealer.first_elastic = scale, elastic
     spans = board.drive.upper[:elastic] - board.drive.lower[:elastic]
     annealer.first_penalty = FIRST_PENALTY * scale / (float(np.median(spans)) if elastic else 1.0)

@@ -48,7 +48,7 @@ THRIFT = 64.0
 OVERTAKE, SLIDE, REASSIGN, FIT, SWAP, RUN, NUDGE, TO_IDEAL, REGENERATE, WISH, HOLD = range(11)
 
 
-class ScheduleAnnealing(Record):
+class ScheduleAnnealer(Record):
     plan: Plan
     board: Board
     slots: Slots
@@ -63,11 +63,11 @@ class ScheduleAnnealing(Record):
     patience: F64
 
 
-def new_annealing(plan: Plan, slots: Slots, climate: Climate) -> ScheduleAnnealing:
+def new_annealing(plan: Plan, slots: Slots, climate: Climate) -> ScheduleAnnealer:
     project, board, count = plan.project, new_board(plan), len(plan.order)
     board.has_two_passes = needs_two_passes(project)
     weight = float(project.tasks["weight"].max())
-    return ScheduleAnnealing(
+    return ScheduleAnnealer(
         plan=plan,
         board=board,
         slots=slots,
@@ -128,7 +128,7 @@ def take_up(board: Board) -> None:
 
 
 @kernel
-def _make_move(search: ScheduleAnnealing, kind: int, task: int) -> bool:
+def _make_move(search: ScheduleAnnealer, kind: int, task: int) -> bool:
     board = search.board
     if kind == OVERTAKE:
         return overtake(board, task)
@@ -158,14 +158,14 @@ def _latest_sink(board: Board, most_costs: float) -> float:
 
 
 @kernel
-def _retime_within(search: ScheduleAnnealing, most_costs: float) -> bool:
+def _retime_within(search: ScheduleAnnealer, most_costs: float) -> bool:
     """Time the move, unless it shows on the way that the starts would cost more than this."""
     patience = search.patience * typical_rise(search.cooling)
     return _retime(search.board, _latest_sink(search.board, most_costs), most_costs + patience)
 
 
 @kernel
-def _satisfies_remainder(search: ScheduleAnnealing, rise: float, allowance: float) -> bool:
+def _satisfies_remainder(search: ScheduleAnnealer, rise: float, allowance: float) -> bool:
     board, remainder = search.board, search.slots.remainder
     if not is_promising(remainder, rise, allowance):
         return False
@@ -182,7 +182,7 @@ def _satisfies_remainder(search: ScheduleAnnealing, rise: float, allowance: floa
 
 
 @kernel
-def _try_move(search: ScheduleAnnealing, kind: int, task: int) -> bool:
+def _try_move(search: ScheduleAnnealer, kind: int, task: int) -> bool:
     """Returns whether a move was kept that changed something of weight."""
     board, plan, remainder, cooling = search.board, search.plan, search.slots.remainder, search.cooling
     price, violation, effort, penalty = _price(board), violation_of(plan), plan.effort, remainder.penalty
@@ -210,7 +210,7 @@ def _try_move(search: ScheduleAnnealing, kind: int, task: int) -> bool:
 
 
 @entry
-def anneal(search: ScheduleAnnealing) -> None:
+def anneal(search: ScheduleAnnealer) -> None:
     plan, remainder, cooling = search.plan, search.slots.remainder, search.cooling
     search.has_cooled = 0
     while has_time(remainder) and not search.has_cooled:
