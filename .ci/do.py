@@ -116,7 +116,8 @@ def test(*arguments: str) -> None:
     # Where Python writes no bytecode by itself, each of the many commands under test would compile the package again.
     run(PYTHON, "-m", "compileall", "-q", "kangaroo_fzn")
     run(PYTHON, "-u", "-c", COMPILE_KERNELS, KANGAROO_CHECK_BOUNDS="1")
-    run(PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", 8, *arguments, **install_newest_minizinc())
+    in_parallel = ("-n", "auto", "--maxprocesses", 8, "--dist", "worksteal")
+    run(PYTHON, "-m", "pytest", "-q", *in_parallel, *arguments, **install_newest_minizinc())
     if not arguments:
         test_reader_on_system_python()
 
