@@ -2,7 +2,8 @@
 
 import math
 
-from kangaroo_fzn.core.chance import below, one_in, uniform
+from kangaroo_fzn.core.chance import below, one_in
+from kangaroo_fzn.core.cooling import draw_exponential
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 from kangaroo_fzn.quantities.tours.editing import (
@@ -113,7 +114,7 @@ def _do_amounts_follow(annealer: TourAnnealer, room: float) -> bool:
 @kernel
 def _step(annealer: TourAnnealer) -> None:
     board, state = annealer.board, annealer.board.state
-    allowance, kind = -annealer.temperature * math.log(1.0 - uniform(state)), below(state, ALL_MOVES)
+    allowance, kind = annealer.temperature * draw_exponential(state), below(state, ALL_MOVES)
     if kind < REORDERINGS:
         is_made = reorder(board, allowance)
     else:

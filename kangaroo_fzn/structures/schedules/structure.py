@@ -12,7 +12,7 @@ import numpy as np
 
 from kangaroo_fzn.structures.remainder import Remainder
 from kangaroo_fzn.structures.schedules.annealing.climate import climate_of
-from kangaroo_fzn.structures.schedules.annealing.loop import anneal, new_annealing, suitable_mix, take_up
+from kangaroo_fzn.structures.schedules.annealing.loop import anneal, new_annealer, suitable_mix, take_up
 from kangaroo_fzn.structures.schedules.champion import hand_over, new_champion
 from kangaroo_fzn.structures.schedules.construction import construct, follow_starts
 from kangaroo_fzn.structures.schedules.evolution import Evolution, evolve, new_evolution
@@ -48,8 +48,8 @@ class ScheduleSearch(StructureSearch):
         project, slots = schedule.project, schedule.ownership.new_slots(remainder)
         self._schedule, self._remainder = schedule, remainder
         self._climate = climate_of(project)
-        self.annealing = new_annealing(new_plan(project, remainder.state), slots, self._climate)
-        self.cooling = self.annealing.cooling
+        self.annealer = new_annealer(new_plan(project, remainder.state), slots, self._climate)
+        self.cooling = self.annealer.cooling
         self.champion = new_champion(slots, len(project.tasks), is_exact=True)
         self.specialist = self._new_specialist() if schedule.has_specialists else None
         self._relaxed = RelaxedShop.of(project, slots) if isinstance(self.specialist, Evolution) else None
@@ -78,10 +78,10 @@ class ScheduleSearch(StructureSearch):
         return new_shop_search(new_plan(without_prices(project), state), self.champion, overlap)
 
     def start(self, values: np.ndarray | None) -> None:
-        plan, slots = self.annealing.plan, self.annealing.slots
+        plan, slots = self.annealer.plan, self.annealer.slots
         self._load(plan, values)
         if values is None:
-            take_up(self.annealing.board)
+            take_up(self.annealer.board)
         else:
             self._take_up_without_loss()
         impose(slots, plan)
@@ -101,7 +101,7 @@ class ScheduleSearch(StructureSearch):
 
     def _take_up_without_loss(self) -> None:
         """Given starts may have delays that the remainder or the loose arcs need. Holds keep those."""
-        board, timings = self.annealing.board, self.annealing.plan.timings
+        board, timings = self.annealer.board, self.annealer.plan.timings
         starts = timings["start"].copy()
         take_up(board)
         if self._remainder.is_active or board.broken:
@@ -109,7 +109,7 @@ class ScheduleSearch(StructureSearch):
             timings["start"], timings["hold"][is_delayed] = starts, starts[is_delayed]
             take_up(board)
         if not self._slices:  # What the user has given is to be mended, and not melted.
-            self.annealing.cooling.hottest = self._climate.hottest_in_repair
+            self.annealer.cooling.hottest = self._climate.hottest_in_repair
 
     def run(self) -> None:
         remainder = self._remainder
@@ -137,7 +137,7 @@ class ScheduleSearch(StructureSearch):
             evolve(self.specialist)
         if self._spare_plan and not (anneals or remainder.is_active):
             hand_over(self.champion, self._spare_plan)
-            offer(self.annealing.slots, self._spare_plan)
+            offer(self.annealer.slots, self._spare_plan)
         if remainder.best_price < best:
             self._does_annealing_lead = anneals
 
@@ -149,25 +149,25 @@ class ScheduleSearch(StructureSearch):
         return self._is_rivalled and self._does_annealing_lead != (self._slices % RIVAL_PERIOD == 0)
 
     def _anneal(self) -> None:
-        annealing = self.annealing
+        annealer = self.annealer
         if self._remainder.is_active and not self._was_active:
-            annealing.mix, self._was_active = suitable_mix(annealing.board, annealing.slots), True
-        anneal(annealing)
-        if annealing.has_cooled:
-            annealing.cooling.hottest = self._climate.hottest
+            annealer.mix, self._was_active = suitable_mix(annealer.board, annealer.slots), True
+        anneal(annealer)
+        if annealer.has_cooled:
+            annealer.cooling.hottest = self._climate.hottest
             if self.specialist and (self._remainder.is_active or not self._does_annealing_lead):
                 self._consider_repair()
 
     def _consider_repair(self) -> None:
         """Each time that a repair of the specialist's schedule brings nothing better, the next waits longer."""
-        annealing, best = self.annealing, self._remainder.best_price
+        annealer, best = self.annealer, self._remainder.best_price
         if self._best_at_hand_over is not None:
             self._coolings_alone = 0 if best < self._best_at_hand_over else self._coolings_alone + 1
             self._coolings_to_wait, self._best_at_hand_over = self._coolings_alone, None
         elif self._coolings_to_wait:
             self._coolings_to_wait -= 1
         if not self._coolings_to_wait:
-            hand_over(self.champion, annealing.plan)
-            take_up(annealing.board)
-            impose(annealing.slots, annealing.plan)
-            annealing.cooling.hottest, self._best_at_hand_over = self._climate.hottest_in_repair, best
+            hand_over(self.champion, annealer.plan)
+            take_up(annealer.board)
+            impose(annealer.slots, annealer.plan)
+            annealer.cooling.hottest, self._best_at_hand_over = self._climate.hottest_in_repair, best

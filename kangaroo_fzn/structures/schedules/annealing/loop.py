@@ -63,7 +63,7 @@ class ScheduleAnnealer(Record):
     patience: F64
 
 
-def new_annealing(plan: Plan, slots: Slots, climate: Climate) -> ScheduleAnnealer:
+def new_annealer(plan: Plan, slots: Slots, climate: Climate) -> ScheduleAnnealer:
     project, board, count = plan.project, new_board(plan), len(plan.order)
     board.has_two_passes = needs_two_passes(project)
     weight = float(project.tasks["weight"].max())
