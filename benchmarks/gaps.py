@@ -1,28 +1,13 @@
-"""The gap to the best known values on large problems, and how soon the search starts.
+"""Scores judged runs by their gaps to the best known values, and says how soon their searches started."""
 
-    gaps.py classic --data DIR --only '^(tsp|cvrp)/'
-
-A gap is in percent, at most 100, which also stands for no solution; a solved satisfaction problem has 0. The runs are
-the judge's, and are checked and saved like those. Start-up figures are those of the family's slowest or largest run.
-"""
-
-import sys
 from collections import defaultdict
+from math import inf
 from statistics import mean
 
-from common import Row, new_parser, print_table
-from judge import add_judge_flags, judge, parse
-from scoring import accepted, compare, count, value_at
+from common import Row, print_table
+from scoring import Run, accepted, compare, count, value_at
 
-HEADINGS = [
-    "Family",
-    "Gap (%)",
-    "By instance",
-    "Flattening (s)",
-    "initTime (s)",
-    "Then to a solution (s)",
-    "Memory (MB)",
-]
+START_UP = ["Flattening (s)", "initTime (s)", "Then to a solution (s)", "Memory (MB)"]
 
 
 def gap(case: Row, value: float | None) -> float:
@@ -33,34 +18,39 @@ def gap(case: Row, value: float | None) -> float:
     return min(100.0, 100 * abs(value - case["best"]) / max(1, abs(case["best"])))
 
 
+def gaps_of(cases: list[Row], run: Run, after: float = inf) -> list[float]:
+    """Returns those of the cases that were run, so many seconds after each was flattened."""
+    rows = [(case, run[case["name"]]) for case in cases if case["name"] in run]
+    return [gap(case, value_at(accepted(row), row.get("flatTime", 0) + after)) for case, row in rows]
+
+
 def start_up(rows: list[Row]) -> list[float | None]:
     started = [row for row in rows if "initTime" in row]
     if not started:
-        return [None] * 4
+        return [None] * len(START_UP)
     slowest = max(started, key=lambda row: row["initTime"] - row["flatTime"])
     waits = [row["steps"][0][0] - row["flatTime"] - row["initTime"] for row in started if row["steps"]]
     return [slowest["flatTime"], slowest["initTime"], max(waits, default=None), max(row["peakMem"] for row in started)]
 
 
-def main() -> int:
-    parser = new_parser(__doc__, jobs=2)
-    add_judge_flags(parser)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--flags", default="", help="more MiniZinc flags, as in --flags='-p 2'")
-    options, cases = parse(parser)
-    run, families = judge(cases, options, options.flags, options.seed), defaultdict(list)
+def print_gaps(cases: list[Row], runs: dict[int, Run], saved: dict[str, dict[int, Run]], after: float) -> None:
+    """One line for each family. Its start-up figures are those of its slowest or largest run."""
+    families = defaultdict(list)
     for case in cases:
         families[case["name"].split("/")[0]].append(case)
-    table, means = [], []
+    table = []
     for family, members in families.items():
-        rows = [run[case["name"]] for case in members]
-        gaps = [gap(case, value_at(accepted(row))) for case, row in zip(members, rows, strict=True)]
-        means.append(mean(gaps))
-        table.append([family, means[-1], ", ".join(f"{each:.2f}" for each in gaps), *start_up(rows)])
-    print_table(HEADINGS, [*table, ["mean", mean(means), *[""] * 5]])
-    print(f"{count(run, 'WRONG')} wrong, {count(run, 'ERROR')} errors, {count(run, 'unchecked')} unchecked")
-    return int(count(run, "WRONG", "ERROR") > 0)
+        ours, *theirs = (_pooled(members, seeds, after) for seeds in (runs, *saved.values()))
+        rows = [run[case["name"]] for run in runs.values() for case in members]
+        means = [mean(gaps) if gaps else None for gaps in (ours, *theirs)]
+        table.append([family, *means, ", ".join(f"{each:.2f}" for each in ours), *start_up(rows)])
+    columns = [[line[column] for line in table] for column in range(1, 2 + len(saved))]
+    means = [None if None in column else mean(column) for column in columns]
+    headings = ["Family", "Gap (%)", *saved, "By seed and instance", *START_UP]
+    print_table(headings, [*table, ["mean", *means, *[""] * (1 + len(START_UP))]])
+    wrong, errors, unchecked = (sum(count(run, x) for run in runs.values()) for x in ("WRONG", "ERROR", "unchecked"))
+    print(f"{wrong} wrong, {errors} errors, {unchecked} unchecked")
 
 
-if __name__ == "__main__":
-    sys.exit(main())
+def _pooled(cases: list[Row], runs: dict[int, Run], after: float) -> list[float]:
+    return [each for run in runs.values() for each in gaps_of(cases, run, after)]

@@ -1,20 +1,26 @@
 """Run a solver over a suite through MiniZinc, check its answers, and score it against peers.
 
+    judge.py classic --data DIR --only '^(tsp|cvrp)/'
     judge.py fresh --challenge DIR --solver benchmarks/peers/cpsat/cpsat.msc
     judge.py fresh --challenge DIR --seeds 1 2 --against cpsat
 
 Each final solution is given back to the model as data and checked by Gecode on MiniZinc's standard decompositions, so
-the check shares no code with the solver. A share is (wins + ties/2) over the instances that either side solved.
+the check shares no code with the solver.
+
+A suite with published runs is scored by shares: (wins + ties/2) over the instances that either side solved. Any other
+is scored by gaps, in percent and at most 100, which also stands for no solution. A solved satisfaction problem has 0.
 Runs are saved as SUITE-LABEL.jsonl. Exits 1 if any answer is wrong or any run ends in an error.
 """
 
 import argparse
 import re
 import sys
+from math import inf
 from pathlib import Path
 
 from cases import arguments, read_suite, select
 from common import Options, Results, Row, configuration, in_parallel, new_parser
+from gaps import print_gaps
 from scoring import Run, count, print_scores, saved_runs
 from verdicts import minizinc, verdict
 
@@ -73,10 +79,14 @@ def main() -> int:
     parser.add_argument("--flags", default="", help="more MiniZinc flags, as in --flags='-p 2'")
     parser.add_argument("--label", help="the name to save the runs under (default: the solver's name and the flags)")
     parser.add_argument("--against", nargs="+", default=[], metavar="LABEL", help="saved runs, by label or .jsonl file")
+    parser.add_argument("--after", type=float, default=inf, help="read the gaps so many seconds after flattening")
     options, cases = parse(parser)
     saved = {label: saved_runs(label, options) for label in options.against}
     runs = {seed: judge(cases, options, options.flags, seed, options.label) for seed in options.seeds}
-    print_scores(cases, runs, saved, options.seconds)
+    if any("peers" in case for case in cases):
+        print_scores(cases, runs, saved, options.seconds)
+    else:
+        print_gaps(cases, runs, saved, options.after)
     return int(any(count(run, "WRONG", "ERROR") for run in runs.values()))
 
 

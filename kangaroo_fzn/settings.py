@@ -27,6 +27,7 @@ TECHNIQUES = (
     "learning",
     "lp",
     "adaptation",
+    "recombination",
     "laziness",
     "caches",
     "followers",

@@ -113,9 +113,8 @@ class Cluster:
             if (left := coordinator.seconds_left()) is not None:
                 seconds = min(seconds, max(left - LAST_SLICE_MARGIN, FIRST_SLICE))
             limits = (left, seconds, None if coordinator.answers.optimising else wanted)
-            task = self._submit(
-                worker, remote.search, host.key.encode(), number, pickle.dumps(coordinator.best), *limits
-            )
+            news = pickle.dumps((coordinator.best, coordinator.mates_for(number)))
+            task = self._submit(worker, remote.search, host.key.encode(), number, news, *limits)
             report, self._diagnoses[number] = self._result(task, worker)
             coordinator.begin(number, lambda: self._diagnoses[number])
             coordinator.take(report)

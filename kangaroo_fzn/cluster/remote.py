@@ -34,14 +34,19 @@ _hosts: WeakValueDictionary[bytes, Host] = WeakValueDictionary()
 
 
 def search(
-    host: bytes, number: int, pickled_best: bytes, seconds_left: float | None, seconds: float, wanted: int | None
+    host: bytes, number: int, news: bytes, seconds_left: float | None, seconds: float, wanted: int | None
 ) -> tuple[Report, Diagnosis | None]:
-    """Search for some seconds, or until `wanted` solutions are found. If that is None, only the best is kept."""
+    """Search for some seconds, or until `wanted` solutions are found. If that is None, only the best is kept.
+
+    The news are the best solution, and the endings of the other walks.
+    """
     walker = _hosts[host].walker(number, seconds_left)
-    best, deadline = pickle.loads(pickled_best), monotonic() + seconds
+    (best, mates), deadline = pickle.loads(news), monotonic() + seconds
     solutions: list[Solution] = []
+    endings: list[Solution] = []
     while True:
-        report = walker.step(best)
+        report, mates = walker.step(best, mates), []
+        endings += report.endings
         solutions = solutions + report.solutions if wanted else report.solutions or solutions
         if report.finished or report.is_urgent or monotonic() >= deadline or (wanted and len(solutions) >= wanted):
-            return report._replace(solutions=solutions), walker.diagnose() if report.violation else None
+            return report._replace(solutions=solutions, endings=endings), walker.diagnose() if report.violation else None

@@ -15,7 +15,7 @@ from kangaroo_fzn.core.state import value_of, write
 from kangaroo_fzn.engine.execution import begin, commit
 from kangaroo_fzn.engine.lazy_propagation import assign, propagate
 from kangaroo_fzn.local_search.searcher import Searcher, note_change
-from kangaroo_fzn.native.kernels import inline, kernel
+from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table
 
 ROUNDING = 1e-9  # relative; a change this close to the cost's own breaks no constraint
@@ -161,6 +161,11 @@ def go_back(judge: Judge, trail: Trail) -> None:
             assign(graph, state, variables.places[row], variables.values[row])
     propagate(graph, state)
     execute_step(judge)
+
+
+@entry
+def end_excursion(judge: Judge) -> None:
+    go_back(judge, judge.excursion)
 
 
 @kernel

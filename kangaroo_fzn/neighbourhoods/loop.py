@@ -20,7 +20,7 @@ from kangaroo_fzn.neighbourhoods.assignments.tables import Assigner
 from kangaroo_fzn.neighbourhoods.choices import change_choice, settle_again
 from kangaroo_fzn.neighbourhoods.flows.moves import reroute
 from kangaroo_fzn.neighbourhoods.flows.tables import Flows
-from kangaroo_fzn.neighbourhoods.judge import Judge, forget, go_back, merit
+from kangaroo_fzn.neighbourhoods.judge import Judge, end_excursion, forget, merit
 from kangaroo_fzn.neighbourhoods.lists.absences import raise_absences, set_absent_muted
 from kangaroo_fzn.neighbourhoods.lists.loading import finish_building
 from kangaroo_fzn.neighbourhoods.lists.nearness import survey
@@ -82,7 +82,7 @@ def _retreat(loop: Loop) -> None:
     judge, penalties, state, units = loop.judge, loop.penalties, loop.judge.searcher.state, loop.judge.searcher.units
     for place in range(state.violated_count):
         units[state.violated[place]] /= penalties.grudge
-    go_back(judge, judge.excursion)
+    end_excursion(judge)
     judge.cost_weight = max(MIN_COST_WEIGHT, judge.cost_weight / penalties.caution)
     penalties.leniency, loop.retreats = penalties.leniency**0.5, loop.retreats + 1
 

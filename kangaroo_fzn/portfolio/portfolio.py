@@ -70,6 +70,7 @@ class Portfolio:
         gain = context.incumbent.cost - solution.cost if context.incumbent and solution else 0
         self._account(member, spent, max(0, gain))
         self._keep_pace(member)
+        context.ending = context.ending and context.ending._replace(finder=member.name)
         if solution:
             self.adopt(solution)
         return solution and solution._replace(finder=member.name)

@@ -71,6 +71,7 @@ class Context:
     is_unlearnable: bool = False  # its encoding for clause learning would be too large
     bound: int | float | None = None  # No solution of the model has a better objective.
     shared: dict[type, Any] = field(default_factory=dict)  # what the portfolios of one walk set up once, by its class
+    ending: Solution | None = None  # a good solution at which this slice ended a search, though not the best
     iterations_left: int = UNLIMITED
     restarts: int = 0
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.core.graph import NONE, UNLIMITED
+from kangaroo_fzn.portfolio.elite import Breeder
 from kangaroo_fzn.portfolio.portfolio import Portfolio
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution
 from kangaroo_fzn.settings import Settings
@@ -27,8 +28,11 @@ class Walk:
         self._context.is_exhausted = problem.is_refuted
         self._portfolio = Portfolio(self._context)
         self._scout: Portfolio | None = None
+        self.breeder = Breeder(self._context)
+        self._endings: list[Solution] = []  # good solutions for the other walks to recombine
         self._retired = Counter[str]()  # the statistics of earlier scouts
         self._is_scouts_turn = False
+        self._own_best: Solution | None = None
         self.problem, self.work = problem, 0
         self.iterations_elsewhere = 0  # which count towards the limit too
 
@@ -65,11 +69,35 @@ class Walk:
         """Run one slice. Returns a better solution, or in a satisfaction problem any solution."""
         if self.finished:
             return None
+        return self._breed() if self.breeder.is_due(self.work) else self._search()
+
+    def take_endings(self) -> list[Solution]:
+        """Returns the good solutions at which searches have ended since the last call."""
+        endings, self._endings = self._endings, []
+        return endings
+
+    def _breed(self) -> Solution | None:
+        before, child = self.breeder.work, self.breeder.breed()
+        self.work += self.breeder.work - before
+        if child:
+            self._portfolio.credit_finder(child)
+            self._portfolio.adopt(child)
+        return child
+
+    def _share(self, ending: Solution | None) -> None:
+        if ending and self.best:
+            self._endings.append(ending)
+            self.breeder.offer(ending)
+
+    def _search(self) -> Solution | None:
         portfolio, best = self._next_portfolio(), self._context.incumbent
         portfolio.context.iterations_left, before = self._iterations_left(), portfolio.work
         solution = portfolio.advance()
         self.work += portfolio.work - before
+        self._share(portfolio.context.ending)
+        portfolio.context.ending = None
         if portfolio is self._portfolio:
+            self._own_best = self.best if solution else self._own_best
             return solution
         self._context.is_exhausted = portfolio.context.is_exhausted
         self._context.bound = self.problem.tightest(self.bound, portfolio.context.bound)
@@ -79,7 +107,9 @@ class Walk:
         return solution
 
     def adopt(self, solution: Solution) -> None:
-        """Take over a better solution from elsewhere."""
+        """Take over a better solution from elsewhere. The one that it displaces may have gained in other parts."""
+        if self.best and self.best is self._own_best:
+            self.breeder.offer(self.best)
         self._portfolio.credit_finder(solution)
         self._portfolio.adopt(solution)
 
@@ -96,6 +126,7 @@ class Walk:
         if self._scout is None or self._is_stuck(self._scout):
             self._retired.update(self._scout.statistics() if self._scout else {})
             self._retired["restarts"] += 1
+            self._share(self._scout and self._scout.context.incumbent)
             self._scout = Portfolio(
                 Context(context.problem, context.settings, context.random, context.seed(), shared=context.shared)
             )
@@ -111,7 +142,7 @@ class Walk:
 
     def statistics(self) -> dict[str, int]:
         totals = self._portfolio.statistics()
-        totals.update(self._retired)
+        totals.update(self._retired, children=self.breeder.children)
         totals.update(self._scout.statistics() if self._scout else {})
         return dict(totals)
 

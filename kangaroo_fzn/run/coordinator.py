@@ -1,11 +1,12 @@
 """What the walks of a run have in common: the best solution, the totals, and the decision to stop."""
 
 import threading
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.model import Model
+from kangaroo_fzn.portfolio.elite import POOL_SIZE
 from kangaroo_fzn.portfolio.walk import Solution
 from kangaroo_fzn.run.answers import Answers
 from kangaroo_fzn.run.diagnosis import Diagnosis
@@ -40,6 +41,7 @@ class Coordinator:
         self._walking: set[int] = set()
         self._reports: dict[int, Report] = {}
         self._diagnosers: dict[int, Callable[[], Diagnosis | None]] = {}
+        self._mail: dict[int, deque[Solution]] = {}  # by walk: the endings of the others that it has yet to see
         self._submitted: Solution | None = None
         self._found = self.is_proven = False
         self._counting, self._checking = threading.Lock(), threading.Lock()
@@ -58,6 +60,14 @@ class Coordinator:
     def join(self, number: int) -> None:
         with self._counting:
             self._walking.add(number)
+            self._mail[number] = deque(maxlen=POOL_SIZE)
+
+    def mates_for(self, number: int) -> list[Solution]:
+        """Returns the good solutions at which other walks have ended a search since the last call."""
+        with self._counting:
+            mates = list(self._mail[number])
+            self._mail[number].clear()
+        return mates
 
     def begin(self, number: int, diagnose: Callable[[], Diagnosis | None]) -> None:
         """A walk that joined is about to make its first move."""
@@ -135,6 +145,8 @@ class Coordinator:
         self._work += (report.work - (earlier.work if earlier else 0)) / max(1, len(self._walking))
         self._reports[report.number] = report
         self._found |= bool(report.solutions)
+        for number in self._walking - {report.number}:
+            self._mail[number].extend(report.endings)
         self.answers.bound = self.problem.tightest(self.answers.bound, report.bound)
         if self.violation is None or report.violation < self.violation:
             self.violation = report.violation

@@ -19,7 +19,7 @@ def _walk(coordinator: Coordinator, number: int) -> None:
     walker = Walker(coordinator.problem, coordinator.request.settings, number, seconds)
     coordinator.begin(number, walker.diagnose)
     while not coordinator.over.is_set():
-        report = walker.step(coordinator.best)
+        report = walker.step(coordinator.best, coordinator.mates_for(number))
         coordinator.take(report)
         if report.finished:
             return

@@ -1,5 +1,6 @@
 """Drives one walk and reports on it, in a thread of this process or on a cluster's worker."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from time import monotonic
 from typing import NamedTuple
@@ -24,6 +25,7 @@ class Report(NamedTuple):
     proven: bool
     is_urgent: bool = False  # The next report may be long in coming.
     bound: int | float | None = None  # No solution has a better objective.
+    endings: Sequence[Solution] = ()  # good solutions that are not the best, for the other walks to recombine
 
 
 class Walker:
@@ -35,13 +37,15 @@ class Walker:
         self._walk = kind(problem, settings, number)
         self._number = number
 
-    def step(self, best: Solution | None) -> Report:
-        """Search for one slice. `best` is the best solution of any walk, when optimising."""
+    def step(self, best: Solution | None, mates: Sequence[Solution] = ()) -> Report:
+        """Search for one slice. `best` is the best solution of any walk, and `mates` are the others' endings."""
         walk = self._walk
+        for mate in mates:
+            walk.first.breeder.offer(mate)
         if best is not None and walk.work > 0 and not walk.finished:  # Each walk first makes a start of its own.
             walk.adopt(best)
         solutions = [found] if (found := walk.advance()) else []
-        outlook = walk.finished, walk.proven, walk.is_about_to_compile, walk.bound
+        outlook = walk.finished, walk.proven, walk.is_about_to_compile, walk.bound, walk.first.take_endings()
         return Report(self._number, solutions, walk.work, walk.statistics(), walk.violation, *outlook)
 
     def diagnose(self) -> Diagnosis:

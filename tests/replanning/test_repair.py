@@ -100,7 +100,7 @@ def test_a_start_that_is_hard_to_complete_is_completed_beside_the_search(save):
     no_work = """from kangaroo_fzn.replanning import first_solution, short_search
 first_solution.TO_SUCCEED = short_search.TO_SUCCEED = short_search.Effort(0, 0)
 from kangaroo_fzn.run.walker import Report, Walker
-Walker.step = lambda self, best: __import__("time").sleep(0.01) or Report(0, [], 0, {}, 1, False, False)"""
+Walker.step = lambda *_: __import__("time").sleep(0.01) or Report(0, [], 0, {}, 1, False, False)"""
     done = sabotaged(no_work, "--start", save("p = 999999929;", "old.dzn"), save(text))
     assert "no solution was found near it at once" in done.stderr
     assert [(each["p"], each["q"]) for each in solutions(done.stdout)] == [(999999929, 999999937)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from kangaroo_fzn.core.bandit import new_bandit
 from kangaroo_fzn.core.cooling import Cooling, typical_rise
-from kangaroo_fzn.engine.execution import set_requisite
+from kangaroo_fzn.engine.execution import request, set_requisite
 from kangaroo_fzn.local_search.followers.settling import release
 from kangaroo_fzn.local_search.setup import first_units
 from kangaroo_fzn.local_search.starts import note_all_changed, start
@@ -16,7 +16,7 @@ from kangaroo_fzn.neighbourhoods import loop
 from kangaroo_fzn.neighbourhoods.assignments.moves import new_assigner
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assignments, Pairings
 from kangaroo_fzn.neighbourhoods.flows.tables import new_flows, no_network
-from kangaroo_fzn.neighbourhoods.judge import new_judge, note_all_unseen
+from kangaroo_fzn.neighbourhoods.judge import end_excursion, new_judge, note_all_unseen
 from kangaroo_fzn.neighbourhoods.lists.layout import owned_variables
 from kangaroo_fzn.neighbourhoods.lists.loading import new_lists
 from kangaroo_fzn.neighbourhoods.lists.tables import Layout
@@ -100,7 +100,16 @@ class Annealing(LocalStrategy):
             self._coolings += 1
         last_iteration = self.searcher.iterations + self.context.iterations_left
         self._outcome = loop.run_loop(self.loop, self.state.work + work, last_iteration)
+        if self._outcome == loop.COOLED and self.context.problem.is_optimisation:
+            self._show_ending()
         return self._report()
+
+    def _show_ending(self) -> None:
+        graph, judge = self.searcher.graph, self.loop.judge
+        if self.state.violated_count and judge.is_on_excursion:
+            end_excursion(judge)
+        if not (self.state.violated_count or self.loop.lists.absent_count):
+            self.context.ending = Solution(request(graph, self.state, self.searcher.guide.cost), self.values.copy())
 
     def _reheat(self) -> None:
         assert self.context.incumbent
