@@ -49,4 +49,6 @@ def search(
         endings += report.endings
         solutions = solutions + report.solutions if wanted else report.solutions or solutions
         if report.finished or report.is_urgent or monotonic() >= deadline or (wanted and len(solutions) >= wanted):
-            return report._replace(solutions=solutions, endings=endings), walker.diagnose() if report.violation else None
+            return report._replace(
+                solutions=solutions, endings=endings
+            ), walker.diagnose() if report.violation else None

@@ -62,7 +62,16 @@ def compile_model(original: Model, settings: Settings, may_drop_solutions: bool 
     if is_wanted:
         is_covered = any(map(problem.is_covered_by, problem.bindings))
         problem.ownership = find_ownership(graph, guide, settings, wants_assignments=not is_covered)
+        _leave_fleets_to_lists(problem)
     return problem
+
+
+def _leave_fleets_to_lists(problem: Problem) -> None:
+    """A specialist for one tour of several cannot move a visit to another. The loop can, and needs the time."""
+    tours = [each for each in problem.bindings if each.structure.name == "sequences"]
+    if problem.ownership.lists and len(tours) > 1 and all(map(problem.left_over, tours)):
+        problem.bindings = [each for each in problem.bindings if each.structure.name != "sequences"]
+        problem.refusals.append(("sequences", "the tours and orders depend on each other, so the lists have them all"))
 
 
 def _translate_goals(

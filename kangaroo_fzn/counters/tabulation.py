@@ -42,6 +42,7 @@ from kangaroo_fzn.terms import all_different, linear, table
 TABULATED_KINDS = sum(1 << kind for kind in (EXTREMUM, ELEMENT, LOOKUP, ARITHMETIC, IN_SET, TABLE))
 MAX_VALUES = 512  # of a variable
 MAX_COMBINATIONS = 4096  # of the parameters of a term that is no sum, or the values of an all_different
+MAX_BRANCHING = 5  # parameters of a term that is tried again by their counters
 MAX_MAGNITUDE = 1 << 40  # of a term, so that amounts cannot overflow and are exact as floats
 LEAST_ROOM, ROOM_PER_EDGE, MOST_ROOM = 1 << 18, 24, 1 << 22  # literals, and parts
 WORK_PER_ROOM = 4
@@ -134,14 +135,25 @@ def _radix(graph: Graph, param: int) -> int:
 
 
 @kernel
-def _add_combination(graph: Graph, forms: Forms, term: Term) -> bool:
-    """Adds one number whose digits are the values of the parameters."""
+def _add_by_counter(forms: Forms, form: Form, factor: int) -> None:
+    source = forms.sources[form.source]
+    forms.constant += factor * form.low
+    for index in range(1, source.size):
+        add_literal(forms, source.first + index, factor * form.step * index)
+
+
+@kernel
+def _add_combination(graph: Graph, forms: Forms, term: Term, by_counters: bool) -> bool:
+    """Adds one number whose digits are the values of the parameters, which may be read off their own counters."""
     stride = 1
     for slot in range(arity(term)):
         param = param_at(graph, term, slot)
         if not forms.of[param].is_exact or _radix(graph, param) > MAX_MAGNITUDE // stride:
             return False
-        add_form(forms, forms.of[param], stride)
+        if by_counters and forms.of[param].source != NONE:
+            _add_by_counter(forms, forms.of[param], stride)
+        else:
+            add_form(forms, forms.of[param], stride)
         forms.constant -= stride * graph.bounds[param].lower
         stride *= _radix(graph, param)
     return True
@@ -179,11 +191,24 @@ def _apply_function(graph: Graph, state: State, forms: Forms, index: int, max_si
 
 
 @kernel
-def _may_count_values(graph: Graph, forms: Forms, term: Term) -> bool:
+def _prepare_params(graph: Graph, forms: Forms, term: Term) -> bool:
     for slot in range(arity(term)):
         if not _prepare_matches(forms, forms.of[param_at(graph, term, slot)]):
             return False
-    return term.high - term.low < MAX_COMBINATIONS
+    return True
+
+
+@kernel
+def _add_function(graph: Graph, state: State, forms: Forms, index: int) -> bool:
+    """Parameters with too many combinations may still follow one sum, as the branches of a penalty on a count do."""
+    term = graph.terms[index]
+    if not _add_combination(graph, forms, term, False):
+        return False
+    if _apply_function(graph, state, forms, index, MAX_COMBINATIONS):
+        return True
+    if arity(term) > MAX_BRANCHING or not _prepare_params(graph, forms, term):
+        return False
+    return _add_combination(graph, forms, term, True) and _apply_function(graph, state, forms, index, MAX_COMBINATIONS)
 
 
 @kernel
@@ -222,10 +247,10 @@ def _tabulate_term(graph: Graph, state: State, forms: Forms, index: int) -> None
             return
         is_exact = is_exact and _apply_function(graph, state, forms, index, MAX_SIZE)
     elif term.kind == ALL_DIFFERENT:
-        is_exact = _may_count_values(graph, forms, term) and _add_repeats(graph, forms, term)
+        is_exact = _prepare_params(graph, forms, term) and term.high - term.low < MAX_COMBINATIONS
+        is_exact = is_exact and _add_repeats(graph, forms, term)
     elif (TABULATED_KINDS >> term.kind) & 1:
-        is_exact = _add_combination(graph, forms, term)
-        is_exact = is_exact and _apply_function(graph, state, forms, index, MAX_COMBINATIONS)
+        is_exact = _add_function(graph, state, forms, index)
     if not is_exact:
         seal(forms)
         forms.count = forms.constant = 0

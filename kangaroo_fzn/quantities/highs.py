@@ -1,11 +1,15 @@
 """Solves programs with HiGHS, on one thread. Nothing that it says is taken on trust.
 
-It is limited by iterations and nodes, never by the clock, so that a seed repeats a run. It releases the GIL, so the
-main thread can end the run while it works.
+It is limited by iterations and nodes, so that a seed repeats a run. The clock only stops a call that is far overdue, as
+presolve is on some programs, since that would starve all other searches. It releases the GIL, so the main thread can
+end the run while it works.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import sqrt
+from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +24,7 @@ TREE_WORK, TREE_WORK_PER_ENTRY, CHECK_WORK = 400_000, 300, 30_000
 CUT_ITERATION_FACTOR = 3  # Cuts make the basis denser.
 TREE_ITERATION_FACTOR = 5  # An iteration in a tree also stands for cuts and propagation.
 FIRST_REACH, REACH_GROWTH = 0.15, 2.0  # of its due, and of the longest so far: how long a tree may take
+WORK_PER_SECOND, GRACE, OVERDUE = 100_000_000, 2.0, 5  # A call has so many seconds, and so many times its due.
 
 ROW_WISE, MINIMISE, FEASIBLE = 2, 1, 2  # in HiGHS's enumerations
 FINE_TOLERANCE = 1e-9
@@ -83,6 +88,15 @@ class Solver:
         self._entries = len(places) + count
         meter.work += CALL_WORK + WORK_PER_ENTRY * self._entries
 
+    @contextmanager
+    def _watched(self, highs: Any, work: float) -> Iterator[None]:
+        """A call that is stopped counts as all the work that its time stands for."""
+        seconds, started = GRACE + OVERDUE * work / WORK_PER_SECOND, monotonic()
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        yield
+        if (taken := monotonic() - started) >= seconds:
+            self._meter.work += int(taken * WORK_PER_SECOND)
+
     def _point(self) -> Array:
         point = self._box.lower.copy()
         point[self._open] = self._highs.getSolution().col_value
@@ -101,12 +115,13 @@ class Simplex(Solver):
 
     def presolve(self) -> None:
         """HiGHS would forget its progress on a presolved LP between slices, so that gets a solver of its own."""
-        self._highs.presolve()
+        with self._watched(self._highs, WORK_PER_ENTRY * self._entries / OVERDUE):
+            self._highs.presolve()
         status = self._highs.getModelPresolveStatus().name
         if status == "kReduced":
             self._presolved = _new_highs(presolve="off")
             self._presolved.passModel(self._highs.getPresolvedLp())
-        elif status == "kNotReduced":
+        elif status in ("kNotReduced", "kTimeout"):
             self._highs.setOptionValue("presolve", "off")
 
     def solve(self, work: float) -> Outcome:
@@ -151,7 +166,8 @@ class Simplex(Solver):
     def _run(self, highs: Any, work: float) -> str:
         iteration_work = self._dearness * _iteration_work(highs)
         highs.setOptionValue("simplex_iteration_limit", int(min(work / iteration_work + 1, 2**30)))
-        highs.run()
+        with self._watched(highs, work):
+            highs.run()
         iterations = max(0, highs.getInfo().simplex_iteration_count)
         self._meter.work += int(CALL_WORK + WORK_PER_ENTRY * self._entries / 8 + iterations * iteration_work)
         return _status(highs)
@@ -177,7 +193,8 @@ class Tree(Solver):
         if start is not None:
             highs.setSolution(len(self._open), np.arange(len(self._open), dtype=np.int32), start[self._open])
         highs.cbMipInterrupt.subscribe(interrupt)
-        highs.run()
+        with self._watched(highs, work):
+            highs.run()
         highs.cbMipInterrupt.clear()
         info = highs.getInfo()
         iterating = TREE_ITERATION_FACTOR * max(0, info.simplex_iteration_count) * _iteration_work(highs)

@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 from driving import flatten, optimum_by_gecode
-from wording_models import ASSIGNMENTS, COVERED, DEGREES, FAMILIES, TOURS
+from wording_models import ASSIGNMENTS, COVERED, DEGREES, FAMILIES, ROUTES, RULES_BY_VEHICLE, TOURS, TOURS_BY_VEHICLE
 
 from kangaroo_fzn.checker import Checker
 from kangaroo_fzn.compiler import pipeline
@@ -94,6 +94,33 @@ def test_ranks_on_short_resources_become_a_counted_sequence(rule):
     while not (solution := walk.advance()):
         assert walk.work < MOST_WORK and not walk.finished
     assert checker.failure(problem.assignment(solution.values, solution.is_read_out)) is None
+
+
+def window_automaton(most, width, twist=None):
+    """Symbols 2 and 3 count. A twist redirects one transition."""
+    states = 1 << width - 1
+    windows = [2 * state + (symbol > 1) for state in range(states) for symbol in (1, 2, 3)]
+    table = [0 if window.bit_count() > most else window % states + 1 for window in windows]
+    if twist is not None:
+        table[3 * twist] = 1
+    return f"constraint regular(x, {states}, 3, array2d(1..{states}, 1..3, {table}), 1, 1..{states});"
+
+
+@pytest.mark.parametrize(("twist", "is_restated"), [(None, True), (3, False)])
+def test_automata_that_limit_every_window_become_sums(twist, is_restated):
+    rules = window_automaton(2, 5, twist) + window_automaton(2, 4, twist)
+    text = f"""include "regular.mzn"; array[1..11] of var 1..3: x; {rules}
+        solve maximize sum(k in 1..11)((k * 7 mod 5 + 1) * x[k]);"""
+    model, settings, optimum = flatten(text), Settings(), optimum_by_gecode(text)
+    problem = compile_model(model, settings)
+    assert ("wordings" in problem.lossy_rewrites) == is_restated
+    assert best_in_first_graph(model, problem, settings, optimum) == optimum
+
+
+def test_tours_that_may_share_or_skip_a_customer_are_left_alone():
+    for rule in "sum(k in K)(next[k, i] != i) = 1 + i mod 2", "sum(k in K)(next[k, i] != i) <= 1":
+        text = text_of(ROUTES, f"{TOURS_BY_VEHICLE} {RULES_BY_VEHICLE} constraint forall(i in C)({rule});")
+        assert "wordings" not in compile_model(flatten(text), Settings()).lossy_rewrites
 
 
 def test_a_rewrite_that_fails_is_skipped(monkeypatch):

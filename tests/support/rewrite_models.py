@@ -108,6 +108,57 @@ def cliques(maker):
         maker.post("int_ne", *random.sample(pair, 2))
 
 
+def _test(maker, variable, value, is_equal=True):
+    outcome = maker.boolean()
+    maker.post("int_eq_reif" if is_equal else "int_ne_reif", variable, value, outcome, defines=outcome)
+    return outcome
+
+
+def _as_number(maker, boolean, valued=False):
+    number = maker.integer(0, 1, valued=valued)
+    maker.post("bool2int", boolean, number, defines=number)
+    return number
+
+
+def absorbed_tests(maker):
+    random, variables = maker.random, maker.integers(2, 0, 3)
+    for _ in range(5):
+        tests = [_test(maker, random.choice(variables), random.randint(0, 2), random.random() < 0.5) for _ in range(2)]
+        maker.post(random.choice(["array_bool_and", "array_bool_or"]), tests, outcome := maker.boolean())
+        _as_number(maker, outcome, valued=True)
+
+
+def clashes(maker):
+    """Some leave out a value, or let one rival through, and are no disequalities."""
+    random, variables = maker.random, maker.integers(4, 1, 4, holes=0.2)
+    for own in variables[:2]:
+        rivals = maker.some([x for x in variables if x is not own], 3)
+        for value in random.sample(range(1, 5), random.choice([4, 4, 4, 3])):
+            random.choice([_by_pairs, _by_any, _by_count, _by_big_m])(maker, own, rivals, value)
+
+
+def _by_pairs(maker, own, rivals, value):
+    for rival in rivals:
+        maker.post("bool_clause", [_test(maker, rival, value, False)], [_test(maker, own, value)])
+
+
+def _by_any(maker, own, rivals, value):
+    maker.post("array_bool_or", [_test(maker, x, value) for x in rivals], any_ := maker.boolean(), defines=any_)
+    maker.post("bool_clause", [], [any_, _test(maker, own, value)])
+
+
+def _by_count(maker, own, rivals, value):
+    total = maker.total([_as_number(maker, _test(maker, x, value)) for x in rivals], [1] * len(rivals))
+    is_few, most = maker.boolean(), maker.random.choice([0, 0, 0, 0, 1])
+    maker.post(maker.random.choice(["int_eq_reif", "int_le_reif"]), total, most, is_few, defines=is_few)
+    maker.post("bool_clause", [is_few], [_test(maker, own, value)])
+
+
+def _by_big_m(maker, own, rivals, value):
+    big, numbers = maker.random.randint(2, 4), [_as_number(maker, _test(maker, x, value)) for x in (*rivals, own)]
+    maker.post("int_lin_le", [1] * len(rivals) + [big], numbers, big + maker.random.choice([0, 0, 0, 0, 1]))
+
+
 def tour(maker):
     count = maker.random.randint(LEAST_NODES, LEAST_NODES + 1)
     following = maker.integers(count, 1, count, valued=False, holes=0.3)

@@ -68,6 +68,8 @@ TRIALS = {
     "literals": Trial(families.literals, changes(definitions, "_sum_literals")),
     "one_hot_rows": Trial(families.one_hot_rows, changes(definitions, "_merge_one_hot_rows")),
     "cliques": Trial(families.cliques, changes(registry, "join_cliques")),
+    "absorption": Trial(families.absorbed_tests, changes(registry, "absorb_tests")),
+    "clashes": Trial(families.clashes, changes(registry, "join_clashes")),
     "inverses": Trial(families.inverses, changes(channels, "_split_inverse")),
     "positions": Trial(families.positions, changes(channels, "_add_positions")),
     "mirrored_circuits": Trial(families.mirrored_circuits, changes(channels, "_drop_mirrored_circuits")),

@@ -85,6 +85,12 @@ THREE_INDEXES = r"""array[V, V, K] of var 0..1: x; array[V, K] of var 0..1: y; a
         x[i, i, k] = 0 /\ sum(x[i, .., k]) = y[i, k] /\ sum(x[.., i, k]) = y[i, k] /\ t[i] in opens[i]..closes[i]);
     constraint forall(i in C)(sum(y[i, ..]) = 1) /\ forall(k in K)(sum(i in C)(q[i] * y[i, k]) <= Q);
     constraint forall(i in V, j in C where i != j)(t[j] >= t[i] + d[i, j] - 200 * (1 - sum(x[i, j, ..])));"""
+TOURS_BY_VEHICLE = r"""include "subcircuit.mzn"; array[K, V] of var V: next; array[V] of var 0..80: t;
+    constraint forall(k in K)(subcircuit(array1d(V, [next[k, i] | i in V])) /\ t[next[k, 0]] >= d[0, next[k, 0]]);
+    constraint t[0] = closes[0] /\ forall(i in C)(t[i] in opens[i]..closes[i]);
+    constraint forall(k in K)(sum(i in C)(q[i] * (next[k, i] != i)) <= Q);"""
+RULES_BY_VEHICLE = r"""solve minimize sum(k in K, i in V)(d[i, next[k, i]]);
+    constraint forall(k in K, i in C)(next[k, i] != i -> t[next[k, i]] >= t[i] + d[i, next[k, i]]);"""
 ROUTES = Family(
     _route_data,
     _giant_tour(),
@@ -93,6 +99,17 @@ ROUTES = Family(
         + ENTERED_ONCE
         + r"""array[C] of var 0..Q: u; constraint forall(i in C)(u[i] >= q[i]) /\ sum(x[0, ..]) = sum(x[.., 0]);
             constraint forall(i, j in C where i != j)(u[i] - u[j] + Q * x[i, j] <= Q - q[j]);""",
+        "a tour for each vehicle": TOURS_BY_VEHICLE
+        + RULES_BY_VEHICLE
+        + "constraint forall(i in C)(sum(k in K)(next[k, i] != i) = 1);",
+        "tours that all but one skip": TOURS_BY_VEHICLE
+        + RULES_BY_VEHICLE
+        + 'include "count.mzn"; constraint forall(i in C)(count([next[k, i] | k in K], i, m - 1));',
+        "tours and a vehicle for each customer": TOURS_BY_VEHICLE
+        + r"""array[C] of var K: van; array[C] of var V: after = [[next[k, i] | k in K][van[i]] | i in C];
+            constraint forall(i in C)(t[after[i]] >= t[i] + d[i, after[i]]);
+            constraint forall(i in C, k in K)(van[i] = k <-> next[k, i] != i);
+            solve minimize sum(k in K)(d[0, next[k, 0]]) + sum(i in C)(d[i, after[i]]);""",
         "falling loads": TWO_INDEXES
         + r"""array[C] of var 0..Q: left; constraint forall(i in C)(sum(x[.., i]) = sum(x[i, ..])
             /\ left[i] <= Q - q[i]);
@@ -196,6 +213,11 @@ FLOW_LINES = Family(
         + """constraint forall(a, b in J where a < b, i in M)(
             if r[a] < r[b] then ahead(a, b, i) else ahead(b, a, i) endif);""",
         "sums over ranks": RANKS + _by_position("sum(j in J)(p[j, i] * (r[j] = k))"),
+        "starts and ends by job": BY_JOB
+        + r"""array[J, M] of var 0..H: e; array[J] of var J: job; constraint all_different(job);
+            constraint forall(j in J, i in M)(e[j, i] = s[j, i] + p[j, i]) /\ forall(j in J)(span >= e[j, m]);
+            constraint forall(i in M)(disjunctive(s[.., i], p[.., i]));
+            constraint forall(k in 2..n, i in M)(e[job[k - 1], i] <= s[job[k], i]);""",
         "times by job": BY_JOB
         + SPAN
         + """array[J] of var J: job; constraint all_different(job);
@@ -238,6 +260,10 @@ PROJECTS = Family(
             constraint forall(j in J)(span >= s[j] + p[j] /\ forall(k in after[j])(s[k] >= s[j] + p[j]));
             constraint forall(j in J, t in T)(x[j, t] <-> s[j] = t);"""
         + f"constraint forall(k in R, t in T)({LOAD} <= room(t));",
+        "sets of running tasks": r"""array[J] of var T: s; array[T] of var set of J: running;
+            constraint forall(j in J)(span >= s[j] + p[j] /\ forall(k in after[j])(s[k] >= s[j] + p[j]));
+            constraint forall(j in J, t in T)(j in running[t] <-> s[j] in t - p[j] + 1..t);
+            constraint forall(k in R, t in T)(sum(j in J)(r[k, j] * (j in running[t])) <= room(t));""",
         "steps": r"""array[J, T] of var 0..1: z;
             function var int: ended(int: j, int: t) = if t >= p[j] then z[j, t - p[j]] else 0 endif;
             constraint forall(j in J)(z[j, H - 1] = 1 /\ forall(t in 1..H - 1)(z[j, t - 1] <= z[j, t])
@@ -283,6 +309,10 @@ def _shop_data(random):
 
 
 ORDERS = "array[M, J] of var J: x; constraint forall(i in M)(all_different(x[i, ..]));"
+SLOTS = r"""include "inverse.mzn"; array[M, J] of var J: x; array[M, J] of var J: rank; array[M, J] of var 0..H: slot;
+    constraint forall(i in M, j in J)(s[i, j] = slot[i, rank[i, j]]);
+    constraint forall(i in M)(forall(k in 2..n)(slot[i, k - 1] + p[i, x[i, k - 1]] <= slot[i, k])
+        /\ slot[i, n] + p[i, x[i, n]] <= span);"""
 JOB_SHOPS = Family(
     _shop_data,
     "constraint forall(i in M)(disjunctive(s[i, ..], p[i, ..]));",
@@ -291,6 +321,8 @@ JOB_SHOPS = Family(
         + "constraint forall(i in M, a, b in J where a != b)(x[i, a] < x[i, b] -> s[i, a] + p[i, a] <= s[i, b]);",
         "sequences": ORDERS
         + "constraint forall(i in M, k in 2..n)(s[i, x[i, k - 1]] + p[i, x[i, k - 1]] <= s[i, x[i, k]]);",
+        "slots": SLOTS + "constraint forall(i in M)(inverse(x[i, ..], rank[i, ..]));",
+        "slots, with the ranks first": SLOTS + "constraint forall(i in M)(inverse(rank[i, ..], x[i, ..]));",
         "sequences with ends": ORDERS
         + """array[M, J] of var 0..H: e; constraint forall(i in M, j in J)(e[i, j] = s[i, j] + p[i, j]);
             constraint forall(i in M, k in 2..n)(e[i, x[i, k - 1]] <= s[i, x[i, k]]);""",

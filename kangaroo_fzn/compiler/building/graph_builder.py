@@ -5,6 +5,7 @@ from itertools import filterfalse
 
 from kangaroo_fzn.compiler.building import floats
 from kangaroo_fzn.compiler.building.functions import FUNCTIONS
+from kangaroo_fzn.compiler.building.numbering import searched_in_order
 from kangaroo_fzn.compiler.building.predicates import PREDICATES, compare
 from kangaroo_fzn.compiler.global_constraints.counting import count_term
 from kangaroo_fzn.compiler.network import DROPPED, NOTHING, Network, Relation
@@ -50,7 +51,7 @@ class GraphBuilder:
         scope.is_exact = not (network.float_bounds or self.build_order.cyclic)
         definitions = self.definitions
         cyclic = {variable: network.relations[definitions[variable]] for variable in sorted(self.build_order.cyclic)}
-        for variable in filterfalse(definitions.__contains__, range(len(network.domains))):
+        for variable in searched_in_order(network, definitions):
             self.variable = variable
             self._search(variable)
         for variable in filterfalse(network.arrays.__contains__, self.build_order.order):

@@ -1,6 +1,7 @@
 """Rewrites each set builtin over the Booleans that say which members a set has."""
 
 import operator
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -19,6 +20,7 @@ _GATES: dict[str, Callable[[bool, bool], bool]] = {
     "bool_le_reif": operator.le,
     "bool_lt_reif": operator.lt,
 }
+_MOST_MEMBERS = 1_000_000  # of all the constant sets that an element chooses from, if they are to be listed
 _SPARSE = 8  # a universe that fills less of its span than one part in this many is not laid out as an array
 
 
@@ -27,6 +29,7 @@ class SetRewriter:
         self._model = model
         self._members = members
         self._origin = Constraint("", ())  # the constraint being rewritten
+        self._tables: dict[int, tuple[list[Set], dict[int, list[bool]] | None]] = {}  # by the identity of the array
 
     def rewrite(self, constraint: Constraint) -> None:
         self._origin = constraint
@@ -110,10 +113,31 @@ class SetRewriter:
 
     def _element(self, index: Variable | int, cells: list[Set], result: Set) -> None:
         self._post("set_in", index, IntSet.span(1, len(cells)))
+        if isinstance(result, Variable) and (columns := self._columns(cells)) is not None:
+            return self._look_up(index, columns, result)
         for *column, bit in self._aligned(*cells, result):
             if any(cell is not bit for cell in column):
                 constant = all(isinstance(cell, bool) for cell in column)
                 self._post("array_bool_element" if constant else "array_var_bool_element", index, column, bit)
+
+    def _columns(self, cells: list[Set]) -> dict[int, list[bool]] | None:
+        """Returns which of some small constant sets have each value. Many elements may read the same array."""
+        if id(cells) not in self._tables:
+            sets = [cell for cell in cells if isinstance(cell, IntSet)]
+            is_table = len(sets) == len(cells) and sum(each.size for each in sets) <= _MOST_MEMBERS
+            columns = defaultdict[int, list[bool]](lambda: [False] * len(cells))
+            for place, members in enumerate(sets) if is_table else ():
+                for member in members:
+                    columns[member][place] = True
+            self._tables[id(cells)] = cells, dict(columns) if is_table else None
+        return self._tables[id(cells)][1]
+
+    def _look_up(self, index: Variable | int, columns: dict[int, list[bool]], result: Variable) -> None:
+        for value in sorted(columns.keys() | self._members[result].keys()):
+            if value in columns:
+                self._post("array_bool_element", index, columns[value], self._bit(result, value))
+            else:
+                self._post("bool_eq", False, self._bit(result, value))
 
     def _membership(self, value: Variable | int, members: Any, truth: Bit) -> None:
         if not isinstance(value, Variable):

@@ -9,10 +9,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from kangaroo_fzn.compiler.network import Network, Relation
+from kangaroo_fzn.compiler.rewrites.absorption import absorb_tests
 from kangaroo_fzn.compiler.rewrites.branches import define_by_branches
 from kangaroo_fzn.compiler.rewrites.cases import define_by_cases
 from kangaroo_fzn.compiler.rewrites.channels import open_channels
 from kangaroo_fzn.compiler.rewrites.cheapest import define_cheapest
+from kangaroo_fzn.compiler.rewrites.clashes import join_clashes
 from kangaroo_fzn.compiler.rewrites.cliques import join_cliques
 from kangaroo_fzn.compiler.rewrites.definitions import Definitions, propose
 from kangaroo_fzn.compiler.rewrites.dominance import define_dominated
@@ -79,6 +81,7 @@ class Rewrite(NamedTuple):
 
 NORMALISATIONS = [  # Structures are recognised after these.
     Rewrite("violations", lambda r: define_violations(r.network), keeps_solutions=True),
+    Rewrite("absorption", lambda r: absorb_tests(r.network), keeps_solutions=True, is_presolve=True),
     Rewrite("cliques", lambda r: join_cliques(r.network), keeps_solutions=True, is_presolve=True),
     Rewrite("channels", lambda r: open_channels(r.network), keeps_solutions=True),
     Rewrite("bounds", lambda r: infer_bounds(r.network), keeps_solutions=True),
@@ -89,6 +92,7 @@ REWRITES = [
     Rewrite("self-loops", lambda r: admit_self_loops(r.network), keeps_solutions=True, is_presolve=True),
     Rewrite("routes", lambda r: look_back(r.network), keeps_solutions=False, is_presolve=True),
     Rewrite("definitions", lambda r: propose(r.network, r.definitions, r.presolves), keeps_solutions=True),
+    Rewrite("clashes", lambda r: join_clashes(r.network, r.definitions), keeps_solutions=True, is_presolve=True),
     # These two keep them but for rounding, and no proof is claimed on floats anyway.
     Rewrite("systems", lambda r: solve_float_systems(r.network, r.definitions), keeps_solutions=True),
     Rewrite("inverses", lambda r: solve_float_functions(r.network, r.definitions), keeps_solutions=True),

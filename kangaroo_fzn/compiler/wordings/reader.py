@@ -4,9 +4,10 @@ from collections.abc import Iterator, Set
 from functools import cached_property
 from typing import NamedTuple
 
-from kangaroo_fzn.compiler.network import BOOLEANS, INFINITE, Linear, Network
+from kangaroo_fzn.compiler.network import BOOLEANS, INFINITE, Linear, Network, Relation, quotients
 from kangaroo_fzn.compiler.rewrites.channels import permutations_of
 from kangaroo_fzn.compiler.wordings.grids import two_sided
+from kangaroo_fzn.model import IntSet
 
 LARGEST = 1 << 40  # Sums of numbers up to here fit into numpy's integers.
 MIN_LINE = 3  # Booleans
@@ -128,10 +129,22 @@ class Reader:
     @cached_property
     def value_tests(self) -> dict[int, ValueTest]:
         """Returns the tests for a value, by the Boolean that tells the outcome."""
-        fixed, tests = self.network.fixed, {}
-        for _, (_, result, operands, data, _, _) in self.network.placed("linear"):
-            if len(operands) == 1 and data.low == data.high and abs(data.coefficients[0]) == 1 and result not in fixed:
-                tests[result] = ValueTest(operands[0], data.low * data.coefficients[0], data.inside)
+        return {each.result: test for _, each in self.network.placed("linear") if (test := self.value_test(each))}
+
+    def value_test(self, linear: Relation) -> ValueTest | None:
+        _, result, operands, (factors, low, high, inside), _, _ = linear
+        is_test = len(operands) == 1 and low == high and abs(factors[0]) == 1 and result not in self.network.fixed
+        return ValueTest(operands[0], low * factors[0], inside) if is_test else None
+
+    @cached_property
+    def range_tests(self) -> dict[int, tuple[int, IntSet]]:
+        """Returns the variable, and those of its values for which it holds, of each Boolean that tests for a range."""
+        network, tests = self.network, {}
+        for _, (operator, result, operands, data, _, _) in network.placed("linear", "in"):
+            if len(operands) == 1 and result not in network.fixed and (operator == "in" or data.inside):
+                span = data if operator == "in" else IntSet.span(*quotients(data.low, data.high, data.coefficients[0]))
+                if not span.has_gaps and (values := span & network.domains[operands[0]]):
+                    tests[result] = operands[0], values
         return tests
 
     @cached_property

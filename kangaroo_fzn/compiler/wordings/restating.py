@@ -4,10 +4,13 @@ from collections.abc import Callable
 
 from kangaroo_fzn.compiler.network import NOTHING, Network, Relation
 from kangaroo_fzn.compiler.wordings.arcs.routes import restate_arcs
+from kangaroo_fzn.compiler.wordings.automata import restate_automata
 from kangaroo_fzn.compiler.wordings.covers import restate_covers
+from kangaroo_fzn.compiler.wordings.fleets.tour import restate_fleets
 from kangaroo_fzn.compiler.wordings.matrices import restate_matrices
 from kangaroo_fzn.compiler.wordings.orders.ranks import restate_ranks
 from kangaroo_fzn.compiler.wordings.orders.shops import restate_pairs, restate_sequences
+from kangaroo_fzn.compiler.wordings.orders.slots import restate_slots
 from kangaroo_fzn.compiler.wordings.orders.windows import restate_windows
 from kangaroo_fzn.compiler.wordings.periods.starts import restate_periods
 from kangaroo_fzn.compiler.wordings.reader import Reader
@@ -20,12 +23,15 @@ WORDINGS: list[Callable[[Reader, Writer], bool]] = [
     restate_covers,
     restate_arcs,
     restate_successors,
+    restate_fleets,
     restate_matrices,
     restate_periods,
     restate_pairs,
+    restate_slots,
     restate_sequences,
     restate_windows,
     restate_ranks,
+    restate_automata,
 ]
 
 

@@ -83,11 +83,14 @@ class Writer:
             self._made[key] = self.define_as(variable, total)
         return self._made[key]
 
+    def table(self, table: np.ndarray) -> list[int]:
+        if (content := table.astype(np.int64).tobytes()) not in self._tables:
+            self._tables[content] = table.astype(np.int64).tolist()
+        return self._tables[content]
+
     def lookup(self, index: int, table: np.ndarray) -> int:
         """table[index], counted from 1."""
-        values = self._tables.get(content := table.astype(np.int64).tobytes())
-        if values is None:
-            values = self._tables[content] = table.astype(np.int64).tolist()
+        values = self.table(table)
         if (key := ("lookup", index, id(values))) not in self._made:
             result = self.network.variable(IntSet.span(int(table.min()), int(table.max())))
             self._made[key] = self.define(result, "lookup", (index,), values)
@@ -95,6 +98,11 @@ class Writer:
 
     def element(self, index: int, array: int, domain: IntSet) -> int:
         return self.define(self.network.variable(domain), "element", (index, array))
+
+    def greatest(self, variables: list[int]) -> int:
+        domains = [self.network.domains[variable] for variable in variables]
+        hull = IntSet.span(max(each.lower for each in domains), max(each.upper for each in domains))
+        return self.define(self.network.variable(hull), "max", variables)
 
     def position(self, array: int, value: int) -> int:
         """Returns where a permutation of 1..n has the value."""

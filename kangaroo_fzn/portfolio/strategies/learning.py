@@ -1,5 +1,6 @@
 """The two strategies that learn from conflicts: on the whole model, and on neighbourhoods."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from kangaroo_fzn.portfolio.strategies.diving import (
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Priors, Solution, Strategy
 
 MOST_ROOM, MOST_ROOM_BESIDE_LOOP, MOST_ROOM_BESIDE_STRUCTURE = 1 << 20, 1 << 17, 1 << 16  # variables of the encoding
+MOST_SPARE_WORDS = 600_000  # of clauses and operands, in an encoding that is held twice where another search leads
 ADOPTION_WORK = Effort(1_000_000, 50)
 MOST_STRESSED = 20  # constraints
 RESTART_UNITS = (30, 50, 80)  # conflicts; drawing one for each run also sets walks apart
@@ -58,11 +60,16 @@ OPTIMISING_STYLES = (
 
 
 def _most_room(context: Context) -> int:
-    """A large encoding does not repay its memory where another search suits the model and has a solution."""
+    """A large encoding does not repay its memory where another search suits the model."""
     lists, assignments, *_ = context.problem.ownership
     if context.problem.bindings:
         return MOST_ROOM_BESIDE_STRUCTURE
-    return MOST_ROOM_BESIDE_LOOP if context.incumbent and (lists or assignments) else MOST_ROOM
+    return MOST_ROOM_BESIDE_LOOP if lists or (assignments and context.incumbent) else MOST_ROOM
+
+
+def _is_led_by_others(context: Context) -> bool:
+    lists, assignments, *_ = context.problem.ownership
+    return bool(context.incumbent and (context.problem.bindings or lists or assignments))
 
 
 def new_learner(context: Context) -> Learner | None:
@@ -81,9 +88,20 @@ def new_learner(context: Context) -> Learner | None:
 class LearningStrategy(Strategy):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
+        self._spent = Counter[str]()  # by a learner that it has given up
+        if (rival := context.shared.get(LearningStrategy)) and rival.context is context:
+            rival.make_way()
         self.learner = None if context.is_unlearnable else new_learner(context)
         self._is_idle = context.is_unlearnable = self.learner is None
         context.is_learning = not self._is_idle
+        context.shared.setdefault(LearningStrategy, self)
+
+    def make_way(self) -> None:
+        """Gives up a large encoding for the next strategy's, if the time goes to other searches anyway."""
+        solver = self.learner and self.learner.solver
+        if solver and solver.given_words + solver.operand_count > MOST_SPARE_WORDS and _is_led_by_others(self.context):
+            self._spent.update(self.statistics(), work=self.work)
+            self.learner, self._is_idle = None, True
 
     @classmethod
     def suits(cls, context: Context) -> bool:
@@ -101,10 +119,12 @@ class LearningStrategy(Strategy):
 
     @property
     def work(self) -> int:
-        return self.learner.solver.work + self.learner.solver.state.work if self.learner else 0
+        return self.learner.solver.work + self.learner.solver.state.work if self.learner else self._spent["work"]
 
     def statistics(self) -> dict[str, int]:
-        return {"nodes": self.learner.nodes, "conflicts": self.learner.solver.conflicts} if self.learner else {}
+        if self.learner is None:
+            return {name: self._spent[name] for name in ("nodes", "conflicts")}
+        return {"nodes": self.learner.nodes, "conflicts": self.learner.solver.conflicts}
 
     def _lean_to(self, learner: Learner, values: np.ndarray) -> None:
         learner.values[:] = values

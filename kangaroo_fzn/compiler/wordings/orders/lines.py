@@ -8,30 +8,35 @@ import numpy as np
 from kangaroo_fzn.compiler.network import INFINITE, NOTHING, TRUE
 from kangaroo_fzn.compiler.wordings.choices import collapsed
 from kangaroo_fzn.compiler.wordings.reader import LARGEST, Reader, Row, is_finite
+from kangaroo_fzn.compiler.wordings.readings import Cells
 from kangaroo_fzn.compiler.wordings.writer import Total, Writer, added
 from kangaroo_fzn.model import IntSet
 
 LONGEST_RULE = 4  # variables
 DEADLINE_SPREAD = 0.1  # Upper bounds that differ by less of the horizon only follow from it.
 
-Cells = tuple[int, ...]  # variables, by item
+Readers = dict[Cells, dict[int, tuple[int, int]]]  # by column and position: a variable, and the place of its element
 
 
 class FlowLine:
     """A column is a variable for each item, such as its start on one machine. Each gets a twin by position."""
 
-    def __init__(self, reader: Reader, writer: Writer, items: list[int]) -> None:
-        """`items` are the variables for the item at each position, from 1."""
+    def __init__(self, reader: Reader, writer: Writer, items: list[int], readers: Readers | None = None) -> None:
+        """`items` are the variables for the item at each position, from 1. The readers of a column become its twins."""
+        self._readers = readers or {}
         self._reader, self._writer, self._network, self.items = reader, writer, writer.network, items
         self._twins: list[list[int]] = []
         self._homes: dict[int, tuple[int, int]] = {}  # the column and the item of each variable
 
-    def add_column(self, cells: Cells, twins: list[int] | None = None, is_defined: bool = False) -> list[int]:
+    def add_column(self, cells: Cells, is_defined: bool = False) -> list[int]:
         """The domains of the cells stay. Release dates and real deadlines are also said by position."""
         network, domains = self._network, [self._network.domains[cell] for cell in cells]
         lowers, uppers = np.array([(domain.lower, domain.upper) for domain in domains]).T
         hull = IntSet.span(int(lowers.min()), int(uppers.max()))
-        twins = twins or [network.variable(hull) for _ in cells]
+        readers = self._readers.get(cells, {})
+        for _, place in readers.values():
+            self._writer.replace(place)
+        twins = [readers[at][0] if at in readers else network.variable(hull) for at in range(len(cells))]
         for twin, item in zip(twins, self.items, strict=True):
             network.restrict(twin, hull)
             if not is_defined:
@@ -44,6 +49,9 @@ class FlowLine:
             self._homes[cell] = len(self._twins), item
         self._twins.append(twins)
         return twins
+
+    def has_column(self, cells: Cells) -> bool:
+        return not self._homes.keys().isdisjoint(cells)
 
     def rank(self, item: int) -> int:
         return self._writer.position(self._network.array(self.items), item + 1)

@@ -2,26 +2,17 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from kangaroo_fzn.compiler.wordings.orders.pairs import MIN_ITEMS
 from kangaroo_fzn.compiler.wordings.reader import LARGEST, Reader, Row, is_finite
+from kangaroo_fzn.compiler.wordings.readings import Cells, Reading, find_readings
 
 MOST_ITEMS = 1000
 LONGEST_LINK = 4  # two times, and a duration or a setup for each
-
-Cells = tuple[int, ...]  # variables, by item
-
-
-class Reading(NamedTuple):
-    """A variable that depends on the item at one position: it is one of the cells, or else an entry of the table."""
-
-    position: int
-    place: int
-    table: np.ndarray
-    cells: Cells = ()
 
 
 class Link(NamedTuple):
@@ -41,13 +32,18 @@ class Sequence:
     readings: dict[int, Reading] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
 
-    def columns(self) -> dict[Cells, list[int]]:
-        """Returns the arrays that are read at every position, each with the variables that read it."""
+    @cached_property
+    def positions(self) -> dict[int, int]:
+        """Returns the position that each reading is of."""
+        of_item = {item: position for position, item in enumerate(self.items)}
+        return {variable: of_item[reading.root] for variable, reading in self.readings.items()}
+
+    def columns(self) -> dict[Cells, dict[int, int]]:
+        """Returns the arrays that are read at every position but for one, each with its readers by position."""
         by_cells = defaultdict[Cells, dict[int, int]](dict)
         for variable, reading in self.readings.items():
-            by_cells[reading.cells][reading.position] = variable
-        whole = {cells: its for cells, its in by_cells.items() if len(set(cells)) == len(its) == len(self.items)}
-        return {cells: [its[position] for position in sorted(its)] for cells, its in whole.items()}
+            by_cells[reading.cells][self.positions[variable]] = variable
+        return {cells: its for cells, its in by_cells.items() if len(set(cells)) == len(self.items) <= len(its) + 1}
 
 
 def find_sequences(reader: Reader) -> list[Sequence]:
@@ -57,44 +53,16 @@ def find_sequences(reader: Reader) -> list[Sequence]:
     if not orders or network.required("circuit", "subcircuit"):
         return []
     owners = {item: order for order in orders for item in order.items}
-    for order in orders:
-        values = np.arange(len(order.items)) + order.first
-        order.readings = {item: Reading(position, -1, values) for position, item in enumerate(order.items)}
-    for operators in ("linear",), ("lookup", "element"):
-        for place, relation in network.placed(*operators):
-            known = [x for x in relation.operands if x in owners] if len(relation.operands) <= 2 else []
-            if len(known) == 1 and (found := _reading(reader, place, known[0], owners[known[0]].readings[known[0]])):
-                if found[0] not in owners:
-                    owners[found[0]] = owners[known[0]]
-                    owners[found[0]].readings[found[0]] = found[1]
+    values = {item: np.arange(len(order.items)) + order.first for item, order in owners.items()}
+    for variable, reading in find_readings(reader, values).items():
+        owners[variable] = owners[reading.root]
+        owners[variable].readings[variable] = reading
     for place in reader.places_over({x for order in orders for x in order.readings if order.readings[x].cells}):
         if len(network.relations[place].operands) <= LONGEST_LINK and reader.is_row(place):
             row = reader.row(place)
             if (owner := owners.get(min(row.factors, default=-1))) and (link := _link(owner, row)):
                 owner.links.append(link)
     return [order for order in orders if order.links]
-
-
-def _reading(reader: Reader, place: int, index: int, known: Reading) -> tuple[int, Reading] | None:
-    network, relation = reader.network, reader.network.relations[place]
-    if known.cells:
-        return None
-    if relation.operator == "linear":
-        _, factors, low, high = row = reader.row(place)
-        others = [x for x in factors if x != index and abs(factors[x]) == 1]
-        if not (reader.is_row(place) and low == high and others and index in factors and row.is_tame):
-            return None
-        is_tame = abs(low) + abs(factors[index]) * int(np.abs(known.table).max()) < LARGEST
-        table = (low - factors[index] * known.table) * factors[others[0]] if is_tame else None
-        return None if table is None else (others[0], Reading(known.position, place, table))
-    values = relation.data if relation.operator == "lookup" else network.cells_of(relation)
-    if known.table.min() < 1 or known.table.max() > len(values) or relation.result in network.float_bounds:
-        return None
-    picked = tuple(values[entry - 1] for entry in known.table.tolist())
-    if relation.operator == "element":
-        return relation.result, Reading(known.position, place, known.table, picked)
-    is_tame = max(map(abs, picked)) < LARGEST
-    return (relation.result, Reading(known.position, place, np.array(picked, np.int64))) if is_tame else None
 
 
 def _link(order: Sequence, row: Row) -> Link | None:
@@ -104,9 +72,9 @@ def _link(order: Sequence, row: Row) -> Link | None:
     times = sorted((x for x in factors if order.readings[x].cells), key=factors.__getitem__)
     if [factors[x] for x in times] != [-1, 1] or abs(high) >= LARGEST or not row.is_tame:
         return None
-    later, earlier = (order.readings[x] for x in times)
-    tables = [(factor, order.readings[x]) for x, factor in factors.items() if x not in times]
-    if later.position != earlier.position + 1 or any(each.position != earlier.position for _, each in tables):
+    later, earlier = (order.positions[x] for x in times)
+    tables = [x for x in factors if x not in times]
+    if later != earlier + 1 or any(order.positions[x] != earlier for x in tables):
         return None
-    gaps = sum((factor * each.table for factor, each in tables), np.full(len(order.items), -high))
-    return Link(later.position, place, earlier.cells, later.cells, gaps)
+    gaps = sum((factors[x] * order.readings[x].table for x in tables), np.full(len(order.items), -high))
+    return Link(later, place, order.readings[times[1]].cells, order.readings[times[0]].cells, gaps)

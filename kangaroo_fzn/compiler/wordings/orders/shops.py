@@ -4,13 +4,15 @@ from collections import defaultdict
 
 import numpy as np
 
-from kangaroo_fzn.compiler.network import INFINITE, Linear
+from kangaroo_fzn.compiler.global_constraints.declaration import arrays_of
+from kangaroo_fzn.compiler.network import INFINITE, NOTHING, Linear
 from kangaroo_fzn.compiler.wordings.choices import collapsed
 from kangaroo_fzn.compiler.wordings.orders.lines import FlowLine, new_order
 from kangaroo_fzn.compiler.wordings.orders.machines import add_machine, define_items
 from kangaroo_fzn.compiler.wordings.orders.pairs import Ordering, find_orderings
-from kangaroo_fzn.compiler.wordings.orders.sequences import Cells, Sequence, find_sequences
+from kangaroo_fzn.compiler.wordings.orders.sequences import Sequence, find_sequences
 from kangaroo_fzn.compiler.wordings.reader import LARGEST, Reader, is_finite
+from kangaroo_fzn.compiler.wordings.readings import Cells
 from kangaroo_fzn.compiler.wordings.writer import Total, Writer
 from kangaroo_fzn.model import IntSet
 
@@ -73,10 +75,10 @@ def restate_sequences(reader: Reader, writer: Writer) -> bool:
     single = [(each, machine) for each, machines in sequences if len(machines) == 1 for machine in machines.items()]
     if len(single) > 1 and sum(len(each.items) ** 2 for each, _ in single) < 2 * MOST_PAIRS:
         for sequence, (starts, durations) in single:
-            _sequence_as_machine(writer, sequence, starts, durations)
+            _sequence_as_machine(reader, writer, sequence, starts, durations)
         return True
-    lines = [each for each, machines in sequences if len(machines) > 1 and each.first == 1]
-    return bool(lines) and _sequence_as_line(reader, writer, lines[0])
+    lines = [(each, machines) for each, machines in sequences if len(machines) > 1 and each.first == 1]
+    return bool(lines) and _sequence_as_line(reader, writer, *lines[0])
 
 
 def _machines(reader: Reader, sequence: Sequence) -> dict[Cells, np.ndarray]:
@@ -101,7 +103,9 @@ def _lengths(reader: Reader, starts: Cells, ends: Cells) -> np.ndarray | None:
     return None if None in found else np.array(found)
 
 
-def _sequence_as_machine(writer: Writer, sequence: Sequence, starts: Cells, durations: np.ndarray) -> None:
+def _sequence_as_machine(
+    reader: Reader, writer: Writer, sequence: Sequence, starts: Cells, durations: np.ndarray
+) -> None:
     drop_all_different(writer, sequence.items)
     for link in sequence.links:
         writer.replace(link.place)
@@ -109,17 +113,45 @@ def _sequence_as_machine(writer: Writer, sequence: Sequence, starts: Cells, dura
     for variable, reading in sequence.readings.items():
         if variable not in sequence.items:
             writer.adopt(reading.place, variable)
+    _restate_last_end(reader, writer, sequence, starts, durations)
 
 
-def _sequence_as_line(reader: Reader, writer: Writer, sequence: Sequence) -> bool:
+def _restate_last_end(reader: Reader, writer: Writer, sequence: Sequence, starts: Cells, durations: np.ndarray) -> None:
+    """The last task's end is the greatest of all ends, which needs no order."""
+    last = {x: reading for x, reading in sequence.readings.items() if reading.root == sequence.items[-1]}
+    for row in list(reader.rows_over({x for x, reading in last.items() if reading.cells == starts})):
+        own = {x: factor for x, factor in row.factors.items() if x in last}
+        times, rest = [x for x in own if last[x].cells], {x: row.factors[x] for x in row.factors if x not in last}
+        lengths = sum(own[x] * last[x].table for x in own if x not in times)
+        if len(times) == 1 and row.is_tame and np.array_equal(lengths, own[times[0]] * durations):
+            ends = [writer.named(Total({x: 1}, length)) for x, length in zip(starts, durations.tolist(), strict=True)]
+            writer.network.hint = writer.network.relations[row.place].hint
+            writer.replace(row.place)
+            writer.require(Total(rest | {writer.greatest(ends): own[times[0]]}), row.low, row.high)
+            writer.network.hint = NOTHING
+
+
+def _sequence_as_line(reader: Reader, writer: Writer, sequence: Sequence, machines: dict[Cells, np.ndarray]) -> bool:
     """The variables that read the items' times become the times by position."""
     columns = {cells: twins for cells, twins in sequence.columns().items() if _are_plain(reader, cells)}
     if len(columns) < 2 or len(set().union(*columns)) < len(columns) * len(sequence.items):
         return False
-    line = FlowLine(reader, writer, list(sequence.items))
-    for cells, twins in columns.items():
-        for twin in twins:
-            writer.replace(sequence.readings[twin].place)
-        line.add_column(cells, twins)
-    line.restate_rules()
+    readers = {x: {at: (y, sequence.readings[y].place) for at, y in its.items()} for x, its in columns.items()}
+    line = FlowLine(reader, writer, list(sequence.items), readers)
+    _drop_implied_machines(writer, machines)
+    for batch in [x for x in columns if x in machines], columns:  # The rules define the ends from the starts.
+        for cells in batch:
+            if not line.has_column(cells):
+                line.add_column(cells)
+        line.restate_rules()
     return True
+
+
+def _drop_implied_machines(writer: Writer, machines: dict[Cells, np.ndarray]) -> None:
+    """Tasks that follow each other do not overlap."""
+    network = writer.network
+    for place, relation in network.placed("disjunctive"):
+        starts, durations = arrays_of(relation)
+        if network.must_hold(relation) and (gaps := machines.get(tuple(starts))) is not None:
+            if all(0 <= network.fixed.get(x, -1) <= gap for x, gap in zip(durations, gaps.tolist(), strict=True)):
+                network.drop(place)

@@ -8,6 +8,7 @@ from itertools import chain, pairwise
 
 from kangaroo_fzn.compiler.network import NOTHING
 from kangaroo_fzn.compiler.wordings.reader import Factors, Line, Reader, Row
+from kangaroo_fzn.model import IntSet
 
 MIN_PERIODS = 6
 MIN_TASKS = 3
@@ -104,30 +105,31 @@ def _lane(run: list[tuple[int, int]]) -> Lane:
 
 
 def tested_tasks(reader: Reader) -> list[Task]:
-    """Integer starts, with a Boolean for each of their values."""
+    """Integer starts, with a Boolean for each of their values, or for each period in which the task may be running."""
     network = reader.network
     long = [x for x in map(network.relations.__getitem__, reader.long_sums) if len(x.operands) >= MIN_PERIODS]
     sampled = long[SAMPLES :: len(long) // SAMPLES + 1] if len(long) >= MIN_TESTED_PERIODS else []
     if not any(_counts_periods(reader, relation.operands) for relation in sampled):
         return []
-    booleans = defaultdict[int, dict[int, int]](dict)
-    for boolean, (variable, value, is_equal) in reader.value_tests.items():
-        if is_equal and value in network.domains[variable]:
-            booleans[variable][boolean] = value
+    booleans = defaultdict[int, dict[int, IntSet]](dict)
+    for boolean, (variable, values) in reader.range_tests.items():
+        booleans[variable][boolean] = values
     tasks = []
-    for start, values in booleans.items():
+    for start, tested in booleans.items():
         domain = network.domains[start]
-        if domain.size == len(set(values.values())) > 1 and start not in reader.results:
-            spans = {x: (value - domain.lower, value - domain.lower) for x, value in values.items()}
+        is_covered = not domain - IntSet.union((values.lower, values.upper) for values in tested.values())
+        if is_covered and 1 < domain.size <= 2 * len(tested) and start not in reader.results:
+            spans = {x: (values.lower - domain.lower, values.upper - domain.lower) for x, values in tested.items()}
             tasks.append(Task([Lane(domain.upper - domain.lower + 1, spans, domain.lower)], start=start))
     return tasks
 
 
 def _counts_periods(reader: Reader, operands: tuple[int, ...]) -> bool:
     """Says whether a sum has neighbouring values of a wide variable."""
-    tests = [reader.value_tests.get(x) for x in operands] if reader.are_booleans(operands[1:-1]) else []
-    wide = {test[:2] for test in tests if test and reader.network.width(test.variable) >= MIN_TESTED_PERIODS}
-    return any((variable, value + 1) in wide for variable, value in wide)
+    tests = [reader.range_tests.get(x) for x in operands] if reader.are_booleans(operands[1:-1]) else []
+    wide = [test for test in tests if test and reader.network.width(test[0]) >= MIN_TESTED_PERIODS]
+    firsts = {(variable, values.lower) for variable, values in wide}
+    return any(values.size > 1 or (variable, values.lower + 1) in firsts for variable, values in wide)
 
 
 def step_tasks(reader: Reader) -> list[Task]:

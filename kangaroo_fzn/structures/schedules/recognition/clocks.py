@@ -141,6 +141,10 @@ class Clocks:
     def is_sum(self, variable: int) -> bool:
         return variable in self._sums and variable not in self.times and not self.choices.is_known(variable)
 
+    def sums(self) -> list[tuple[int, int]]:
+        """Returns the variables that name sums, each with the place of its equation."""
+        return [(variable, place) for variable, place in self._sums.items() if self.is_sum(variable)]
+
     def sum_of(self, variable: int) -> int:
         """Returns the place of the equation that defines a variable as a sum, or NOTHING."""
         return self._sums.get(variable, NOTHING)

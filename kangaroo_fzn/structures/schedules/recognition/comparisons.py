@@ -1,7 +1,7 @@
 """Reads the comparisons between times: those that must hold are arcs, and two of which one must are a disjunction."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -27,6 +27,7 @@ from kangaroo_fzn.structures.schedules.recognition.starts import LONGEST_COMPARI
 from kangaroo_fzn.structures.schedules.recognition.transfers import transfers_of
 
 MAX_CASES = 1000  # of one clause's guards
+LEAST_CUT = 0.2  # of the range of a difference; a bound that cuts less only follows from the horizon
 ALWAYS: list[Guard] = [{}]
 
 CasesKey = tuple[frozenset[tuple[int, int]], ...]
@@ -90,6 +91,7 @@ class Comparisons:
             if place not in self.reading.used:
                 self._read_clause(place, literals)
         self._read_disjunctions()
+        self._certain += self._bounds_on_gaps()
 
     def arcs(self, is_wanted: Callable[[Difference], bool] = bool) -> list[Difference]:
         found: list[Difference] = []
@@ -102,6 +104,22 @@ class Comparisons:
             if len(wanted) == len(arcs):
                 self.reading.used.update(claim.places)
         return found
+
+    def _bounds_on_gaps(self) -> Iterator[Claim]:
+        """The domain of a variable that names a difference, such as a wait, says how far apart two times may be."""
+        clocks, domains = self.clocks, self.reading.network.domains
+        for variable, place in clocks.sums():
+            equation = self.reading.relations[place]
+            others = [(factor, x) for factor, x in summands_of(equation) if x != variable]
+            if len(others) <= LONGEST_COMPARISON and sum(x in clocks.times for _, x in others) == 2:
+                own = equation.data.coefficients[equation.operands.index(variable)]
+                ends = [sorted((-own * c * domains[x].lower, -own * c * domains[x].upper)) for c, x in others]
+                least, most = (own * equation.data.low + sum(side) for side in zip(*ends, strict=True))
+                domain, margin = domains[variable], LEAST_CUT * (most - least)
+                if domain.lower > least + margin:
+                    yield Claim([Inequality([(-1, variable)], -domain.lower)], ALWAYS, [])
+                if domain.upper < most - margin:
+                    yield Claim([Inequality([(1, variable)], domain.upper)], ALWAYS, [])
 
     def _extrema(self) -> list[Claim]:
         """A maximum is a milestone that follows its operands, and a minimum one that precedes them.

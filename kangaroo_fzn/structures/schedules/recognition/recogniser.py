@@ -108,7 +108,8 @@ def _may_be_a_schedule(reading: Reading, times: set[int]) -> bool:
 
 def is_most_of_the_model(clocks: Clocks, owned: set[int], tasks: int) -> bool:
     reading = clocks.reading
-    read = {operand for relation in reading.relations for operand in relation.operands} - owned
+    read = {operand for relation in reading.relations if relation.operator != "array" for operand in relation.operands}
+    read = read.union(*(cells for array, cells in reading.network.arrays.items() if array in read)) - owned
     strangers = sum(reading.network.is_open(x) and not (reading.is_defined(x) or clocks.is_sum(x)) for x in read)
     return strangers <= FEW_STRANGERS + MOST_STRANGERS * tasks
 

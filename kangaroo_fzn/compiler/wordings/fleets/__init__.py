@@ -1,0 +1,1 @@
+"""A `subcircuit` for each vehicle becomes one giant tour, if each customer is on exactly one of them."""
