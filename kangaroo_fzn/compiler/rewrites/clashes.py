@@ -56,6 +56,10 @@ class _Clashes:
             if len(operands) == 1 and data.low == data.high and data.coefficients == (1,):
                 if definitions.get(result) == place and network.width(operands[0]) >= MIN_VALUES - 1:
                     self._tests[result, data.inside] = operands[0], data.low
+        for place, (_, result, operands, data, _, _) in network.placed("clause") if self._tests else ():
+            for truth in (False, True) if len(operands) == 1 and definitions.get(result) == place else ():
+                if test := self._tests.get((operands[0], truth == bool(data))):
+                    self._tests[result, truth] = test
 
     def all(self) -> Iterator[Clash]:
         network = self._network
@@ -92,7 +96,7 @@ class _Clashes:
     def _alternatives(self, literal: Literal) -> list[Literal]:
         """Returns literals of which one holds if and only if this one does."""
         boolean, truth = literal
-        if boolean not in self._definitions:
+        if literal in self._tests or boolean not in self._definitions:
             return [literal]
         relation = self._network.relations[self._definitions[boolean]]
         if relation.result == boolean and relation.operator == ("clause" if truth else "and"):

@@ -24,6 +24,7 @@ from kangaroo_fzn.compiler.rewrites.inference import infer_bounds
 from kangaroo_fzn.compiler.rewrites.inverses import solve_float_functions
 from kangaroo_fzn.compiler.rewrites.pairs import merge_pairs
 from kangaroo_fzn.compiler.rewrites.routes import admit_self_loops, look_back
+from kangaroo_fzn.compiler.rewrites.telescoping import telescope
 from kangaroo_fzn.compiler.rewrites.violations import define_violations
 from kangaroo_fzn.compiler.wordings.restating import restate
 from kangaroo_fzn.model import IntSet
@@ -93,6 +94,7 @@ REWRITES = [
     Rewrite("routes", lambda r: look_back(r.network), keeps_solutions=False, is_presolve=True),
     Rewrite("definitions", lambda r: propose(r.network, r.definitions, r.presolves), keeps_solutions=True),
     Rewrite("clashes", lambda r: join_clashes(r.network, r.definitions), keeps_solutions=True, is_presolve=True),
+    Rewrite("telescoping", lambda r: telescope(r.network, r.definitions), keeps_solutions=True, is_presolve=True),
     # These two keep them but for rounding, and no proof is claimed on floats anyway.
     Rewrite("systems", lambda r: solve_float_systems(r.network, r.definitions), keeps_solutions=True),
     Rewrite("inverses", lambda r: solve_float_functions(r.network, r.definitions), keeps_solutions=True),

@@ -8,6 +8,7 @@ from kangaroo_fzn.compiler.wordings.reader import Reader, Row, is_finite
 from kangaroo_fzn.compiler.wordings.writer import Writer
 
 MIN_ROWS = 5
+FALLS, RISES = -1, 1
 
 Members = tuple[int, ...]
 
@@ -70,28 +71,44 @@ def _covers(reader: Reader) -> Iterator[int]:
 def _may_fall(reader: Reader, variables: set[int], done: set[int]) -> bool:
     """Says whether lowering any of them breaks no row and costs nothing.
 
-    A sum of them is followed to its own readers.
+    A sum, a conjunction or a disjunction of them is followed to its own readers, and so is a negation, which rises.
     """
-    network = reader.network
-    while variables:
-        if network.later_goals or (network.cost in variables and network.sense < 0):
+    network, ways = reader.network, dict.fromkeys(variables, FALLS)
+    seen = dict(ways)
+    while ways:
+        if network.later_goals or ways.get(network.cost, 0) * network.sense > 0:
             return False
-        totals = {}
-        for place in set(reader.places_over(variables)) - done:
-            if not reader.is_row(place):
+        followers: dict[int, int] = {}
+        for place in reader.places_over(ways.keys()):
+            if place not in done and not _follow(reader, place, ways, followers):
                 return False
-            row, hint = reader.row(place), network.relations[place].hint
-            if row.low == row.high and hint in row.factors and hint not in variables:
-                row = row if row.factors[hint] < 0 else row.negated()
-                if not _is_free_total(reader, row, hint):
-                    return False
-                totals[hint], limits = place, [row]
-            else:
-                limits = list(row.upper_limits())
-            if any(factor < 0 and x in variables for limit in limits for x, factor in limit.factors.items()):
-                return False
-        variables, done = set(totals), done | set(totals.values())
+        ways = {variable: way for variable, way in followers.items() if variable not in seen}
+        if any(seen.setdefault(variable, way) != way for variable, way in followers.items()):
+            return False
     return True
+
+
+def _follow(reader: Reader, place: int, ways: dict[int, int], followers: dict[int, int]) -> bool:
+    """Says whether a relation lets the variables go their ways, and notes the way of a variable that it defines."""
+    relation = reader.network.relations[place]
+    if relation.operator in ("clause", "and"):
+        signs = {ways[x] if slot < relation.data else -ways[x] for slot, x in enumerate(relation.operands) if x in ways}
+        if (truth := reader.network.fixed.get(relation.result)) is not None:
+            return signs == {RISES if truth else FALLS}
+        return len(signs) == 1 and followers.setdefault(relation.result, min(signs)) == min(signs)
+    if not reader.is_row(place):
+        return False
+    row, total = reader.row(place), relation.hint
+    if row.low == row.high and total in row.factors:
+        row = row if row.factors[total] < 0 else row.negated()
+        if not _is_free_total(reader, row, total):
+            return False
+        limits = [Row(place, {x: factor for x, factor in row.factors.items() if x != total}, row.low, row.high)]
+        if limits[0].factors.keys() & ways.keys():
+            followers[total] = FALLS
+    else:
+        limits = list(row.upper_limits())
+    return all(factor * ways.get(x, 0) <= 0 for limit in limits for x, factor in limit.factors.items())
 
 
 def _is_free_total(reader: Reader, row: Row, total: int) -> bool:

@@ -1,4 +1,4 @@
-"""Finds what a model reads through a variable: the tables and the arrays that it indexes, after any shift."""
+"""Finds what a model reads through a variable: the tables and arrays that it indexes, after shifts and remainders."""
 
 from typing import NamedTuple
 
@@ -27,11 +27,11 @@ class Reading(NamedTuple):
 def find_readings(reader: Reader, roots: dict[int, np.ndarray]) -> dict[int, Reading]:
     """Each root comes with its values, which the tables and the cells then go by."""
     readings = {root: Reading(root, NOTHING, values) for root, values in roots.items()}
-    for operators in ("linear",), ("lookup", "element"):
+    for operators in ("linear", "mod"), ("linear", "lookup", "element"):
         for place, relation in reader.network.placed(*operators):
             known = [x for x in relation.operands if x in readings] if len(relation.operands) <= 2 else []
             if len(known) == 1 and not readings[known[0]].cells:
-                read = _shifted if relation.operator == "linear" else _picked
+                read = {"linear": _shifted, "mod": _wrapped}.get(relation.operator, _picked)
                 if found := read(reader, place, known[0], readings[known[0]]):
                     readings.setdefault(*found)
     return readings
@@ -47,6 +47,13 @@ def _shifted(reader: Reader, place: int, index: int, known: Reading) -> tuple[in
     if abs(low) + abs(factors[index]) * int(np.abs(known.table).max()) >= LARGEST:
         return None
     return others[0], Reading(known.root, place, (low - factors[index] * known.table) * factors[others[0]])
+
+
+def _wrapped(reader: Reader, place: int, _: int, known: Reading) -> tuple[int, Reading] | None:
+    relation = reader.network.relations[place]
+    if not 0 < (divisor := reader.network.fixed.get(relation.operands[1], 0)) < LARGEST:
+        return None
+    return relation.result, Reading(known.root, place, np.fmod(known.table, divisor))
 
 
 def _picked(reader: Reader, place: int, _: int, known: Reading) -> tuple[int, Reading] | None:

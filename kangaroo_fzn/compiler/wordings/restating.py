@@ -9,10 +9,12 @@ from kangaroo_fzn.compiler.wordings.covers import restate_covers
 from kangaroo_fzn.compiler.wordings.fleets.tour import restate_fleets
 from kangaroo_fzn.compiler.wordings.matrices import restate_matrices
 from kangaroo_fzn.compiler.wordings.orders.ranks import restate_ranks
+from kangaroo_fzn.compiler.wordings.orders.rounds import restate_rounds
 from kangaroo_fzn.compiler.wordings.orders.shops import restate_pairs, restate_sequences
 from kangaroo_fzn.compiler.wordings.orders.slots import restate_slots
 from kangaroo_fzn.compiler.wordings.orders.windows import restate_windows
 from kangaroo_fzn.compiler.wordings.periods.starts import restate_periods
+from kangaroo_fzn.compiler.wordings.places import restate_places
 from kangaroo_fzn.compiler.wordings.reader import Reader
 from kangaroo_fzn.compiler.wordings.successors import restate_successors
 from kangaroo_fzn.compiler.wordings.writer import Writer
@@ -20,6 +22,8 @@ from kangaroo_fzn.model import IntSet
 
 # Each reads all that it needs before it writes, and says whether it wrote.
 WORDINGS: list[Callable[[Reader, Writer], bool]] = [
+    restate_places,
+    restate_rounds,
     restate_covers,
     restate_arcs,
     restate_successors,

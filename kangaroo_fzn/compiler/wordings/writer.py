@@ -99,7 +99,7 @@ class Writer:
     def element(self, index: int, array: int, domain: IntSet) -> int:
         return self.define(self.network.variable(domain), "element", (index, array))
 
-    def greatest(self, variables: list[int]) -> int:
+    def greatest(self, variables: tuple[int, ...]) -> int:
         domains = [self.network.domains[variable] for variable in variables]
         hull = IntSet.span(max(each.lower for each in domains), max(each.upper for each in domains))
         return self.define(self.network.variable(hull), "max", variables)

@@ -119,12 +119,16 @@ def _sequence_as_machine(
 def _restate_last_end(reader: Reader, writer: Writer, sequence: Sequence, starts: Cells, durations: np.ndarray) -> None:
     """The last task's end is the greatest of all ends, which needs no order."""
     last = {x: reading for x, reading in sequence.readings.items() if reading.root == sequence.items[-1]}
+    for variable, (_, place, _, ends) in last.items():
+        if ends and (lengths := _lengths(reader, starts, ends)) is not None and (lengths == durations).all():
+            writer.replace(place)
+            writer.define(variable, "max", ends)
     for row in list(reader.rows_over({x for x, reading in last.items() if reading.cells == starts})):
         own = {x: factor for x, factor in row.factors.items() if x in last}
         times, rest = [x for x in own if last[x].cells], {x: row.factors[x] for x in row.factors if x not in last}
-        lengths = sum(own[x] * last[x].table for x in own if x not in times)
-        if len(times) == 1 and row.is_tame and np.array_equal(lengths, own[times[0]] * durations):
-            ends = [writer.named(Total({x: 1}, length)) for x, length in zip(starts, durations.tolist(), strict=True)]
+        added = sum(own[x] * last[x].table for x in own if x not in times)
+        if len(times) == 1 and row.is_tame and np.array_equal(added, own[times[0]] * durations):
+            ends = tuple(writer.named(Total({x: 1}, by)) for x, by in zip(starts, durations.tolist(), strict=True))
             writer.network.hint = writer.network.relations[row.place].hint
             writer.replace(row.place)
             writer.require(Total(rest | {writer.greatest(ends): own[times[0]]}), row.low, row.high)
