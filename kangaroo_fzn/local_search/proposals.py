@@ -14,7 +14,7 @@ from kangaroo_fzn.local_search.descent import any_variable_below, descend
 from kangaroo_fzn.local_search.followers.settling import NO_MOVE, settle
 from kangaroo_fzn.local_search.moves.general import make_move, put
 from kangaroo_fzn.local_search.moves.shapes import BEST, SHAPES
-from kangaroo_fzn.local_search.moves.values import other_value, wished_value
+from kangaroo_fzn.local_search.moves.values import MAX_NARROW, other_value, wished_value
 from kangaroo_fzn.local_search.searcher import Searcher, kept_group, member
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 
@@ -25,6 +25,7 @@ SAMPLED_VALUES = 16  # from a wider domain, or where there are no batches
 UNIT_INERTIA = 0.05  # small, since single rises vary widely
 UNIT_SAMPLING = 8  # One move in so many updates a unit, which costs a power.
 MAX_DEAD_ENDS = 3  # A chain that meets more is unlikely to recover.
+RIGID_CHAINS = 3  # One chain in so many keeps the distances between its wide variables.
 BLIND_DESCENTS = 16  # One descent in so many ignores the wish, so that every variable can be reached.
 
 
@@ -113,11 +114,19 @@ def next_broken(searcher: Searcher) -> int:
     return NONE
 
 
+@kernel
+def _dragged_along(searcher: Searcher, variable: int) -> int:
+    """Returns its value if it moves as far as the first variable did. Times of day go round."""
+    state, domain, first = searcher.state, searcher.graph.domains[variable], searcher.state.moved[0]
+    value = state.cells[variable].value + value_of(state, first) - state.cells[first].value
+    return domain.lower + (value - domain.lower) % (domain.upper - domain.lower + 1)
+
+
 @entry
 def repair(searcher: Searcher, first_change: float, repairs: int) -> float:
     """Extend the simulated move, one broken constraint at a time. The best prefix is the proposal."""
     graph, state = searcher.graph, searcher.state
-    least, dead_ends = first_change, 0
+    least, dead_ends, is_rigid = first_change, 0, one_in(state, RIGID_CHAINS)
     for _ in range(repairs):
         constraint = next_broken(searcher)
         if constraint == NONE or dead_ends > MAX_DEAD_ENDS or least <= searcher.enough:
@@ -135,6 +144,8 @@ def repair(searcher: Searcher, first_change: float, repairs: int) -> float:
             or not in_domain(graph, variable, value)
         ):
             value = wished_value(searcher, variable)
+        if is_rigid and graph.domains[variable].size > MAX_NARROW:
+            value = _dragged_along(searcher, variable)
         if not put(searcher, variable, value):
             dead_ends += 1
             continue

@@ -74,7 +74,7 @@ def new_searcher(
         blamed=blamed,
         best_violations=UNLIMITED,
         best_cost=UNLIMITED,
-        scratch=2 * count,
+        scratch=3 * count,
         **{name: Move(variables=count + 1, values=count + 1) for name in ("staged", "proposal", "chosen")},
         **dict.fromkeys(("tabu_until", "best_values", "changed", "is_changed", "is_owned"), count),
     )

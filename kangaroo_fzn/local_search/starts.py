@@ -1,7 +1,7 @@
 """Loads an assignment into a search, after making it satisfy the groups where that is easy."""
 
 from kangaroo_fzn.core.chance import below, between, one_in, shuffle, stride
-from kangaroo_fzn.core.graph import clamp, in_domain, index_of, nearest_value, value_at
+from kangaroo_fzn.core.graph import NONE, clamp, in_domain, index_of, nearest_value, value_at
 from kangaroo_fzn.core.guide import PARTIAL_TOUR, PERMUTATION, Group
 from kangaroo_fzn.engine.execution import recompute, request, set_requisite
 from kangaroo_fzn.engine.swaps import find_flat_variables
@@ -11,7 +11,7 @@ from kangaroo_fzn.native.kernels import entry, inline, kernel
 MAX_UNIFORM_SIZE = 1 << 20  # A wider domain is drawn from near zero.
 FREE_VALUE_TRIES = 64  # at random, before a scan
 FORCED_ARCS, PRESENT_ARCS, ANY_ARCS = range(3)
-EVICTIONS_PER_VARIABLE = 20  # A matching may not exist.
+AUGMENTING_WORK, WORK_PER_VARIABLE = 5_000_000, 2000  # A matching may not exist.
 
 
 @entry
@@ -51,8 +51,44 @@ def _free_value(searcher: Searcher, group: Group, variable: int) -> int:
 
 
 @kernel
+def _pass_values_back(searcher: Searcher, group: Group, first: int, last: int, value: int) -> None:
+    """The last slot takes the value, and each slot on the path to it takes the value of the next."""
+    state, slot = searcher.state, last
+    while slot != NONE:
+        cell = state.cells[member(searcher, group, slot)]
+        state.memory[_holder(group, value)].value = slot + 1
+        cell.value, value = value, cell.value
+        slot = NONE if slot == first else searcher.scratch[group.count + slot]
+
+
+@kernel
+def _augment(searcher: Searcher, group: Group, first: int) -> None:
+    """Finds a value for a slot along the shortest path of evictions, if there is one.
+
+    After the waiting slots, the scratch table has the slot that would evict each, and then a queue.
+    """
+    graph, state, scratch, count = searcher.graph, searcher.state, searcher.scratch, group.count
+    for slot in range(count):
+        scratch[count + slot] = NONE
+    scratch[count + first], scratch[2 * count], head, tail = first, first, 0, 1
+    state.work += count >> 2
+    while head < tail:
+        slot, head = scratch[2 * count + head], head + 1
+        variable = member(searcher, group, slot)
+        state.work += graph.domains[variable].size
+        for index in range(graph.domains[variable].size):
+            value = value_at(graph, variable, index)
+            holder = state.memory[_holder(group, value)].value - 1
+            if holder == NONE:
+                _pass_values_back(searcher, group, first, slot, value)
+                return
+            if scratch[count + holder] == NONE:
+                scratch[count + holder], scratch[2 * count + tail], tail = slot, holder, tail + 1
+
+
+@kernel
 def _match(searcher: Searcher, group: Group) -> None:
-    """Keep the values that differ. Each other variable takes a free value, or evicts one that then looks."""
+    """Keep the values that differ. Each other variable takes a free value, or has others make way."""
     state, waiting, count = searcher.state, searcher.scratch, 0
     for offset in range(group.width):
         state.memory[group.holders + offset].value = 0
@@ -63,14 +99,15 @@ def _match(searcher: Searcher, group: Group) -> None:
         else:
             waiting[count], count = slot, count + 1
     shuffle(state, waiting, 0, count)
-    for _ in range(EVICTIONS_PER_VARIABLE * group.count):
-        if count == 0:
-            break
-        slot = waiting[count - 1]
+    most_work = state.work + AUGMENTING_WORK + WORK_PER_VARIABLE * group.count
+    for place in range(count):
+        slot = waiting[place]
         variable = member(searcher, group, slot)
         value = state.cells[variable].value = _free_value(searcher, group, variable)
-        holder = state.memory[_holder(group, value)]
-        waiting[count - 1], count, holder.value = holder.value - 1, count - (holder.value == 0), slot + 1
+        if state.memory[_holder(group, value)].value == 0:
+            state.memory[_holder(group, value)].value = slot + 1
+        elif state.work < most_work:
+            _augment(searcher, group, slot)
 
 
 @kernel

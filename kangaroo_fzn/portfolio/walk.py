@@ -126,7 +126,7 @@ class Walk:
         if self._scout is None or self._is_stuck(self._scout):
             self._retired.update(self._scout.statistics() if self._scout else {})
             self._retired["restarts"] += 1
-            self._share(self._scout and self._scout.context.incumbent)
+            self._share(self._scout.context.incumbent if self._scout else None)
             self._scout = Portfolio(
                 Context(context.problem, context.settings, context.random, context.seed(), shared=context.shared)
             )

@@ -187,3 +187,15 @@ def test_a_repeated_cover_value_is_counted_twice(flatten):
     """The standard decomposition loses this solution, so Gecode is no oracle here."""
     model = flatten(model_text("global_cardinality([k, 2], [2, 2], z)", reified=False))
     assert {codes[:-1] for codes in our_solutions(model)} == {(1, 1, 1), (2, 2, 2)}
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 5, 8, 9, 13])
+def test_the_sorting_network_sorts_every_word_of_zeros_and_ones(count, tmp_path):
+    """That is enough for it to sort any numbers."""
+    library = Path(__file__).resolve().parents[2] / "mznlib/kangaroo_sorting.mzn"
+    (model := tmp_path / "sorting.mzn").write_text(
+        f"""{library.read_text()} array[1..{count}] of var 0..1: x; array[int] of var int: y = kangaroo_sorted(x);
+        constraint sum(x) != sum(y) \\/ exists(k in 2..{count})(y[k - 1] > y[k]); solve satisfy;"""
+    )
+    done = subprocess.run(["minizinc", "--solver", "gecode", "-G", "std", model], capture_output=True, text=True)
+    assert "=====UNSATISFIABLE=====" in done.stdout

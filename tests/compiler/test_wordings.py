@@ -117,6 +117,16 @@ def test_automata_that_limit_every_window_become_sums(twist, is_restated):
     assert best_in_first_graph(model, problem, settings, optimum) == optimum
 
 
+def test_items_that_may_be_in_several_cells_keep_their_indexes():
+    assert "wordings" not in compile_model(flatten(text_of(FAMILIES["sheet"], "")), Settings()).lossy_rewrites
+
+
+def test_a_cover_is_kept_if_its_negation_has_a_cost():
+    text = text_of(FAMILIES["colouring"], FAMILIES["colouring"].wordings["some colour"])
+    text = text.replace("(exists(x[.., c]))", "(exists(v in N)(not x[v, c]))")
+    assert "wordings" not in compile_model(flatten(text), Settings()).lossy_rewrites
+
+
 def test_tours_that_may_share_or_skip_a_customer_are_left_alone():
     for rule in "sum(k in K)(next[k, i] != i) = 1 + i mod 2", "sum(k in K)(next[k, i] != i) <= 1":
         text = text_of(ROUTES, f"{TOURS_BY_VEHICLE} {RULES_BY_VEHICLE} constraint forall(i in C)({rule});")

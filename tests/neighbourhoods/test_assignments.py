@@ -96,7 +96,7 @@ def test_the_state_agrees_with_a_fresh_evaluation_after_all_kinds_of_move(name):
     assert can_lift == (name != "an automaton") == accepted[moves.RUIN :].any()
     assert accepted[: moves.RUIN].any()
     if name == "fixed costs":
-        for move in {*range(moves.RUIN)} - {moves.ROW_CYCLE, moves.DODGE, *moves.IN_PAIRS}:
+        for move in {*range(moves.RUIN)} - {moves.ROW_CYCLE, moves.DODGE, *moves.IN_PAIRS, *moves.WITH_COMPANIONS}:
             try_moves(strategy, move, 100)
             assert accepted[move]
 
@@ -328,3 +328,36 @@ def test_the_shortlists_come_to_hold_the_cheapest_values():
     try_moves(strategy, moves.SHIFT, 10_000, heat=1e-9)
     listed = strategy.loop.assigner.shortlists["value"].reshape(8, -1) - 1
     assert np.take_along_axis(prices, listed, 1).mean() < 8
+
+
+def test_an_exam_changes_its_period_and_its_room_at_once():
+    """Each period has one room that is not too small, so no single variable can change."""
+    model = flatten(
+        """set of int: E = 1..8; array[E] of var 1..12: period; array[E] of var 1..3: room;
+        constraint forall(a, b in E where a < b)(period[a] != period[b]);
+        constraint forall(e in E)((period[e] + room[e]) mod 3 = 0);
+        solve minimize sum(e in E)(e * period[e] * period[e]);"""
+    )
+    strategy = loop_for(model)
+    assignments = strategy.loop.assigner.assignments
+    assert assignments.companions[:].tolist() == list(range(8, 16))
+    strategy.run(SLICE)
+    for move in moves.WITH_COMPANIONS:
+        before = strategy.loop.assigner.accepted[move]
+        try_moves(strategy, move, 300)
+        assert strategy.loop.assigner.accepted[move] > before
+
+
+def test_opening_a_value_that_some_group_lacks_stays_within_its_tables():
+    """The kernels of the tests stop at an index out of range."""
+    strategy = loop_for(
+        flatten(
+            """include "all_different.mzn"; array[1..6] of var 1..9: wide; array[1..3] of var 1..4: narrow;
+            array[1..9] of var int: x = wide ++ narrow; constraint all_different(wide) /\\ all_different(narrow);
+            constraint sum(v in 5..9)(exists(k in 1..9)(x[k] = v)) <= 2 /\\ forall(v in 1..4)(count(x, v) <= 2);
+            solve minimize sum(k in 1..9)(x[k] * k mod 7);"""
+        )
+    )
+    strategy.run(SLICE)
+    try_moves(strategy, moves.OPEN, 3000, heat=1e-3)
+    assert strategy.context.problem.are_in_domains(strategy.values) and strategy.searcher.is_kept[:].all()

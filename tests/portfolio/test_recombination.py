@@ -33,7 +33,8 @@ def blocks(wording="a global"):
     """Independent blocks, so that the best child of two solutions has the better of each."""
     return flatten(f"""include "all_different.mzn"; set of int: B = 0..{BLOCKS - 1}; set of int: N = 1..{WIDTH};
         array[B, N] of var N: x; constraint forall(b in B)({DIFFERENT[wording]} /\\ x[b, 1] + x[b, 2] != 5);
-        solve minimize sum(b in B, i in 1..{WIDTH - 1})(abs(x[b, i] - x[b, i + 1]) * ((7 * b + 3 * (i - 1)) mod 11));""")
+        solve minimize sum(b in B, i in 1..{WIDTH - 1})(
+            abs(x[b, i] - x[b, i + 1]) * ((7 * b + 3 * (i - 1)) mod 11));""")
 
 
 def solution_of(problem, orders):

@@ -94,6 +94,7 @@ arg_min(bs) = n
 arg_max(FLOATS) = n
 arg_min(os) = n
 arg_sort([y[1], y[2], 2], x)
+arg_sort(odd, [e - 2 | e in x])
 at_least(2, x, 1)
 at_least(1, ss, {1})
 at_most(1, x, 2)
@@ -246,6 +247,8 @@ seq_precede_chain(tour)
 sliding_sum(3, 4, 2, x)
 sliding_sum(-1, 0, 2, odd)
 sort(y, z)
+sort([x[1], odd[-1], 2, x[2], odd[0], x[1], v], [v, odd[0], odd[-1], n, x[2], x[3], 3])
+sort(bits ++ [k], [z[1], z[2], n, y[1], y[2]])
 span(o, n, op, [1, 2])
 steiner(COUNTED, [1, 0, 2, -1, 0, 1], array1d(nodes), links, n)
 steiner(WEIGHTED, bs, es, n)

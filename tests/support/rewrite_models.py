@@ -159,6 +159,18 @@ def _by_big_m(maker, own, rivals, value):
     maker.post("int_lin_le", [1] * len(rivals) + [big], numbers, big + maker.random.choice([0, 0, 0, 0, 1]))
 
 
+def running_totals(maker):
+    random, totals = maker.random, [maker.integer(0, 4)]
+    for step in maker.integers(5, 0, 1):
+        total, sign = maker.integer(-20, 20, valued=False), random.choice([1, -1])
+        factors = [sign, -sign, *maker.weights(1)]
+        maker.post("int_lin_eq", factors, [total, totals[-1], step], random.randint(-1, 1), defines=total)
+        totals.append(total)
+    for _ in range(2):
+        scale, predicate = random.choice([1, -1, 2]), random.choice(["int_lin_le", "int_lin_le", "int_lin_ne"])
+        maker.post(predicate, [scale, -scale], random.sample(totals, 2), random.randint(-1, 4))
+
+
 def tour(maker):
     count = maker.random.randint(LEAST_NODES, LEAST_NODES + 1)
     following = maker.integers(count, 1, count, valued=False, holes=0.3)

@@ -70,6 +70,7 @@ TRIALS = {
     "cliques": Trial(families.cliques, changes(registry, "join_cliques")),
     "absorption": Trial(families.absorbed_tests, changes(registry, "absorb_tests")),
     "clashes": Trial(families.clashes, changes(registry, "join_clashes")),
+    "running_totals": Trial(families.running_totals, changes(registry, "telescope")),
     "inverses": Trial(families.inverses, changes(channels, "_split_inverse")),
     "positions": Trial(families.positions, changes(channels, "_add_positions")),
     "mirrored_circuits": Trial(families.mirrored_circuits, changes(channels, "_drop_mirrored_circuits")),

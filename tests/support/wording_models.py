@@ -23,10 +23,14 @@ def _tour_data(random):
 DEGREES = r"""array[N, N] of var 0..1: x; solve minimize sum(i, j in N)(d[i, j] * x[i, j]);
     constraint forall(i in N)(x[i, i] = 0 /\ sum(x[i, ..]) = 1 /\ sum(x[.., i]) = 1);"""
 BY_POSITION = "solve minimize sum(k in N)(d[city[k], city[k mod n + 1]]);"
+BY_RANK = """array[N] of var N: rank; array[N] of var N: city;
+    solve minimize sum(c in N)(d[c, city[rank[c] mod n + 1]]);"""
 TOURS = Family(
     _tour_data,
     "array[N] of var N: next; constraint circuit(next); solve minimize sum(i in N)(d[i, next[i]]);",
     {
+        "the city at the next rank": BY_RANK + "constraint forall(c in N)(city[rank[c]] = c) /\\ rank[1] = 1;",
+        "the same, with no fixed city": BY_RANK + 'include "inverse.mzn"; constraint inverse(rank, city);',
         "ranks": DEGREES
         + """array[2..n] of var 1..n - 1: u;
             constraint forall(i, j in 2..n where i != j)(u[i] - u[j] + (n - 1) * x[i, j] <= n - 2);""",
@@ -321,6 +325,10 @@ JOB_SHOPS = Family(
         + "constraint forall(i in M, a, b in J where a != b)(x[i, a] < x[i, b] -> s[i, a] + p[i, a] <= s[i, b]);",
         "sequences": ORDERS
         + "constraint forall(i in M, k in 2..n)(s[i, x[i, k - 1]] + p[i, x[i, k - 1]] <= s[i, x[i, k]]);",
+        "the end of the last in each sequence": ORDERS
+        + r"""array[M, J] of var 0..H: e; constraint forall(i in M, j in J)(e[i, j] = s[i, j] + p[i, j]);
+            constraint forall(i in M)(forall(k in 2..n)(e[i, x[i, k - 1]] <= s[i, x[i, k]]));
+            constraint forall(i in M)(e[i, x[i, n]] <= span);""",
         "slots": SLOTS + "constraint forall(i in M)(inverse(x[i, ..], rank[i, ..]));",
         "slots, with the ranks first": SLOTS + "constraint forall(i in M)(inverse(rank[i, ..], x[i, ..]));",
         "sequences with ends": ORDERS
@@ -341,7 +349,72 @@ def _assignment_data(random):
 COVERED = "constraint forall(j in J)(sum(x[j, ..]) >= 1);"
 ASSIGNMENTS = Family(_assignment_data, COVERED, {"at least one": COVERED}, "gain table (7 variables")
 
+
+def _sheet_data(random):
+    return rf"""set of int: J = 1..7; set of int: A = 1..3; set of int: S = 0..3; array[A, S] of var 0..7: sheet;
+        array[A, 0..7] of int: cost = array2d(A, 0..7, {numbers(random, 24, 1, 20)});
+        array[J] of var A: agent; array[J] of var 1..3: slot; constraint forall(a in A)(sheet[a, 0] = 0);
+        constraint forall(j in J)(sheet[agent[j], slot[j]] = j) /\ agent[1] != agent[2] /\ slot[3] < slot[4];
+        solve :: int_search(agent ++ slot, input_order, indomain_min)
+            minimize sum(a in A, s in S)(s * cost[a, sheet[a, s]]);"""
+
+
+FILLED = "constraint sum(a in A, s in S)(sheet[a, s] > 0) = 7;"
+SHEETS = Family(
+    _sheet_data,
+    FILLED,
+    {
+        "filled cells": FILLED,
+        "empty cells": 'include "count.mzn"; constraint count(array1d(sheet), 0, 5);',
+        "different cells": 'include "alldifferent_except_0.mzn"; constraint alldifferent_except_0(sheet);',
+    },
+    "",
+)
+
+
+def _graph_data(random):
+    edges = [{b for b in range(a + 1, 9) if random.random() < 0.6} for a in range(1, 9)]
+    return f"""set of int: N = 1..8; set of int: C = 1..5;
+        array[N] of set of N: near = {str(edges).replace("set()", "{}")};
+        array[N, C] of var bool: x; solve minimize sum(c in C)(exists(x[.., c]));
+        constraint forall(v in N, c in C)(x[v, c] -> not exists(w in near[v])(x[w, c]));"""
+
+
+COLOURINGS = Family(
+    _graph_data,
+    "constraint forall(v in N)(sum(x[v, ..]) = 1);",
+    {"some colour": "constraint forall(v in N)(exists(x[v, ..]));"},
+    "fewest classes",
+)
+
+
+def _queue_data(random):
+    return f"""int: n = 6; set of int: N = 1..n + 2; array[N, N] of int: d = array2d(N, N, {numbers(random, 64, 1, 9)});
+        array[N] of var 0..60: done; solve minimize sum(done);"""
+
+
+def _queues(items, starts):
+    return rf"""array[{items}] of var N: before; constraint all_different(before) /\ forall(k in {starts})(done[k] = 0);
+        constraint forall(j in {items})(done[j] = done[before[j]] + d[before[j], j]);"""
+
+
+QUEUES = Family(_queue_data, _queues("1..n", "n + 1..n + 2"), {"open ends": _queues("1..n", "n + 1..n + 2")}, "2 lists")
+QUEUES_AFTER_STARTS = Family(_queue_data, _queues("3..8", "1..2"), {"open ends": _queues("3..8", "1..2")}, "2 lists")
+
+
+def _line_of_kinds(random):
+    return rf"""set of int: N = 1..8; array[N] of var N: car; constraint all_different(car);
+        array[N] of int: roof = [0, 1, 1, 0, 1, 0, 0, 1]; array[N] of int: doors = [2, 4, 4, 2, 2, 2, 2, 4];
+        constraint forall(k in 3..8)(roof[car[k - 2]] + roof[car[k - 1]] + roof[car[k]] <= 2);
+        solve minimize sum(k in N)({numbers(random, 8, 1, 9)}[k] * (doors[car[k]] - roof[car[k]]));"""
+
+
 FAMILIES = {
+    "queue": QUEUES,
+    "queue after starts": QUEUES_AFTER_STARTS,
+    "kinds": Family(_line_of_kinds, "", {"single items": ""}, ""),
+    "sheet": SHEETS,
+    "colouring": COLOURINGS,
     "job shop": JOB_SHOPS,
     "assignment": ASSIGNMENTS,
     "tour": TOURS,

@@ -103,7 +103,11 @@ class _Clashes:
             positive = relation.data if truth else 0
             return [(x, slot < positive) for slot, x in enumerate(relation.operands)]
         if relation.result == boolean and relation.operator == "linear" and relation.data.inside != truth:
-            if relation.data.low <= 0 == relation.data.high and (counted := self._counted(relation)):
+            if (
+                relation.operands
+                and relation.data.low <= 0 == relation.data.high
+                and (counted := self._counted(relation))
+            ):
                 return [(x, True) for x in counted]
         return [literal]
 

@@ -8,6 +8,8 @@ from kangaroo_fzn.compiler.wordings.automata import restate_automata
 from kangaroo_fzn.compiler.wordings.covers import restate_covers
 from kangaroo_fzn.compiler.wordings.fleets.tour import restate_fleets
 from kangaroo_fzn.compiler.wordings.matrices import restate_matrices
+from kangaroo_fzn.compiler.wordings.open_ends import restate_open_ends
+from kangaroo_fzn.compiler.wordings.orders.kinds import restate_kinds
 from kangaroo_fzn.compiler.wordings.orders.ranks import restate_ranks
 from kangaroo_fzn.compiler.wordings.orders.rounds import restate_rounds
 from kangaroo_fzn.compiler.wordings.orders.shops import restate_pairs, restate_sequences
@@ -27,6 +29,7 @@ WORDINGS: list[Callable[[Reader, Writer], bool]] = [
     restate_covers,
     restate_arcs,
     restate_successors,
+    restate_open_ends,
     restate_fleets,
     restate_matrices,
     restate_periods,
@@ -34,6 +37,7 @@ WORDINGS: list[Callable[[Reader, Writer], bool]] = [
     restate_slots,
     restate_sequences,
     restate_windows,
+    restate_kinds,
     restate_ranks,
     restate_automata,
 ]

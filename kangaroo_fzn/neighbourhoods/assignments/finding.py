@@ -25,6 +25,7 @@ from kangaroo_fzn.core.graph import (
 from kangaroo_fzn.core.guide import PERMUTATION, Guide
 from kangaroo_fzn.native.kernels import entry, inline, kernel
 from kangaroo_fzn.native.records import F64, I8, I32, I64, Record, Table, zeros
+from kangaroo_fzn.neighbourhoods.assignments.companions import find_companions
 from kangaroo_fzn.neighbourhoods.assignments.tables import Assignment, Assignments, Pairings
 from kangaroo_fzn.terms import element, linear
 
@@ -79,6 +80,7 @@ def find_assignments(graph: Graph, guide: Guide, is_taken: np.ndarray, pairings:
     found = Assignments(of=rows, members=members, places=places, by_size=by_size, ranks=ranks, numbers=numbers)
     found.first_clique, found.cliques = _cliques_by_member(graph, guide, places != NONE)
     found.pairings = pairings
+    find_companions(graph, found, (domains["size"] > 1) & ~(is_taken | is_on_tour))
     found.is_rigid = bool((pairings.seats[:] != NONE).sum() >= MOST_RIGID * len(members)) or _is_full(graph, found)
     return found if len(rows) else None
 

@@ -12,6 +12,7 @@ from kangaroo_fzn.local_search.proposals import simulate_settled
 from kangaroo_fzn.native.kernels import kernel
 from kangaroo_fzn.neighbourhoods.assignments import (
     cliques,
+    companions,
     exchanges,
     lines,
     pairings,
@@ -23,7 +24,8 @@ from kangaroo_fzn.neighbourhoods.assignments.tables import MOST_IN_USE, Assigner
 from kangaroo_fzn.neighbourhoods.judge import Judge, cost_rise, merit, observe_rise, offer
 
 SHIFT, DODGE, SWAP, SWAP_ALIKE, CHAIN, SHORT_KEMPE, LONG_KEMPE, ROUNDS, PLAYERS, SIDES, ROW_CYCLE = range(11)
-SWAP_IN_LINE, SWAP_RUNS, FILL_RUN, STRETCH, EXCHANGE, REORDER, MERGE, RUIN, CLOSE, OPEN, MOVES = range(11, 22)
+SWAP_IN_LINE, SWAP_RUNS, FILL_RUN, STRETCH, EXCHANGE, REORDER, MERGE, SHIFT_WHOLE, SWAP_WHOLE = range(11, 20)
+RUIN, CLOSE, OPEN, MOVES = range(20, 24)
 PRIORS = {
     SHIFT: 1,
     DODGE: 2,
@@ -43,6 +45,8 @@ PRIORS = {
     EXCHANGE: 0.1,
     REORDER: 0.05,
     MERGE: 0.1,
+    SHIFT_WHOLE: 2,
+    SWAP_WHOLE: 1,
     RUIN: 0.5,
     CLOSE: 0.1,
     OPEN: 0.1,
@@ -50,6 +54,7 @@ PRIORS = {
 # Where flags open a few of the values, the choice of those matters most, though shifts lead downhill far more often.
 SPARSE_PRIORS = {OPEN: 30, CLOSE: 3}
 IN_PAIRS, IN_CLIQUES = (ROUNDS, PLAYERS, SIDES), (SHORT_KEMPE, LONG_KEMPE, ROW_CYCLE)
+WITH_COMPANIONS = (SHIFT_WHOLE, SWAP_WHOLE)
 LAST_SAMPLED = SIDES  # The moves up to this one give the temperature its scale.
 MOST_IN_SHORT_CHAIN, MOST_IN_LONG_CHAIN = 3, 100  # members
 REVIEW_PERIOD, WORK_PER_TRY = 3000, 500  # in tries, of which a dear move counts as several
@@ -60,6 +65,8 @@ def priors_for(assignments: Assignments, is_strict: bool = False, is_sparse: boo
     idle = [] if assignments.pairings.rounds else [*IN_PAIRS]
     if np.diff(assignments.first_clique[:]).max(initial=0) < 2:  # Where no cliques overlap, swaps keep them.
         idle += (DODGE, *IN_CLIQUES)
+    if not len(assignments.companions):
+        idle += WITH_COMPANIONS
     allowed = (IN_PAIRS if assignments.pairings.rounds else IN_CLIQUES) if is_strict else PRIORS
     priors = PRIORS | SPARSE_PRIORS if is_sparse else PRIORS
     return [priors[move] * (move in allowed and move not in idle) for move in range(MOVES)]
@@ -155,6 +162,10 @@ def _simulate(assigner: Assigner, judge: Judge, move: int, variable: int, value:
         return _simulate_in_cliques(assigner, judge, move, variable, value)
     if move <= FILL_RUN:
         return _simulate_in_lines(assigner, judge, move, variable, value)
+    if move == SHIFT_WHOLE:
+        return companions.shift_whole(assigner, judge, variable, value)
+    if move == SWAP_WHOLE:
+        return companions.swap_whole(assigner, judge, variable, value)
     if move == STRETCH:
         return exchanges.exchange_stretch(assigner, judge, variable, value)
     if move == EXCHANGE:

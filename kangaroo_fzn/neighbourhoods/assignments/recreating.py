@@ -31,12 +31,13 @@ MOST_ASKED = 1000  # members that are offered a value which has been opened
 
 @kernel
 def _set(searcher: Searcher, variable: int, value: int, nothing: int) -> bool:
-    """Adds the value to the simulation, unless the member's group has given it to another."""
+    """Adds the value to the simulation, unless the member's group lacks it or has given it to another."""
     state, own = searcher.state, value_of(searcher.state, variable)
     if kept_group(searcher, variable) != NONE:
         role = searcher.guide.roles[variable]
         group = searcher.guide.groups[role.group]
-        if value != nothing and holder_of(searcher, group, value) != NONE:
+        is_known = group.low <= value < group.low + group.width
+        if value != nothing and not (is_known and holder_of(searcher, group, value) == NONE):
             return False
         if own != nothing:
             write(state, group.holders + own - group.low, 0)

@@ -41,6 +41,8 @@ class Assignments(Record):
     numbers: Table[I32]  # by variable: its assignment, or NONE
     first_clique: Table[I32]  # by variable, and one more: where its cliques start
     cliques: Table[I32]  # constraints that their parameters all differ
+    first_companion: Table[I32]  # likewise
+    companions: Table[I32]  # the other decisions about a member's item
     pairings: Pairings
     is_rigid: I64  # Nearly every move breaks a pairing or a clique, unless it is made to keep them.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kangaroo_fzn.core.bandit import new_bandit
-from kangaroo_fzn.core.graph import CUMULATIVE, EXTREMUM, LIMIT, NO_OVERLAP, UNLIMITED
+from kangaroo_fzn.core.graph import CUMULATIVE, EXTREMUM, FLOAT, LIMIT, NO_OVERLAP, UNLIMITED
 from kangaroo_fzn.core.guide import CHEAPEST, FIRST_FAIL, INPUT_ORDER, LOWEST, MOST_FAILED, PROBED, RANDOM, SMALLEST
 from kangaroo_fzn.core.state import State, new_state
 from kangaroo_fzn.dives import tree
@@ -16,9 +16,11 @@ from kangaroo_fzn.lns.neighbourhoods import INFEASIBLE, MIN_TIME_SPAN, SELECTION
 from kangaroo_fzn.portfolio.strategy import LONGEST_SLICE, Context, Effort, Priors, Solution, Strategy, luby
 from kangaroo_fzn.propagation.fixpoint import FAILED, impose_constraints
 from kangaroo_fzn.propagation.setup import new_ranges
+from kangaroo_fzn.terms import floats
 
 FAILURES_PER_RUN = 60  # times the Luby sequence; short runs try many styles soon
 DISCOUNT_BESIDE_LEARNING = 0.4  # Dives that learn improve most solutions better, if the model suits them.
+MOST_FLOATS = 1000  # that are searched
 MAX_HALVINGS = 64  # of a 64-bit range
 # On a large model, one greedy dive can outdo a long local search. So the first few get a share of their own.
 FRESH_STARTS, FRESH_WORK, FRESH_SHARE = 3, Effort(100_000_000, 4000), 0.4
@@ -90,6 +92,13 @@ def new_diver(context: Context) -> Diver:
     return diver
 
 
+def _is_left_to_lps(context: Context) -> bool:
+    """A dive would halve the ranges of so many floats for ever, in slices far longer than their work tells."""
+    terms, settings = context.problem.graph.terms[: context.problem.graph.live], context.settings
+    searched = np.count_nonzero((terms["kind"] == FLOAT) & (terms["shape"] == floats.GRID))
+    return bool(searched > MOST_FLOATS) and settings.uses("lp") and settings.float_step is None
+
+
 class DivingStrategy(Strategy):
     priors = Priors(0.8, 0.3)  # Dives are better at finding a solution than at improving one.
 
@@ -124,7 +133,9 @@ class Dives(DivingStrategy):
 
     @classmethod
     def suits(cls, context: Context) -> bool:
-        return not context.enumerates and (context.uses("dives") or not context.can_move)
+        return (
+            not context.enumerates and (context.uses("dives") or not context.can_move) and not _is_left_to_lps(context)
+        )
 
     @property
     def least_share(self) -> float:
@@ -230,7 +241,7 @@ class LargeNeighbourhoodSearch(DivingStrategy):
 
     @classmethod
     def suits(cls, context: Context) -> bool:
-        return context.uses("dives") and context.can_move and not context.enumerates
+        return context.uses("dives") and context.can_move and not (context.enumerates or _is_left_to_lps(context))
 
     def _fixing_priors(self) -> list[float]:
         """Returns how promising each way of fixing part of a solution is for this model."""

@@ -19,9 +19,9 @@ from kangaroo_fzn.model import IntSet
 
 
 def restate_fleets(reader: Reader, writer: Writer) -> bool:
-    if (fleet := find_fleet(reader)) is None:
+    if (fleet := find_fleet(reader)) is None or not (tour := _Tour(reader, writer, fleet)).are_vehicles_alike():
         return False
-    _Tour(reader, writer, fleet).write()
+    tour.write()
     return True
 
 
@@ -35,21 +35,26 @@ class _Tour:
         values = np.arange(len(fleet.tours[0])) + fleet.first
         self._readings = find_readings(reader, dict.fromkeys([*self._homes, *self._followers], values))
         self._rules = list(self._find_rules())
+        self._sums = [row for row in reader.rows_over(self._readings.keys()) if len(row.factors) >= len(fleet.tours)]
         self._nexts: dict[int, int] = {}  # by customer
         self._starts: list[int] = []  # by vehicle
         self._labels: dict[int, int] = {}  # by customer
         self._elements: dict[tuple[int, Hashable], int] = {}
 
+    def are_vehicles_alike(self) -> bool:
+        """Where each has its own distances, a move of the giant tour would touch those of all."""
+        shared = {x for row in self._sums for _, _, variables in self._shared_tables(row) for x in variables}
+        return all(x in shared or not self._is_at_customer(x) for row in self._sums for x in row.factors)
+
     def write(self) -> None:
         writer, fleet = self._writer, self._fleet
-        sums = [row for row in self._reader.rows_over(self._readings.keys()) if len(row.factors) >= len(fleet.tours)]
         for place in [*(visit.place for visit in fleet.visits.values()), *reversed(fleet.places)]:
             writer.replace(place)
         self._declare()
         for boolean, visit in fleet.visits.items():
             data = Linear((1,), visit.vehicle + 1, visit.vehicle + 1, visit.truth)
             writer.define(boolean, "linear", (self._labels[visit.node],), data)
-        for row in sums:
+        for row in self._sums:
             self._merge_sum(row)
         for places, rows in self._rules:
             self._merge_rule(places, rows)
@@ -116,20 +121,30 @@ class _Tour:
             self._elements[key] = self._writer.element(successor, self._network.array(cells), hull)
         return Total({self._elements[key]: 1})
 
-    def _merge_sum(self, row: Row) -> None:
-        """Of a table that all vehicles read at a customer, all but one read the entry for staying away."""
+    def _is_at_customer(self, variable: int) -> bool:
+        """Says whether it is an entry of a table that one vehicle reads at a customer."""
+        home = self._home_of(variable)
+        return home is not None and home[1] != self._fleet.depot and not self._readings[variable].cells
+
+    def _shared_tables(self, row: Row) -> Iterator[tuple[int, int, list[int]]]:
+        """Yields a customer, a factor, and the summands by which all its vehicles read the same table there."""
         alike = defaultdict[tuple[int, Hashable, int], dict[int, int]](dict)
-        for x, factor in row.factors.items():
-            if (home := self._home_of(x)) and home[1] != self._fleet.depot and not self._readings[x].cells:
-                alike[home[1], self._readings[x].content, factor][home[0]] = x
-        rest, totals = dict(row.factors), []
+        for x in filter(self._is_at_customer, row.factors):
+            vehicle, node = self._homes[self._readings[x].root]
+            alike[node, self._readings[x].content, row.factors[x]][vehicle] = x
         for (node, _, factor), by_vehicle in alike.items():
             if sorted(by_vehicle) == self._vehicles[node]:
-                reading = self._readings[by_vehicle[min(by_vehicle)]]
-                idle = (len(by_vehicle) - 1) * int(reading.table[node])
-                totals.append(Total(self._scaled(node, reading, factor), factor * idle))
-                for x in by_vehicle.values():
-                    del rest[x]
+                yield node, factor, list(by_vehicle.values())
+
+    def _merge_sum(self, row: Row) -> None:
+        """All vehicles but one read the entry for staying away."""
+        rest, totals = dict(row.factors), []
+        for node, factor, variables in self._shared_tables(row):
+            reading = self._readings[variables[0]]
+            idle = (len(variables) - 1) * int(reading.table[node])
+            totals.append(Total(self._scaled(node, reading, factor), factor * idle))
+            for x in variables:
+                del rest[x]
         if totals and self._network.relations[row.place].operator == "linear":
             self._network.hint = self._network.relations[row.place].hint
             self._writer.replace(row.place)

@@ -11,7 +11,7 @@ from kangaroo_fzn.compiler.wordings.readings import Reading, find_readings
 from kangaroo_fzn.compiler.wordings.writer import Writer
 from kangaroo_fzn.model import IntSet
 
-MOST_MENTIONS = 4.5  # of an item's rank and a position's item together. The round itself takes four.
+MOST_MENTIONS = 5.5  # of an item's rank and a position's item together. The round itself takes up to five.
 
 
 def restate_rounds(reader: Reader, writer: Writer) -> bool:

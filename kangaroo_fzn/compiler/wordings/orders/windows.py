@@ -8,14 +8,12 @@ import numpy as np
 
 from kangaroo_fzn.compiler.global_constraints.declaration import arrays_of
 from kangaroo_fzn.compiler.network import INFINITE, TRUE
+from kangaroo_fzn.compiler.wordings.orders.kinds import MOST_COUNTERS, MOST_ITEMS, new_row, numbered
 from kangaroo_fzn.compiler.wordings.orders.pairs import MIN_ITEMS
 from kangaroo_fzn.compiler.wordings.reader import LARGEST, Reader, is_difference
-from kangaroo_fzn.compiler.wordings.writer import Total, Writer, added
-from kangaroo_fzn.model import IntSet
+from kangaroo_fzn.compiler.wordings.writer import Writer, added
 
 MAX_WIDTH = 32
-MOST_ITEMS = 2000
-MOST_COUNTERS = 50_000  # kinds times positions
 
 
 class Station(NamedTuple):
@@ -90,10 +88,8 @@ def _write(
     network = writer.network
     for place in sorted(places, reverse=True):
         writer.replace(place)
-    row = [network.variable(IntSet.span(1, len(kinds))) for _ in ranks]
-    for kind, items in enumerate(kinds, 1):
-        network.add("count", network.constant(len(items)), (network.constant(kind), *row))
-    array = network.array(row if len(kinds) == len(ranks) else _numbered(writer, row, kinds))
+    row = new_row(writer, kinds)
+    array = network.array(row if len(kinds) == len(ranks) else numbered(writer, row, kinds))
     for number, item in enumerate((item for items in kinds for item in items), 1):
         writer.define(ranks[item], "position", (array,), (number, first))
     for place, loads, capacity in stations:
@@ -103,13 +99,3 @@ def _write(
         for end in range(min(len(loads), len(row)) - 1 if is_even else 0, len(row)):
             window = [writer.function(row[end - lag], loads[lag]) for lag in range(min(len(loads), end + 1))]
             writer.require(added(window), -INFINITE, capacity)
-
-
-def _numbered(writer: Writer, row: list[int], kinds: list[list[int]]) -> Iterator[int]:
-    """The items of each kind come in their order."""
-    network, numbers = writer.network, IntSet.span(0, 2 * len(row))
-    lasts = [network.constant(int(before)) for before in np.cumsum([0, *map(len, kinds[:-1])])]
-    for kind in row:
-        totals = [added([Total({last: 1}), Total({writer.test(kind, x, x): 1})]) for x, last in enumerate(lasts, 1)]
-        lasts = [writer.named(total) for total in totals]
-        yield writer.element(kind, network.array(lasts), numbers)
