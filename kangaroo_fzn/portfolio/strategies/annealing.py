@@ -45,7 +45,6 @@ class Annealing(LocalStrategy):
         choices = guide.movable[:][searcher.is_owned[guide.movable[:]] == 0]
         choices = np.setdiff1d(choices, assignments.pairings.cells[:]) if assignments else choices
         searcher.has_choices = len(choices) > 0
-        self._choice_count = len(choices)
         self._cooling = self._new_cooling()
         self.cooling.log_rise = math.log(first_units(graph)[guide.cost]) if context.problem.is_optimisation else 0.0
         self.loop = loop.Loop(

@@ -86,14 +86,6 @@ class AssignmentAnnealing(OwningAnnealing):
         """No other strategy shows a solution that is worse than the greedy one."""
         return self.loop.assigner.waiting_count > 0
 
-    def _shares(self) -> list[float]:
-        """The other decisions get work by their number."""
-        shares, members = super()._shares(), self.context.problem.ownership.assignments
-        assert members
-        others = self._choice_count / len(members.members) - 1.0
-        shares[loop.CHOICES] = min(max(shares[loop.CHOICES], others), 1.0)
-        return shares
-
     def _new_cooling(self) -> Cooling:
         return Cooling(2.0, mildness=3.0, length=self.first_length.on(self.context.problem))
 

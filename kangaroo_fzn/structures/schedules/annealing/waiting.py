@@ -106,16 +106,13 @@ def lift(board: Board) -> None:
 
 
 def needs_two_passes(project: Project) -> bool:
-    """Says whether a task that gains by waiting has a successor without a cost, which would stand in its way."""
+    """Says whether a task that gains by waiting is held by maximal lags, or by a successor without a cost."""
     tasks, firsts = project.tasks[:], project.tasks["first_mode"]
     is_indifferent = (project.modes["first_piece"] == project.modes["end_piece"])[firsts] & (tasks["weight"] == 0)
     waiting = tasks[project.modes["may_wait"][firsts] != 0]
     links = ranges(waiting["first_successor"], waiting["first_loose_predecessor"] - waiting["first_successor"])
-    return (
-        bool(is_indifferent[project.links["other"][links]].any())
-        and not project.needs_profile
-        and not project.has_loose_arcs
-    )
+    is_blocked = is_indifferent[project.links["other"][links]].any() or (len(waiting) and project.has_loose_arcs)
+    return bool(is_blocked) and not project.needs_profile
 
 
 @kernel
