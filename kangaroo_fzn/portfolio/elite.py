@@ -67,6 +67,8 @@ class Breeder:
         """Returns a child that beats the best solution. It is credited to the finder of the mate."""
         problem, best, mate = self._context.problem, self._context.incumbent, self._waiting.pop()
         assert best
+        if not problem.are_in_domains(mate.values):  # The lists may end a cooling with a value that they forced.
+            return None
         self._crossover = self._crossover or new_crossover(problem.graph, problem.guide, self._context.settings.seed)
         work = SLICES_PER_CHILD * LONGEST_SLICE.on(problem)
         child = child_of(self._crossover, problem.guide, best.values, mate.values, work)

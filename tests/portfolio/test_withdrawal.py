@@ -2,11 +2,16 @@
 
 import pytest
 from command import ruler
+from driving import flatten
 from solving import best, solve
 
+from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.flatzinc.reader import parse_model
 from kangaroo_fzn.portfolio import portfolio
+from kangaroo_fzn.portfolio.strategies import learning
 from kangaroo_fzn.portfolio.strategies.registry import STRATEGIES
+from kangaroo_fzn.portfolio.walk import Walk
+from kangaroo_fzn.settings import Settings
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -37,3 +42,19 @@ def test_the_run_is_out_of_memory_once_all_have_withdrawn(step, monkeypatch):
         monkeypatch.setattr(strategy, step, refuse)
     with pytest.raises(MemoryError):
         solve(parse_model(RULER))
+
+
+def test_a_large_encoding_is_held_once_beside_a_search_that_leads(monkeypatch):
+    monkeypatch.setattr(learning, "MOST_SPARE_WORDS", 0)
+    text = """array[1..60] of var 1..5: x; constraint forall(v in 1..5)(sum(i in 1..60)(i * (x[i] = v)) <= 370);
+        solve minimize sum(i in 1..60)(x[i] * i * i mod 17);"""
+    walk = Walk(compile_model(flatten(text), Settings()), Settings(without=frozenset({"lp"})))
+    while walk.best is None:
+        walk.advance()
+    context = walk._context
+    context.shared.clear()
+    dives = learning.LearningDives(context)
+    dives.run(100_000)
+    work, statistics = dives.work, dives.statistics()
+    assert learning.LearningLns(context).learner and not dives.learner and dives.claim == 0
+    assert work > 0 and (dives.work, dives.statistics()) == (work, statistics)

@@ -89,19 +89,25 @@ class LearningStrategy(Strategy):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._spent = Counter[str]()  # by a learner that it has given up
-        if (rival := context.shared.get(LearningStrategy)) and rival.context is context:
-            rival.make_way()
+        first: LearningStrategy | None = context.shared.get(LearningStrategy)
+        if first and first.is_burden and first.context is context:
+            first.make_way()
+        elif first and first.is_burden:
+            context.is_unlearnable = True  # A scout does without.
         self.learner = None if context.is_unlearnable else new_learner(context)
         self._is_idle = context.is_unlearnable = self.learner is None
+        self._words = self.learner.solver.given_words + self.learner.solver.operand_count if self.learner else 0
         context.is_learning = not self._is_idle
         context.shared.setdefault(LearningStrategy, self)
 
+    @property
+    def is_burden(self) -> bool:
+        """Says whether its encoding is too large to be held twice, since the time goes to other searches anyway."""
+        return self._words > MOST_SPARE_WORDS and _is_led_by_others(self.context)
+
     def make_way(self) -> None:
-        """Gives up a large encoding for the next strategy's, if the time goes to other searches anyway."""
-        solver = self.learner and self.learner.solver
-        if solver and solver.given_words + solver.operand_count > MOST_SPARE_WORDS and _is_led_by_others(self.context):
-            self._spent.update(self.statistics(), work=self.work)
-            self.learner, self._is_idle = None, True
+        self._spent = Counter(self.statistics(), work=self.work)
+        self.learner, self._is_idle = None, True
 
     @classmethod
     def suits(cls, context: Context) -> bool:

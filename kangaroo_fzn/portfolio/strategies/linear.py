@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 READING = Effort(5_000_000, 300)  # what it costs to load HiGHS and read the program
 STEP_OVERHEAD = 100_000  # the Python around each step
 MOST_ENTRIES, ENTRIES = 2_000_000, Effort(300_000, 10)
+MOST_DOUBTFUL_ENTRIES = 100_000
 # Its claim on the time, where the general strategies together have 3 to 5, and a structure up to 60.
 MOST_CLAIM, STALLED_CLAIM, CLAIM_GROWTH = 40.0, 0.5, 2.0
 CLAIM_BESIDE_STRUCTURE = 1.0  # at first, since a rounded LP is a poor start for a structure's search
@@ -48,12 +49,20 @@ def prospect_for(context: Context) -> int:
     return outlook.prospect if outlook.owner is context else USELESS
 
 
+def _most_entries(problem: Problem) -> int:
+    """Beside a search that suits the model, a doubtful LP gives a weak bound at best, and is not worth much memory."""
+    is_led = problem.has_specialist or problem.ownership.lists or problem.ownership.assignments
+    if is_led and prospect_of(problem) == DOUBTFUL:
+        return MOST_DOUBTFUL_ENTRIES
+    return min(MOST_ENTRIES, ENTRIES.on(problem))
+
+
 def program_of(problem: Problem) -> "Program | None":
     from kangaroo_fzn.quantities.reading import read_program  # only now, so that other models start no later
 
     with _reading:
         if "program" not in problem.memo:
-            problem.memo["program"] = read_program(problem.model, min(MOST_ENTRIES, ENTRIES.on(problem)))
+            problem.memo["program"] = read_program(problem.model, _most_entries(problem))
     program: Program | None = problem.memo["program"]
     return program
 
