@@ -1,18 +1,23 @@
 """The pool of good solutions, and what crossing them gains."""
 
+import pickle
 from itertools import permutations
 from random import Random
+from threading import Event
 
 import numpy as np
 import pytest
 from driving import flatten
 
+from kangaroo_fzn.cluster import remote
 from kangaroo_fzn.compiler.pipeline import compile_model
 from kangaroo_fzn.core.graph import UNLIMITED
 from kangaroo_fzn.local_search.crossover import child_of, new_crossover
 from kangaroo_fzn.portfolio import elite
 from kangaroo_fzn.portfolio.strategies.assignments import AssignmentAnnealing
 from kangaroo_fzn.portfolio.strategy import Effort, Solution
+from kangaroo_fzn.run.coordinator import Coordinator
+from kangaroo_fzn.run.request import Request
 from kangaroo_fzn.run.walker import Walker
 from kangaroo_fzn.settings import Settings
 
@@ -101,3 +106,21 @@ def test_a_walk_shows_where_its_coolings_end_and_breeds_from_what_others_show(mo
     breeder._walk.adopt(poor)
     report = breeder.step(None, endings[-1:])
     assert report.statistics["children"] == 1 and report.solutions[0].cost <= endings[-1].cost
+
+
+@pytest.mark.usefixtures("compiled")
+def test_the_endings_of_a_clusters_task_reach_every_other_walk_once(monkeypatch):
+    monkeypatch.setattr(AssignmentAnnealing, "first_length", Effort(20_000, 0))
+    model, settings = blocks(), Settings(seed=1, without=frozenset({"dives", "lp", "specialists"}))
+    problem = compile_model(model, settings)
+    coordinator = Coordinator(model, problem, Request("blocks", settings, walks=2), Event())
+    host = remote.Host(b"host", pickle.dumps((problem, settings)))
+    for number in range(2):
+        coordinator.join(number)
+    tasks = (remote.search(b"host", 0, pickle.dumps((None, [])), None, 0.0, None)[0] for _ in range(100))
+    report = next(each for each in tasks if each.endings)
+    coordinator.take(report._replace(solutions=[]))
+    mates = coordinator.mates_for(1)
+    assert len(mates) == len(report.endings) and not coordinator.mates_for(1) and not coordinator.mates_for(0)
+    remote.search(b"host", 1, pickle.dumps((None, mates)), None, 0.0, None)
+    assert host.walker(1, None)._walk.first.breeder._elite.members[0].cost == min(each.cost for each in mates)

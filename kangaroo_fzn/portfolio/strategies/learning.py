@@ -106,7 +106,7 @@ class LearningStrategy(Strategy):
         return self._words > MOST_SPARE_WORDS and _is_led_by_others(self.context)
 
     def make_way(self) -> None:
-        self._spent = Counter(self.statistics(), work=self.work)
+        self._spent = Counter(self.statistics() | {"work": self.work})
         self.learner, self._is_idle = None, True
 
     @classmethod
