@@ -18,6 +18,7 @@ constraint 3 * a + 4 * b + 5 * c <= 31 /\\ a != b;
 """
 PACKINGS = [(a, b, c) for a, b, c in product(range(7), repeat=3) if 3 * a + 4 * b + 5 * c <= 31 and a != b]
 HUGE = 10**15
+SEEDS = range(1, 7)  # With some, the first solution is already the best.
 HIERARCHIES = {
     "integers": (
         "goal_hierarchy([int_max_goal(a + b + c), max_goal(c), int_min_goal(a)]) satisfy",
@@ -74,12 +75,15 @@ def test_each_improvement_is_printed(flags, minizinc):
     done = minizinc(f"{KNAPSACK} solve :: {item};", *flags)
     found = ranks(done.stdout, rank)
     assert found == sorted(set(found), reverse=True) and found[-1] == min(rank(*each) for each in PACKINGS)
-    assert done.stdout.endswith(COMPLETE) and (len(found) > 1 or len(flags) > 1)
+    assert done.stdout.endswith(COMPLETE)
+    reruns = (minizinc(f"{KNAPSACK} solve :: {item};", *flags, "-r", seed) for seed in SEEDS)
+    assert len(flags) > 1 or any(len(ranks(each.stdout, rank)) > 1 for each in reruns)
 
 
 def test_the_command_passes_i_on_though_minizinc_does_not(save, home):
     item, rank = HIERARCHIES["a product of ranges beyond 64 bits"]
-    assert len(ranks(kangaroo("-i", save(f"{KNAPSACK} solve :: {item};", "model.mzn")).stdout, rank)) > 1
+    model = save(f"{KNAPSACK} solve :: {item};", "model.mzn")
+    assert any(len(ranks(kangaroo("-i", "-r", seed, model).stdout, rank)) > 1 for seed in SEEDS)
 
 
 @pytest.mark.parametrize("name", ["sat_goal", "a product of ranges beyond 64 bits"])
