@@ -10,9 +10,10 @@ import numpy as np
 from kangaroo_fzn.core.chance import below, shuffle
 from kangaroo_fzn.core.graph import ELEMENT, LINEAR, NONE, VARIABLE, Graph, arity, param_at
 from kangaroo_fzn.core.guide import Guide
-from kangaroo_fzn.core.state import State, new_state, total_of
+from kangaroo_fzn.core.state import State, total_of
 from kangaroo_fzn.core.wishes import wish
-from kangaroo_fzn.engine.execution import begin, commit, compute_outputs, post_constraints, recompute, set_requisite
+from kangaroo_fzn.engine.checking import new_checking_state
+from kangaroo_fzn.engine.execution import begin, commit, compute_outputs, recompute, set_requisite
 from kangaroo_fzn.engine.lazy_propagation import assign, propagate
 from kangaroo_fzn.local_search.descent import MAX_CYCLIC_STEPS, descend
 from kangaroo_fzn.native.kernels import entry, inline, kernel
@@ -40,10 +41,7 @@ class Crossover(Record):
 
 
 def new_crossover(graph: Graph, guide: Guide, seed: int) -> Crossover:
-    state = new_state(graph, seed)
-    state.cells["value"][: len(graph.domains)] = graph.domains["lower"]
-    recompute(graph, state)
-    post_constraints(graph, state)
+    state = new_checking_state(graph, seed)
     set_requisite(graph, state, guide.cost, 1)
     crossover = Crossover(
         graph=graph,

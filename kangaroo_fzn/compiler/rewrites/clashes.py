@@ -25,20 +25,22 @@ class Clash(NamedTuple):
     value: int
     rivals: list[int]
 
+    def pairs(self) -> list[tuple[int, int]]:
+        return [(self.variable, x) if self.variable < x else (x, self.variable) for x in self.rivals]
+
 
 def join_clashes(network: Network, definitions: Definitions) -> None:
     clashes = list(_Clashes(network, definitions).all())
     values = defaultdict[tuple[int, int], set[int]](set)
-    for _, variable, value, rivals in clashes:
-        for rival in rivals:
-            values[(variable, rival) if variable < rival else (rival, variable)].add(value)
+    for clash in clashes:
+        for pair in clash.pairs():
+            values[pair].add(clash.value)
     pairs = {(x, y) for (x, y), its in values.items() if len(its) >= MIN_VALUES and _covers(its, network, x, y)}
     origins = {}
-    for place, variable, _, rivals in clashes if pairs else ():
-        own = [(variable, rival) if variable < rival else (rival, variable) for rival in rivals]
-        if pairs.issuperset(own):
-            origins.update(dict.fromkeys(own, network.relations[place].origin))
-            network.drop(place)
+    for clash in clashes if pairs else ():
+        if pairs.issuperset(own := clash.pairs()):
+            origins.update(dict.fromkeys(own, network.relations[clash.place].origin))
+            network.drop(clash.place)
     for pair, origin in origins.items():
         network.append(Relation("linear", TRUE, pair, DIFFER, origin))
 

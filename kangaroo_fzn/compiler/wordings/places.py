@@ -37,8 +37,10 @@ def _claims(reader: Reader) -> dict[int, dict[int, int]]:
     """Returns, by array and item, the place of the element that finds the item there. No fixed cell has the item."""
     network, claims = reader.network, defaultdict[int, dict[int, int]](dict)
     placed = [(place, each) for place, each in network.placed("element") if each.result in network.fixed]
-    taken = reader.results.union(*reader.permutations) if len(placed) >= MIN_ITEMS else set()
-    for place, (_, result, (index, array), *_) in placed if len(placed) >= MIN_ITEMS else ():
+    if len(placed) < MIN_ITEMS:
+        return {}
+    taken = reader.results.union(*reader.permutations)
+    for place, (_, result, (index, array), *_) in placed:
         if index not in taken and index not in network.fixed:
             claims[array][network.fixed[result]] = place
     held = {array: {network.fixed.get(cell) for cell in network.arrays[array]} for array in claims}

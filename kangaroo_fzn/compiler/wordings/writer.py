@@ -1,7 +1,8 @@
 """Adds relations to a network: tables of integer variables, and the definitions of the variables that they replace."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,6 +42,14 @@ class Writer:
         """Drop a relation, and credit what is added next to its constraint."""
         self.network.origin = self.network.relations[place].origin
         self.network.drop(place)
+
+    @contextmanager
+    def restating(self, place: int) -> Iterator[None]:
+        """Replace a relation by what is required meanwhile, which inherits its hint."""
+        self.network.hint = self.network.relations[place].hint
+        self.replace(place)
+        yield
+        self.network.hint = NOTHING
 
     def define(self, variable: int, operator: str, operands: Iterable[int], data: Any = None) -> int:
         self._defined[variable] = self.network.domains[variable]

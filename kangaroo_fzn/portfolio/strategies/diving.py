@@ -7,10 +7,11 @@ import numpy as np
 from kangaroo_fzn.core.bandit import new_bandit
 from kangaroo_fzn.core.graph import CUMULATIVE, EXTREMUM, FLOAT, LIMIT, NO_OVERLAP, UNLIMITED
 from kangaroo_fzn.core.guide import CHEAPEST, FIRST_FAIL, INPUT_ORDER, LOWEST, MOST_FAILED, PROBED, RANDOM, SMALLEST
-from kangaroo_fzn.core.state import State, new_state
+from kangaroo_fzn.core.state import State
 from kangaroo_fzn.dives import tree
 from kangaroo_fzn.dives.diver import AS_ANNOTATED, NO_PHASE, Diver
-from kangaroo_fzn.engine.execution import post_constraints, recompute, set_requisite
+from kangaroo_fzn.engine.checking import new_checking_state
+from kangaroo_fzn.engine.execution import set_requisite
 from kangaroo_fzn.lns import fixing, iteration
 from kangaroo_fzn.lns.neighbourhoods import INFEASIBLE, MIN_TIME_SPAN, SELECTIONS, Lns
 from kangaroo_fzn.portfolio.strategy import LONGEST_SLICE, Context, Effort, Priors, Solution, Strategy, luby
@@ -60,10 +61,7 @@ STYLES = (  # Runs take these in turn.
 def new_verifier(context: Context) -> State:
     """Returns a state that keeps every constraint and the cost up to date."""
     graph = context.problem.graph
-    state = new_state(graph, context.seed())
-    state.cells["value"][: len(graph.domains)] = graph.domains["lower"]
-    recompute(graph, state)
-    post_constraints(graph, state)
+    state = new_checking_state(graph, context.seed())
     if context.problem.is_optimisation:
         set_requisite(graph, state, context.problem.guide.cost, 1)
     return state

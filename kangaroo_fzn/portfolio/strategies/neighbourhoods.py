@@ -8,8 +8,8 @@ import numpy as np
 
 from kangaroo_fzn.core.cooling import Cooling, typical_rise
 from kangaroo_fzn.core.graph import UNLIMITED
-from kangaroo_fzn.core.state import new_state
-from kangaroo_fzn.engine.execution import post_constraints, recompute, request, set_requisite
+from kangaroo_fzn.engine.checking import new_checking_state
+from kangaroo_fzn.engine.execution import recompute, request, set_requisite
 from kangaroo_fzn.local_search.followers.settling import release
 from kangaroo_fzn.local_search.starts import note_all_changed
 from kangaroo_fzn.local_search.tabu import weigh
@@ -47,10 +47,7 @@ class OwningAnnealing(Annealing):
 
     def __init__(self, context: Context, claims: Claims) -> None:
         super().__init__(context, context.problem.ownership)
-        self._verifier = new_state(graph := context.problem.graph)
-        self._verifier.cells["value"][: len(graph.domains)] = graph.domains["lower"]
-        recompute(graph, self._verifier)
-        post_constraints(graph, self._verifier)
+        self._verifier = new_checking_state(context.problem.graph)
         self._claims, self._claim = claims, claims.first
         self._own_best: Solution | None = None
         self._has_gained = False  # since its claim was last reviewed

@@ -11,7 +11,7 @@ import numpy as np
 from kangaroo_fzn.compiler.network import NOTHING, TRUE, Linear
 from kangaroo_fzn.compiler.wordings.choices import domain_of
 from kangaroo_fzn.compiler.wordings.fleets.finding import Fleet, find_fleet, vehicles_for
-from kangaroo_fzn.compiler.wordings.reader import Factors, Reader, Row
+from kangaroo_fzn.compiler.wordings.reader import Reader, Row
 from kangaroo_fzn.compiler.wordings.readings import Reading, find_readings
 from kangaroo_fzn.compiler.wordings.switches import Switches
 from kangaroo_fzn.compiler.wordings.writer import Total, Writer, added
@@ -102,8 +102,9 @@ class _Tour:
             vehicles = IntSet.of(vehicle + 1 for vehicle in self._vehicles[node])
             self._labels[node] = fleet.labels.get(node) or network.variable(vehicles)
         labels = [*self._labels.values(), *map(network.constant, [*range(1, count + 1)] * 2)]
+        by_node = network.array(labels)
         for successor, label in zip(successors, labels, strict=False):
-            network.add("element", label, (successor, network.array(labels)))
+            network.add("element", label, (successor, by_node))
 
     def _successor(self, cells: tuple[int, ...], own: int) -> int:
         allowed = IntSet.union(part for cell in cells for part in self._network.domains[cell].ranges)
@@ -111,15 +112,17 @@ class _Tour:
         is_allowed[len(self._fleet.customers) : -len(self._fleet.tours)] = False
         return self._network.variable(domain_of(is_allowed))
 
-    def _through(self, successor: int, reading: Reading) -> Total:
+    def _through(self, node: int, reading: Reading) -> int:
+        """Returns a variable that makes the reading at the customer's successor."""
+        successor = self._nexts[node]
         if not reading.cells:
-            return Total({self._writer.lookup(successor, reading.table[self._nodes]): 1})
+            return self._writer.lookup(successor, reading.table[self._nodes])
         if (key := (successor, reading.cells)) not in self._elements:
             cells = [reading.cells[node] for node in self._nodes.tolist()]
             domains = [self._network.domains[cell] for cell in cells]
             hull = IntSet.span(min(each.lower for each in domains), max(each.upper for each in domains))
             self._elements[key] = self._writer.element(successor, self._network.array(cells), hull)
-        return Total({self._elements[key]: 1})
+        return self._elements[key]
 
     def _is_at_customer(self, variable: int) -> bool:
         """Says whether it is an entry of a table that one vehicle reads at a customer."""
@@ -142,24 +145,19 @@ class _Tour:
         for node, factor, variables in self._shared_tables(row):
             reading = self._readings[variables[0]]
             idle = (len(variables) - 1) * int(reading.table[node])
-            totals.append(Total(self._scaled(node, reading, factor), factor * idle))
+            totals.append(Total({self._through(node, reading): factor}, factor * idle))
             for x in variables:
                 del rest[x]
         if totals and self._network.relations[row.place].operator == "linear":
-            self._network.hint = self._network.relations[row.place].hint
-            self._writer.replace(row.place)
-            self._writer.require(added([Total(rest), *totals]), row.low, row.high)
-            self._network.hint = NOTHING
-
-    def _scaled(self, node: int, reading: Reading, factor: int) -> Factors:
-        return dict.fromkeys(self._through(self._nexts[node], reading).factors, factor)
+            with self._writer.restating(row.place):
+                self._writer.require(added([Total(rest), *totals]), row.low, row.high)
 
     def _merge_rule(self, places: list[int], rows: list[Row]) -> None:
         for place in places:
             self._writer.replace(place)
         for _, factors, low, high in rows:
             parts = [
-                self._scaled(home[1], self._readings[x], factor) if (home := self._home_of(x)) else {x: factor}
+                {self._through(home[1], self._readings[x]) if (home := self._home_of(x)) else x: factor}
                 for x, factor in factors.items()
             ]
             self._writer.require(added(map(Total, parts)), low, high)

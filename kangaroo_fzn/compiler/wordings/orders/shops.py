@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from kangaroo_fzn.compiler.global_constraints.declaration import arrays_of
-from kangaroo_fzn.compiler.network import INFINITE, NOTHING, Linear
+from kangaroo_fzn.compiler.network import INFINITE, Linear
 from kangaroo_fzn.compiler.wordings.choices import collapsed
 from kangaroo_fzn.compiler.wordings.orders.lines import FlowLine, new_order
 from kangaroo_fzn.compiler.wordings.orders.machines import add_machine, define_items
@@ -129,10 +129,8 @@ def _restate_last_end(reader: Reader, writer: Writer, sequence: Sequence, starts
         added = sum(own[x] * last[x].table for x in own if x not in times)
         if len(times) == 1 and row.is_tame and np.array_equal(added, own[times[0]] * durations):
             ends = tuple(writer.named(Total({x: 1}, by)) for x, by in zip(starts, durations.tolist(), strict=True))
-            writer.network.hint = writer.network.relations[row.place].hint
-            writer.replace(row.place)
-            writer.require(Total(rest | {writer.greatest(ends): own[times[0]]}), row.low, row.high)
-            writer.network.hint = NOTHING
+            with writer.restating(row.place):
+                writer.require(Total(rest | {writer.greatest(ends): own[times[0]]}), row.low, row.high)
 
 
 def _sequence_as_line(reader: Reader, writer: Writer, sequence: Sequence, machines: dict[Cells, np.ndarray]) -> bool:

@@ -34,8 +34,9 @@ def restate_slots(reader: Reader, writer: Writer) -> bool:
         for place in places:
             writer.replace(place)
         network.add("all_different", TRUE, items, ((len(items),),))
+        by_position = network.array(items)
         for task, rank in enumerate(ranks, 1):
-            writer.define(rank, "position", (network.array(items),), (task, 1))
+            writer.define(rank, "position", (by_position,), (task, 1))
     return True
 
 
