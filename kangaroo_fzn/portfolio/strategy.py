@@ -38,9 +38,10 @@ class Effort(NamedTuple):
 
     fixed: int
     per_part: int
+    free_parts: int = 0  # It grows only beyond so many.
 
     def on(self, problem: Problem) -> int:
-        return self.fixed + self.per_part * problem.size
+        return self.fixed + self.per_part * max(0, problem.size - self.free_parts)
 
 
 LONGEST_SLICE = Effort(1_500_000, 20)  # short enough to notice a time limit, long enough to repay a switch

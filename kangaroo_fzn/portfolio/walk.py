@@ -4,14 +4,14 @@ When its portfolio has long been stuck on one solution, a scout portfolio starts
 A lone walk decides by counted work, never by the clock, so that a seed repeats a run.
 """
 
-from collections import Counter
+from collections import Counter, deque
 from random import Random
 
 import numpy as np
 
 from kangaroo_fzn.compiler.problem import Problem
 from kangaroo_fzn.core.graph import NONE, UNLIMITED
-from kangaroo_fzn.portfolio.elite import Breeder
+from kangaroo_fzn.portfolio.elite import POOL_SIZE, Breeder
 from kangaroo_fzn.portfolio.portfolio import Portfolio
 from kangaroo_fzn.portfolio.strategy import Context, Effort, Solution
 from kangaroo_fzn.settings import Settings
@@ -29,7 +29,7 @@ class Walk:
         self._portfolio = Portfolio(self._context)
         self._scout: Portfolio | None = None
         self.breeder = Breeder(self._context)
-        self._endings: list[Solution] = []  # good solutions for the other walks to recombine
+        self._endings = deque[Solution](maxlen=POOL_SIZE)  # good solutions for the other walks to recombine
         self._retired = Counter[str]()  # the statistics of earlier scouts
         self._is_scouts_turn = False
         self._own_best: Solution | None = None
@@ -73,7 +73,8 @@ class Walk:
 
     def take_endings(self) -> list[Solution]:
         """Returns the good solutions at which searches have ended since the last call."""
-        endings, self._endings = self._endings, []
+        endings = list(self._endings)
+        self._endings.clear()
         return endings
 
     def _breed(self) -> Solution | None:

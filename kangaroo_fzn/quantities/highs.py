@@ -24,7 +24,8 @@ TREE_WORK, TREE_WORK_PER_ENTRY, CHECK_WORK = 400_000, 300, 30_000
 CUT_ITERATION_FACTOR = 3  # Cuts make the basis denser.
 TREE_ITERATION_FACTOR = 5  # An iteration in a tree also stands for cuts and propagation.
 FIRST_REACH, REACH_GROWTH = 0.15, 2.0  # of its due, and of the longest so far: how long a tree may take
-WORK_PER_SECOND, GRACE, OVERDUE = 100_000_000, 2.0, 5  # A call has so many seconds, and so many times its due.
+SLOW_PACE = 100_000_000  # work in a second, by which the time that a call is due is reckoned
+GRACE, OVERDUE = 2.0, 5  # A call has so many seconds, and so many times its due.
 
 ROW_WISE, MINIMISE, FEASIBLE = 2, 1, 2  # in HiGHS's enumerations
 FINE_TOLERANCE = 1e-9
@@ -91,11 +92,11 @@ class Solver:
     @contextmanager
     def _watched(self, highs: Any, work: float) -> Iterator[None]:
         """A call that is stopped counts as all the work that its time stands for."""
-        seconds, started = GRACE + OVERDUE * work / WORK_PER_SECOND, monotonic()
+        seconds, started = GRACE + OVERDUE * work / SLOW_PACE, monotonic()
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         yield
         if (taken := monotonic() - started) >= seconds:
-            self._meter.work += int(taken * WORK_PER_SECOND)
+            self._meter.work += int(taken * SLOW_PACE)
 
     def _point(self) -> Array:
         point = self._box.lower.copy()

@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from kangaroo_fzn.compiler.network import INFINITE, TRUE, Linear, Network, Relation
+from kangaroo_fzn.compiler.network import INFINITE, TRUE, Network, Relation
+from kangaroo_fzn.compiler.rewrites.cliques import DIFFER
 from kangaroo_fzn.compiler.rewrites.definitions import Definitions
 
 MIN_VALUES = 3
-DIFFER = Linear((1, -1), 0, 0, inside=False)
 
 Literal = tuple[int, bool]  # a Boolean, and the value that it has
 Test = tuple[int, int]  # a variable, and a value

@@ -6,7 +6,8 @@ from itertools import chain
 from kangaroo_fzn.compiler.network import DROPPED, TRUE, Linear, Network, Relation
 
 MIN_SIZE, MIN_HALF = 5, 3
-DISEQUALITIES = {Linear((1, -1), 0, 0, inside=False), Linear((-1, 1), 0, 0, inside=False)}
+DIFFER = Linear((1, -1), 0, 0, inside=False)
+DISEQUALITIES = {DIFFER, Linear((-1, 1), 0, 0, inside=False)}
 
 
 Placed = list[tuple[int, tuple[int, ...]]]  # disequalities: the place of each, and its two variables

@@ -93,8 +93,9 @@ class Writer:
         return self._made[key]
 
     def table(self, table: np.ndarray) -> list[int]:
-        if (content := table.astype(np.int64).tobytes()) not in self._tables:
-            self._tables[content] = table.astype(np.int64).tolist()
+        table = np.asarray(table, np.int64)
+        if (content := table.tobytes()) not in self._tables:
+            self._tables[content] = table.tolist()
         return self._tables[content]
 
     def lookup(self, index: int, table: np.ndarray) -> int:

@@ -141,6 +141,8 @@ class LearningDives(LearningStrategy):
     """Clause learning on the whole model. It keeps its clauses, so one that ends without a solution is a proof."""
 
     priors = Priors(1.8, 0.6)
+    # Encoding a large model takes as long as another search may need for a solution.
+    head_start = Effort(0, 400, free_parts=250_000)
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

@@ -63,8 +63,7 @@ class Task(Record):
     first_loose_predecessor: I32
     first_loose_successor: I32
     end_link: I32
-    first_tied: I32  # The range of tasks, with this one, that loose arcs tie together.
-    last_tied: I32
+    first_tied: I32  # the first in the range of tasks, with this one, that loose arcs tie together
     is_pinned: I32
     weight: F64  # the price of starting one unit later
 

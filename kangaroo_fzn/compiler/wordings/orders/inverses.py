@@ -15,9 +15,9 @@ class Order(NamedTuple):
 
 
 def find_orders(reader: Reader) -> Iterator[Order]:
-    """Yields each both ways round, since only its readers tell which side has the ranks."""
+    """Yields each both ways round, since only the elements that read it tell which side has the ranks."""
     network, positions = reader.network, defaultdict[tuple[int, ...], dict[int, int]](dict)
-    for place, relation in network.placed("position"):
+    for place, relation in network.placed("position") if "element" in network.operators else ():
         if relation.data[1] == 1:
             positions[network.cells_of(relation)][relation.data[0]] = place
     for place, relation in network.placed("all_different") if positions else ():

@@ -16,7 +16,7 @@ MOST_MENTIONS = 5.5  # of an item's rank and a position's item together. The rou
 
 def restate_rounds(reader: Reader, writer: Writer) -> bool:
     network = reader.network
-    for order in find_orders(reader) if {"position", "element"} <= network.operators else ():
+    for order in find_orders(reader):
         items, ranks, _ = order
         decisions = [x for x in items + ranks if x not in network.fixed]
         is_free = len(decisions) >= 2 * len(items) - 2
@@ -47,9 +47,9 @@ def _write(writer: Writer, order: Order, readings: dict[int, Reading], nexts: di
     first = next((position for position, item in enumerate(items) if item in network.fixed), 0)
     if items[first] not in network.fixed:
         network.restrict(items[0], IntSet.span(*[network.domains[items[0]].lower] * 2))
-    following, by_position = network.array(successors), network.array(items)
+    following, by_position, searched = network.array(successors), network.array(items), set(successors)
     for earlier, item in pairwise(items[first:] + items[:first]):
-        if item not in successors:
+        if item not in searched:
             writer.define(item, "element", (earlier, following))
     for item, rank in enumerate(ranks, 1):
         if rank not in network.fixed:

@@ -21,7 +21,7 @@ class Slots(NamedTuple):
 
 
 def restate_slots(reader: Reader, writer: Writer) -> bool:
-    found = list(_find_slots(reader)) if {"position", "element"} <= reader.network.operators else []
+    found = list(_find_slots(reader))
     if len({each.order.places[-1] for each in found}) != len(found) or len(found) < MIN_ORDERS:
         return False
     network = writer.network
@@ -41,10 +41,11 @@ def restate_slots(reader: Reader, writer: Writer) -> bool:
 
 
 def _find_slots(reader: Reader) -> Iterator[Slots]:
-    network, read_at = reader.network, defaultdict[int, dict[int, int]](dict)  # by index and array
-    for place, relation in network.placed("element"):
+    network, orders = reader.network, list(find_orders(reader))
+    read_at = defaultdict[int, dict[int, int]](dict)  # by index and array
+    for place, relation in network.placed("element") if orders else ():
         read_at[relation.operands[0]][relation.operands[1]] = place
-    for order in find_orders(reader):
+    for order in orders:
         for array in set.intersection(*(set(read_at[rank]) for rank in order.ranks)):
             slots, readers = network.arrays[array], [read_at[rank][array] for rank in order.ranks]
             times = {network.relations[place].result for place in readers}

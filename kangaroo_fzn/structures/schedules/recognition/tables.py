@@ -98,8 +98,7 @@ class Tables:
         for arc in arcs if self.project.has_loose_arcs else ():
             reach[arc.later.number] = max(reach[arc.later.number], arc.earlier.number)
         lasts = np.flatnonzero(np.maximum.accumulate(reach) == numbers)
-        groups, tasks = np.searchsorted(lasts, numbers), self.project.tasks
-        tasks["first_tied"], tasks["last_tied"] = np.append(0, lasts + 1)[groups], lasts[groups]
+        self.project.tasks["first_tied"] = np.append(0, lasts + 1)[np.searchsorted(lasts, numbers)]
 
     def add_budgets(self, budgets: list[Budget]) -> None:
         uses = sorted(

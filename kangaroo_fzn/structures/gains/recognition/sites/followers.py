@@ -9,9 +9,8 @@ from kangaroo_fzn.structures.gains.recognition.sites.implicit import find_implic
 from kangaroo_fzn.structures.gains.recognition.sites.layout import Layout, flagged_sites
 from kangaroo_fzn.structures.gains.sites.exchange import Sites
 
-MAX_TIES = (
-    0.5  # rows on the followers for each site, such as capacities; with more, sites that no flag opens are not sought
-)
+# Rows on the followers for each site, such as capacities. With more, sites that no flag opens are not sought.
+MAX_TIES = 0.5
 
 
 def _are_free_to_follow(form: GainForm, followers: np.ndarray, covered: np.ndarray, sites: int) -> bool:
