@@ -23,7 +23,7 @@ from common import HERE, Instance, Options, Results, Row, executable, new_parser
 
 SECONDS = 60  # a limit that no run should reach
 COSTS = ("initTime", "peakMem")
-GROWING = {"queens": 5000, "chain": 20000, "long_sum": 20000}
+GROWING = {"queens": 5000, "chain": 20000, "long_sum": 20000, "client/large/assign": 10000}
 
 Lines = list[list[object]]
 
